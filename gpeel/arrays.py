@@ -1,0 +1,148 @@
+"""Array idioms that work alike on NumPy and CuPy arrays, using only what both libraries offer."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = Any  # numpy.ndarray or cupy.ndarray
+Frame: TypeAlias = Any  # pandas.DataFrame or cudf.DataFrame
+Namespace: TypeAlias = Any  # the numpy or cupy module
+
+
+def on_device(array: object) -> bool:
+    cupy = sys.modules.get("cupy")
+    return cupy is not None and isinstance(array, cupy.ndarray)
+
+
+def namespace(array: Array) -> Namespace:
+    return sys.modules["cupy"] if on_device(array) else np
+
+
+def to_host(array: Array) -> Array:
+    return array.get() if on_device(array) else array
+
+
+def move(array: Array, xp: Namespace) -> Array:
+    """The array in the memory that `xp` works on; no copy if it is there already."""
+    return to_host(array) if xp is np else xp.asarray(array)
+
+
+def offsets_from(sizes: Array) -> Array:
+    """Where each row starts, and where the last one ends."""
+    xp = namespace(sizes)
+    offsets = xp.zeros(len(sizes) + 1, dtype=np.int64)
+    xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
+    return offsets
+
+
+def histogram(ids: Array, size: int) -> Array:
+    """How often each of range(size) occurs."""
+    xp = namespace(ids)
+    return xp.bincount(ids, minlength=size) if size else xp.zeros(0, dtype=np.int64)
+
+
+def sum_by(ids: Array, values: Array, size: int) -> Array:
+    """The exact integer sum of `values` for each of range(size)."""
+    xp = namespace(ids)
+    sums = xp.zeros(size, dtype=np.int64)
+    xp.add.at(sums, ids, values.astype(np.int64, copy=False))
+    return sums
+
+
+def row_sums(values: Array, offsets: Array) -> Array:
+    """The sum of each CSR row. A running total that wraps around still gives exact differences."""
+    totals = offsets_from(values)[offsets]
+    return totals[1:] - totals[:-1]
+
+
+def row_ids(offsets: Array) -> Array:
+    """The row that each CSR entry is in."""
+    xp = namespace(offsets)
+    return xp.repeat(xp.arange(len(offsets) - 1, dtype=np.int32), xp.diff(offsets))
+
+
+def spans(starts: Array, sizes: Array) -> Array:
+    """range(start, start + size) for each pair, joined."""
+    xp = namespace(starts)
+    positions = xp.repeat(starts - offsets_from(sizes)[:-1], sizes)
+    positions += xp.arange(len(positions))
+    return positions
+
+
+def pack(high: Array, low: Array) -> Array:
+    """Two ids as one int64 that sorts as the pair does."""
+    keys = high.astype(np.int64)
+    keys <<= 32
+    keys |= low
+    return keys
+
+
+def unpack(keys: Array) -> tuple[Array, Array]:
+    return (keys >> 32).astype(np.int32), keys.astype(np.int32)
+
+
+def run_starts(ordered: Array) -> Array:
+    """A mask of the first element in each run of equal ones."""
+    first = namespace(ordered).ones(len(ordered), dtype=bool)
+    first[1:] = ordered[1:] != ordered[:-1]
+    return first
+
+
+def distinct(keys: Array) -> Array:
+    """The sorted distinct values. Sorting is several times faster than NumPy's hashing `unique`."""
+    keys = namespace(keys).sort(keys)
+    return keys[run_starts(keys)]
+
+
+def sort_with_order(keys: Array, bound: int) -> tuple[Array, Array]:
+    """Integers in range(bound), stably sorted, and where each came from.
+
+    Where key and position fit one word they are sorted as one, which is much faster than an argsort.
+    """
+    xp = namespace(keys)
+    bits = len(keys).bit_length()
+    if bound.bit_length() + bits > 63:
+        order = xp.argsort(keys, kind="stable")
+        return keys[order], order
+    words = keys.astype(np.int64)
+    words <<= bits
+    words |= xp.arange(len(keys))
+    words.sort()
+    order = words & ((1 << bits) - 1)
+    words >>= bits
+    return words, order
+
+
+def order_by(*keys: Array) -> Array:
+    """The permutation that sorts by the first key, then the second, and so on."""
+    xp = namespace(keys[0])
+    return xp.lexsort(xp.stack([key.astype(np.int64, copy=False) for key in reversed(keys)]))
+
+
+def inverse(order: Array) -> Array:
+    """The inverse of a permutation of ids."""
+    xp = namespace(order)
+    places = xp.empty(len(order), dtype=np.int32)
+    places[order] = xp.arange(len(order), dtype=np.int32)
+    return places
+
+
+def largest(values: Array, default: int = 0) -> int:
+    return int(values.max()) if len(values) else default
+
+
+def chunks(work: Array, budget: int) -> Iterator[slice]:
+    """Consecutive slices of rows, each with about `budget` work and at least one row."""
+    xp = namespace(work)
+    total = int(work.sum())
+    if total <= budget:
+        cuts = []
+    else:
+        cuts = xp.searchsorted(xp.cumsum(work), xp.arange(budget, total, budget), side="right").tolist()
+    for start, stop in pairwise(sorted({0, *cuts, len(work)})):
+        yield slice(start, stop)

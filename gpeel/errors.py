@@ -1,0 +1,21 @@
+"""The errors gpeel raises on purpose. Each message names the cause and the fix."""
+
+
+class GpeelError(Exception):
+    """The base of every error below."""
+
+
+class InputError(GpeelError, ValueError):
+    """A file, graph or argument cannot be used as it is."""
+
+
+class BackendError(GpeelError, RuntimeError):
+    """The backend that was asked for cannot run here."""
+
+
+class MemoryLimitError(GpeelError, MemoryError):
+    """The job needs more memory than it may have."""
+
+
+class InexactError(GpeelError, ValueError):
+    """Exact numbers are needed, and the run was stopped early."""

@@ -1,0 +1,47 @@
+"""Frames from arrays and back: cuDF for arrays on a device (pandas if cuDF is missing), else pandas."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array, Frame, Namespace, move, on_device, to_host
+
+
+def is_cudf(value: object) -> bool:
+    cudf = sys.modules.get("cudf")
+    return cudf is not None and isinstance(value, (cudf.DataFrame, cudf.Series, cudf.Index))
+
+
+def frame_library(xp: Namespace) -> Any:
+    if xp is not np:
+        try:
+            return import_module("cudf")
+        except ImportError:
+            pass
+    return import_module("pandas")
+
+
+def make_frame(columns: Mapping[str, Any], xp: Namespace) -> Frame:
+    """A frame of arrays and Series. Labels that cuDF cannot hold, such as tuples, make it a pandas one."""
+    objects = any(getattr(values, "dtype", None) == np.dtype(object) for values in columns.values())
+    library = frame_library(np if objects else xp)
+    if library.__name__ == "cudf":
+        return library.DataFrame(
+            {name: values if on_device(values) else library.Series(values) for name, values in columns.items()}
+        )
+    return library.DataFrame({name: to_pandas(to_host(values)) for name, values in columns.items()})
+
+
+def column(frame: Frame, name: str, xp: Namespace) -> Array:
+    """A numeric column as an array, not to be written to."""
+    values = frame[name]
+    return move(values.to_cupy() if is_cudf(values) else values.to_numpy(), xp)
+
+
+def to_pandas(frame: Frame) -> Frame:
+    return frame.to_pandas() if is_cudf(frame) else frame

@@ -1,0 +1,23 @@
+"""Builds the kernels for the CPU. Without a C++ compiler the install goes on, and gpeel uses NumPy."""
+
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+
+setup(
+    packages=[*find_packages(include=["gpeel*"]), "gpeel.kernels"],
+    package_dir={"gpeel.kernels": "kernels"},
+    ext_modules=[
+        Extension(
+            "gpeel.backends._host",
+            sources=["kernels/host.cpp"],
+            depends=sorted(str(path) for path in Path("kernels").glob("*.h")),
+            extra_compile_args=["-std=c++17", "-O3", "-g0", "-pthread", "-fvisibility=hidden"],
+            extra_link_args=["-pthread"],
+            language="c++",
+            optional=True,
+            py_limited_api=True,
+        )
+    ],
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)
