@@ -1,5 +1,6 @@
 """Graphs as CSR arrays that keep the user's labels."""
 
-from .classes import BaseGraph, BipartiteGraph, DiGraph, Graph, as_graph
+from .base import BaseGraph
+from .classes import BipartiteGraph, DiGraph, Graph, as_graph
 
 __all__ = ["BaseGraph", "BipartiteGraph", "DiGraph", "Graph", "as_graph"]

@@ -1,71 +1,165 @@
-"""The three kinds of graph."""
+"""The three kinds of graph, and the conversion of whatever a user passes to the kind a job takes."""
 
 from __future__ import annotations
 
-from typing import Any, ClassVar, Self, TypeVar
+from dataclasses import replace
+from typing import Any, TypeVar
 
-import numpy as np
-
-from ..arrays import Array, Namespace, distinct, namespace, pack, unpack
+from ..arrays import namespace
 from ..errors import InputError
-from .adjacency import Adjacency
-from .nodes import Nodes, encode
-
-
-class BaseGraph:
-    """What the rest of gpeel relies on, whatever the kind."""
-
-    kind: ClassVar[str]
-    _adjacency: Adjacency
-    _sides: tuple[Nodes, ...]  # one set of nodes, or left and right
-    _node_classes: Array | None = None  # per node, an index into _node_label_names, or -1
-    _node_label_names: tuple[Any, ...] = ()  # sorted
-    _edge_label_names: tuple[Any, ...] = ()  # sorted; signs are ("+", "-")
-
-    def _on(self, xp: Namespace) -> Adjacency:
-        """The arrays in host or device memory, copied there once."""
-        if namespace(self._adjacency.low) is xp:
-            return self._adjacency
-        if "_copy" not in self.__dict__:
-            self._copy = self._adjacency.moved(xp)
-        return self._copy
-
-    def _subgraph(self, nodes: Array, pairs: Array) -> Self:
-        """The graph of some sorted node ids and sorted pair ids among them, with labels and names kept."""
-        raise NotImplementedError
-
-    @property
-    def num_nodes(self) -> int:
-        return self._adjacency.num_nodes
-
-    @property
-    def num_edges(self) -> int:
-        return self._adjacency.num_pairs
+from .base import BaseGraph
+from .build import Parts, bipartite_parts, one_mode_parts
+from .sources import edge_list, own_kinds
 
 
 class Graph(BaseGraph):
+    """An undirected graph. Self-loops and repeated edges are dropped, and counted.
+
+    Parameters
+    ----------
+    edges
+        An (m, 2) array, pairs, a dict of columns, a pandas, cuDF, Polars or Arrow table, a square sparse
+        matrix, or a NetworkX, igraph or cuGraph graph. It is never changed.
+    weights, edge_labels
+        One value per edge, or the name of a column or edge attribute. Weights are positive.
+    node_labels
+        A mapping or Series from node to category, or the name of a node attribute.
+    nodes
+        Nodes to include even if they have no edge.
+    names
+        A mapping or Series from node to display name. Names need not be unique.
+    columns
+        The names or positions of the two columns that hold nodes.
+    duplicates
+        What an edge given with different values gets: "error", "min", "max", "first" or "last"; "sum" or
+        "mean" of its weights; or "drop" if its labels differ.
+
+    Examples
+    --------
+    >>> Graph([("a", "b"), ("b", "c"), ("b", "a")])
+    <Graph: 3 nodes, 2 edges, 1 repeat dropped>
+    """
+
     kind = "undirected"
 
-    def __init__(self, edges: Any) -> None:
-        labels, (u, v) = encode([edges[:, 0], edges[:, 1]])
-        xp = namespace(u)
-        low, high = unpack(distinct(pack(xp.minimum(u, v), xp.maximum(u, v))[u != v]))
-        self._sides = (Nodes(labels),)
-        self._adjacency = Adjacency.from_pairs(low, high, len(labels))
+    def __init__(
+        self,
+        edges: Any,
+        weights: Any = None,
+        node_labels: Any = None,
+        *,
+        edge_labels: Any = None,
+        nodes: Any = None,
+        names: Any = None,
+        columns: Any = None,
+        duplicates: str = "error",
+    ) -> None:
+        parts = one_mode_parts(
+            edge_list(edges, columns, bipartite=False, picked=(weights, edge_labels)),
+            directed=False,
+            weights=weights,
+            edge_labels=edge_labels,
+            node_labels=node_labels,
+            nodes=nodes,
+            names=names,
+            rule=duplicates,
+        )
+        self._adopt(parts)
 
 
 class DiGraph(BaseGraph):
+    """A directed graph. It takes what `Graph` takes, with signs in place of weights.
+
+    Parameters
+    ----------
+    signs
+        Numbers other than 0, or "+" and "-": one per edge, or the name of a column or edge attribute.
+    duplicates
+        What an arc given with different signs or labels gets: "error", "min", "max", "first", "last", or
+        "drop" to leave it out.
+
+    Examples
+    --------
+    >>> DiGraph([(1, 2), (2, 1), (2, 3)], signs=[1, -1, 5])
+    <DiGraph: 3 nodes, 3 edges, signed>
+    """
+
     kind = "directed"
+
+    def __init__(
+        self,
+        edges: Any,
+        signs: Any = None,
+        node_labels: Any = None,
+        *,
+        edge_labels: Any = None,
+        nodes: Any = None,
+        names: Any = None,
+        columns: Any = None,
+        duplicates: str = "error",
+    ) -> None:
+        parts = one_mode_parts(
+            edge_list(edges, columns, bipartite=False, picked=(signs, edge_labels)),
+            directed=True,
+            signs=signs,
+            edge_labels=edge_labels,
+            node_labels=node_labels,
+            nodes=nodes,
+            names=names,
+            rule=duplicates,
+        )
+        self._adopt(parts)
+
+    @property
+    def num_edges(self) -> int:
+        """The number of arcs: a reciprocal pair is two."""
+        forward, backward = self._adjacency.forward, self._adjacency.backward
+        xp = namespace(forward)
+        return int(xp.count_nonzero(forward)) + int(xp.count_nonzero(backward))
+
+    def to_undirected(self) -> Graph:
+        """The graph without directions, signs or edge labels. It shares this one's memory."""
+        adjacency = replace(self._adjacency, forward=None, backward=None)
+        graph = Graph._from_parts(Parts(adjacency, self._sides, self._node_classes, self._node_label_names))
+        graph.source = self.source
+        return graph
 
 
 class BipartiteGraph(BaseGraph):
+    """A graph with two separate sets of nodes: the same label on both sides is two nodes.
+
+    Parameters
+    ----------
+    edges
+        As for `Graph`, with the left node first. A matrix has left nodes as rows. NetworkX nodes need the
+        attribute "bipartite", and igraph nodes "type": 0 for left and 1 for right.
+    left, right
+        Nodes to include even if they have no edge.
+    left_names, right_names
+        Mappings or Series from node to display name.
+    columns
+        The names or positions of the left and right columns.
+
+    Examples
+    --------
+    >>> BipartiteGraph([(1, 1), (1, 2), (2, 2)])
+    <BipartiteGraph: 2 left and 2 right nodes, 3 edges>
+    """
+
     kind = "bipartite"
 
-    def __init__(self, edges: Any) -> None:
-        (left, (u,)), (right, (v,)) = encode([edges[:, 0]]), encode([edges[:, 1]])
-        low, high = unpack(distinct(pack(u, v + np.int32(len(left)))))
-        self._sides = (Nodes(left), Nodes(right))
-        self._adjacency = Adjacency.from_pairs(low, high, len(left) + len(right))
+    def __init__(
+        self,
+        edges: Any,
+        *,
+        left: Any = None,
+        right: Any = None,
+        left_names: Any = None,
+        right_names: Any = None,
+        columns: Any = None,
+    ) -> None:
+        listed = edge_list(edges, columns, bipartite=True)
+        self._adopt(bipartite_parts(listed, (left, right), (left_names, right_names)))
 
     @property
     def num_left(self) -> int:
@@ -78,9 +172,42 @@ class BipartiteGraph(BaseGraph):
 
 G = TypeVar("G", bound=BaseGraph)
 
+_ARTICLES = {"undirected": "an undirected", "directed": "a directed", "bipartite": "a bipartite"}
+
 
 def as_graph(data: Any, kinds: tuple[type[G], ...], job: str) -> G:
     """`data` as one of the kinds of graph that `job` takes."""
     if isinstance(data, kinds):
         return data
-    raise InputError(f"{job} needs a {kinds[0].kind} graph")
+    allowed: dict[str, Any] = {kind.kind: kind for kind in kinds}
+    own = (data.kind,) if isinstance(data, BaseGraph) else own_kinds(data)
+    for kind in own:
+        if kind in allowed:
+            return allowed[kind](data)
+    if own:
+        needed = " or ".join(_ARTICLES[kind] for kind in allowed)
+        fix = _fix(data, own[-1], allowed)
+        raise InputError(f"{job} needs {needed} graph, and this one is {own[-1]}; {fix}")
+    if len(allowed) == 1:
+        return allowed[kinds[0].kind](data)
+    edge_list(data, None, bipartite=True)  # what is no list of edges at all has a better message
+    choices = " or ".join(f"gpeel.{kind.__name__}(edges)" for kind in kinds)
+    raise InputError(f"{job} cannot tell what kind of graph these edges are; pass {choices}")
+
+
+def _fix(data: Any, own: str, allowed: dict[str, Any]) -> str:
+    wanted = next(iter(allowed))
+    if isinstance(data, DiGraph) and "undirected" in allowed:
+        return "pass graph.to_undirected() to ignore directions"
+    if isinstance(data, BaseGraph):
+        return f"use gpeel.read(path, kind={wanted!r}) or gpeel.{allowed[wanted].__name__}(edges)"
+    if own == "bipartite":
+        return "a matrix over one set of nodes must be square"
+    if wanted == "bipartite":
+        return (
+            "mark each node's side with the attribute 'bipartite' (NetworkX) or 'type' (igraph), "
+            "or pass gpeel.BipartiteGraph(edges)"
+        )
+    if "undirected" in allowed:
+        return "pass gpeel.Graph(graph) to ignore directions"
+    return "pass gpeel.DiGraph(graph) to take each edge in both directions"

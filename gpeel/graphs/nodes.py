@@ -1,17 +1,17 @@
-"""The user's labels for one set of nodes, and their translation to and from dense ids in label order."""
+"""The user's labels for one set of nodes, which are numbered in label order."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, distinct, move, namespace, on_device, to_host
+from ..arrays import Array, move, namespace, on_device, to_host
 from ..errors import InputError
-from ..frames import frame_library, is_cudf, to_pandas
+from ..frames import is_cudf, to_pandas
+from .columns import as_column, as_list, as_text, is_series, is_text
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,40 @@ class Nodes:
 
     def find(self, labels: Sequence[Any]) -> Array:
         """The id of each label, or -1, on the host."""
-        import pandas as pd
+        own = self.on_host().labels
+        asked = to_pandas(to_host(as_column(labels, "nodes")))
+        if is_text(own) and is_text(asked):
+            import pandas as pd
 
-        index = pd.Index(to_pandas(to_host(self.labels)), tupleize_cols=False)
-        return index.get_indexer(pd.Index(labels, tupleize_cols=False))
+            return pd.Index(own).get_indexer(pd.Index(asked))
+        if not is_series(own) and not is_series(asked) and asked.dtype == own.dtype and len(own):
+            places = np.minimum(np.searchsorted(own, asked), len(own) - 1)
+            return np.where(own[places] == asked, places, -1)
+        ids = {label: i for i, label in enumerate(own.tolist())}
+        return np.array([ids.get(x, -1) if isinstance(x, Hashable) else -1 for x in as_list(asked)], np.int64)
+
+    def locate(self, wanted: Any, noun: str) -> int:
+        """The one node with this label; else with a label that prints so; else with this display name."""
+        found = int(self.find([wanted])[0])
+        if found >= 0:
+            return found
+        for column in (self.labels, self.names):
+            if column is None:
+                break
+            ids = np.flatnonzero((as_text(column) == str(wanted)).to_numpy())
+            if len(ids) == 1:
+                return int(ids[0])
+            if len(ids):
+                labels = ", ".join(map(repr, as_list(self.labels_of(ids[:10]))))
+                raise InputError(
+                    f"{len(ids):,} {noun}s are called {wanted!r}; give one of the labels {labels}"
+                )
+        examples = ", ".join(map(repr, self.display(np.arange(min(3, len(self))))))
+        hint = f"give a label or display name, such as {examples}" if examples else "there are none"
+        raise InputError(f"the graph has no {noun} {wanted!r}; {hint}")
+
+    def on_host(self) -> Nodes:
+        return Nodes(to_pandas(to_host(self.labels)), self.names)
 
     def subset(self, ids: Array) -> Nodes:
         return Nodes(self.labels_of(ids), None if self.names is None else self.names_of(ids))
@@ -54,52 +84,3 @@ def take(values: Any, ids: Array) -> Any:
         return values.take(to_host(ids)).reset_index(drop=True)
     xp = namespace(values if on_device(values) else ids)
     return move(values, xp)[move(ids, xp)]
-
-
-def encode(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
-    """The sorted distinct labels of some columns, and each column as int32 ids.
-
-    A column is an int64 or uint64 array (all of one type), or a Series with nothing missing.
-    """
-    if not any(hasattr(values, "iloc") for values in columns):
-        return _encode_integers(columns)
-    if any(map(is_cudf, columns)):
-        cudf = frame_library(None)
-        codes, uniques = cudf.concat([cudf.Series(c) for c in columns], ignore_index=True).factorize(sort=True)
-        labels = cudf.Series(uniques)
-    else:
-        labels, codes = _encode_objects(columns)
-    cuts = accumulate(map(len, columns), initial=0)
-    return labels, [codes[start:stop].astype(np.int32) for start, stop in pairwise(cuts)]
-
-
-def _encode_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
-    xp = namespace(columns[0])
-    filled = [values for values in columns if len(values)]
-    if not filled:
-        return columns[0], [values.astype(np.int32) for values in columns]
-    low, high = min(int(values.min()) for values in filled), max(int(values.max()) for values in filled)
-    if high - low > 4 * sum(map(len, filled)):
-        labels = distinct(xp.concatenate(filled))
-        return labels, [xp.searchsorted(labels, values).astype(np.int32) for values in columns]
-    shifted = [values - low if low else values for values in columns]
-    present = xp.zeros(high - low + 1, dtype=bool)
-    for values in shifted:
-        present[values] = True
-    labels = xp.flatnonzero(present).astype(columns[0].dtype) + low
-    ids = xp.cumsum(present, dtype=np.int32) - 1
-    return labels, [ids[values] for values in shifted]
-
-
-def _encode_objects(columns: Sequence[Any]) -> tuple[Any, Array]:
-    import pandas as pd
-
-    codes, uniques = pd.concat([pd.Series(to_host(c)) for c in columns if len(c)] or columns).factorize()
-    if (codes < 0).any():
-        raise InputError("a node is missing (None or NaN); drop those rows or give the node a label")
-    labels = pd.Series(uniques)
-    try:
-        order = labels.argsort().to_numpy()
-    except TypeError:
-        order = np.array(sorted(range(len(labels)), key=lambda i: (type(uniques[i]).__name__, repr(uniques[i]))))
-    return take(labels, order), np.argsort(order)[codes]

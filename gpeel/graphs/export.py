@@ -1,0 +1,183 @@
+"""Graphs as frames, and as the objects of NetworkX, SciPy and cuGraph."""
+
+from __future__ import annotations
+
+from html import escape
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import Array, Frame, histogram, move, namespace, pack
+from ..errors import BackendError, InputError
+from ..frames import is_cudf, make_frame
+from .adjacency import Adjacency
+from .build import SIGNS
+from .columns import alike, as_column, as_list, as_text, is_series, is_text, objects
+from .nodes import take
+
+if TYPE_CHECKING:
+    from .base import BaseGraph
+
+_PREVIEW_ROWS = 5
+
+
+def _edges(graph: BaseGraph, adjacency: Adjacency, stop: int | None = None) -> tuple[Array, Array, Any]:
+    """The two ends and the code of each edge among the first `stop` pairs, sorted."""
+    low, high = adjacency.low[:stop], adjacency.high[:stop]
+    if adjacency.forward is None or adjacency.backward is None:
+        return low, high, None
+    if graph.kind != "directed":
+        return low, high, adjacency.forward[:stop]
+    xp = namespace(low)
+    codes = xp.concatenate([adjacency.forward[:stop], adjacency.backward[:stop]])
+    arcs = codes != 0
+    u, v = xp.concatenate([low, high])[arcs], xp.concatenate([high, low])[arcs]
+    order = xp.argsort(pack(u, v))
+    return u[order], v[order], codes[arcs][order]
+
+
+def _edge_values(
+    graph: BaseGraph, adjacency: Adjacency, codes: Any, stop: int | None = None
+) -> dict[str, Any]:
+    values = {} if adjacency.weights is None else {"weight": adjacency.weights[:stop].copy()}
+    if graph._edge_label_names:
+        title = "sign" if graph.kind == "directed" and graph._edge_label_names == SIGNS else "label"
+        values[title] = take(as_column(graph._edge_label_names, title), codes - 1)
+    return values
+
+
+def _edge_columns(graph: BaseGraph, stop: int | None = None) -> dict[str, Any]:
+    u, v, codes = _edges(graph, graph._adjacency, stop)
+    first, last = graph._sides[0], graph._sides[-1]
+    if graph.kind == "bipartite":
+        ends = {"left": first.labels_of(u), "right": last.labels_of(v - len(first))}
+    else:
+        ends = {"source": first.labels_of(u), "target": last.labels_of(v)}
+    return ends | _edge_values(graph, graph._adjacency, codes, stop)
+
+
+def edge_frame(graph: BaseGraph) -> Frame:
+    return make_frame(_edge_columns(graph), namespace(graph._adjacency.low))
+
+
+def _joined(columns: list[Any]) -> Any:
+    columns = alike(columns)
+    if not is_series(columns[0]):
+        return namespace(columns[0]).concatenate(columns)
+    library = import_module("cudf" if any(map(is_cudf, columns)) else "pandas")
+    return library.concat([library.Series(column) for column in columns], ignore_index=True)
+
+
+def _node_values(graph: BaseGraph) -> dict[str, Any]:
+    values = {}
+    if any(side.names is not None for side in graph._sides):
+        values["name"] = _joined([as_text(s.labels) if s.names is None else s.names for s in graph._sides])
+    if graph._node_classes is not None:
+        names = graph._node_label_names
+        table = objects([*names, None])
+        if all(isinstance(name, str) for name in names):
+            table = table.astype("str")
+        values["label"] = take(table, graph._node_classes)
+    return values
+
+
+def node_frame(graph: BaseGraph) -> Frame:
+    adjacency = graph._adjacency
+    xp = namespace(adjacency.low)
+    columns = {"node": _joined([side.labels for side in graph._sides])}
+    if graph.kind == "bipartite":
+        on_right = np.repeat([0, 1], [len(side) for side in graph._sides])
+        columns["side"] = take(as_column(["left", "right"], "side"), on_right)
+    columns |= _node_values(graph)
+    if graph.kind == "directed":
+        u, v, _ = _edges(graph, adjacency)
+        columns["in_degree"], columns["out_degree"] = (histogram(end, graph.num_nodes) for end in (v, u))
+    else:
+        columns["degree"] = adjacency.degrees
+    return make_frame(columns, xp)
+
+
+def preview_html(graph: BaseGraph) -> str:
+    columns = _edge_columns(graph, _PREVIEW_ROWS)
+    rows = list(zip(*map(as_list, columns.values()), strict=True))[:_PREVIEW_ROWS]
+    if graph.num_edges > len(rows):
+        rows.append(("…",) * len(columns))
+    head = "".join(f"<th>{title}</th>" for title in columns)
+    body = "".join("<tr>" + "".join(f"<td>{escape(str(x)[:80])}</td>" for x in row) + "</tr>" for row in rows)
+    return f'<table class="tex2jax_ignore mathjax_ignore"><tr>{head}</tr>{body}</table>'
+
+
+def _library(name: str, install: str) -> Any:
+    try:
+        return import_module(name)
+    except ImportError as error:
+        raise BackendError(f"this needs {name}, which cannot be imported; {install}") from error
+
+
+def _records(columns: dict[str, Any], size: int) -> list[dict[str, Any]]:
+    """Rows as attribute dicts, without the missing values."""
+    records: list[dict[str, Any]] = [{} for _ in range(size)]
+    for title, column in columns.items():
+        for record, value in zip(records, as_list(column), strict=True):
+            if value is not None and value == value:
+                record[title] = value
+    return records
+
+
+def to_networkx(graph: BaseGraph) -> Any:
+    nx = _library("networkx", "run pip install networkx")
+    sides = [as_list(side.labels) for side in graph._sides]
+    attributes = _node_values(graph)
+    if graph.kind == "bipartite":
+        attributes["bipartite"] = np.repeat([0, 1], [len(side) for side in sides])
+        if not set(sides[0]).isdisjoint(sides[1]):
+            sides = [[("left", label) for label in sides[0]], [("right", label) for label in sides[1]]]
+    nodes = objects([label for side in sides for label in side])
+    adjacency = graph._on(np)
+    u, v, codes = _edges(graph, adjacency)
+    records = _records(_edge_values(graph, adjacency, codes), len(u))
+    result = nx.DiGraph() if graph.kind == "directed" else nx.Graph()
+    result.add_nodes_from(zip(nodes, _records(attributes, len(nodes)), strict=True))
+    result.add_edges_from(zip(take(nodes, u).tolist(), take(nodes, v).tolist(), records, strict=True))
+    return result
+
+
+def to_scipy(graph: BaseGraph) -> Any:
+    from scipy.sparse import csr_array
+
+    adjacency, size = graph._on(np), graph.num_nodes
+    u, v, codes = _edges(graph, adjacency)
+    values = np.ones(len(u), dtype=np.int64) if adjacency.weights is None else adjacency.weights
+    if graph.kind == "undirected":
+        arrays = values[adjacency.pair_ids], adjacency.neighbours.copy(), adjacency.offsets.copy()
+        return csr_array(arrays, shape=(size, size))
+    if graph.kind == "bipartite":
+        left = len(graph._sides[0])
+        return csr_array((values, (u, v - left)), shape=(left, size - left))
+    if graph._edge_label_names == SIGNS:
+        values[codes == 2] = -1
+    return csr_array((values, (u, v)), shape=(size, size))
+
+
+def to_cugraph(graph: BaseGraph) -> Any:
+    install = 'run pip install "gpeel[cuda12]" (or cuda13) on a machine with an NVIDIA GPU'
+    cugraph, cudf, xp = (_library(name, install) for name in ("cugraph", "cudf", "cupy"))
+    labels = xp.arange(graph.num_nodes) if graph.kind == "bipartite" else graph._sides[0].labels
+    if is_series(labels) and not is_text(labels):
+        raise InputError("cuGraph holds nodes that are all integers or all text; relabel them first")
+    adjacency = graph._on(xp)
+    u, v, _ = _edges(graph, adjacency)
+    nodes = cudf.Series(labels if is_series(labels) else move(labels, xp))
+    edges = cudf.DataFrame({"source": take(nodes, u), "target": take(nodes, v)})
+    if adjacency.weights is not None:
+        edges["weight"] = adjacency.weights.astype(np.float64)
+    result = cugraph.Graph(directed=graph.kind == "directed")
+    result.from_cudf_edgelist(
+        edges,
+        source="source",
+        destination="target",
+        weight=None if adjacency.weights is None else "weight",
+        vertices=nodes,
+    )
+    return result

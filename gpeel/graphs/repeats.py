@@ -1,0 +1,80 @@
+"""Edges that are given more than once, and the rules that settle their weights, signs and labels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, namespace, run_starts, sort_with_order, sum_by, unpack
+from ..errors import InputError
+from .columns import first, value_at
+from .weights import fixed_point, narrowed
+
+WEIGHT_RULES = ("min", "max", "sum", "mean", "first", "last")
+LABEL_RULES = ("min", "max", "first", "last", "drop")
+
+
+def check_rule(rule: Any, choices: Sequence[str]) -> None:
+    if rule not in ("error", *choices):
+        raise InputError(f"duplicates={rule!r} does not fit here; choose from {_listed(('error', *choices))}")
+
+
+def _listed(rules: Sequence[str]) -> str:
+    return ", ".join(map(repr, rules))
+
+
+class Repeats:
+    """Rows grouped by their packed edge. `keys` has each edge once, sorted."""
+
+    def __init__(self, keys: Array, rows: Array, num_nodes: int, name: Callable[[int], str]) -> None:
+        """`rows` are the input rows behind `keys`, and `name` words an edge for a message."""
+        self._xp = xp = namespace(keys)
+        u, v = unpack(keys)
+        order = sort_with_order(u.astype(np.int64) * num_nodes + v, num_nodes**2)[1]
+        keys = keys[order]
+        starts = run_starts(keys)
+        self.keys = keys[starts]
+        self._rows, self._name = rows[order], name
+        self._starts = xp.flatnonzero(starts)
+        self._edges = xp.cumsum(starts, dtype=np.int32) - 1
+
+    def weights(self, given: Array, rule: str) -> Array:
+        values = given[self._rows]
+        if rule not in ("sum", "mean") or len(values) == len(self.keys):
+            return narrowed(self._pick(values, rule, "weights", WEIGHT_RULES, lambda value: value))
+        fixed, scale = fixed_point(values, [self._edges], len(self.keys))
+        sums, counts = sum_by(self._edges, fixed, len(self.keys)), self._xp.bincount(self._edges)
+        if rule == "mean":
+            return narrowed(sums / counts / float(scale))
+        return sums if scale == 1 else narrowed(sums / float(scale))
+
+    def codes(self, given: Array, rule: str, what: str, names: Sequence[Any]) -> Array:
+        """1 + the label's index for each edge, or 0 where the rule drops it."""
+        values = given[self._rows]
+        codes = self._pick(values, "first" if rule == "drop" else rule, what, LABEL_RULES, names.__getitem__)
+        codes = (codes + 1).astype(np.int32)
+        if rule == "drop":
+            codes[self._edges[values + 1 != codes[self._edges]]] = 0
+        return codes
+
+    def _pick(
+        self, values: Array, rule: str, what: str, rules: Sequence[str], show: Callable[[Any], Any]
+    ) -> Array:
+        xp = self._xp
+        if len(values) == len(self.keys):
+            return values
+        if rule == "last":
+            return values[xp.cumsum(xp.bincount(self._edges)) - 1]
+        picked = values[self._starts]
+        if rule in ("min", "max"):
+            (xp.minimum if rule == "min" else xp.maximum).at(picked, self._edges, values)
+        elif rule != "first" and (row := first(values != picked[self._edges])) is not None:
+            edge = int(self._edges[row])
+            raise InputError(
+                f"the edge {self._name(int(self.keys[edge]))} is given with different {what}, "
+                f"{show(value_at(picked, edge))!r} and {show(value_at(values, row))!r}; "
+                f"pick a rule with duplicates= ({_listed(rules)})"
+            )
+        return picked
