@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .errors import BackendError, GpeelError, InexactError, InputError, MemoryLimitError
     from .graphs import BipartiteGraph, DiGraph, Graph
+    from .io import read
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "errors": ("BackendError", "GpeelError", "InexactError", "InputError", "MemoryLimitError"),
     "graphs": ("BipartiteGraph", "DiGraph", "Graph"),
+    "io": ("read",),
 }
 
 __all__ = [
@@ -27,6 +29,7 @@ __all__ = [
     "InexactError",
     "InputError",
     "MemoryLimitError",
+    "read",
 ]
 
 

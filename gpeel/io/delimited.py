@@ -1,0 +1,126 @@
+"""A CSV, TSV or space-separated file as a table of text cells."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .cells import matches
+from .fields import SPACES, Rows, first, flags, split, split_regular
+from .layout import TRAILER, Layout, find_layout
+from .request import Request, count, option, show, show_all
+from .table import Table
+
+
+def read_delimited(data: bytes, request: Request, *, ragged: bool = False, unlabelled: bool = False) -> Table:
+    """`ragged` allows rows of different lengths, and `unlabelled` rows of one field."""
+    layout = find_layout(data, request)
+    if layout.separator == SPACES and (
+        data.find(b"{", layout.start) >= 0 or data.find(b"#", layout.start) >= 0
+    ):
+        data = data[: layout.start] + TRAILER.sub(b"", data[layout.start :])
+    names = layout.names
+    regular = split_regular(data, layout.start, layout.separator, layout.line)
+    if regular and len(regular[0]) > 1 and (not names or len(names) == len(regular[0])):
+        columns, lines = regular
+        table = Table(request, len(columns), columns.__getitem__, names, lines, layout.separator)
+    else:
+        table = _read_irregular(data, layout, request, ragged, unlabelled)
+    return _without_repeated_headers(table) if names else table
+
+
+def _read_irregular(data: bytes, layout: Layout, request: Request, ragged: bool, unlabelled: bool) -> Table:
+    body, names = data[layout.start :], layout.names
+    rows = split(body, layout.separator, layout.line, comment=layout.comment)
+    if b'"' in body and layout.separator not in " \t":
+        _check_quotes(body, layout, request)
+    if layout.comment and (b"#" in body or b"%" in body):
+        if skipped := len(split(body, layout.separator)) - len(rows):
+            request.facts.append(f"{count(skipped, 'comment line')} among the edges skipped")
+        if request.comments is None and (row := first(matches(rows.column(0), "^[#%]"))) is not None:
+            if not re.search(rb'(?m)^"[#%]', body):
+                request.doubts.append(
+                    f"rows such as line {rows.lines[row]}, which starts with {show(rows.row(row)[0])}, were read "
+                    f"as edges: if they are comments, set {option('comments', True)}"
+                )
+    if names and len(rows) and (rows.widths == len(names) + 1).all() and is_row_numbers(rows.column(0)):
+        names = ["", *names]  # R leaves its row names out of the header
+    checked = rows[rows.widths > 1] if unlabelled else rows
+    if len(checked) and not ragged:
+        _check_widths(checked, names, layout.separator, request)
+    width = len(names) if names else int(rows.widths.max(initial=2))
+    return Table(request, width, rows.column, names, rows.lines, layout.separator)
+
+
+def is_row_numbers(values: Any) -> bool:
+    if not len(values) or (start := str(values[0].as_py())) not in ("0", "1"):
+        return False
+    for size in (min(len(values), 100), len(values)):
+        expected = pa.array(np.arange(int(start), int(start) + size)).cast(values.type)
+        if not pc.all(pc.equal(values[:size], expected)).as_py():
+            return False
+    return True
+
+
+def _check_quotes(body: bytes, layout: Layout, request: Request) -> None:
+    """A quote that opens a field and is never closed means that the row is damaged or cut off."""
+    mark = re.escape(layout.separator.encode())
+    closed = rb'[ \t]*+"(?:[^"]++|"")*+"[ \t]*+(?![^\n%b])' % mark
+    bare = rb'(?![ \t]*+")[^\n%b]*+|[ \t]*+"[^"\n%b]*+"[^\n%b]*+' % (mark, mark, mark)
+    remark = rb"(?<![^\n])[ \t]*+[#%]++[ \t].*|" if layout.comment else b""
+    good = re.match(rb"(?:(?>%b%b|%b)(?:[\n%b]|\Z))*+" % (remark, closed, bare, mark), body)
+    if good and good.end() < len(body):
+        raise request.error(
+            'a quote opens a field and does not close it; close it, and write a quote inside a field as ""',
+            layout.line + body.count(b"\n", 0, good.end()),
+        )
+
+
+def _check_widths(rows: Rows, names: list[str] | None, separator: str, request: Request) -> None:
+    """A row of another length than the rest has lost a field, or has a separator inside a label."""
+    usual = len(names) if names else int(np.bincount(rows.widths).argmax())
+    if (row := first(rows.widths < 2)) is not None:
+        advice = f"set {option('separator')}" if rows.widths.max() < 2 else "complete or remove the row"
+        if row < 20:
+            advice += f", or skip lines above the table with {option('skip_rows')}"
+        raise request.error(
+            f"{show(rows.row(row)[0])} is one field, and an edge needs two; {advice}", rows.lines[row]
+        )
+    if request.columns and not names:
+        return
+    odd = rows.widths != usual
+    if separator != SPACES:  # empty last cells are in order
+        if names:
+            odd = rows.widths > usual
+        else:
+            return
+    elif request.columns:
+        odd = rows.widths > usual
+    if (row := first(odd)) is not None:
+        advice = "quote labels that hold the separator"
+        if not names:
+            advice += f", or set {option('columns', (0, 1))} if the first two fields are always the ends"
+        raise request.error(
+            f"the row has {rows.widths[row]} fields ({show_all(rows.row(row))}) and "
+            f"{'the header has' if names else 'most have'} {usual}; {advice}; {option('separator')} and "
+            f"{option('skip_rows')} set how the table is cut and where it starts",
+            rows.lines[row],
+        )
+
+
+def _without_repeated_headers(table: Table) -> Table:
+    """Files joined end to end repeat their header."""
+    assert table.names is not None
+    repeats = None
+    for index, name in enumerate(table.names):
+        same = flags(pc.equal(table.column(index), name))
+        repeats = same if repeats is None else repeats & same
+        if not repeats.any():
+            return table
+    assert repeats is not None
+    table.request.facts.append(f"{count(int(repeats.sum()), 'repeat')} of the header skipped")
+    return table.rows(np.flatnonzero(~repeats))

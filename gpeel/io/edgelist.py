@@ -1,0 +1,220 @@
+"""The edges in a table: which columns hold the ends and the values, and what SNAP and KONECT headers add."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from . import cells, limits, names
+from .delimited import is_row_numbers, read_delimited
+from .fields import first
+from .request import Column, Request, option, show, show_all
+from .table import ChooseKind, Edges, Table
+
+KONECT = re.compile(
+    rb"\s*+% *(bip|sym|asym)[ \t]+[a-z]+[ \t]*(?:\n|\Z)(?:% *(\d{1,30})[ \t]+(\d{1,30})[ \t]+(\d{1,30}))?"
+)
+_KONECT_KINDS = {b"bip": "bipartite", b"sym": "undirected", b"asym": "directed"}
+
+
+def read_edge_list(data: bytes, request: Request, choose: ChooseKind) -> Edges:
+    head = data[: 2**16]
+    said = re.search(rb"(?im)^[#%] *(directed|undirected|bipartite) (graph|network)\b", head)
+    table = read_delimited(data, request)
+    promised = re.search(rb"(?m)^# Nodes: \d+ Edges: (\d{1,30})", head)
+    _doubt_if_short(table, int(promised[1]) if promised else 0)
+    return edges_of(table, choose, said[1].decode().lower() if said else None)
+
+
+def read_konect(data: bytes, request: Request, choose: ChooseKind) -> Edges:
+    head = KONECT.match(data)
+    if head is None:
+        raise request.error("a KONECT file starts with a line such as '% bip unweighted'", 1)
+    said = _KONECT_KINDS[head[1]]
+    kind = choose(said, None)
+    if said == "bipartite" != kind:
+        raise request.error(
+            f"it is bipartite and numbers each side from 1, so as {kind} different nodes would merge; "
+            f"use {option('kind', 'bipartite')}"
+        )
+    size, left, right = (int(number or 0) for number in head.groups()[1:])
+    limits.check_counts(request.name, left + right if kind == "bipartite" else max(left, right))
+    request.header = request.header or False
+    request.skip_rows = request.skip_rows or 0
+    table = read_delimited(data, request, ragged=True)
+    _doubt_if_short(table, size)
+    ends = [node_numbers(table, index, limits.MAX_NODES, "KONECT") for index in choose_ends(table)]
+    edges = Edges([pa.array(end) for end in ends], values_of(table, (0, 1)))
+    edges.nodes = (np.arange(1, left + 1), np.arange(1, right + 1))
+    return mirrored(edges) if said == "undirected" != kind else edges
+
+
+def _doubt_if_short(table: Table, promised: int) -> None:
+    if table.lines is not None and len(table.lines) < promised:
+        table.request.doubts.append(
+            f"its header promises {promised:,} edges and it has {len(table.lines):,}: it may be cut off"
+        )
+
+
+def node_numbers(table: Table, index: int, last: int, form: str) -> Any:
+    """A column of node numbers from 1 to `last`, as a NumPy array."""
+    numbers = cells.numbers(table, index, "node number")
+    if (
+        row := first(
+            (numbers < 1) | (numbers > last) | (numbers % 1 != 0 if numbers.dtype.kind == "f" else False)
+        )
+    ) is not None:
+        raise table.error(
+            f"there is no node {show(table.column(index)[row].as_py())}: {form} numbers them from 1 to {last:,}; "
+            "correct the number or the declared size",
+            row,
+        )
+    return numbers.astype(np.int64, copy=False)
+
+
+def mirrored(edges: Edges, rows: Any = None) -> Edges:
+    """With the reverse of every edge, or of those in the mask `rows`, for reading undirected edges as arcs."""
+
+    def joined(values: Any, more: Any) -> Any:
+        parts = values, more if rows is None else more.filter(rows)
+        return pa.chunked_array(
+            [chunk for part in parts for chunk in getattr(part, "chunks", [part])], values.type
+        )
+
+    source, target = edges.ends
+    proper = np.asarray(pc.not_equal(source, target))
+    rows = proper if rows is None else rows & proper
+    values = {role: joined(column, column) for role, column in edges.values.items()}
+    return Edges([joined(source, target), joined(target, source)], values, edges.nodes, edges.names)
+
+
+def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges:
+    ends = choose_ends(table)
+    words = [names.plain(name) for name in table.names or ()]
+    both_ways = None
+    if words and [words[index] for index in ends] == ["left", "right"]:
+        said = said or "bipartite"
+    if "type" in words and cells.is_text(types := table.column(words.index("type"))) and len(types):
+        if (
+            cells.matches(types[:1], "(?i)directed").all()
+            and cells.matches(types, "(?i)^(un)?directed$").all()
+        ):
+            both_ways = cells.matches(types, "(?i)^un")  # Gephi's edge table
+            said = "undirected" if both_ways.all() else "directed"
+    kind = choose(said, None)
+    if kind == "bipartite":
+        labels = [cells.labels(table, [index])[0] for index in ends]
+    else:
+        labels = cells.labels(table, list(ends))
+    if table.width > 2 and not table.request.columns:
+        _refuse_unlikely_ends(table, ends, labels)
+    edges = Edges(labels, values_of(table, ends))
+    if kind == "directed" and (said == "undirected" or both_ways is not None):
+        return mirrored(edges, both_ways)
+    return edges
+
+
+def choose_ends(table: Table) -> tuple[int, int]:
+    request = table.request
+    if table.width < 2:
+        raise request.error(f"it has one column, and an edge needs two; check {option('separator')}")
+    if request.columns:
+        source, target = (find_column(table, wanted, "columns") for wanted in request.columns)
+        if source == target:
+            raise request.error(
+                f"{option('columns')} names column {table.title(source)} twice; name two columns"
+            )
+    elif pair := names.end_pair(table.names or []):
+        source, target = pair
+    else:
+        taken = {
+            find_column(table, wanted, role) for role, wanted in request.values.items() if wanted is not True
+        }
+        free = [index for index in range(min(table.width, limits.MAX_COLUMNS)) if index not in taken]
+        if table.names:
+            words = [names.plain(name) for name in table.names]
+            likely = [index for index in free if words[index] not in names.ATTRIBUTES]
+            if (
+                len(likely) > 2
+                and words[0] in names.ROW_NUMBERS
+                and (not words[0] or is_row_numbers(table.column(0)))
+            ):
+                likely = [index for index in likely if index]
+            free = likely if len(likely) >= 2 else free
+        source, target = free[:2] if len(free) >= 2 else (0, 1)
+    among = f" of {table.width}" if table.width > 2 else ""
+    request.facts.append(f"columns {table.title(source)} and {table.title(target)}{among}")
+    return source, target
+
+
+def find_column(table: Table, wanted: Column, role: str) -> int:
+    """A column by its name, in any letter case, or by its position from 0."""
+    if isinstance(wanted, str):
+        for fold in (str, lambda name: name.strip().casefold()):
+            found = [index for index, name in enumerate(table.names or ()) if fold(name) == fold(wanted)]
+            if len(found) > 1:
+                raise table.request.error(
+                    f"several columns are named {show(wanted)}; give {option(role)} a position"
+                )
+            if found:
+                return found[0]
+        if not re.fullmatch(r"\s*[0-9]{1,9}\s*", wanted):
+            known = (
+                f"it has {show_all(table.names)}" if table.names else "it has no header that was recognised"
+            )
+            advice = "" if table.names else f", or set {option('header', True)}"
+            raise table.request.error(
+                f"no column is named {show(wanted)}: {known}; give {option(role)} a name or a position from 0{advice}"
+            )
+    if not 0 <= int(wanted) < table.width:
+        raise table.request.error(
+            f"there is no column {wanted} for {option(role)}: positions run from 0 to {table.width - 1}"
+        )
+    return int(wanted)
+
+
+def values_of(table: Table, ends: tuple[int, int]) -> dict[str, Any]:
+    values = {}
+    for role, wanted in table.request.values.items():
+        index = _usual_column(table, role, ends) if wanted is True else find_column(table, wanted, role)
+        if index in ends:
+            raise table.request.error(
+                f"column {table.title(index)} holds an end of the edges; give {option(role)} another, counting from 0"
+            )
+        table.request.facts.append(f"{role.replace('_', ' ')} from column {table.title(index)}")
+        values[role] = cells.edge_values(table, role, index)
+    return values
+
+
+def _usual_column(table: Table, role: str, ends: tuple[int, int]) -> int:
+    words = [names.plain(name) for name in table.names or ()]
+    for word in names.USUAL[role]:
+        if word in words:
+            return words.index(word)
+    if table.width == 3 or (table.width > 3 and not words and 2 not in ends):
+        return 3 - sum(ends) if table.width == 3 else 2
+    problem = "it has no third column" if table.width < 3 else "no column has the usual name"
+    raise table.request.error(f"{problem} for {option(role)}; name the column, or leave the option out")
+
+
+def _refuse_unlikely_ends(table: Table, ends: tuple[int, int], labels: list[Any]) -> None:
+    """Wide tables whose first columns are not the two ends."""
+    advice = f"choose the two ends with {option('columns')}"
+    size = len(labels[0])
+    if table.lines is not None and table.width > 3 and size >= table.width - 1:
+        last = range(table.width - 3, table.width)
+        if all(cells.matches(table.column(index)[:1000], r"^[01](\.0*)?$").all() for index in (1, *last)):
+            raise table.request.error(
+                f"it looks like a matrix, not a list of edges; save it as one edge a line or as Matrix Market, or {advice}"
+            )
+    if names.end_pair(table.names or []):
+        return
+    sample = pa.table([values[:50_000] for values in labels], ["a", "b"])
+    pairs = len(sample.group_by(["a", "b"], use_threads=False).aggregate([]))
+    if 2 <= pairs <= len(sample) / 2 and all(len(pc.unique(values)) == pairs for values in sample.columns):
+        titles = " and ".join(map(table.title, ends))
+        raise table.request.error(f"columns {titles} pair up one to one, like an id and its name; {advice}")

@@ -1,0 +1,53 @@
+"""How large an input may be, and the checks that refuse one before memory is spent on it."""
+
+from __future__ import annotations
+
+import sys
+
+from ..errors import InputError, MemoryLimitError
+
+MAX_NODES = 2**31 - 1
+MAX_EDGES = 2**31 - 1
+MAX_LINE_BYTES = 16 * 2**20
+MAX_COLUMNS = 2**14
+MAX_LAYERS = 4  # of compression and archives, one inside the other
+MAX_MEMBERS = 100_000
+MAX_EXPANSION = 250
+FREE_EXPANSION_BYTES = 256 * 2**20  # any file may unpack to this much
+
+_BYTES_PER_NODE = 80
+_BYTES_PER_EDGE = 48
+
+
+def check_expansion(name: str, packed: int, unpacked: int) -> None:
+    if unpacked > max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed):
+        raise InputError(
+            f"{name} unpacks to over {MAX_EXPANSION} times its size and over {FREE_EXPANSION_BYTES >> 20} MiB, "
+            "which is the limit; if you trust it, store it uncompressed and read that"
+        )
+
+
+def check_counts(where: str, nodes: int = 0, edges: int = 0) -> None:
+    """Refuse counts that a file declares, if they pass a limit or cannot fit in memory."""
+    for count, limit, things in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):
+        if not 0 <= count <= limit:
+            raise InputError(f"{where} declares {count:,} {things}; the limit is {limit:,}")
+    needed = nodes * _BYTES_PER_NODE + edges * _BYTES_PER_EDGE
+    if needed > 2**26 and needed > (free := _free_memory()):
+        raise MemoryLimitError(
+            f"{where} declares {nodes:,} nodes and {edges:,} edges, which need about {needed / 1e9:.1f} GB, "
+            f"and {free / 1e9:.1f} GB is free; correct the counts or use a machine with more memory"
+        )
+
+
+def _free_memory() -> int:
+    import psutil
+
+    free = psutil.virtual_memory().available
+    if sys.platform != "win32":
+        import resource
+
+        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if cap != resource.RLIM_INFINITY:
+            free = min(free, cap)
+    return free

@@ -1,0 +1,189 @@
+"""The words that people head columns with, which tell a header from an edge and ends from attributes."""
+
+from __future__ import annotations
+
+import re
+
+# Names of the first and second end, whichever order the columns are in.
+END_PAIRS = (
+    *(("source", "target"), ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("from", "to")),
+    *(("source", "destination"), ("origin", "destination"), ("left", "right"), ("start", "end"), ("u", "v")),
+    *(
+        ("node1", "node2"),
+        ("nodea", "nodeb"),
+        ("id1", "id2"),
+        ("sender", "receiver"),
+        ("sender", "recipient"),
+    ),
+)
+USUAL = {
+    "weights": ("weight", "weights", "value"),
+    "signs": ("sign", "signs", "rating", "weight", "value"),
+    "edge_labels": ("label", "edgelabel", "relation", "type"),
+}
+ROW_NUMBERS = frozenset(("", "id", "index", "idx", "row", "no", "n", "edge", "unnamed0"))
+ATTRIBUTES = frozenset(
+    [
+        "weight",
+        "weights",
+        "value",
+        "sign",
+        "rating",
+        "score",
+        "count",
+        "amount",
+        "time",
+        "timestamp",
+        "date",
+        "datetime",
+        "motifs",
+        "number",
+    ]
+)
+_NOUNS = frozenset(
+    [
+        "account",
+        "actor",
+        "airport",
+        "article",
+        "artist",
+        "author",
+        "book",
+        "buyer",
+        "category",
+        "character",
+        "child",
+        "city",
+        "cited",
+        "citing",
+        "class",
+        "club",
+        "col",
+        "column",
+        "comic",
+        "community",
+        "company",
+        "compound",
+        "country",
+        "customer",
+        "department",
+        "dest",
+        "destination",
+        "director",
+        "disease",
+        "doc",
+        "document",
+        "drug",
+        "dst",
+        "edge",
+        "employee",
+        "end",
+        "entity",
+        "event",
+        "film",
+        "followee",
+        "follower",
+        "friend",
+        "from",
+        "gene",
+        "genre",
+        "group",
+        "hashtag",
+        "head",
+        "hero",
+        "host",
+        "id",
+        "index",
+        "ingredient",
+        "item",
+        "keyword",
+        "label",
+        "left",
+        "member",
+        "movie",
+        "name",
+        "node",
+        "object",
+        "order",
+        "origin",
+        "page",
+        "paper",
+        "parent",
+        "patient",
+        "person",
+        "plant",
+        "player",
+        "pollinator",
+        "post",
+        "predator",
+        "prey",
+        "product",
+        "project",
+        "protein",
+        "receiver",
+        "recipe",
+        "recipient",
+        "relation",
+        "repo",
+        "right",
+        "role",
+        "row",
+        "seller",
+        "sender",
+        "site",
+        "skill",
+        "song",
+        "source",
+        "species",
+        "src",
+        "start",
+        "student",
+        "subject",
+        "tag",
+        "tail",
+        "target",
+        "team",
+        "term",
+        "tgt",
+        "title",
+        "to",
+        "topic",
+        "track",
+        "trg",
+        "type",
+        "url",
+        "user",
+        "vertex",
+        "word",
+    ]
+)
+
+
+def plain(name: str) -> str:
+    """`FromNodeId`, `from_id` and `From` alike as `from`."""
+    word = re.sub(r"[\W_]", "", name.casefold())
+    return (
+        re.sub(r"(?<=.)(nodeid|node|vertex|id|name)$", "", word) if len(word) > 4 or word == "toid" else word
+    )
+
+
+def is_known(name: str) -> bool:
+    word = plain(name)
+    return any(form in _NOUNS or form in ATTRIBUTES for form in (word, word.removesuffix("s")))
+
+
+def end_pair(names: list[str]) -> tuple[int, int] | None:
+    """The two columns that are named as the ends of an edge."""
+    words = [plain(name) for name in names]
+    for first, second in END_PAIRS:
+        if words.count(first) == words.count(second) == 1:
+            return words.index(first), words.index(second)
+    return None
+
+
+def is_numbered_pair(names: list[str]) -> bool:
+    """As in `protein1, protein2` and `V1, V2`, which could also be two nodes."""
+    words = [plain(name) for name in names[:2]]
+    stems = {word[:-1] for word in words}
+    numbered = "".join(word[-1:] for word in words) in ("12", "ab") and len(stems) == 1
+    return numbered and (is_known(stem := stems.pop()) or stem in ("v", "x", "var"))

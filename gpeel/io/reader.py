@@ -1,0 +1,202 @@
+"""`gpeel.read`: from a file, through the parser for its format, to a graph."""
+
+from __future__ import annotations
+
+import operator
+import os
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import IO, Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+
+from ..errors import GpeelError, InputError, MemoryLimitError
+from ..graphs import BipartiteGraph, DiGraph, Graph
+from . import limits, unpack
+from .content import FORMATS, content
+from .layout import SEPARATORS
+from .request import Column, Request, option, show
+from .table import Edges
+
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
+AnyGraph: TypeAlias = Graph | DiGraph | BipartiteGraph
+
+KINDS = ("bipartite", "undirected", "directed")
+_TAKEN_BY = {"weights": ("undirected",), "signs": ("directed",)}
+
+
+def read(
+    path: Source,
+    kind: str | None = None,
+    *,
+    columns: Sequence[Column] | None = None,
+    weights: Column | None = None,
+    signs: Column | None = None,
+    edge_labels: Column | None = None,
+    node_labels: Any = None,
+    header: bool | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    format: str | None = None,
+    member: str | None = None,
+    duplicates: str = "error",
+) -> AnyGraph:
+    """Read a graph from an edge list (CSV, TSV, SNAP, KONECT), Matrix Market, Pajek, Parquet or SciPy .npz.
+
+    The format, compression, encoding and layout are told from the content. `graph.source` says how the
+    file was read, and a guess that could be wrong is also a warning that names the option to settle it.
+
+    Args:
+        path: A path, "-" for standard input, or a binary file.
+        kind: "bipartite", "undirected" or "directed". Needed unless the file says.
+        columns: The two ends, by name or by position from 0.
+        weights, signs, edge_labels: A column by name or position, or True for the file's usual one.
+        node_labels: A category per node: a mapping, a Series, or a file of two columns.
+        header: Whether the first row names the columns.
+        separator: One character, or "tab", "comma", "semicolon", "pipe" or "space" (any run of blanks).
+        encoding: Of text with no byte-order mark.
+        skip_rows: How many lines precede the table.
+        comments: Whether all lines that start with # or % are comments (True), or none is (False).
+        format: "edgelist", "konect", "mtx", "pajek", "parquet" or "npz".
+        member: The file within an archive, or the network within a Pajek project.
+        duplicates: What to do with an edge that is given twice with different values, as in `Graph`.
+
+    >>> import io
+    >>> read(io.BytesIO(b"user,item\\nu1,a\\nu1,b\\nu2,a\\n"), "bipartite").num_edges
+    3
+    """
+    return read_graph(**locals(), warn=lambda doubt: warnings.warn(doubt, stacklevel=4))
+
+
+def read_graph(
+    path: Source,
+    kind: str | None = None,
+    *,
+    default_kind: str | None = None,
+    warn: Callable[[str], None] | None = None,
+    node_labels: Any = None,
+    format: str | None = None,
+    duplicates: str = "error",
+    **options: Any,
+) -> AnyGraph:
+    """`read`, with a `default_kind` for files that state none. Guesses are in `source`, and go to `warn`."""
+    for name, value, known in (("kind", kind, KINDS), ("format", format, tuple(FORMATS))):
+        if value is not None and value not in known:
+            raise InputError(f"{option(name)} is one of {', '.join(known)}, not {value!r}")
+    request = _request(unpack.name_of(path), **options)
+
+    def choose(stated: str | None, suggested: str | None) -> str:
+        nonlocal kind
+        if kind is None and stated is None and (default_kind or suggested):
+            request.facts.append(f"taken as {default_kind or suggested}, which {option('kind')} changes")
+        elif stated and kind not in (None, stated):
+            request.facts.append(f"{stated} in the file and read as {kind}")
+        kind = kind or stated or default_kind or suggested
+        if kind is None:
+            raise request.error(
+                f"it does not say what kind of graph it holds; set {option('kind')} to bipartite, undirected or directed"
+            )
+        for role in (*request.values, *(() if node_labels is None else ("node_labels",))):
+            if kind not in (kinds := _TAKEN_BY.get(role, KINDS[1:])):
+                raise request.error(
+                    f"{option(role)} is for {' and '.join(kinds)} graphs, and this one is {kind}; "
+                    f"leave it out, or set {option('kind', kinds[0])}"
+                )
+        return kind
+
+    try:
+        data, format = content(path, request, format)
+        title, module, function = FORMATS[format]
+        edges = getattr(import_module(f".{module}", __package__), function)(data, request, choose)
+        del data
+        if request.member is not None:
+            raise request.error(f"it is not an archive, so {option('member')} does not apply; leave it out")
+        if isinstance(node_labels, (str, os.PathLike)) or hasattr(node_labels, "read"):
+            from .node_labels import read_node_labels
+
+            node_labels = read_node_labels(node_labels, edges, request)
+        graph = _build(edges, str(kind), node_labels, duplicates, request)
+    except MemoryError as error:
+        if isinstance(error, GpeelError):
+            raise
+        raise MemoryLimitError(f"{request.name} does not fit in memory; use a machine with more") from None
+    graph.source = "; ".join([", ".join([title, *request.facts]), *request.doubts])
+    for doubt in request.doubts:
+        if warn:
+            warn(f"{request.name}: {doubt}")
+    return graph
+
+
+def _request(
+    name: str,
+    *,
+    columns: Any = None,
+    weights: Any = None,
+    signs: Any = None,
+    edge_labels: Any = None,
+    separator: Any = None,
+    skip_rows: Any = None,
+    **options: Any,
+) -> Request:
+    if columns is not None:
+        parts = (
+            columns.split(",") if isinstance(columns, str) else list(columns) if np.iterable(columns) else []
+        )
+        if len(parts) != 2:
+            raise InputError(
+                f"give two names or positions, as in {option('columns', (0, 1))}, not {columns!r}"
+            )
+        columns = tuple(_column("columns", part) for part in parts)
+    asked = {"weights": weights, "signs": signs, "edge_labels": edge_labels}
+    values = {
+        role: _column(role, value)
+        for role, value in asked.items()
+        if value is not None and value is not False
+    }
+    if separator is not None:
+        words = {word: mark for mark, word in SEPARATORS.items()} | {"\\t": "\t", "whitespace": " "}
+        separator = words.get(str(separator), separator)
+        if not isinstance(separator, str) or not re.fullmatch(r"[\x01-\t\x0e-!#-~]", separator):
+            raise InputError(
+                f"{option('separator')} is one ASCII character or one of {', '.join(SEPARATORS.values())}, "
+                f"not {show(separator)}"
+            )
+    if skip_rows is not None and (not isinstance(skip_rows, (int, np.integer)) or skip_rows < 0):
+        raise InputError(f"{option('skip_rows')} is a number of lines, 0 or more, not {skip_rows!r}")
+    for switch in ("header", "comments"):
+        if not isinstance(options.get(switch), (bool, type(None))):
+            raise InputError(f"{switch}= is True, False or None, not {options[switch]!r}")
+    return Request(name, columns, values, separator=separator, skip_rows=skip_rows, **options)
+
+
+def _column(role: str, value: Any) -> Column:
+    try:
+        return value if isinstance(value, (str, bool)) else operator.index(value)
+    except TypeError:
+        raise InputError(f"{option(role)} takes a column's name or position, not {show(value)}") from None
+
+
+def _build(edges: Edges, kind: str, node_labels: Any, duplicates: str, request: Request) -> AnyGraph:
+    limits.check_counts(
+        request.name, edges=0 if len(edges.ends[0]) <= limits.MAX_EDGES else len(edges.ends[0])
+    )
+    table = pa.table(edges.ends, ["source", "target"])
+    left, right = edges.nodes
+    try:
+        if kind == "bipartite":
+            return BipartiteGraph(
+                table, left=left, right=right, left_names=edges.names, right_names=edges.names
+            )
+        values = {role: values.to_numpy(zero_copy_only=False) for role, values in edges.values.items()}
+        nodes = left if left is None or len(left) >= len(right) else right
+        build = Graph if kind == "undirected" else DiGraph
+        return build(
+            table, node_labels=node_labels, nodes=nodes, names=edges.names, duplicates=duplicates, **values
+        )
+    except InputError as error:
+        raise request.error(str(error)) from None
