@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .errors import BackendError, GpeelError, InexactError, InputError, MemoryLimitError
     from .graphs import BipartiteGraph, DiGraph, Graph
-    from .io import read
+    from .io import read, write
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "errors": ("BackendError", "GpeelError", "InexactError", "InputError", "MemoryLimitError"),
     "graphs": ("BipartiteGraph", "DiGraph", "Graph"),
-    "io": ("read",),
+    "io": ("read", "write"),
 }
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "InputError",
     "MemoryLimitError",
     "read",
+    "write",
 ]
 
 

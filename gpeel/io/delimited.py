@@ -41,12 +41,12 @@ def _read_irregular(data: bytes, layout: Layout, request: Request, ragged: bool,
     if layout.comment and (b"#" in body or b"%" in body):
         if skipped := len(split(body, layout.separator)) - len(rows):
             request.facts.append(f"{count(skipped, 'comment line')} among the edges skipped")
-        if request.comments is None and (row := first(matches(rows.column(0), "^[#%]"))) is not None:
-            if not re.search(rb'(?m)^"[#%]', body):
-                request.doubts.append(
-                    f"rows such as line {rows.lines[row]}, which starts with {show(rows.row(row)[0])}, were read "
-                    f"as edges: if they are comments, set {option('comments', True)}"
-                )
+        row = first(matches(rows.column(0), "^[#%]"))
+        if row is not None and request.comments is None and not re.search(rb'(?m)^"[#%]', body):
+            request.doubts.append(
+                f"rows such as line {rows.lines[row]}, which starts with {show(rows.row(row)[0])}, were read "
+                f"as edges: if they are comments, set {option('comments', True)}"
+            )
     if names and len(rows) and (rows.widths == len(names) + 1).all() and is_row_numbers(rows.column(0)):
         names = ["", *names]  # R leaves its row names out of the header
     checked = rows[rows.widths > 1] if unlabelled else rows

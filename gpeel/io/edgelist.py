@@ -98,13 +98,9 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
     both_ways = None
     if words and [words[index] for index in ends] == ["left", "right"]:
         said = said or "bipartite"
-    if "type" in words and cells.is_text(types := table.column(words.index("type"))) and len(types):
-        if (
-            cells.matches(types[:1], "(?i)directed").all()
-            and cells.matches(types, "(?i)^(un)?directed$").all()
-        ):
-            both_ways = cells.matches(types, "(?i)^un")  # Gephi's edge table
-            said = "undirected" if both_ways.all() else "directed"
+    if "type" in words and _holds_directions(types := table.column(words.index("type"))):
+        both_ways = cells.matches(types, "(?i)^un")
+        said = "undirected" if both_ways.all() else "directed"
     kind = choose(said, None)
     if kind == "bipartite":
         labels = [cells.labels(table, [index])[0] for index in ends]
@@ -116,6 +112,13 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
     if kind == "directed" and (said == "undirected" or both_ways is not None):
         return mirrored(edges, both_ways)
     return edges
+
+
+def _holds_directions(values: Any) -> bool:
+    """Whether this is the Type column of a Gephi edge table."""
+    if not (cells.is_text(values) and len(values)):
+        return False
+    return all(cells.matches(part, "(?i)^(un)?directed$").all() for part in (values[:1], values))
 
 
 def choose_ends(table: Table) -> tuple[int, int]:

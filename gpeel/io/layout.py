@@ -188,26 +188,32 @@ def _recurs(row: Row, below: list[Row]) -> bool:
 def _count_titles(rows: list[Row], lines: list[int], request: Request) -> int:
     """Rows of words above a plain start of the table, which their shape or an empty line sets apart."""
     width = _usual_width(rows)
+    top = _plain_start(rows, lines, width, request)
+    gap = top > 0 and lines[top] > lines[top - 1] + 1
+    for title in rows[:top]:
+        apart = gap or len(title) != width or "" in title or title[0].endswith(":")
+        if not apart or _is_number(title[0]) or _recurs(title[:1], rows[top:]):
+            return 0
+    return top
+
+
+def _plain_start(rows: list[Row], lines: list[int], width: int, request: Request) -> int:
+    """The first row that is plainly a header, or from which all edges are numbers; else 0."""
     for top, row in enumerate(rows[:_MAX_TITLES]):
-        below = rows[top + 1 :]
+        below, above = rows[top + 1 :], rows[top - 1] if top else []
         if _is_numeric(row):
             if not all(map(_is_numeric, below)):
                 return 0
-            if top and len(rows[top - 1]) == width and _is_typed_header(rows[top - 1], rows[top:]):
-                top -= lines[top] == lines[top - 1] + 1 or top == 1 or request.header is True
-        elif (
-            len(row) < width
-            or not (_holds_wanted(row, request) or _reads_as_names(row))
-            or _recurs(row, below)
+            header = len(above) == width and _is_typed_header(above, rows[top:])
+            return top - (header and (top == 1 or lines[top] == lines[top - 1] + 1))
+        if len(row) < width or _recurs(row, below):
+            continue
+        if (
+            _holds_wanted(row, request)
+            or _reads_as_names(row)
+            or (len(above) == 1 and _is_typed_header(row, below))
         ):
-            if len(row) != width or not top or len(rows[top - 1]) > 1 or not _is_typed_header(row, below):
-                continue
-        gap = top > 0 and lines[top] > lines[top - 1] + 1
-        for title in rows[:top]:
-            apart = gap or len(title) != width or "" in title or title[0].endswith(":")
-            if not apart or _is_number(title[0]) or _recurs(title[:1], rows[top:]):
-                return 0
-        return top
+            return top
     return 0
 
 
@@ -243,7 +249,11 @@ def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> 
             return False
         return _guess(True, row, request)
     if _reads_as_names(row):
-        return _guess(False, row, request) if _recurs(row, below) else True
+        return (
+            _guess(names.end_pair(row) is not None and len(row[0]) > 1, row, request)
+            if _recurs(row, below)
+            else True
+        )
     if named or len(row) < 2 or _recurs(row, below):
         return False
     if _is_typed_header(row, below):

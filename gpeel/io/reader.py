@@ -9,12 +9,13 @@ import warnings
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import IO, Any, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
 
 from ..errors import GpeelError, InputError, MemoryLimitError
-from ..graphs import BipartiteGraph, DiGraph, Graph
+from ..graphs import BaseGraph, BipartiteGraph, DiGraph, Graph
 from . import limits, unpack
 from .content import FORMATS, content
 from .layout import SEPARATORS
@@ -25,6 +26,8 @@ Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 AnyGraph: TypeAlias = Graph | DiGraph | BipartiteGraph
 
 KINDS = ("bipartite", "undirected", "directed")
+# The files behind each graph, which `write` must not replace.
+READ_FROM: WeakKeyDictionary[BaseGraph, list[str]] = WeakKeyDictionary()
 _TAKEN_BY = {"weights": ("undirected",), "signs": ("directed",)}
 
 
@@ -51,21 +54,37 @@ def read(
     The format, compression, encoding and layout are told from the content. `graph.source` says how the
     file was read, and a guess that could be wrong is also a warning that names the option to settle it.
 
-    Args:
-        path: A path, "-" for standard input, or a binary file.
-        kind: "bipartite", "undirected" or "directed". Needed unless the file says.
-        columns: The two ends, by name or by position from 0.
-        weights, signs, edge_labels: A column by name or position, or True for the file's usual one.
-        node_labels: A category per node: a mapping, a Series, or a file of two columns.
-        header: Whether the first row names the columns.
-        separator: One character, or "tab", "comma", "semicolon", "pipe" or "space" (any run of blanks).
-        encoding: Of text with no byte-order mark.
-        skip_rows: How many lines precede the table.
-        comments: Whether all lines that start with # or % are comments (True), or none is (False).
-        format: "edgelist", "konect", "mtx", "pajek", "parquet" or "npz".
-        member: The file within an archive, or the network within a Pajek project.
-        duplicates: What to do with an edge that is given twice with different values, as in `Graph`.
+    Parameters
+    ----------
+    path
+        A path, "-" for standard input, or a binary file. It may be compressed or an archive.
+    kind
+        "bipartite", "undirected" or "directed". Needed unless the file says.
+    columns
+        The two ends, by name or by position from 0.
+    weights, signs, edge_labels
+        A column by name or position, or True for the file's usual one.
+    node_labels
+        A category per node: a mapping, a Series, or a file of two columns.
+    header
+        Whether the first row names the columns.
+    separator
+        One character, or "tab", "comma", "semicolon", "pipe" or "space" (any run of blanks).
+    encoding
+        The encoding of text that has no byte-order mark.
+    skip_rows
+        How many lines precede the table.
+    comments
+        Whether every line that starts with # or % is a comment (True), or none is (False).
+    format
+        "edgelist", "konect", "mtx", "pajek", "parquet" or "npz".
+    member
+        The file within an archive, or the network within a Pajek project.
+    duplicates
+        What an edge that is given twice with different values gets, as in `Graph`.
 
+    Examples
+    --------
     >>> import io
     >>> read(io.BytesIO(b"user,item\\nu1,a\\nu1,b\\nu2,a\\n"), "bipartite").num_edges
     3
@@ -89,6 +108,7 @@ def read_graph(
         if value is not None and value not in known:
             raise InputError(f"{option(name)} is one of {', '.join(known)}, not {value!r}")
     request = _request(unpack.name_of(path), **options)
+    files = [file for file in (path, node_labels) if isinstance(file, (str, os.PathLike))]
 
     def choose(stated: str | None, suggested: str | None) -> str:
         nonlocal kind
@@ -126,6 +146,7 @@ def read_graph(
             raise
         raise MemoryLimitError(f"{request.name} does not fit in memory; use a machine with more") from None
     graph.source = "; ".join([", ".join([title, *request.facts]), *request.doubts])
+    READ_FROM[graph] = [os.path.abspath(os.path.expanduser(file)) for file in files if file != "-"]
     for doubt in request.doubts:
         if warn:
             warn(f"{request.name}: {doubt}")
