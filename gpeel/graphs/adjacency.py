@@ -6,7 +6,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Array, Namespace, histogram, move, namespace, offsets_from, pack, unpack
+from ..arrays import Array, Namespace, move, namespace, pack, unpack
+from .blocks import in_blocks, sort
+from .columns import check_count
 
 
 @dataclass(frozen=True)
@@ -29,18 +31,29 @@ class Adjacency:
     @classmethod
     def from_pairs(cls, low: Array, high: Array, num_nodes: int, **values: Array | None) -> Adjacency:
         xp = namespace(low)
-        pairs = xp.arange(len(low), dtype=np.int32)
-        below, above = offsets_from(histogram(high, num_nodes)), offsets_from(histogram(low, num_nodes))
-        keys = pack(high, pairs)
-        keys.sort()
-        rows, by_high = unpack(keys)
-        del keys
+        check_count(len(low), "edges")
+        keys = xp.empty(len(low), dtype=np.int64)
+
+        def transpose(part: slice) -> None:
+            keys[part] = pack(high[part], xp.arange(part.start, part.stop))
+
+        in_blocks(transpose, len(low), xp)
+        sort(keys)
+        # A row holds its lower neighbours, then its higher ones.
+        below = xp.searchsorted(keys, xp.arange(num_nodes + 1, dtype=np.int64) << 32)
+        above = xp.searchsorted(low, xp.arange(num_nodes + 1, dtype=low.dtype))
         neighbours = xp.empty(2 * len(low), dtype=np.int32)
         pair_ids = xp.empty_like(neighbours)
-        places = above[rows] + pairs
-        neighbours[places], pair_ids[places] = low[by_high], by_high
-        places = below[1:][low] + pairs
-        neighbours[places], pair_ids[places] = high, pairs
+
+        def place(part: slice) -> None:
+            pairs = xp.arange(part.start, part.stop)
+            rows, by_high = unpack(keys[part])
+            places = above.take(rows) + pairs
+            neighbours[places], pair_ids[places] = low.take(by_high), by_high
+            places = below[1:].take(low[part]) + pairs
+            neighbours[places], pair_ids[places] = high[part], pairs.astype(np.int32)
+
+        in_blocks(place, len(low), xp)
         return cls(low, high, below + above, neighbours, pair_ids, **values)
 
     @property

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, histogram, move, namespace, pack, run_starts, unpack
+from ..arrays import Array, histogram, move, namespace, pack, run_starts
 from ..errors import InputError
 from .adjacency import Adjacency
+from .blocks import compacted, gathered, halves, mapped, sort, together
 from .columns import (
     alike,
     as_labels,
@@ -31,6 +32,7 @@ from .sources import WEIGHT, EdgeList
 from .weights import as_weights
 
 SIGNS = ("+", "-")
+_LOW_WORD = 0xFFFFFFFF
 
 
 @dataclass(frozen=True)
@@ -47,16 +49,22 @@ class Parts:
 
 def bipartite_parts(edges: EdgeList, extras: Sequence[Any], names: Sequence[Any]) -> Parts:
     xp = memory_of(*edges.ends)
-    sides, ends = [], []
-    for i, side in enumerate(("left", "right")):
-        labels, (ids,) = _number(edges.ends[i : i + 1], edges.nodes[i : i + 1], {side: extras[i]}, xp)
-        sides.append(_named(labels, edges, names[i], f"{side}_names"))
-        ends.append(ids)
-    num_nodes = sum(map(len, sides))
-    check_count(num_nodes, "nodes")
-    rows = len(ends[0])
-    low, high = unpack(_distinct_in_place(pack(ends.pop(0), ends.pop() + np.int32(len(sides[0])))))
-    return Parts(Adjacency.from_pairs(low, high, num_nodes), tuple(sides), dropped_repeats=rows - len(low))
+    titles = ("left", "right")
+
+    def number(i: int) -> tuple[Nodes, Array]:
+        labels, (ids,) = _number(edges.ends[i : i + 1], edges.nodes[i : i + 1], {titles[i]: extras[i]}, xp)
+        return _named(labels, edges, names[i], f"{titles[i]}_names"), ids
+
+    (left, u), (right, v) = together(number, (0, 1), len(edges.ends[0]), xp)
+    check_count(len(left) + len(right), "nodes")
+    keys = mapped(lambda a, b: pack(a, b + len(left)), np.int64, u, v)
+    del u, v
+    low, high = halves(_distinct_in_place(keys))
+    repeats = len(keys) - len(low)
+    del keys
+    return Parts(
+        Adjacency.from_pairs(low, high, len(left) + len(right)), (left, right), dropped_repeats=repeats
+    )
 
 
 def one_mode_parts(
@@ -78,25 +86,30 @@ def one_mode_parts(
     side = _named(labels, edges, names, "names")
     proper = u != v
     both_ways = directed and edges.undirected
-    keys = pack(u, v) if directed and not both_ways else pack(xp.minimum(u, v), xp.maximum(u, v))
+    keys = mapped(_arc_keys if directed and not both_ways else _pair_keys, np.int64, u, v)
     loops = len(keys) - int(xp.count_nonzero(proper))
     if loops:
-        keys = keys[proper]
+        keys = compacted(keys, proper)
     given = len(keys)
     del u, v
 
     def name(key: int) -> str:
-        return f"({value_at(labels, key >> 32)!r}, {value_at(labels, key & 0xFFFFFFFF)!r})"
+        ends = [key >> 32, key & _LOW_WORD]
+        if directed and not both_ways:
+            ends = [ends[0], ends[1] >> 1][:: -1 if key & 1 else 1]
+        return repr(tuple(value_at(labels, end) for end in ends))
 
     implicit = weights is None and not directed and edges.has_weights
     codes = kept_weights = problem = None
     label_names: tuple[Any, ...] = ()
     if labelled or implicit or weights is not None:
-        repeats = Repeats(keys, xp.flatnonzero(proper), len(side), name)
+        repeats = Repeats(keys, proper, name)
         keys = repeats.keys
         if implicit or weights is not None:
             try:
-                column = as_weights(edges.per_edge(WEIGHT if implicit else weights, "weights"), proper)
+                column = as_weights(
+                    edges.per_edge(WEIGHT if implicit else weights, "weights"), proper, edges.where
+                )
                 kept_weights = repeats.weights(column, rule)
             except InputError as error:
                 if not implicit:
@@ -115,11 +128,11 @@ def one_mode_parts(
         keys = _distinct_in_place(keys)
     dropped = 0 if edges.mirrored else given - len(keys)
     forward = backward = codes
-    if directed and codes is None:
-        forward = backward = codes = xp.ones(len(keys), dtype=np.int32)
-    if directed and not both_ways:
-        keys, forward, backward = _fold_arcs(keys, codes if labelled else None)
-    low, high = unpack(keys)
+    if both_ways and codes is None:
+        forward = backward = xp.ones(len(keys), dtype=np.int32)
+    elif directed and not both_ways:
+        keys, forward, backward = _fold_arcs(keys, codes)
+    low, high = halves(keys)
     del keys, codes
     adjacency = Adjacency.from_pairs(
         low, high, len(side), forward=forward, backward=backward, weights=kept_weights
@@ -129,9 +142,8 @@ def one_mode_parts(
 
 
 def _distinct_in_place(keys: Array) -> Array:
-    keys.sort()
-    starts = run_starts(keys)
-    return keys if starts.all() else keys[starts]
+    sort(keys)
+    return compacted(keys, run_starts(keys))
 
 
 def _number(ends: Sequence[Any], listed: Sequence[Any], extras: dict[str, Any], xp: Any) -> tuple[Any, Any]:
@@ -140,27 +152,33 @@ def _number(ends: Sequence[Any], listed: Sequence[Any], extras: dict[str, Any], 
     labels, ids = encode(alike([*(listed or ends), *added]))
     check_count(len(labels), "nodes")
     ids = [move(column, xp) for column in ids]
-    return labels, [ids[0][end] for end in ends] if listed else ids[: len(ends)]
+    return labels, [gathered(ids[0], end) for end in ends] if listed else ids[: len(ends)]
+
+
+def _pair_keys(u: Array, v: Array) -> Array:
+    xp = namespace(u)
+    return pack(xp.minimum(u, v), xp.maximum(u, v))
+
+
+def _arc_keys(u: Array, v: Array) -> Array:
+    """A pair's key with one more bit, set for high -> low, so that opposite arcs sort side by side."""
+    pairs = _pair_keys(u, v)
+    return pairs + (pairs & _LOW_WORD) + (u > v)
 
 
 def _fold_arcs(arcs: Array, codes: Array | None) -> tuple[Array, Array, Array]:
-    """Distinct arcs as sorted pairs, with the code of each direction."""
+    """Sorted distinct arc keys as pair keys, with the code of each direction."""
     xp = namespace(arcs)
-    u, v = unpack(arcs)
-    keys = pack(xp.minimum(u, v), xp.maximum(u, v))
-    keys = (keys & ~0xFFFFFFFF) | ((keys & 0xFFFFFFFF) << 1) | (u > v)
-    del u, v
-    if codes is None:
-        keys.sort()
-    else:
-        order = xp.argsort(keys, kind="stable")
-        keys, codes = keys[order], codes[order]
-    starts = run_starts(keys >> 1)
-    places = 2 * (xp.cumsum(starts) - 1) + (keys & 1)
-    keys = keys[starts]
-    both = xp.zeros(2 * len(keys), dtype=np.int32)
-    both[places] = 1 if codes is None else codes
-    return (keys & ~0xFFFFFFFF) | ((keys & 0xFFFFFFFF) >> 1), both[::2].copy(), both[1::2].copy()
+    downward = mapped(lambda part: (part & 1) == 1, bool, arcs)
+    keys = mapped(lambda part: (part & ~_LOW_WORD) | ((part & _LOW_WORD) >> 1), np.int64, arcs)
+    starts = run_starts(keys)
+    ends = xp.ones(len(keys), dtype=bool)
+    ends[:-1] = starts[1:]
+    forward, backward = (~downward)[starts].astype(np.int32), downward[ends].astype(np.int32)
+    if codes is not None:
+        forward *= codes[starts]
+        backward *= codes[ends]
+    return compacted(keys, starts), forward, backward
 
 
 def _edge_codes(
@@ -181,7 +199,7 @@ def _edge_codes(
     negative = numbers < 0
     if (row := first(~(negative | (numbers > 0)) & proper)) is not None:
         raise InputError(
-            f"a sign must be '+', '-' or a number other than 0, and row {row} has "
+            f"a sign must be '+', '-' or a number other than 0, and {edges.where(row)} has "
             f"{value_at(column, row)!r:.80}; correct it or drop that edge"
         )
     rule = {"min": "max", "max": "min"}.get(rule, rule)  # "-" is the lesser sign, and the later label

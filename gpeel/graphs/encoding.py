@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import accumulate, pairwise
 from numbers import Real
 from typing import Any
@@ -14,7 +15,9 @@ import numpy as np
 from ..arrays import Array, distinct, inverse, namespace
 from ..errors import InputError
 from ..frames import frame_library, is_cudf
-from .columns import is_series, is_text, objects
+from . import blocks
+from .blocks import gathered, in_blocks, mapped, together
+from .columns import as_column, is_series, is_text, objects
 
 
 def encode(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
@@ -25,11 +28,13 @@ def encode(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
         cudf = frame_library(None)
         joined = cudf.concat([cudf.Series(column) for column in columns], ignore_index=True)
         codes, uniques = joined.factorize(sort=True)
-        labels = cudf.Series(uniques)
-    else:
-        labels, codes = (_encode_text if is_text(columns[0]) else _encode_objects)(columns)
+        return cudf.Series(uniques), _split(codes, columns)
+    return _encode_hashed(columns) if is_text(columns[0]) else _encode_objects(columns)
+
+
+def _split(codes: Array, columns: Sequence[Any]) -> list[Array]:
     cuts = accumulate(map(len, columns), initial=0)
-    return labels, [codes[start:stop].astype(np.int32, copy=False) for start, stop in pairwise(cuts)]
+    return [codes[start:stop].astype(np.int32, copy=False) for start, stop in pairwise(cuts)]
 
 
 def _encode_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
@@ -37,29 +42,55 @@ def _encode_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
     filled = [values for values in columns if len(values)]
     if not filled:
         return columns[0].copy(), [values.astype(np.int32) for values in columns]
-    low, high = min(int(values.min()) for values in filled), max(int(values.max()) for values in filled)
-    if high - low > 4 * sum(map(len, filled)):
-        labels = distinct(xp.concatenate(filled))
-        return labels, [xp.searchsorted(labels, values).astype(np.int32) for values in columns]
-    base = columns[0].dtype.type(low)
-    shifted = [(values - base if low else values).view(np.int64) for values in columns]
-    present = xp.zeros(high - low + 1, dtype=bool)
-    for values in shifted:
-        present[values] = True
+    size = sum(map(len, filled))
+    lows, highs = zip(*together(lambda c: (int(c.min()), int(c.max())), filled, size, xp), strict=True)
+    span = max(highs) - min(lows) + 1
+    if span <= 2 * size:
+        return _encode_dense(columns, columns[0].dtype.type(min(lows)), span)
+    if xp is np and size > blocks.BLOCK:
+        return _encode_hashed(columns)
+    labels = distinct(xp.concatenate(filled))
+    return labels, [xp.searchsorted(labels, values).astype(np.int32) for values in columns]
+
+
+def _encode_dense(columns: Sequence[Array], base: Any, span: int) -> tuple[Array, list[Array]]:
+    """Integers in range(base, base + span), through a table with a slot for each."""
+    xp = namespace(columns[0])
+    present = xp.zeros(span, dtype=bool)
+
+    def slots(values: Array) -> Array:
+        return (values - base).view(np.int64)
+
+    def mark(values: Array, part: slice) -> None:
+        present[slots(values[part])] = True
+
+    for values in columns:
+        in_blocks(partial(mark, values), len(values), xp)
     labels = xp.flatnonzero(present).astype(columns[0].dtype) + base
+    if len(labels) == span:
+        return labels, [mapped(slots, np.int32, values) for values in columns]
     ids = xp.cumsum(present, dtype=np.int32) - 1
-    return labels, [ids[values] for values in shifted]
+    return labels, [mapped(lambda part: ids.take(slots(part)), np.int32, values) for values in columns]
 
 
-def _encode_text(columns: Sequence[Any]) -> tuple[Any, Array]:
-    import pandas as pd
+def _encode_hashed(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
+    """Text or scattered integers: hash each column, then sort only the distinct labels."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
 
-    codes, uniques = pd.concat(columns).factorize()
-    order = uniques.argsort()
-    return pd.Series(uniques[order]), inverse(order)[codes]
+    def hashed(column: Any) -> Any:
+        return pa.table({"labels": column}).column(0).dictionary_encode().combine_chunks()
+
+    parts = together(hashed, columns, sum(map(len, columns)), np)
+    found = [part.dictionary for part in parts]
+    union = pa.concat_arrays(found).dictionary_encode()
+    order = pc.sort_indices(union.dictionary)
+    ids = _split(inverse(order.to_numpy())[union.indices.to_numpy()], found)
+    labels = as_column(union.dictionary.take(order), "labels")
+    return labels, [gathered(table, part.indices.to_numpy()) for table, part in zip(ids, parts, strict=True)]
 
 
-def _encode_objects(columns: Sequence[Any]) -> tuple[Any, Array]:
+def _encode_objects(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
     seen: dict[Any, int] = {}
     try:
         codes = [seen.setdefault(label, len(seen)) for column in columns for label in column.tolist()]
@@ -67,7 +98,8 @@ def _encode_objects(columns: Sequence[Any]) -> tuple[Any, Array]:
         raise InputError(f"a label must be hashable ({error}); use tuples in place of lists") from None
     labels = list(seen)
     order = sorted(range(len(labels)), key=lambda i: _sort_key(labels[i]))
-    return objects([labels[i] for i in order]), inverse(np.array(order))[np.array(codes, dtype=np.int32)]
+    ids = inverse(np.array(order, dtype=np.int32))[np.array(codes, dtype=np.int32)]
+    return objects([labels[i] for i in order]), _split(ids, columns)
 
 
 def _sort_key(label: Any) -> tuple[Any, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from html import escape
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Frame, histogram, move, namespace, pack
 from ..errors import BackendError, InputError
-from ..frames import is_cudf, make_frame
+from ..frames import frame_library, is_cudf, make_frame
 from .adjacency import Adjacency
 from .build import SIGNS
 from .columns import alike, as_column, as_list, as_text, is_series, is_text, objects
@@ -37,13 +38,20 @@ def _edges(graph: BaseGraph, adjacency: Adjacency, stop: int | None = None) -> t
     return u[order], v[order], codes[arcs][order]
 
 
+def _looked_up(table: Any, ids: Array) -> Any:
+    """Rows of a small host table. It goes to the ids' device, so that they need not leave it."""
+    if is_text(table):
+        table = frame_library(namespace(ids)).Series(table)
+    return take(table, ids)
+
+
 def _edge_values(
     graph: BaseGraph, adjacency: Adjacency, codes: Any, stop: int | None = None
 ) -> dict[str, Any]:
     values = {} if adjacency.weights is None else {"weight": adjacency.weights[:stop].copy()}
     if graph._edge_label_names:
         title = "sign" if graph.kind == "directed" and graph._edge_label_names == SIGNS else "label"
-        values[title] = take(as_column(graph._edge_label_names, title), codes - 1)
+        values[title] = _looked_up(as_column(graph._edge_label_names, title), codes - 1)
     return values
 
 
@@ -75,10 +83,10 @@ def _node_values(graph: BaseGraph) -> dict[str, Any]:
         values["name"] = _joined([as_text(s.labels) if s.names is None else s.names for s in graph._sides])
     if graph._node_classes is not None:
         names = graph._node_label_names
-        table = objects([*names, None])
+        table = objects([None, *names])
         if all(isinstance(name, str) for name in names):
             table = table.astype("str")
-        values["label"] = take(table, graph._node_classes)
+        values["label"] = _looked_up(table, graph._node_classes + 1)
     return values
 
 
@@ -87,8 +95,8 @@ def node_frame(graph: BaseGraph) -> Frame:
     xp = namespace(adjacency.low)
     columns = {"node": _joined([side.labels for side in graph._sides])}
     if graph.kind == "bipartite":
-        on_right = np.repeat([0, 1], [len(side) for side in graph._sides])
-        columns["side"] = take(as_column(["left", "right"], "side"), on_right)
+        on_right = (xp.arange(graph.num_nodes) >= len(graph._sides[0])).astype(np.int32)
+        columns["side"] = _looked_up(as_column(["left", "right"], "side"), on_right)
     columns |= _node_values(graph)
     if graph.kind == "directed":
         u, v, _ = _edges(graph, adjacency)
@@ -172,12 +180,17 @@ def to_cugraph(graph: BaseGraph) -> Any:
     edges = cudf.DataFrame({"source": take(nodes, u), "target": take(nodes, v)})
     if adjacency.weights is not None:
         edges["weight"] = adjacency.weights.astype(np.float64)
+    numbered = not is_series(labels) and labels.dtype == np.int64
+    if not numbered and not adjacency.degrees.all():
+        warnings.warn(
+            "cuGraph holds isolated nodes only with int64 labels, so they are left out", stacklevel=3
+        )
     result = cugraph.Graph(directed=graph.kind == "directed")
     result.from_cudf_edgelist(
         edges,
         source="source",
         destination="target",
         weight=None if adjacency.weights is None else "weight",
-        vertices=nodes,
+        vertices=nodes if numbered else None,
     )
     return result

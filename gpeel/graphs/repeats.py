@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, namespace, run_starts, sort_with_order, sum_by, unpack
+from ..arrays import Array, namespace, run_starts, sum_by
 from ..errors import InputError
+from .blocks import compacted, gathered, sorted_with_order
 from .columns import first, value_at
 from .weights import fixed_point, narrowed
 
@@ -28,20 +29,21 @@ def _listed(rules: Sequence[str]) -> str:
 class Repeats:
     """Rows grouped by their packed edge. `keys` has each edge once, sorted."""
 
-    def __init__(self, keys: Array, rows: Array, num_nodes: int, name: Callable[[int], str]) -> None:
-        """`rows` are the input rows behind `keys`, and `name` words an edge for a message."""
+    def __init__(self, keys: Array, used: Array, name: Callable[[int], str]) -> None:
+        """`keys` come from the input rows where `used` is true, and `name` words one for a message."""
         self._xp = xp = namespace(keys)
-        u, v = unpack(keys)
-        order = sort_with_order(u.astype(np.int64) * num_nodes + v, num_nodes**2)[1]
-        keys = keys[order]
+        keys, order = sorted_with_order(keys)
         starts = run_starts(keys)
-        self.keys = keys[starts]
-        self._rows, self._name = rows[order], name
-        self._starts = xp.flatnonzero(starts)
-        self._edges = xp.cumsum(starts, dtype=np.int32) - 1
+        self.keys = compacted(keys, starts)
+        self._used, self._order, self._starts, self._name = used, order, starts, name
+        self._edges = xp.cumsum(starts, dtype=np.int32)
+        self._edges -= 1
+
+    def _sorted(self, given: Array) -> Array:
+        return gathered(given if len(given) == len(self._order) else given[self._used], self._order)
 
     def weights(self, given: Array, rule: str) -> Array:
-        values = given[self._rows]
+        values = self._sorted(given)
         if rule not in ("sum", "mean") or len(values) == len(self.keys):
             return narrowed(self._pick(values, rule, "weights", WEIGHT_RULES, lambda value: value))
         fixed, scale = fixed_point(values, [self._edges], len(self.keys))
@@ -52,7 +54,7 @@ class Repeats:
 
     def codes(self, given: Array, rule: str, what: str, names: Sequence[Any]) -> Array:
         """1 + the label's index for each edge, or 0 where the rule drops it."""
-        values = given[self._rows]
+        values = self._sorted(given)
         codes = self._pick(values, "first" if rule == "drop" else rule, what, LABEL_RULES, names.__getitem__)
         codes = (codes + 1).astype(np.int32)
         if rule == "drop":
@@ -65,13 +67,20 @@ class Repeats:
         xp = self._xp
         if len(values) == len(self.keys):
             return values
-        if rule == "last":
-            return values[xp.cumsum(xp.bincount(self._edges)) - 1]
         picked = values[self._starts]
-        if rule in ("min", "max"):
-            (xp.minimum if rule == "min" else xp.maximum).at(picked, self._edges, values)
-        elif rule != "first" and (row := first(values != picked[self._edges])) is not None:
-            edge = int(self._edges[row])
+        later = xp.flatnonzero(~self._starts)
+        edges, values = self._edges[later], values[later]
+        if rule == "last":
+            final = xp.ones(len(edges), dtype=bool)
+            final[:-1] = edges[:-1] != edges[1:]
+            picked[edges[final]] = values[final]
+        elif rule in ("min", "max"):
+            dtype = (
+                np.uint64 if values.dtype == np.int64 else values.dtype
+            )  # CuPy's atomics; none is negative
+            (xp.minimum if rule == "min" else xp.maximum).at(picked.view(dtype), edges, values.view(dtype))
+        elif rule != "first" and (row := first(values != picked[edges])) is not None:
+            edge = int(edges[row])
             raise InputError(
                 f"the edge {self._name(int(self.keys[edge]))} is given with different {what}, "
                 f"{show(value_at(picked, edge))!r} and {show(value_at(values, row))!r}; "

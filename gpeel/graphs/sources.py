@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, namespace, on_device
 from ..errors import InputError
-from .columns import as_column, as_labels, as_list, check_count, describe, is_a, is_series, is_text
+from .columns import as_column, as_labels, as_list, check_count, describe, is_a, is_series, is_text, value_at
 
 WEIGHT = "weight"  # the column or attribute that holds weights unless another is named
 _USUAL_ENDS = (("source", "target"), ("left", "right"), ("src", "dst"))
@@ -66,6 +66,12 @@ class EdgeList:
                 f"{option} has {len(column):,} values for {len(self.ends[0]):,} edges; give one per edge"
             )
         return column
+
+    def where(self, row: int) -> str:
+        """A row as the user would look for it."""
+        if not self.nodes:
+            return f"row {row}"
+        return f"the edge {tuple(value_at(self.nodes[0], int(end[row])) for end in self.ends)!r}"
 
     def per_node(self, given: Any, option: str) -> Any:
         """An option that is either an attribute's name or a mapping."""

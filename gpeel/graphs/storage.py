@@ -116,8 +116,9 @@ def fingerprint(graph: BaseGraph) -> str:
     header, arrays = _identity(graph, lambda label: {"repr": repr(label)})
     digest = hashlib.sha256(json.dumps(header).encode())
     for name, array in arrays.items():
-        digest.update(f"{name} {array.dtype.name} {len(array)};".encode())
-        digest.update(np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("<")).data)
+        if len(array):
+            digest.update(f"{name} {array.dtype.name} {len(array)};".encode())
+            digest.update(np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("<")).data)
     return digest.hexdigest()
 
 

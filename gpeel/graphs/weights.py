@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -18,27 +18,29 @@ MAX_SUM = 2**60
 _DIGITS = 15  # a decimal of this many digits survives float64 and one multiplication
 
 
-def _as_numbers(column: Any) -> Array:
+def _as_numbers(column: Any, where: Callable[[int], str]) -> Array:
     if not is_series(column):
         return column
     values = as_list(column)
     for row, value in enumerate(values):
         if not isinstance(value, Real | Decimal):
-            raise InputError(f"weights must be numbers, and row {row} has {value!r:.80}; correct or drop it")
+            raise InputError(
+                f"weights must be numbers, and {where(row)} has {value!r:.80}; correct or drop it"
+            )
     try:
         return np.array(values, dtype=np.float64)
     except OverflowError:
         raise InputError("weights are too large for 64 bits; divide them by a power of ten") from None
 
 
-def as_weights(column: Any, used: Array) -> Array:
+def as_weights(column: Any, used: Array, where: Callable[[int], str]) -> Array:
     """Checked weights, in the same memory as `used`: a mask of the rows that are not self-loops."""
     xp = namespace(used)
-    weights = move(_as_numbers(column), xp)
+    weights = move(_as_numbers(column, where), xp)
     usable = (weights > 0) & xp.isfinite(weights)
     if (row := first(used & ~usable)) is not None:
         raise InputError(
-            f"weights must be positive and finite, and row {row} has {value_at(weights, row)!r}; "
+            f"weights must be positive and finite, and {where(row)} has {value_at(weights, row)!r}; "
             "correct it or drop that edge"
         )
     return narrowed(xp.where(usable, weights, 1))

@@ -1,0 +1,111 @@
+"""Long array passes, cut into blocks that fit the cache and shared among threads.
+
+On the host, most of the cost of a whole-array expression is fresh memory for its temporaries. A device
+gets the whole array as one block.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..arrays import Array, Namespace, namespace
+
+BLOCK = 1 << 16
+_MAX_THREADS = 8  # these passes are bound by memory, not by cores
+
+T = TypeVar("T")
+
+
+def _threads() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _MAX_THREADS)
+
+
+def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Namespace) -> list[T]:
+    """`work` on each item, at the same time if they are on the host and `size` rows make it worthwhile."""
+    if xp is not np or size <= BLOCK or len(items) < 2:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(_threads()) as pool:
+        return list(pool.map(work, items))
+
+
+def in_blocks(work: Callable[[slice], None], size: int, xp: Namespace) -> None:
+    """`work` on slices that cover range(size), in any order."""
+    step = BLOCK if xp is np else max(size, 1)
+    together(work, [slice(start, min(start + step, size)) for start in range(0, size, step)], size, xp)
+
+
+def mapped(function: Callable[..., Array], dtype: Any, *columns: Array) -> Array:
+    """An element-wise function of equally long arrays."""
+    xp = namespace(columns[0])
+    result = xp.empty(len(columns[0]), dtype=dtype)
+
+    def fill(part: slice) -> None:
+        result[part] = function(*(column[part] for column in columns))
+
+    in_blocks(fill, len(result), xp)
+    return result
+
+
+def gathered(table: Array, places: Array) -> Array:
+    return mapped(table.take, table.dtype, places)
+
+
+def halves(keys: Array) -> tuple[Array, Array]:
+    """The two ids in each packed key."""
+    return mapped(lambda part: part >> 32, np.int32, keys), keys.astype(np.int32)
+
+
+def compacted(values: Array, keep: Array) -> Array:
+    """`values[keep]`, written over `values`."""
+    if namespace(values) is not np:
+        return values[keep]
+    size = 0
+    for start in range(0, len(values), BLOCK):
+        kept = values[start : start + BLOCK][keep[start : start + BLOCK]]
+        values[size : size + len(kept)] = kept
+        size += len(kept)
+    return values[:size]
+
+
+def sort(keys: Array) -> None:
+    """Sort in place. One partition gives two halves that can be sorted at the same time."""
+    if namespace(keys) is not np or len(keys) <= BLOCK or _threads() == 1:
+        keys.sort()
+        return
+    middle = len(keys) // 2
+    keys.partition(middle)
+    together(np.ndarray.sort, [keys[:middle], keys[middle:]], len(keys), np)
+
+
+def sorted_with_order(keys: Array) -> tuple[Array, Array]:
+    """Packed keys, stably sorted, and where each came from.
+
+    On the host a plain sort of each key's leading bits and position does nearly all the work. The stable
+    sort that finishes it is several times faster on keys that are almost in order.
+    """
+    xp = namespace(keys)
+    if xp is not np or not len(keys):
+        order = xp.argsort(keys, kind="stable")
+        return keys[order], order
+    bits = len(keys).bit_length()
+    width = int(np.bitwise_or.reduce(keys) & 0xFFFFFFFF).bit_length()
+    excess = max(0, int(keys.max() >> 32).bit_length() + width + bits - 63)
+    order = np.arange(len(keys))
+
+    def prefix(part: slice) -> None:
+        order[part] |= ((keys[part] >> 32 << width) | (keys[part] & 0xFFFFFFFF)) >> excess << bits
+
+    in_blocks(prefix, len(keys), np)
+    sort(order)
+    order &= (1 << bits) - 1
+    keys = gathered(keys, order)
+    if excess and (keys[1:] < keys[:-1]).any():
+        rest = np.argsort(keys, kind="stable")
+        return gathered(keys, rest), gathered(order, rest)
+    return keys, order
