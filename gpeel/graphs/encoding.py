@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -15,9 +15,10 @@ import numpy as np
 from ..arrays import Array, distinct, inverse, namespace
 from ..errors import InputError
 from ..frames import frame_library, is_cudf
-from . import blocks
 from .blocks import gathered, in_blocks, mapped, together
 from .columns import as_column, is_series, is_text, objects
+
+_MULTIPLIERS = (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)  # odd, with well-mixed bits
 
 
 def encode(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
@@ -29,7 +30,7 @@ def encode(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
         joined = cudf.concat([cudf.Series(column) for column in columns], ignore_index=True)
         codes, uniques = joined.factorize(sort=True)
         return cudf.Series(uniques), _split(codes, columns)
-    return _encode_hashed(columns) if is_text(columns[0]) else _encode_objects(columns)
+    return _encode_text(columns) if is_text(columns[0]) else _encode_objects(columns)
 
 
 def _split(codes: Array, columns: Sequence[Any]) -> list[Array]:
@@ -47,10 +48,39 @@ def _encode_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
     span = max(highs) - min(lows) + 1
     if span <= 2 * size:
         return _encode_dense(columns, columns[0].dtype.type(min(lows)), span)
-    if xp is np and size > blocks.BLOCK:
-        return _encode_hashed(columns)
-    labels = distinct(xp.concatenate(filled))
-    return labels, [xp.searchsorted(labels, values).astype(np.int32) for values in columns]
+    labels = distinct(xp.concatenate(together(distinct, filled, size, xp)))
+    if xp is not np:
+        return labels, [xp.searchsorted(labels, values).astype(np.int32) for values in columns]
+    find = _finder(labels, np.arange(len(labels), dtype=np.int32))
+    return labels, [mapped(find, np.int32, values) for values in columns]
+
+
+def _finder(labels: Array, ids: Array, level: int = 0) -> Callable[[Array], Array]:
+    """A function from values that are all among the sorted `labels` to their `ids`.
+
+    A binary search misses the cache at every step. Here most values take one read of a hash table, and
+    need no comparison; labels that share a slot go to a smaller table with another hash.
+    """
+    if len(labels) < 2 or level == len(_MULTIPLIERS):
+        return lambda values: ids.take(np.searchsorted(labels, values))
+    bits = (3 * len(labels)).bit_length()
+
+    def slots(values: Array) -> Array:
+        return (values.view(np.uint64) * _MULTIPLIERS[level] >> (64 - bits)).view(np.int64)
+
+    table, homes = np.empty(1 << bits, dtype=np.int32), slots(labels)
+    table[homes] = ids
+    table[homes[table[homes] != ids]] = -1
+    shared = table[homes] < 0
+    find_shared = _finder(labels[shared], ids[shared], level + 1)
+
+    def find(values: Array) -> Array:
+        found: Array = table.take(slots(values))
+        rest = np.flatnonzero(found < 0)
+        found[rest] = find_shared(values[rest])
+        return found
+
+    return find
 
 
 def _encode_dense(columns: Sequence[Array], base: Any, span: int) -> tuple[Array, list[Array]]:
@@ -73,8 +103,8 @@ def _encode_dense(columns: Sequence[Array], base: Any, span: int) -> tuple[Array
     return labels, [mapped(lambda part: ids.take(slots(part)), np.int32, values) for values in columns]
 
 
-def _encode_hashed(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
-    """Text or scattered integers: hash each column, then sort only the distinct labels."""
+def _encode_text(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
+    """Hash each column, then sort only the distinct labels."""
     import pyarrow as pa
     import pyarrow.compute as pc
 

@@ -149,3 +149,10 @@ def test_labels_that_cannot_be_saved():
     assert graph._fingerprint() != Graph([(1j, 3j)])._fingerprint()
     with pytest.raises(InputError, match="type complex cannot be saved"):
         graph._to_arrays()
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.uint64])
+def test_scattered_integers_whose_hashes_collide(dtype):
+    limits = np.iinfo(dtype)
+    edges = np.random.default_rng(0).integers(limits.min, limits.max, (100_000, 2), dtype=dtype)
+    assert np.array_equal(DiGraph(edges).to_frame().to_numpy(), edges[edges[:, 0].argsort()])
