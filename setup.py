@@ -4,6 +4,9 @@ from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 
+HEADERS = sorted(str(path) for path in Path("kernels").glob("*.h"))
+INCLUDES = [word for path in HEADERS if "team_" not in path for word in ("-include", path)]
+
 setup(
     packages=[*find_packages(include=["gpeel*"]), "gpeel.kernels"],
     package_dir={"gpeel.kernels": "kernels"},
@@ -11,8 +14,8 @@ setup(
         Extension(
             "gpeel.backends._host",
             sources=["kernels/host.cpp"],
-            depends=sorted(str(path) for path in Path("kernels").glob("*.h")),
-            extra_compile_args=["-std=c++17", "-O3", "-g0", "-pthread", "-fvisibility=hidden"],
+            depends=HEADERS,
+            extra_compile_args=["-std=c++17", "-O3", "-g0", "-pthread", "-fvisibility=hidden", *INCLUDES],
             extra_link_args=["-pthread"],
             language="c++",
             optional=True,

@@ -1,0 +1,140 @@
+// Frontier peeling: remove every item whose support is at most the level, then raise the level.
+//
+// Items are queued once, when their support crosses the level, and an instance is broken by whichever of
+// its items was queued first. To raise the level without scanning everything, a `near` list holds the items
+// whose support is within a window of it. Nothing is sized by the supports, which can be huge and sparse.
+#pragma once
+#include "team.h"
+
+enum Phase : i64 { START, SIFT_ALL, SIFT_NEAR, REMOVE, FLUSH, DONE };
+
+// Zeroed by Python, which watches the first three.
+struct PeelState {
+  i64 phase, queued, steps;
+  i64 level, floor;    // live supports were above `floor` when this sift began
+  i64 head, stop;      // the frontier's place in the queue
+  i64 limit, width;    // the near list has every live item with a support up to `limit`
+  i64 near, old_near, flip, sifted;
+  i64 least;           // the lowest support that a sift left alive
+  i64 pending;         // what the structure put off until FLUSH
+};
+
+// What a structure may do while it removes an item.
+struct Peeler {
+  i64* support;
+  i64* number;
+  i32* position;
+  i32* queue;
+  i32* near;
+  PeelState* state;
+  i64 level, limit;
+
+  template <class Team>
+  GP_FN void enqueue(Team& team, i32 item) const {
+    i64 at = team.add(&state->queued, 1);
+    queue[at] = item;
+    team.store(position + item, i32(at));
+    number[item] = level;
+  }
+
+  // Queued items go on losing support, which is harmless and saves a branch.
+  template <class Team>
+  GP_FN void lose(Team& team, i32 item, i64 weight) const {
+    i64 old = team.add(support + item, -weight);
+    if (u64(old - level - 1) < u64(weight)) enqueue(team, item);
+    else if (u64(old - limit - 1) < u64(weight)) near[team.add(&state->near, 1)] = item;
+  }
+
+  template <class Team>
+  GP_FN bool queued_before(Team& team, i32 item, i64 at) const {
+    return team.load(position + item) < at;
+  }
+};
+
+// Removes the item at place `at` in the queue. A structure that does not list its instances overloads this,
+// and may put work off until flush().
+template <class S, class Team>
+GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item, i64 at) {
+  structure.open(team, item);
+  auto whole = [&](const i32* others, int count) {
+    bool broken = false;
+    if (count > 1)
+      for (int j = 0; j < count; ++j) broken |= peeler.queued_before(team, others[j], at);
+    return !broken;
+  };
+  structure.each(team, item, whole, [&](const i32* others, int count, i64 weight) {
+    for (int j = 0; j < count; ++j) peeler.lose(team, others[j], weight);
+  });
+}
+
+template <class S, class G>
+GP_FN void flush(const S&, G&, const Peeler&) {}
+
+template <class S>
+struct Peel {
+  S structure;
+  i64 items;
+  i64* support;
+  i64* number;
+  i32* position;  // I32_MAX at first
+  i32* queue;
+  i32* near;  // two lists with room for every item
+  PeelState* state;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    const i64 phase = state->phase, head = state->head, flip = state->flip;
+    const Peeler peeler{support, number, position, queue, near + flip * items, state, state->level, state->limit};
+    if (S::stored || phase != REMOVE) grid.contended();
+    if (phase == SIFT_ALL || phase == SIFT_NEAR) {
+      const i32* list = phase == SIFT_NEAR ? near + (1 - flip) * items : nullptr;
+      grid.threads(list ? state->old_near : items, [=, floor = state->floor](auto& team, i64 i) {
+        i32 item = list ? list[i] : i32(i);
+        i64 left = peeler.support[item];
+        if (left <= floor) return;
+        if (left <= peeler.level) return peeler.enqueue(team, item);
+        team.lower_to(&peeler.state->least, left);
+        if (left <= peeler.limit) peeler.near[team.add(&peeler.state->near, 1)] = item;
+      });
+    } else if (phase == REMOVE) {
+      grid.teams(
+          state->stop - head, [&](i64 i) { return structure.work(queue[head + i]); },
+          [=, s = structure](auto& team, i64 i) { remove(s, team, peeler, peeler.queue[head + i], head + i); },
+          structure.tables);
+    } else if (phase == FLUSH) {
+      flush(structure, grid, peeler);
+    }
+  }
+
+  template <class Team>
+  GP_FN bool advance(Team& team) const {
+    PeelState& s = *state;
+    // Other blocks changed these during the step.
+    const i64 queued = team.load(&s.queued), listed = team.load(&s.near), least = team.load(&s.least);
+    if (s.phase == FLUSH) s.pending = 0;
+    if (queued == items) {
+      s.phase = DONE;
+    } else if (s.phase == START) {
+      s.floor = -1, s.limit = s.width = 4, s.least = I64_MAX, s.phase = SIFT_ALL;
+    } else if (s.phase == REMOVE && team.load(&s.pending) > 0) {
+      s.phase = FLUSH;
+    } else if (queued > s.stop) {
+      s.head = s.stop, s.stop = queued, s.phase = REMOVE, ++s.steps;
+    } else {
+      // Try the very next level. If that takes nothing, the sift has found the lowest support.
+      bool missed = (s.phase == SIFT_ALL || s.phase == SIFT_NEAR) && least != I64_MAX;
+      s.floor = s.level;
+      s.level = missed ? least : s.level + 1;
+      s.sifted += listed;
+      s.phase = SIFT_NEAR;
+      // Size the window so that sifting it costs about as much as refilling it.
+      if (s.level > s.limit || listed == 0 || s.sifted > 4 * items) {
+        if (s.sifted < items / 2 + 1) s.width = smaller(2 * s.width, I64_MAX / 8);
+        else if (s.sifted > 2 * items) s.width = s.width / 2 + 1;
+        s.limit = s.level + s.width, s.sifted = 0, s.phase = SIFT_ALL;
+      }
+      s.old_near = listed, s.near = 0, s.flip = 1 - s.flip, s.least = I64_MAX;
+    }
+    return s.phase != DONE;
+  }
+};

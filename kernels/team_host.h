@@ -1,0 +1,307 @@
+// team.h on the host: a team is one thread, and a grid deals chunks of indices to threads.
+//
+// The caller starts alone, with plain loads and stores, and calls in helpers only if the step is still
+// running a moment later. Helpers end with the step, so there is no pool to go stale across a fork.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstdlib>
+#include <cstring>
+#include <functional>
+#include <future>
+#include <memory>
+#include <string>
+#include <type_traits>
+#include <unordered_map>
+#include <vector>
+
+#define GP_FN inline
+#define GP_UNROLL _Pragma("GCC unroll 6")
+
+inline int lowest_bit(u32 mask) { return __builtin_ctz(mask); }
+inline int bit_length(i64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
+
+struct Cancelled {};
+class Grid;
+
+struct Table {
+  i32* values = nullptr;
+  i32* keys = nullptr;
+  u64 used = 0;
+
+  void add(i32 key, i32 n) {
+    i32 old = values[key];
+    values[key] = old + n;
+    keys[used] = key;
+    used += old == 0;
+  }
+  i32 get(i32 key) const { return values[key]; }
+  void flag(i32 key, i32 bits) { values[key] |= bits; }
+  i32 next(i32 key) { return values[key]++; }
+  template <class Team, class F>
+  void each(Team&, F f) {
+    for (u64 j = 0; j < used; ++j) f(keys[j], values[keys[j]]);
+  }
+  void clear() {
+    for (u64 j = 0; j < used; ++j) values[keys[j]] = 0;
+    used = 0;
+  }
+};
+
+struct Thread {
+  static constexpr int rank = 0, size = 1, max_bins = 1024;
+
+  Grid* grid;
+  i64* histogram;
+  Table table;
+  int row;      // of every Tally
+  bool alone;   // no other thread is running
+  bool caller;  // this thread made the launch
+  u64 counter = 0, turns = 0;
+
+  void sync() {}
+  i64 sum(i64 x) { return x; }
+  i64 max(i64 x) { return x; }
+  i64 first(i64 x) { return x; }
+  i64 ballot(bool keep, i64& total) { return (total += keep) - keep; }
+  i64 claim(i64 n) { return (counter += n) - n; }
+  i64 claimed() { return counter; }
+  void sort_descending(i64* values, i64 n) { std::sort(values, values + n, std::greater<i64>()); }
+  i64* bins() { return histogram; }
+  void add_to_bin(i64* bin, i64 n) { *bin += n; }
+
+  template <class F>
+  void each(i64 begin, i64 end, F f) {
+    for (i64 j = begin; j < end; ++j) f(j);
+  }
+
+  // Collecting the hits first trades a mispredicted branch per element for one per batch.
+  template <class Test, class F>
+  void select(i64 begin, i64 end, Test test, F f) {
+    constexpr int batch = 128;
+    for (; begin < end; begin += batch) {
+      unsigned short hits[batch];
+      int found = 0, n = int(std::min<i64>(batch, end - begin));
+      for (int j = 0; j < n; ++j) {
+        hits[found] = j;
+        found += bool(test(begin + j));
+      }
+      for (int j = 0; j < found; ++j) f(begin + hits[j]);
+    }
+  }
+
+  template <class Test, class F>
+  i64 compact(i64 begin, i64 end, Test test, F f) {
+    i64 kept = 0;
+    select(begin, end, test, [&](i64 j) { f(j, kept++); });
+    return kept;
+  }
+
+  template <class F>
+  void split(i64 begin, i64 end, F f) {
+    for (i64 j = begin; j < end; ++j) {
+      if (++turns % 1024 == 0) check_in();
+      f(*this, j);
+    }
+  }
+
+  template <class T>
+  T load(const T* at) {
+    return __atomic_load_n(at, __ATOMIC_RELAXED);
+  }
+  template <class T>
+  void store(T* at, T x) {
+    __atomic_store_n(at, x, __ATOMIC_RELAXED);
+  }
+  template <class T>
+  T add(T* at, std::common_type_t<T> n) {
+    return alone ? (*at += n) - n : __atomic_fetch_add(at, n, __ATOMIC_SEQ_CST);
+  }
+  template <class T>
+  T exchange(T* at, std::common_type_t<T> x) {
+    if (!alone) return __atomic_exchange_n(at, x, __ATOMIC_SEQ_CST);
+    std::swap(*at, x);
+    return x;
+  }
+  bool swap_if(i64* at, i64 expected, i64 x) {
+    if (!alone) return __atomic_compare_exchange_n(at, &expected, x, false, __ATOMIC_SEQ_CST, __ATOMIC_RELAXED);
+    if (*at != expected) return false;
+    *at = x;
+    return true;
+  }
+  void lower_to(i64* at, i64 x) {
+    for (i64 seen = load(at); x < seen && !swap_if(at, seen, x);) seen = load(at);
+  }
+  void fence() {
+    if (!alone) std::atomic_thread_fence(std::memory_order_seq_cst);
+  }
+  i64 tally(const Tally& t, i64 i, i64 n) { return (t.counts[row * t.stride + i] += n) - n; }
+
+  void check_in();
+};
+
+class Grid {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  // Tallies have a row for each thread; `pinned` ties each index to one row. `poll` returns false to cancel.
+  Grid(int threads, bool pinned, i64 patience_us, std::function<bool()> poll)
+      : threads_(threads), pinned_(pinned), patience_(patience_us), poll_(std::move(poll)), scratch_(threads),
+        next_poll_(Clock::now() + poll_interval) {}
+
+  // Says that the next step is mostly atomics. Those cost more than a second thread brings.
+  void contended() { contended_ = true; }
+
+  template <class Body>
+  void threads(i64 n, Body body) {
+    deal(n, 4096, 4096, 0, [body](Thread& team, i64 i) { body(team, i); });
+  }
+
+  template <class Work, class Body, class T = NoTables>
+  void teams(i64 n, Work work, Body body, T tables = {}) {
+    constexpr bool with_table = std::is_same_v<T, Tables>;
+    i64 keys = 0;
+    if constexpr (with_table) keys = tables.keys + 1;
+    deal(n, 1, 256, keys, [work, body](Thread& team, i64 i) {
+      if (work(i) < 0) return;
+      team.counter = 0;
+      body(team, i);
+      if constexpr (with_table) team.table.clear();
+    });
+  }
+
+  Thread member(int id, i64 keys = 0) {
+    Scratch& scratch = scratch_[id];
+    if (!scratch.bins) scratch.bins.reset(new i64[Thread::max_bins]);
+    if (keys && !scratch.table) {
+      scratch.table.reset(static_cast<i32*>(std::calloc(2 * keys, sizeof(i32))));
+      if (!scratch.table) throw std::bad_alloc();
+    }
+    i32* table = scratch.table.get();
+    return {this, scratch.bins.get(), {table, table + keys}, 0, id == 0, id == 0};
+  }
+
+  __attribute__((noinline)) void check_in(bool caller) {
+    if (caller && Clock::now() >= next_poll_ && !cancelled_) {
+      if (!poll_()) cancelled_ = true;
+      next_poll_ = Clock::now() + poll_interval;
+    }
+    if (cancelled_) throw Cancelled();
+  }
+
+ private:
+  static constexpr std::chrono::milliseconds poll_interval{50};
+  using Chunk = std::function<void(Thread&, i64, i64)>;
+
+  struct Scratch {
+    std::unique_ptr<i64[]> bins;
+    std::unique_ptr<i32, decltype(&std::free)> table{nullptr, std::free};
+  };
+
+  // Copies of the team and the body on this stack can live in registers.
+  template <class Body>
+  __attribute__((flatten)) static void run_chunk(Thread team, Body body, i64 begin, i64 end) {
+    if (team.alone) {
+      for (i64 i = begin; i < end; ++i) body(team, i);
+    } else {
+      for (i64 i = begin; i < end; ++i) body(team, i);
+    }
+  }
+
+  template <class Body>
+  void deal(i64 n, i64 least, i64 most, i64 keys, const Body& body) {
+    i64 chunk = patience_.count() ? std::clamp<i64>(n / (64 * threads_), least, most) : 1;
+    deal_chunks(n, chunk, keys, [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
+  }
+
+  // A turn is one chunk or, when pinned, every chunk of one row.
+  void deal_chunks(i64 n, i64 chunk, i64 keys, const Chunk& run) {
+    i64 chunks = (n + chunk - 1) / chunk, turns = pinned_ ? std::min<i64>(threads_, chunks) : chunks;
+    bool may_hire = threads_ > (contended_ && patience_.count() ? 2 : 1);
+    contended_ = false;
+    std::atomic<i64> next{0};
+    std::vector<std::future<void>> helpers;
+    auto deadline = Clock::now() + patience_;
+
+    std::function<void(int)> work = [&](int id) {
+      Thread team = member(id, keys);
+      for (i64 turn; (turn = next++) < turns;) {
+        team.row = pinned_ ? int(turn) : id;
+        for (i64 c = turn; c < chunks; c += turns) {
+          if (team.alone && may_hire && next < turns && Clock::now() >= deadline) {
+            team.alone = false;
+            hire(helpers, work, std::min<i64>(threads_, turns - next + 1));
+          }
+          run(team, c * chunk, std::min(n, (c + 1) * chunk));
+          check_in(team.caller);
+        }
+      }
+    };
+    try {
+      work(0);
+      for (auto& helper : helpers) {
+        while (helper.wait_for(poll_interval) != std::future_status::ready) check_in(true);
+        helper.get();
+      }
+    } catch (...) {
+      cancelled_ = true;
+      helpers.clear();
+      throw;
+    }
+  }
+
+  static void hire(std::vector<std::future<void>>& helpers, const std::function<void(int)>& work, i64 threads) {
+    try {
+      for (int id = 1; id < threads; ++id) helpers.push_back(std::async(std::launch::async, std::cref(work), id));
+    } catch (const std::system_error&) {
+      // The system grants no more threads; those running share the work.
+    }
+  }
+
+  int threads_;
+  bool pinned_;
+  std::chrono::microseconds patience_;
+  std::function<bool()> poll_;
+  std::vector<Scratch> scratch_;
+  Clock::time_point next_poll_;
+  std::atomic<bool> cancelled_{false};
+  bool contended_ = false;
+};
+
+inline void Thread::check_in() { grid->check_in(caller); }
+
+struct HostKernel {
+  size_t bytes;
+  void (*launch)(const void* arguments, Grid& grid);
+};
+
+inline std::unordered_map<std::string, HostKernel>& host_kernels() {
+  static std::unordered_map<std::string, HostKernel> kernels;
+  return kernels;
+}
+
+template <class Job>
+auto advance_job(const Job& job, Thread team, int) -> decltype(job.advance(team)) {
+  return job.advance(team);
+}
+
+template <class Job>
+bool advance_job(const Job&, Thread, long) {
+  return false;
+}
+
+template <class Job>
+bool add_host_kernel(const char* name) {
+  host_kernels()[name] = {sizeof(Job), [](const void* arguments, Grid& grid) {
+                            Job job;
+                            std::memcpy(static_cast<void*>(&job), arguments, sizeof job);
+                            do job.run(grid);
+                            while (advance_job(job, grid.member(0), 0));
+                          }};
+  return true;
+}
+
+#define GP_KERNEL(Job) inline const bool has_##Job = add_host_kernel<Job>(#Job);
+#define GP_KERNEL_ON(Job, On) inline const bool has_##Job##_##On = add_host_kernel<Job<On>>(#Job "_" #On);
