@@ -14,7 +14,11 @@ class BackendError(GpeelError, RuntimeError):
 
 
 class MemoryLimitError(GpeelError, MemoryError):
-    """The job needs more memory than it may have."""
+    """The job needs more memory than it may have. `needed` is how many bytes, where that is known."""
+
+    def __init__(self, message: str, needed: int | None = None) -> None:
+        super().__init__(message)
+        self.needed = needed
 
 
 class InexactError(GpeelError, ValueError):

@@ -32,7 +32,10 @@ def make_frame(columns: Mapping[str, Any], xp: Namespace) -> Frame:
     library = frame_library(np if objects else xp)
     if library.__name__ == "cudf":
         return library.DataFrame(
-            {name: values if on_device(values) else library.Series(values) for name, values in columns.items()}
+            {
+                name: values if on_device(values) else library.Series(values)
+                for name, values in columns.items()
+            }
         )
     return library.DataFrame({name: to_pandas(to_host(values)) for name, values in columns.items()})
 

@@ -1,0 +1,108 @@
+"""What every backend offers, and the values that kernels take besides arrays and ints."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..arrays import Array, Namespace, offsets_from
+from ..errors import MemoryLimitError
+from .memory import free_host_memory
+
+# The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
+PHASE, PROGRESS, STEPS = range(3)
+DONE = 5
+STATE_WORDS = 16
+
+
+class Struct:
+    """The fields of the C++ struct of that name."""
+
+    def __init__(self, struct: str, /, **fields: Any) -> None:
+        self.struct = struct
+        self.__dict__.update(fields)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return None
+
+    def replace(self, **fields: Any) -> Struct:
+        kept = {name: value for name, value in vars(self).items() if name != "struct"}
+        return Struct(self.struct, **{**kept, **fields})
+
+    @property
+    def nbytes(self) -> int:
+        return sum(getattr(value, "nbytes", 0) for value in vars(self).values())
+
+
+def tables(keys: int) -> Struct:
+    return Struct("Tables", keys=keys)
+
+
+class Tally:
+    """Counters with a row for each thread that adds to them. `pinned` ones can become cursors."""
+
+    def __init__(self, xp: Namespace, rows: int, size: int, pinned: bool) -> None:
+        self.size, self.pinned = size, pinned
+        self.stride = size + 16 * (rows > 1)  # rows must not share a cache line
+        self.counts = xp.zeros((rows, self.stride), dtype=np.int64)
+
+    def total(self) -> Array:
+        counts = self.counts[:, : self.size]
+        return counts[0].copy() if len(counts) == 1 else counts.sum(axis=0)
+
+    def to_cursors(self, sizes: Array) -> Array:
+        """Lay out rows of these sizes (each the total, or 0) and return their offsets."""
+        offsets = offsets_from(sizes)
+        starts = offsets[:-1]
+        for row in self.counts[:, : self.size]:
+            row[:], starts = starts, starts + row
+        return offsets
+
+
+class Backend(ABC):
+    name: ClassVar[str]
+    xp: Namespace = np
+    default_method: ClassVar[str] = "peel"
+
+    def __init__(self, threads: int = 1) -> None:
+        self.threads = threads
+        self.tick: Callable[[], None] = lambda: None  # called now and then during a long launch
+
+    @abstractmethod
+    def launch(self, job: str, /, **fields: Any) -> None:
+        """Run the kernel of that name in `kernels/` to its end."""
+
+    def tally(self, size: int, pinned: bool = False) -> Tally:
+        return Tally(self.xp, 1, size, pinned)
+
+    def free_memory(self) -> int:
+        return free_host_memory()
+
+    def components(self, a: Array, b: Array, size: int, strong: bool = False) -> Array:
+        """An arbitrary label in range(size) for each node's component under the edges a -> b."""
+        from scipy.sparse import coo_array, csgraph
+
+        matrix = coo_array((np.ones(len(a), dtype=bool), (a, b)), shape=(size, size))
+        return csgraph.connected_components(matrix, connection="strong" if strong else "weak")[1]
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Turn running out of memory into an error that says what helps."""
+        try:
+            yield
+        except MemoryLimitError:
+            raise
+        except MemoryError as error:
+            raise MemoryLimitError(self.explain_memory(error)) from error
+
+    def explain_memory(self, error: MemoryError) -> str:
+        return (
+            f"out of memory ({error or 'an allocation failed'}); set memory_limit (--memory-limit) below what "
+            "is free, so that instances are recomputed instead of stored, or use a larger machine"
+        )

@@ -1,0 +1,49 @@
+"""The kernels compiled as C++, on all cores."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from ..errors import BackendError
+from .base import Backend, Tally
+from .memory import usable_cores
+from .source import find_kernel
+
+# How long a step runs on one thread before it calls in the rest. At 0 every step is shared, index by index.
+PATIENCE_MICROSECONDS = 150
+# The most that one Tally's rows may take; past it fewer threads count.
+TALLY_BYTES = 1 << 30
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+
+    def __init__(self, threads: int | None = None) -> None:
+        super().__init__(threads or usable_cores())
+        try:
+            self._host = import_module("._host", __package__)
+        except ImportError as error:
+            raise BackendError(
+                f"the cpu backend was not built ({error}); install a C++17 compiler and Python's headers (on "
+                "Debian, g++ and python3-dev), then reinstall gpeel with pip's --force-reinstall --no-cache-dir"
+            ) from error
+
+    def tally(self, size: int, pinned: bool = False) -> Tally:
+        return Tally(np, max(1, min(self.threads, TALLY_BYTES // (8 * size + 1))), size, pinned)
+
+    def launch(self, job: str, /, **fields: Any) -> None:
+        kernel = find_kernel(job, fields)
+        values = kernel.arguments(fields, np.ndarray)
+        words = [value.ctypes.data if isinstance(value, np.ndarray) else value or 0 for value in values]
+        tallies = [value for value in fields.values() if isinstance(value, Tally)]
+        self._host.launch(
+            kernel.name,
+            np.array(words, dtype=np.int64).tobytes(),
+            min([self.threads, *(len(tally.counts) for tally in tallies)]),
+            any(tally.pinned for tally in tallies),
+            PATIENCE_MICROSECONDS,
+            self.tick,
+        )

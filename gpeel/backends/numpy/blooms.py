@@ -1,0 +1,145 @@
+"""What blooms.h does: removal, h-index, refreshing, the forest and the index."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Array, sum_by
+from ..base import Struct, Tally
+from .common import Steps, batches, claim, expand, partition_point, runs
+from .forest import join
+
+__all__ = ["connect_blooms", "index_blooms", "refresh"]
+
+
+def _weights(b: Struct, blooms: Array) -> Array | int:
+    return 1 if b.weights is None else b.weights[blooms]
+
+
+def _entries(b: Struct, items: Array) -> tuple[Array, Array, Array]:
+    """Per entry of the items: its item's index, its bloom, and the other item of the member (or the same)."""
+    owners, places = expand(b.offsets[items], b.offsets[1:][items])
+    entries = b.entries.take(places, axis=0).astype(np.intp)
+    return owners, entries[:, 0], entries[:, 1] if entries.shape[1] == 2 else items[owners]
+
+
+def _members(b: Struct, blooms: Array) -> Iterator[tuple[Array, Array]]:
+    """Batches of whole blooms: each member's bloom and place."""
+    for part in batches(b.starts[1:][blooms] - b.starts[blooms]):
+        owners, places = expand(b.starts[blooms[part]], b.starts[1:][blooms[part]])
+        yield blooms[part][owners], places
+
+
+def bloom_losses(b: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
+    stop, wing = position[frontier[-1]] + 1, b.members.shape[1] == 2
+    marked = []
+    for part in batches(b.offsets[1:][frontier] - b.offsets[frontier]):
+        owners, blooms, twins = _entries(b, frontier[part])
+        if wing:
+            first = (position[twins] > position[frontier[part]][owners]).nonzero()[0]
+            blooms, twins = blooms[first], twins[first]
+            yield twins, b.sizes[blooms].astype(np.int64) - 1
+        marked.append(blooms[b.sizes[blooms] > 1])
+    dying = np.sort(np.concatenate(marked))
+    starts, counts = runs(dying)
+    marked_blooms = dying[starts]
+    for part in batches(b.sizes[marked_blooms]):
+        blooms = marked_blooms[part]
+        begin = b.starts[blooms]
+        members = b.live.take(expand(begin, begin + b.sizes[blooms])[1], axis=0)
+        live = position.take(members) >= stop
+        members = members.compress(live[:, 0] & live[:, 1] if wing else live[:, 0], axis=0)
+        b.sizes[blooms] = left = b.sizes[blooms] - counts[part]
+        places = expand(begin, begin + left)[1]
+        # A wedge's two int32 edges move as one word.
+        (b.live.view(np.int64) if wing else b.live)[:, 0][places] = (
+            members.view(np.int64) if wing else members
+        )[:, 0]
+        yield members.ravel().astype(np.intp), (counts[part] * _weights(b, blooms)).repeat(left * (1 + wing))
+
+
+def _support_at(b: Struct, blooms: Array, levels: Array) -> Array:
+    begin = b.starts[blooms]
+    end = partition_point(begin, b.starts[1:][blooms], lambda at, j: b.ranked[j] >= levels[at])
+    return (end - begin - 1) * _weights(b, blooms)
+
+
+def revise_blooms(b: Struct, values: Struct, batch: Array, old: Array) -> None:
+    owners, blooms, twins = _entries(b, batch)
+    caps = values.words[twins] >> 1
+    low, high, level = np.zeros_like(old), old.copy(), old
+    kept, guess = np.zeros_like(old), np.zeros_like(old)
+    while (open_ := low < high).any():
+        at = (open_[owners] & (caps >= level[owners])).nonzero()[0]
+        support = sum_by(owners[at], _support_at(b, blooms[at], level[owners[at]]), len(batch))
+        holds, fails = open_ & (support >= level), open_ & (support < level)
+        low, kept = np.where(holds, level, low), np.where(holds, support, kept)
+        high = np.where(holds, np.minimum(high, support), np.where(fails, level - 1, high))
+        guess = np.where(fails, support, guess)
+        level = np.maximum((np.maximum(low, np.minimum(guess, high)) + high + 1) // 2, low + 1)
+    values.words[batch], values.slack[batch] = 2 * low, kept - low
+    b.marks[blooms[(low < old)[owners] & (caps >= low[owners])]] = 1
+
+
+def refresh(structure: Struct, values: Struct, blooms: int, first: int, totals: Tally) -> Steps:
+    b = structure
+
+    def correct(owners: Array, places: Array, sign: int) -> None:
+        for items in () if first else b.members[places].T:
+            value = values.words[items] >> 1
+            at = ((value > 0) & (b.levels[places] >= value)).nonzero()[0]
+            np.add.at(values.slack, items[at], sign * _support_at(b, owners[at], value[at]))
+
+    for owners, places in _members(b, b.marks.nonzero()[0]):
+        correct(owners, places, -1)
+        b.levels[places] = levels = (values.words[b.members[places]] >> 1).min(axis=1)
+        b.ranked[places] = levels[np.lexsort((-levels, owners))]
+        correct(owners, places, 1)
+        totals.counts[0, 1] += len(places) * b.members.shape[1]
+        yield
+    b.marks[:] = 0
+
+
+def connect_blooms(structure: Struct, forest: Struct, ranks: Array, blooms: int) -> Steps:
+    for owners, places in _members(structure, np.arange(blooms)):
+        members = structure.members[places]
+        levels = np.minimum(ranks[members[:, 0]], ranks[members[:, -1]])
+        starts, sizes = runs(owners)
+        best = (
+            np.maximum.reduceat(levels.astype(np.int64) << 32 | np.arange(len(levels)), starts) & 0xFFFFFFFF
+        )
+        levels[best] = 0
+        levels[best] = np.maximum.reduceat(levels, starts)
+        at = levels.nonzero()[0]
+        tops = members[best, 0].repeat(sizes)[at]
+        for items in members[at].T:
+            join(forest, tops, items, levels[at], len(at))
+        yield
+
+
+def index_blooms(
+    structure: Struct,
+    blooms: int,
+    cursors: Tally,
+    owned: Array | None = None,
+    support: Tally | None = None,
+    entries: Array = None,
+) -> Steps:
+    b, width = structure, structure.members.shape[1]
+    for owners, places in _members(b, np.arange(blooms)):
+        members, owners = b.members[places[0] : places[-1] + 1], owners.repeat(width)
+        at = np.arange(members.size) if owned is None else owned[members.ravel()].nonzero()[0]
+        items, owners = members.ravel()[at].astype(np.intp), owners[at]
+        if support is not None:
+            np.add.at(cursors.counts[0], items, 1)
+            np.add.at(
+                support.counts[0], items, (b.starts[1:][owners] - b.starts[owners] - 1) * _weights(b, owners)
+            )
+        else:
+            order, places = claim(cursors.counts[0], items)
+            entries[:, 0][places] = owners[order]
+            if width == 2:
+                entries[:, 1][places] = members.ravel()[at[order] ^ 1]
+        yield

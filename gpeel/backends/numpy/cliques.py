@@ -1,0 +1,181 @@
+"""Triangles and 4-cliques over a degree-ordered CSR, as in cliques.h."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import comb
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, pack, row_ids, row_sums
+from ..base import Struct, Tally
+from .common import Steps, batches, claim, expand
+from .motif import arrangements, role_items, triangle_keys
+
+__all__ = ["census", "find_hyperedges", "list_triangles", "orient"]
+
+# The most cells in the table that looks up the third side of a batch of wedges.
+TABLE_CELLS = 1 << 22
+
+
+class Cliques(NamedTuple):
+    nodes: list[Array]
+    edges: list[Array]
+    triangles: list[Array]
+
+
+def orient(
+    offsets: Array,
+    neighbours: Array,
+    pair_ids: Array,
+    degrees: Array,
+    nodes: int,
+    places: Array,
+    keep: Array | None = None,
+    targets: Array | None = None,
+    pairs: Array = None,
+) -> None:
+    priority = pack(degrees, np.arange(nodes))
+    upward = priority[neighbours] > priority.repeat(degrees)
+    if keep is not None:
+        upward &= keep[pair_ids]
+    if targets is None:
+        places[:] = row_sums(upward, offsets)
+    else:
+        targets[:], pairs[:] = neighbours.compress(upward), pair_ids.compress(upward)
+
+
+def _closed(
+    offsets: Array, values: Array, leads: Array, keys: int, first: int, last: int
+) -> Iterator[list[Array]]:
+    """Each (row, i, j, k) with i and j in one row, k in row leads[i], and values[j] == values[k]; by rising i, k.
+
+    A batch's rows are spread into one table, whose columns are the values that the batch uses.
+    """
+    sizes = np.diff(offsets)
+    work = row_sums(sizes[leads[offsets[first] : offsets[last]]], offsets[first : last + 1] - offsets[first])
+    columns, table = np.zeros(keys, dtype=np.int32), np.zeros(TABLE_CELLS, dtype=np.int32)
+    wanted = first + ((work > 0) & (sizes[first:last] > 1)).nonzero()[0]
+    pending = [wanted[part] for part in batches(work[wanted - first] + 16 * sizes[wanted])][::-1]
+    while pending:
+        rows = pending.pop()
+        owners, places = expand(offsets[rows], offsets[1:][rows])
+        used = values[places].astype(np.intp)
+        columns[used] = marks = np.arange(1, len(used) + 1, dtype=np.int32)
+        different = used[columns[used] == marks]
+        width = len(different) + 1
+        if len(rows) * width > TABLE_CELLS and len(rows) > 1:
+            columns[used] = 0
+            pending += [rows[len(rows) // 2 :], rows[: len(rows) // 2]]
+            continue
+        if width > len(table):
+            table = np.zeros(width, dtype=np.int32)
+        columns[different] = np.arange(1, width, dtype=np.int32)
+        cells = owners * width + columns[used]
+        table[cells] = marks
+        i, k = expand(offsets[leads[places]], offsets[1:][leads[places]])
+        j = table[(owners * width)[i] + columns.take(values[k])]
+        hits = j.nonzero()[0]
+        table[cells], columns[used] = 0, 0
+        i = i[hits]
+        yield [rows[owners[i]], places[i], places.take(j[hits] - 1), k[hits]]
+
+
+def _cliques(f: Struct) -> Iterator[Cliques]:
+    if f.struct == "Triangles":
+        for u, uv, uw, vw in _closed(f.offsets, f.targets, f.targets, f.tables.keys, f.first, f.last):
+            yield Cliques([u, f.targets[uv], f.targets[uw]], [uv, uw, vw], [])
+        return
+    keys = pack(row_ids(f.offsets), f.tips)
+    for uv, uvw, uvx, uwx in _closed(f.offsets, f.tips, f.sides[:, 0], f.tables.keys, f.first, f.last):
+        (uw, vw), (ux, wx), x = f.sides[uvw].T, f.sides[uwx].T, f.tips[uwx]
+        yield Cliques(
+            [f.sources[uv], f.targets[uv], f.tips[uvw], x],
+            [uv, uw, vw, ux, f.sides[:, 1][uvx], wx],
+            [uvw, uvx, uwx, keys.searchsorted(pack(vw, x))],
+        )
+
+
+def list_triangles(
+    graph: Struct,
+    places: Array,
+    tips: Array | None = None,
+    sides: Array = None,
+    pairs: Array = None,
+    num_pairs: int = 0,
+    keys: Array | None = None,
+) -> Steps:
+    for nodes, edges, _ in _cliques(graph):
+        if tips is None:
+            np.add.at(places, edges[0], 1)
+        elif len(edges[0]):
+            at = slice(places[edges[0][0]], places[edges[0][-1] + 1])
+            tips[at], sides[at, 0], sides[at, 1] = nodes[2], edges[1], edges[2]
+            if keys is not None:
+                keys[at] = triangle_keys([pairs[side] for side in edges], num_pairs)
+        yield
+
+
+def find_hyperedges(
+    finder: Struct,
+    motif: Struct,
+    r: int,
+    cursors: Tally,
+    owned: Array | None = None,
+    others: Array | None = None,
+) -> Steps:
+    for cliques in _cliques(finder):
+        ids = cliques[r - 1]
+        if motif.kinds is not None:
+            fits = arrangements(motif, cliques.edges)
+            matched = (fits >= 0).nonzero()[0]
+            ids = role_items(motif, [values[matched] for values in ids], fits[matched])
+        elif motif.roles is not None:
+            ids = role_items(motif, ids, np.zeros(len(ids[0]), dtype=np.intp))
+        items = np.concatenate(ids)
+        at = slice(None) if owned is None else owned[items]
+        if others is None:
+            np.add.at(cursors.counts[0], items[at], 1)
+        else:
+            order, places = claim(cursors.counts[0], items[at])
+            for j in range(1, len(ids)):
+                others[:, j - 1][places] = np.concatenate(ids[j:] + ids[:j], dtype=np.int32)[at][order]
+        yield
+
+
+def census(
+    finder: Struct, kinds: int, r: int, counts: Tally, slots: Array | None = None, **how: Any
+) -> Steps:
+    used = np.zeros(0, dtype=np.int64)
+    for cliques in _cliques(finder):
+        kind = _kinds(cliques, how.get("codes"), how.get("by_code"), how.get("labels"))
+        known = kind >= 0
+        index = (
+            np.concatenate([ids[known].astype(np.int64) * kinds + kind[known] for ids in cliques[r - 1]])
+            if r
+            else kind[known]
+        )
+        if slots is not None:
+            used = np.append(used, np.setdiff1d(index, used))
+            if len(used) > len(slots):
+                counts.counts[0, len(slots)] = 1
+                return
+            slots[: len(used)], order = used + 1, used.argsort()
+            index = order[used.searchsorted(index, sorter=order)]
+        np.add.at(counts.counts[0], index, 1)
+        yield
+
+
+def _kinds(cliques: Cliques, codes: Array | None, by_code: Array, labels: Array | None) -> Array:
+    if codes is not None:
+        a, b, c = (codes[ids] for ids in cliques.edges)
+        return by_code[a * 64 + b * 8 + c]
+    if labels is None:
+        return np.zeros(len(cliques.nodes[0]), dtype=np.int64)
+    ordered = np.sort([labels[ids] for ids in cliques.nodes], axis=0)
+    kind = np.zeros(ordered.shape[1], dtype=np.int64)
+    for place, label in enumerate(ordered):
+        values, which = np.unique(np.maximum(label, 0), return_inverse=True)
+        kind += np.array([comb(value + place, place + 1) for value in values.tolist()], dtype=np.int64)[which]
+    return np.where(ordered[0] < 0, -1, kind)

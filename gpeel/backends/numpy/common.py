@@ -1,0 +1,70 @@
+"""Helpers that the NumPy jobs share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+
+from ...arrays import Array, chunks, run_starts, sort_with_order
+
+Steps: TypeAlias = Iterator[None]
+
+# Entries handled at once: large enough to hide the cost of a call, small enough to stay in cache.
+CHUNK = 1 << 17
+
+
+def batches(work: Array) -> Iterator[slice]:
+    return chunks(work, CHUNK)
+
+
+def expand(starts: Array, stops: Array) -> tuple[Array, Array]:
+    """For every j in each range: the range's index, and j."""
+    sizes = stops - starts
+    owners = np.arange(len(sizes)).repeat(sizes)
+    places = (stops - sizes.cumsum()).repeat(sizes)
+    places += np.arange(len(places))
+    return owners, places
+
+
+def runs(ordered: Array) -> tuple[Array, Array]:
+    """Where each run of equal values starts, and its length."""
+    bounds = np.append(run_starts(ordered).nonzero()[0], len(ordered))
+    return bounds[:-1], bounds[1:] - bounds[:-1]
+
+
+def claim(cursors: Array, ids: Array) -> tuple[Array, Array]:
+    """Advance a cursor once for each id. Returns an order of the ids, and the places they got in that order."""
+    ordered, order = sort_with_order(ids, len(cursors))
+    starts, sizes = runs(ordered)
+    rows = ordered[starts]
+    places = (cursors[rows] - starts).repeat(sizes) + np.arange(len(ids))
+    cursors[rows] += sizes
+    return order, places
+
+
+def partition_point(begin: Array, end: Array, before: Callable[[Array, Array], Array]) -> Array:
+    """Per range, the first j for which before(range index, j) fails."""
+    begin, end = begin.astype(np.int64), end.astype(np.int64)
+    open_ = (begin < end).nonzero()[0]
+    while len(open_):
+        middle = (begin[open_] + end[open_]) >> 1
+        passed = before(open_, middle)
+        begin[open_[passed]] = middle[passed] + 1
+        end[open_[~passed]] = middle[~passed]
+        open_ = open_[begin[open_] < end[open_]]
+    return begin
+
+
+def locate(keys: Array, wanted: Array) -> Array:
+    """Where each wanted value is in the sorted keys, or -1."""
+    if len(keys) == 0:
+        return np.full(len(wanted), -1)
+    places = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
+    return np.where(keys[places] == wanted, places, -1)
+
+
+def pairs_among(counts: Array) -> Array:
+    counts = counts.astype(np.int64, copy=False)
+    return counts * (counts - 1) >> 1

@@ -1,0 +1,69 @@
+"""The levelled union-find of forest.h, with many joins settled at once."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Array
+from ..base import Struct
+from .common import Steps
+from .structures import in_batches, instances
+
+__all__ = ["climb", "connect", "join"]
+
+LOW = 0xFFFFFFFF
+
+
+def _seniority(items: Array) -> Array:
+    x = items.astype(np.uint32) * np.uint32(2654435761)
+    return (x ^ x >> 15) * np.uint32(2246822519)
+
+
+def _climb(links: Array, items: Array, levels: Array) -> Array:
+    tops = items.astype(np.int64)
+    link = links[tops]
+    at = (link >> 32 >= levels).nonzero()[0]
+    link = link[at]
+    while len(at):
+        parents = link & LOW
+        above = links[parents]
+        skip = (above >> 32 >= link >> 32).nonzero()[0]
+        links[tops[at[skip]]] = link[skip] & ~LOW | above[skip] & LOW
+        tops[at] = parents
+        going = (above >> 32 >= levels[at]).nonzero()[0]
+        at, link = at[going], above[going]
+    return tops
+
+
+def climb(forest: Struct, items: Array, levels: Array, count: int, tops: Array) -> None:
+    tops[:] = _climb(forest.links, items, levels)
+
+
+def join(forest: Struct, a: Array, b: Array, levels: Array, count: int) -> None:
+    links, levels = forest.links, levels.astype(np.int64)
+    while len(a):
+        a, b = _climb(links, a, levels), _climb(links, b, levels)
+        apart = (a != b).nonzero()[0]
+        a, b, levels = a[apart], b[apart], levels[apart]
+        flip = _seniority(a) > _seniority(b)
+        a, b = np.where(flip, b, a), np.where(flip, a, b)
+        # Each junior takes the highest link on offer. Losing offers, and the links displaced, go round again.
+        old, offer = links[a], levels << 32 | b
+        np.maximum.at(links, a, offer)
+        won = links[a] == offer
+        a, levels = np.where(won, old & LOW, a), np.where(won, old >> 32, levels)
+        again = levels.nonzero()[0]
+        a, b, levels = a[again], b[again], levels[again]
+
+
+def connect(structure: Struct, forest: Struct, ranks: Array, order: Array, count: int) -> Steps:
+    for batch in in_batches(structure, order):
+        owners, others, _ = instances(structure, batch)
+        items = batch[owners]
+        levels = ranks[items]
+        lowest = np.logical_and.reduce(
+            [ranks[column] >= levels + (column < items) for column in others]
+        ).nonzero()[0]
+        for column in others:
+            join(forest, items[lowest], column[lowest], levels[lowest], len(lowest))
+        yield

@@ -1,0 +1,81 @@
+"""Frontier peeling, a whole frontier at a time: peel.h, with the removals of blooms.h and arcs.h."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Array, distinct
+from ..base import DONE, PHASE, PROGRESS, STEPS, Struct
+from .blooms import bloom_losses
+from .common import Steps
+from .structures import in_batches, instances
+
+__all__ = ["peel"]
+
+ALIVE = np.iinfo(np.int32).max
+
+
+def peel(
+    structure: Struct, items: int, support: Array, number: Array, position: Array, state: Array, **_: Array
+) -> Steps:
+    queued, alive = 0, np.arange(items)
+    while queued < items:
+        # Only the items up to `limit`, and those that fall to it, are searched for the next level.
+        alive = alive[position[alive] == ALIVE]
+        share = min(len(alive) - 1, max(2048, len(alive) // 16))
+        limit = np.partition(support[alive], share)[share]
+        near = alive[support[alive] <= limit]
+        is_near = np.zeros(items, dtype=bool)
+        is_near[near] = True
+        while len(near):
+            supports = support[near]
+            level = supports.min()
+            frontier, arrivals = near[supports == level], [near]
+            while len(frontier):
+                position[frontier] = np.arange(queued, queued + len(frontier))
+                number[frontier] = level
+                queued += len(frontier)
+                state[STEPS] += 1
+                if queued == items:
+                    break
+                fallen = [frontier[:0]]
+                for touched, weights in _losses(structure, frontier, position):
+                    np.subtract.at(support, touched, weights)
+                    fallen.append(touched[support[touched] <= limit])
+                low = np.concatenate(fallen)
+                low = low[position[low] == ALIVE]
+                frontier = distinct(low[support[low] <= level])
+                low = low[~is_near[low]]
+                if len(low):
+                    is_near[low] = True
+                    arrivals.append(distinct(low))
+                state[PROGRESS] = queued
+                yield
+            near = np.concatenate(arrivals)
+            near = near[position[near] == ALIVE]
+    state[PHASE] = DONE
+
+
+def _losses(s: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
+    """Items that lose support when the frontier goes, and how much."""
+    if s.struct.endswith("Blooms"):
+        yield from bloom_losses(s, frontier, position)
+        return
+    for batch in in_batches(s, frontier):
+        if s.struct == "Arcs":
+            yield instances(s.outgoing, batch).others[0], 1
+            tails = instances(s.incoming, batch).others[0]
+            np.subtract.at(s.spare, tails, np.int32(1))
+            yield tails[s.spare[tails] < 0], ALIVE
+            continue
+        owners, others, weights = instances(s, batch)
+        if len(others) == 1:
+            yield others[0], weights
+            continue
+        first = position[others[0]]
+        for column in others[1:]:
+            np.minimum(first, position[column], out=first)
+        whole = (first > position[batch][owners]).nonzero()[0]
+        yield np.concatenate([column[whole] for column in others]), 1

@@ -1,0 +1,99 @@
+"""Finding items' instances in the graph's CSR, as search.h does."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Array, pack
+from ..base import Struct
+from .common import batches, expand, locate
+from .motif import EDGES, TRIANGLES, arrangements, role_items, triangle_keys
+
+
+def _degrees(graph: Struct, nodes: Array) -> Array:
+    return graph.offsets[1:][nodes] - graph.offsets[nodes]
+
+
+def _pairs(graph: Struct, a: Array, b: Array) -> Array:
+    if graph.keys is None:
+        graph.__dict__["keys"] = pack(graph.low, graph.high)
+    return locate(graph.keys, pack(np.minimum(a, b), np.maximum(a, b)))
+
+
+def _thinnest(graph: Struct, nodes: list[Array]) -> Array:
+    best = nodes[0]
+    for other in nodes[1:]:
+        best = np.where(_degrees(graph, other) < _degrees(graph, best), other, best)
+    return best
+
+
+def _common_neighbours(graph: Struct, nodes: list[Array], above: Array | None) -> list[Array]:
+    """Per common neighbour of a row of nodes: the row, the neighbour, and its pair with each of the nodes."""
+    walked = _thinnest(graph, nodes)
+    found = [[np.zeros(0, dtype=np.int64)] * (2 + len(nodes))]
+    for part in batches(_degrees(graph, walked)):
+        rows, places = expand(graph.offsets[walked[part]], graph.offsets[1:][walked[part]])
+        columns = [rows + part.start, graph.neighbours[places]]
+        if above is not None:
+            rising = columns[1] > above[columns[0]]
+            columns = [values[rising] for values in columns]
+        for node in nodes:
+            pairs = _pairs(graph, node[columns[0]], columns[1])
+            columns = [values[pairs >= 0] for values in (*columns, pairs)]
+        found.append(columns)
+    return [np.concatenate(parts) for parts in zip(*found, strict=True)]
+
+
+def _seeds(s: Struct, items: Array) -> tuple[list[Array], list[Array]]:
+    """The items' own nodes and edges."""
+    ids, graph = items // s.motif.orbits, s.graph
+    if s.r == 1:
+        return [ids], []
+    if s.r == 2:
+        return [graph.low[ids], graph.high[ids]], [ids]
+    ab, ac = np.divmod(s.triangle_keys[ids], s.pairs)
+    b, c = graph.high[ab], graph.high[ac]
+    return [graph.low[ab], b, c], [ab, ac, _pairs(graph, b, c)]
+
+
+def search_work(s: Struct, items: Array) -> Array:
+    if s.struct == "ButterflySearch":
+        return s.counts[items] + _degrees(
+            s.graph, _thinnest(s.graph, [s.graph.low[items], s.graph.high[items]])
+        )
+    degrees = _degrees(s.graph, _thinnest(s.graph, _seeds(s, items)[0]))
+    return degrees if s.s == s.r + 1 else degrees * np.minimum(degrees, 64)
+
+
+def butterflies_of(s: Struct, items: Array) -> tuple[Array, list[Array]]:
+    graph = s.graph
+    u = _thinnest(graph, [graph.low[items], graph.high[items]])
+    v = graph.low[items] - u + graph.high[items]
+    owners, places = expand(
+        graph.offsets[u], np.where(s.counts[items] > 0, graph.offsets[1:][u], graph.offsets[u])
+    )
+    apart = graph.neighbours[places] != v[owners]
+    owners, places = owners[apart], places[apart]
+    rows, w, xw, vw = _common_neighbours(graph, [graph.neighbours[places], v[owners]], None)
+    apart = w != u[owners[rows]]
+    return owners[rows[apart]], [graph.pair_ids[places[rows[apart]]], xw[apart], vw[apart]]
+
+
+def cliques_of(s: Struct, items: Array) -> tuple[Array, list[Array]]:
+    owners, (nodes, edges) = np.arange(len(items)), _seeds(s, items)
+    while len(nodes) < s.s:
+        rows, node, *pairs = _common_neighbours(s.graph, nodes, nodes[-1] if len(nodes) > s.r else None)
+        owners, nodes, edges = (
+            owners[rows],
+            [*(n[rows] for n in nodes), node],
+            [*(e[rows] for e in edges), *pairs],
+        )
+    oriented = [2 * pair + (nodes[a] > nodes[b]) for pair, (a, b) in zip(edges, EDGES, strict=False)]
+    fits = arrangements(s.motif, oriented)
+    ids = nodes if s.r == 1 else edges
+    if s.r == 3:
+        keys = [triangle_keys([edges[e] for e in sides], s.pairs) for sides in TRIANGLES]
+        ids = [locate(s.triangle_keys, key) for key in keys]
+    own, *others = role_items(s.motif, ids, fits)
+    wanted = (fits >= 0) & (own == items[owners])
+    return owners[wanted], [values[wanted] for values in others]

@@ -1,0 +1,124 @@
+"""Listing the instances of many items at once, for every structure that can: rows.h, projection.h, search.h."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, pack, row_ids, sum_by
+from ..base import Struct
+from . import common
+from .common import Steps, batches, expand, locate, pairs_among, runs
+from .search import butterflies_of, cliques_of, search_work
+
+__all__ = ["list_links", "support", "trim_arcs"]
+
+
+class Instances(NamedTuple):
+    owners: Array  # rising indices into the items that were asked for
+    others: list[Array]
+    weights: Array | int
+
+
+def work(s: Struct, items: Array) -> Array:
+    if s.struct == "Projection":
+        return s.wedges[items]
+    if s.struct == "Arcs":
+        return work(s.incoming, items) + work(s.outgoing, items)
+    if s.struct.endswith("Search"):
+        return search_work(s, items)
+    return (s.offsets[1:] if s.ends is None else s.ends)[items] - s.offsets[items]
+
+
+def in_batches(s: Struct, items: Array) -> Iterator[Array]:
+    if len(items) == 1:
+        yield items
+        return
+    for part in batches(work(s, items)):
+        yield items[part]
+
+
+def instances(s: Struct, items: Array) -> Instances:
+    if s.struct == "Projection":
+        return _links(s, items)
+    if s.struct == "ButterflySearch":
+        return Instances(*butterflies_of(s, items), 1)
+    if s.struct == "CliqueSearch":
+        return Instances(*cliques_of(s, items), 1)
+    owners, places = expand(s.offsets[items], (s.offsets[1:] if s.ends is None else s.ends)[items])
+    others = s.others.take(places, axis=0).astype(np.intp)
+    columns = [others] if others.ndim == 1 else list(others.T)
+    return Instances(owners, columns, 1 if s.weights is None else s.weights[places])
+
+
+def _links(s: Struct, items: Array) -> Instances:
+    nodes, hubs = items + s.first, s.hubs[items]
+    owners, places = expand(
+        s.offsets[nodes], np.where(s.wedges[items] > 0, s.offsets[1:][nodes], s.offsets[nodes])
+    )
+    middles = s.neighbours[places]
+    walked = middles != hubs[owners]
+    owners, middles = owners[walked], middles[walked]
+    through, places = expand(s.offsets[middles], s.offsets[1:][middles])
+    keys = pack(owners[through], s.neighbours[places])
+    keys.sort()
+    starts, shared = runs(keys)
+    owners, others = keys[starts] >> 32, keys[starts] & 0xFFFFFFFF
+    skipped = (hubs[owners] >= 0).nonzero()[0]
+    if len(skipped):
+        if s.keys is None:
+            s.__dict__["keys"] = pack(row_ids(s.offsets), s.neighbours)
+        shared[skipped] += locate(s.keys, pack(hubs[owners[skipped]], others[skipped])) >= 0
+    linked = ((shared > 1) & (others != nodes[owners])).nonzero()[0]
+    return Instances(owners[linked], [others[linked] - s.first], pairs_among(shared[linked]))
+
+
+def weight_by_owner(found: Instances, counted: Array | slice, size: int) -> Array:
+    if isinstance(found.weights, int):
+        return np.bincount(found.owners[counted], minlength=size)
+    return sum_by(found.owners[counted], found.weights[counted], size)
+
+
+def support(structure: Struct, items: int, owned: Array | None, support: Array) -> Steps:
+    for part in in_batches(structure, np.arange(items) if owned is None else owned.nonzero()[0]):
+        support[part] = weight_by_owner(instances(structure, part), slice(None), len(part))
+        yield
+
+
+def list_links(
+    projection: Struct,
+    items: Array,
+    count: int,
+    places: Array,
+    tips: Array | None = None,
+    heaviest: Array = None,
+    others: Array | None = None,
+    weights: Array = None,
+) -> Steps:
+    for part in batches(projection.wedges[items]):
+        batch = items[part]
+        owners, (ends,), shared = _links(projection, batch)
+        shared = np.asarray(shared)
+        if tips is not None:
+            own, other = tips[batch][owners], tips[ends]
+            below, most = np.full(len(batch), -1), np.zeros(len(batch), dtype=np.int64)
+            np.maximum.at(below, owners, np.where(other < own, other, -1))
+            np.maximum.at(most, owners, shared)
+            heaviest[batch] = most
+            wanted = (other == below[owners]) | ((other == own) & (ends > batch[owners]))
+            owners, ends, shared = owners[wanted], ends[wanted], shared[wanted]
+        sizes = np.bincount(owners, minlength=len(batch))
+        if others is None:
+            places[part] = sizes
+        else:
+            at = expand(places[part], places[part] + sizes)[1]
+            others[at], weights[at] = ends, shared
+        yield
+
+
+def trim_arcs(offsets: Array, others: Array, ends: Array, alive: int) -> None:
+    nodes = (ends[:alive] > offsets[:alive]).nonzero()[0]
+    nodes = nodes[others[ends[nodes] - 1] >= alive]
+    ends[nodes] = common.partition_point(offsets[nodes], ends[nodes], lambda _, j: others[j] < alive)

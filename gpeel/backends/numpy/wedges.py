@@ -1,0 +1,99 @@
+"""Butterflies by vertex priority, as in wedges.h. Sorting the wedges by their two ends stands in for the table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, row_ids, sort_with_order
+from ..base import Struct, Tally
+from .common import Steps, batches, expand, pairs_among, runs
+
+__all__ = ["count_butterflies", "find_blooms"]
+
+
+class Found(NamedTuple):
+    """Some blooms, by rising apex, and their wedges."""
+
+    apexes: Array
+    ends: Array
+    sizes: Array
+    edges: Array  # apex - middle
+    onward: Array  # middle - end
+
+
+def _blooms(w: Struct, first: int, last: int) -> Iterator[Found]:
+    nodes = w.tables.keys
+    for part in batches(w.work[first:last]):
+        low, high = first + part.start, first + part.stop
+        edges = slice(w.offsets[low], w.offsets[high])
+        owners, places = expand(w.firsts[edges], w.lasts[edges])
+        keys = (row_ids(w.offsets[low : high + 1]).astype(np.int64) * nodes)[owners] + w.ends[places]
+        keys, order = sort_with_order(keys, (high - low) * nodes)
+        starts, sizes = runs(keys)
+        several = sizes > 1
+        order = order[several.repeat(sizes)]
+        apexes, ends = np.divmod(keys[starts[several]], nodes)
+        yield Found(apexes + low, ends, sizes[several], owners[order] + edges.start, w.onward[places[order]])
+
+
+def count_butterflies(
+    wedges: Struct,
+    first: int,
+    last: int,
+    total: Tally,
+    per_node: Tally | None = None,
+    per_edge: Tally | None = None,
+) -> Steps:
+    for found in _blooms(wedges, first, last):
+        butterflies, others = pairs_among(found.sizes), (found.sizes - 1).repeat(found.sizes)
+        total.counts[0, 0] += butterflies.sum()
+        if per_node is not None:
+            np.add.at(per_node.counts[0], found.apexes, butterflies)
+            np.add.at(per_node.counts[0], found.ends, butterflies)
+            np.add.at(per_node.counts[0], wedges.middles[found.edges], others)
+        if per_edge is not None:
+            np.add.at(per_edge.counts[0], found.edges, others)
+            np.add.at(per_edge.counts[0], found.onward, others)
+        yield
+
+
+def find_blooms(
+    wedges: Struct,
+    bloom_counts: Array,
+    member_counts: Array,
+    node_items: Array | None = None,
+    owned: Array | None = None,
+    pair_counts: Array = None,
+    starts: Array = None,
+    members: Array | None = None,
+    weights: Array = None,
+) -> Steps:
+    for apexes, ends, sizes, edges, onward in _blooms(wedges, 0, wedges.tables.keys):
+        if owned is not None and len(sizes):
+            kept = np.logical_or.reduceat(owned[edges] | owned[onward], sizes.cumsum() - sizes)
+            edges, onward = edges[kept.repeat(sizes)], onward[kept.repeat(sizes)]
+            apexes, ends, sizes = apexes[kept], ends[kept], sizes[kept]
+        if len(sizes) == 0:
+            continue
+        ends_only = np.zeros(len(sizes), dtype=bool) if node_items is None else node_items[apexes] >= 0
+        counts = np.where(ends_only, 2, sizes)
+        if members is None:
+            np.add.at(bloom_counts, apexes, 1)
+            np.add.at(member_counts, apexes, counts)
+            np.add.at(pair_counts, apexes, pairs_among(counts))
+            yield
+            continue
+        blooms = slice(bloom_counts[apexes[0]], bloom_counts[apexes[-1] + 1])
+        starts[blooms] = at = member_counts[apexes[0]] + counts.cumsum() - counts
+        if node_items is None:
+            members[at[0] : at[0] + len(edges)] = np.stack([edges, onward], axis=1)
+        else:
+            weights[blooms] = np.where(ends_only, pairs_among(sizes), 1)
+            members[at[ends_only], 0] = node_items[apexes[ends_only]]
+            members[at[ends_only] + 1, 0] = node_items[ends[ends_only]]
+            middles = wedges.middles[edges[(~ends_only).repeat(sizes)]]
+            members[expand(at[~ends_only], (at + sizes)[~ends_only])[1], 0] = node_items[middles]
+        yield
