@@ -1,0 +1,83 @@
+"""The spanning forest that says which items are connected at each level, and the tree that it stands for."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, distinct, largest, namespace, pack, run_starts, unpack
+from ..backends import Struct
+from .run import Run
+from .structure import Structure
+
+
+class Components(NamedTuple):
+    """The distinct components over all levels. -1 stands for none: the whole graph."""
+
+    parents: Array
+    own: Array  # each item's smallest component
+
+
+def ranks_of(numbers: Array) -> Array:
+    """int32 levels in the order of the numbers, with 0 for 0."""
+    if largest(numbers) < 2**31 - 1:
+        return numbers.astype(np.int32)
+    return (
+        namespace(numbers)
+        .searchsorted(distinct(numbers[numbers > 0]), numbers, side="right")
+        .astype(np.int32)
+    )
+
+
+class Forest:
+    """See kernels/forest.h. Levels are int32 and at least 1."""
+
+    def __init__(self, run: Run, size: int) -> None:
+        self._run = run
+        self._struct = Struct("Forest", links=run.xp.zeros(size, dtype=np.int64))
+
+    def connect(self, structure: Structure, ranks: Array) -> None:
+        if len(ranks):
+            structure.connect(self._run, self._struct, ranks)
+
+    def join(self, a: Array, b: Array, levels: Array) -> None:
+        a, b, levels = (values.astype(np.int32, copy=False) for values in (a, b, levels))
+        self._run.launch("Join", forest=self._struct, a=a, b=b, levels=levels, count=len(a))
+
+    def edges(self) -> tuple[Array, Array, Array]:
+        """Joining these in another forest carries over everything that this one knows."""
+        items = self._run.xp.flatnonzero(self._struct.links)
+        levels, seniors = unpack(self._struct.links[items])
+        return items.astype(np.int32), seniors, levels
+
+    def climb(self, items: Array, levels: Array) -> Array:
+        """The item that names each item's component at a level."""
+        items, levels = (values.astype(np.int32, copy=False) for values in (items, levels))
+        tops = self._run.xp.empty_like(items)
+        self._run.launch(
+            "Climb", forest=self._struct, items=items, levels=levels, count=len(items), tops=tops
+        )
+        return tops
+
+    def components(self, ranks: Array) -> Components:
+        """A component is a name and a level, and it changes only at a level where it gains an item.
+
+        So its parent has the same name and the next level down or, failing that, is where the name's link leads.
+        """
+        xp = self._run.xp
+        items = xp.flatnonzero(ranks)
+        levels = ranks[items]
+        item_keys = pack(self.climb(items, levels), levels)
+        keys = distinct(item_keys)
+        own = xp.full(len(ranks), -1, dtype=np.int32)
+        own[items] = xp.searchsorted(keys, item_keys)
+
+        names = unpack(keys)[0]
+        parents = xp.arange(-1, len(keys) - 1, dtype=np.int32)
+        lowest = xp.flatnonzero(run_starts(names))
+        parents[lowest] = -1
+        linked = lowest[self._struct.links[names[lowest]] != 0]
+        levels, seniors = unpack(self._struct.links[names[linked]])
+        parents[linked] = xp.searchsorted(keys, pack(self.climb(seniors, levels), levels))
+        return Components(parents, own)

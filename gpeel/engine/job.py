@@ -1,0 +1,84 @@
+"""What a decomposition is to the engine and to hierarchies: its items, and how to build their structure."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, NamedTuple
+
+from ..arrays import Array
+from ..backends import Struct, tables
+from ..graphs import BaseGraph
+from .items import Items
+from .run import Run
+from .structure import WHOLE, Share, Structure
+
+
+class NodeInstances(NamedTuple):
+    """A job's instances as seen from the graph's nodes, for measuring sets of nodes."""
+
+    degrees: Array  # instances per node
+    work: Array
+    launch: Callable[..., None]  # a kernel of overlap.h, lacking only the sets and the outputs
+
+
+@dataclass
+class Job(ABC):
+    """The fields after `graph` are the job's parameters."""
+
+    graph: BaseGraph
+
+    name: ClassVar[str]
+    kinds: ClassVar[tuple[str, ...]]  # of graph
+    shift: ClassVar[int] = 0  # added to every number
+
+    @abstractmethod
+    def items(self, run: Run) -> Items: ...
+
+    @abstractmethod
+    def node_instances(self, run: Run) -> NodeInstances: ...
+
+    def parameters(self) -> dict[str, Any]:
+        """The parameters as JSON values, which `from_parameters` takes."""
+        return {name: getattr(self, name) for name in [field.name for field in fields(self)][1:]}
+
+    @classmethod
+    def from_parameters(cls, graph: BaseGraph, parameters: dict[str, Any]) -> Job:
+        return cls(graph, **parameters)
+
+    def reported(self, values: Array) -> Array:
+        """Supports or numbers in the user's units."""
+        return values
+
+
+@dataclass
+class PeelingJob(Job):
+    """A job that gives each item one number, from one structure."""
+
+    @property
+    @abstractmethod
+    def arity(self) -> int:
+        """Items per instance."""
+
+    @abstractmethod
+    def build(self, run: Run, share: Share = WHOLE) -> Structure:
+        """The structure for the items in a share. The shares of a job own each item once."""
+
+    def count_instances(self, support: Array) -> int:
+        return int(support.sum()) // self.arity
+
+
+def edge_instances(graph: BaseGraph, run: Run) -> NodeInstances:
+    adjacency = graph._on(run.xp)
+    links = Struct("Links", offsets=adjacency.offsets, others=adjacency.neighbours)
+    return listed_instances(run, Structure(links, adjacency.degrees, len(adjacency.neighbours)))
+
+
+def listed_instances(run: Run, nodes: Structure) -> NodeInstances:
+    """From a structure whose items are all the nodes."""
+
+    def launch(**sets: Any) -> None:
+        run.launch("Overlap", structure=nodes.struct, tables=tables(len(nodes.support)), **sets)
+
+    return NodeInstances(nodes.support, nodes.support + 1, launch)

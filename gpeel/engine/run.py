@@ -1,0 +1,99 @@
+"""One call's checked options, backend, memory budget and progress bar."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
+from functools import cached_property
+from typing import Any
+
+from ..backends import open_backend
+from ..backends.memory import format_bytes
+from ..errors import InputError, MemoryLimitError
+from .options import METHODS, Options, check_choice, check_share, check_whole, parse_bytes
+from .progress import Progress
+
+# Without a memory_limit, a job may use this share of what is free when it starts.
+DEFAULT_SHARE = 0.7
+# A need this small is granted without asking the system.
+TRIFLE = 1 << 24
+# What a schedule and the forest keep for each item.
+BYTES_PER_ITEM = 40
+
+_NEED_HINDEX = ("max_rounds", "stop_at_active", "checkpoint", "resume")
+
+
+class Run:
+    def __init__(self, options: Mapping[str, Any], allowed: Any = Options) -> None:
+        for name in options.keys() - allowed.__optional_keys__:
+            raise TypeError(
+                f"unknown option {name!r}; the options are {', '.join(sorted(allowed.__optional_keys__))}"
+            )
+        given = self.options = {name: value for name, value in options.items() if value is not None}
+        threads = check_whole("threads", given["threads"], 1) if "threads" in given else None
+        self.max_rounds = check_whole("max_rounds", given["max_rounds"], 0) if "max_rounds" in given else None
+        self.stop_at_active = check_share("stop_at_active", given.get("stop_at_active", 0))
+        self._limit = parse_bytes(given["memory_limit"]) if "memory_limit" in given else None
+        method = given.get("method", "auto")
+        check_choice("method", method, METHODS)
+        stoppers = [name for name in _NEED_HINDEX if name in given]
+        if stoppers and method == "peel":
+            raise InputError(f'{stoppers[0]} needs method="hindex": peeling has no bounds to stop at')
+
+        self.backend = open_backend(given.get("backend", "auto"), threads)
+        self.xp, self.launch = self.backend.xp, self.backend.launch
+        self.method = "hindex" if stoppers else self.backend.default_method if method == "auto" else method
+        self.progress = Progress(given.get("progress"))
+        self.backend.tick = self.progress.tick
+
+    def to_the_end(self) -> Run:
+        """The same run, for a step that cannot stop early."""
+        run = copy(self)
+        run.max_rounds, run.stop_at_active = None, 0
+        return run
+
+    def later(self) -> dict[str, Any]:
+        """The options for work that follows from this run's result."""
+        kept = {name: value for name, value in self.options.items() if name not in _NEED_HINDEX}
+        return {**kept, "backend": self.backend.name, "method": self.method}
+
+    @cached_property
+    def _free(self) -> int:
+        return self.backend.free_memory()
+
+    def fits(self, structure_bytes: int, items: int = 0) -> bool:
+        needed = structure_bytes + BYTES_PER_ITEM * items
+        if self._limit is not None and needed > self._limit:
+            return False
+        return needed <= TRIFLE or needed <= self._free * (1 if self._limit else DEFAULT_SHARE)
+
+    def require(self, what: str, structure_bytes: int = 0, items: int = 0) -> None:
+        """Refuse, before anything is built, what has no cheaper way to run."""
+        needed = structure_bytes + BYTES_PER_ITEM * items
+        if self._limit is not None and needed > self._limit:
+            raise MemoryLimitError(
+                f"{what} needs at least {format_bytes(needed)}, and memory_limit (--memory-limit) is "
+                f"{format_bytes(self._limit)}; raise it",
+                needed,
+            )
+        self.require_free(what, needed)
+
+    def require_free(self, what: str, needed: int) -> None:
+        """The same for reordered copies of the graph, which memory_limit does not count."""
+        if needed > TRIFLE and needed > self._free:
+            raise MemoryLimitError(
+                f"{what} needs at least {format_bytes(needed)}, and {format_bytes(self._free)} is free on the "
+                f"{self.backend.name} backend; free some memory, or use a larger machine",
+                needed,
+            )
+
+
+@contextmanager
+def running(options: Mapping[str, Any], allowed: Any = Options) -> Iterator[Run]:
+    run = Run(options, allowed)
+    try:
+        with run.backend.guard():
+            yield run
+    finally:
+        run.progress.close()

@@ -1,0 +1,123 @@
+"""The two schedules. Both run over any structure and give the same numbers."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from ..backends import Struct
+from ..backends.base import PROGRESS, STATE_WORDS
+from .run import Run
+from .structure import Structure
+
+
+class Round(NamedTuple):
+    active: int  # items still active after it
+    changes: int
+    passes: float  # entries visited, as a share of the structure
+    seconds: float
+
+
+@dataclass
+class Outcome:
+    numbers: Array
+    exact: bool = True
+    rounds: list[Round] = field(default_factory=list)
+
+
+def solve(
+    structure: Structure,
+    run: Run,
+    size: int,
+    bounds: Array | None = None,
+    watch: Callable[[Rounds], None] | None = None,
+) -> Outcome:
+    """The items' numbers. `size` also counts the items that the structure leaves out.
+
+    h-index iteration can start from upper `bounds`, and calls `watch` after each round.
+    """
+    if len(structure.support) == 0:
+        return Outcome(structure.support)
+    if run.method == "peel":
+        return Outcome(peel(structure, run))
+    start = structure.support if bounds is None else run.xp.minimum(structure.support, bounds)
+    return iterate(HIndex(structure, run, start), run, size, watch)
+
+
+def peel(structure: Structure, run: Run) -> Array:
+    xp, items = run.xp, len(structure.support)
+    number, state = xp.empty(items, dtype=np.int64), xp.zeros(STATE_WORDS, dtype=np.int64)
+    run.progress.stage("peeling", lambda: int(state[PROGRESS]) / items)
+    run.launch(
+        "Peel",
+        structure=structure.for_peel(run),
+        items=items,
+        support=structure.support.copy(),
+        number=number,
+        position=xp.full(items, np.iinfo(np.int32).max, dtype=np.int32),
+        queue=xp.empty(items, dtype=np.int32),
+        near=xp.empty(2 * items, dtype=np.int32),
+        state=state,
+    )
+    return number
+
+
+class Rounds(Protocol):
+    """An h-index iteration in progress."""
+
+    active: int
+
+    def values(self) -> Array: ...
+
+    def step(self) -> tuple[int, float]:
+        """Run a round; return the changes and the passes."""
+
+
+class HIndex:
+    """Asynchronous h-index iteration over the structure's own items, from any upper bounds."""
+
+    def __init__(self, structure: Structure, run: Run, bounds: Array) -> None:
+        self._structure, self._run = structure, run
+        self._values = Struct("Values", words=2 * bounds, slack=run.xp.where(bounds > 0, -bounds, 0))
+        self._struct = structure.for_hindex(run, self._values)
+        self._order = structure.in_order(bounds, bounds > 0)
+        self.active = len(self._order)
+
+    def values(self) -> Array:
+        return self._values.words >> 1
+
+    def step(self) -> tuple[int, float]:
+        run, structure, values = self._run, self._structure, self._values
+        totals = run.backend.tally(3)
+        run.launch(
+            "HIndex",
+            structure=self._struct,
+            values=values,
+            order=self._order,
+            count=len(self._order),
+            totals=totals,
+        )
+        structure.after_round(run, self._struct, values, totals)
+        summary = totals.total()
+        summary[2] = (values.slack[self._order] < 0).sum()
+        changes, visited, self.active = summary.tolist()
+        return changes, visited / max(structure.entries, 1)
+
+
+def iterate(rounds: Rounds, run: Run, size: int, watch: Callable[[Rounds], None] | None = None) -> Outcome:
+    trace: list[Round] = []
+    while rounds.active and len(trace) != run.max_rounds:
+        run.progress.stage(f"round {len(trace) + 1}, settled", lambda: 1 - rounds.active / size)
+        started = time.perf_counter()
+        changes, passes = rounds.step()
+        trace.append(Round(rounds.active, changes, passes, time.perf_counter() - started))
+        if watch:
+            watch(rounds)
+        if rounds.active <= run.stop_at_active * size:
+            break
+    return Outcome(rounds.values(), not rounds.active, trace)

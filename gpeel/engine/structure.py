@@ -1,0 +1,149 @@
+"""A structure says how to list each item's instances. It is all that a decomposition hands to the engine."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, namespace, offsets_from, sort_with_order
+from ..backends import Struct, Tally
+from ..errors import InputError
+from ..graphs.adjacency import Adjacency
+from .run import Run
+
+MOST_ITEMS = 2**31 - 2
+
+
+def check_count(count: int, what: str) -> int:
+    if count > MOST_ITEMS:
+        raise InputError(
+            f"there are {count:,} {what}, and gpeel holds at most {MOST_ITEMS:,}; use a smaller graph"
+        )
+    return count
+
+
+@dataclass(frozen=True)
+class Share:
+    """Part `index` of `count` equal parts of a job."""
+
+    index: int = 0
+    count: int = 1
+
+    def span(self, work: Array) -> tuple[int, int]:
+        """This part's range of rows, balanced by their work."""
+        if self.count == 1:
+            return 0, len(work)
+        xp, before = namespace(work), offsets_from(work + 1)
+        total = int(before[-1])
+        cuts = xp.asarray([total * part // self.count for part in (self.index, self.index + 1)])
+        first, last = xp.searchsorted(before, cuts).tolist()
+        return first, last
+
+    def mask(self, work: Array) -> Array | None:
+        """The same as a mask, or None for everything."""
+        if self.count == 1:
+            return None
+        owned = namespace(work).zeros(len(work), dtype=bool)
+        owned[slice(*self.span(work))] = True
+        return owned
+
+
+WHOLE = Share()
+
+
+def csr(adjacency: Adjacency) -> Struct:
+    """The graph for the structures of kernels/search.h."""
+    names = ("offsets", "neighbours", "pair_ids", "low", "high")
+    return Struct("Csr", **{name: getattr(adjacency, name) for name in names})
+
+
+@dataclass
+class Structure:
+    """Items have the structure's own ids, and may leave out any that are in no instance."""
+
+    struct: Struct  # one of the structures in kernels/, stored or recomputed
+    support: Array  # the weight of each item's instances; valid for the owned ones
+    entries: int  # the work of visiting every owned item once
+    ids: Array | None = None  # each item's id in the result; None if it is the same
+    owned: Array | None = None  # the items whose instances can be listed; None for all
+    nbytes: int = 0  # what is stored beyond the graph
+
+    @classmethod
+    def counted(
+        cls, run: Run, struct: Struct, items: int, entries: int, owned: Array | None, ids: Array | None = None
+    ) -> Structure:
+        """A structure whose supports are found by listing the instances."""
+        support = run.xp.zeros(items, dtype=np.int64)
+        run.launch("Support", structure=struct, items=items, owned=owned, support=support)
+        return cls(struct, support, entries, ids, owned, struct.nbytes if struct.struct == "Links" else 0)
+
+    def inward(self, values: Array) -> Array:
+        """From the result's ids to the structure's."""
+        return values if self.ids is None else values[self.ids]
+
+    def outward(self, values: Array, size: int, missing: int = 0) -> Array:
+        if self.ids is None:
+            return values
+        spread = namespace(values).full(size, missing, dtype=values.dtype)
+        spread[self.ids] = values
+        return spread
+
+    def in_order(self, keys: Array, wanted: Array) -> Array:
+        """The wanted items that are owned, by rising key."""
+        xp = namespace(keys)
+        items = xp.flatnonzero(wanted if self.owned is None else wanted & self.owned)
+        keys = keys[items]
+        return items[sort_with_order(keys, int(keys.max()) + 1 if len(keys) else 1)[1]].astype(np.int32)
+
+    def for_peel(self, run: Run) -> Struct:
+        return self.struct
+
+    def for_hindex(self, run: Run, values: Struct) -> Struct:
+        return self.struct
+
+    def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
+        """Whatever notifying an h-index round left undone."""
+
+    def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
+        # From the top down, a link is seldom displaced.
+        order = self.in_order(ranks.max() - ranks, ranks > 0)
+        run.launch(
+            "Connect", structure=self.struct, forest=forest, ranks=ranks, order=order, count=len(order)
+        )
+
+
+class BloomStructure(Structure):
+    @staticmethod
+    def estimate(run: Run, blooms: int, members: int, width: int) -> int:
+        schedule = 4 * width * members + 12 * blooms if run.method == "peel" else 16 * members + 4 * blooms
+        return 4 * width * (1 + width) * members + 16 * blooms + schedule
+
+    @property
+    def blooms(self) -> int:
+        return len(self.struct.starts) - 1
+
+    def for_peel(self, run: Run) -> Struct:
+        return self.struct.replace(
+            marks=run.xp.zeros(self.blooms, dtype=np.int32),
+            marked=run.xp.empty(self.blooms, dtype=np.int32),
+            sizes=run.xp.diff(self.struct.starts).astype(np.int32),
+            live=self.struct.members.copy(),
+        )
+
+    def for_hindex(self, run: Run, values: Struct) -> Struct:
+        levels, ranked = run.xp.empty((2, len(self.struct.members)), dtype=np.int64)
+        struct = self.struct.replace(
+            marks=run.xp.ones(self.blooms, dtype=np.int32), levels=levels, ranked=ranked
+        )
+        self._refresh(run, struct, values, run.backend.tally(2), first=1)
+        return struct
+
+    def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
+        self._refresh(run, struct, values, totals, first=0)
+
+    def _refresh(self, run: Run, struct: Struct, values: Struct, totals: Tally, first: int) -> None:
+        run.launch("Refresh", structure=struct, values=values, blooms=self.blooms, first=first, totals=totals)
+
+    def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
+        run.launch("ConnectBlooms", structure=self.struct, forest=forest, ranks=ranks, blooms=self.blooms)
