@@ -1,0 +1,108 @@
+"""The nodes and edges of every subgraph at once, with no list of members."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, namespace, pack, run_starts, sum_by, unpack
+from ..engine.items import Items
+from .tree import Tree, placements
+
+NONE = np.iinfo(np.int32).max
+
+
+def least_by(groups: Array, values: Array, size: int) -> Array:
+    """The least int32 value in each group, or NONE."""
+    xp = namespace(groups)
+    least = xp.full(size, NONE, dtype=np.int32)
+    xp.minimum.at(least, groups, values.astype(np.int32, copy=False))
+    return least
+
+
+def side_edges(items: Items) -> tuple[Array, Array]:
+    """Each edge's item, and its node on the other side."""
+    adjacency = items.adjacency
+    return (
+        (adjacency.high - items.first_node, adjacency.low) if items.side else (adjacency.low, adjacency.high)
+    )
+
+
+def place_other_side(items: Items, tree: Tree, own: Array) -> Array:
+    """The innermost subgraph of every node of the graph, each node of the other side being placed once.
+
+    Among its neighbours' innermost subgraphs it goes to the deepest, then to the one whose own nodes it has most
+    edges to, then to the one with the smallest own node.
+    """
+    xp, size = items.xp, items.adjacency.num_nodes
+    mine, others = side_edges(items)
+    homes = own[mine]
+    height = -tree.levels[homes]
+    deepest = xp.flatnonzero(height == least_by(others, height, size)[others])
+    keys = xp.sort(pack(others[deepest], homes[deepest]))
+    starts = xp.flatnonzero(run_starts(keys))
+    others, homes = unpack(keys[starts])
+    fewer = starts - xp.concatenate([starts[1:], xp.full(min(len(starts), 1), len(keys))])
+    best = fewer == least_by(others, fewer, size)[others]
+    first = least_by(others[best], least_by(own, xp.arange(len(own)), len(tree))[homes[best]], size)
+
+    places = xp.zeros(size, dtype=np.int32)
+    placed = xp.flatnonzero(first != NONE)
+    places[placed] = own[first[placed]]
+    places[items.first_node : items.first_node + len(own)] = own
+    return places
+
+
+def node_placements(items: Items, own: Array, places: Array | None) -> Array:
+    """Each (node, subgraph below the root that it is in directly), packed and sorted."""
+    xp = items.xp
+    if places is not None:
+        nodes = xp.flatnonzero(places)
+        return pack(nodes, places[nodes])
+    inner = xp.flatnonzero(own)
+    keys = placements(items.nodes(inner), own[inner])
+    if items.side is None:
+        return keys
+    mine, others = side_edges(items)
+    inner = xp.flatnonzero(own[mine])
+    halves = [keys, placements([others[inner]], own[mine[inner]])]
+    return xp.concatenate(halves[:: -1 if items.side else 1])
+
+
+def count_edges(items: Items, tree: Tree, own: Array, places: Array | None) -> Array:
+    xp, adjacency = items.xp, items.adjacency
+    if items.order > 1:
+        if items.order == 2 and items.orbits == 1:
+            return tree.count(own)
+        inner = xp.flatnonzero(own)
+        return tree.count_distinct(placements(items.pairs(inner), own[inner]))
+    if items.side is not None and places is None:
+        return tree.subtree_sums(sum_by(own, adjacency.degrees[items.first_node :][: len(own)], len(tree)))
+    if items.orbits == 1:
+        places = own if places is None else places
+        return tree.count(tree.common_ancestors(places[adjacency.low], places[adjacency.high]))
+    # An edge is inside every subgraph that has both its ends, each in any role.
+    roles = own.reshape(-1, items.orbits)
+    inner = roles.any(axis=1)
+    edges = xp.flatnonzero(inner[adjacency.low] & inner[adjacency.high])
+    low, high = roles[adjacency.low[edges]].T, roles[adjacency.high[edges]].T
+    homes = xp.concatenate([tree.common_ancestors(a, b) for a in low for b in high])
+    return tree.count_distinct(placements([xp.tile(edges, items.orbits**2)], homes))
+
+
+def count_sizes(items: Items, tree: Tree, own: Array, places: Array | None, nodes: Array) -> dict[str, Array]:
+    """The columns nodes, edges and, for a bipartite graph, left and right."""
+    graph = items.graph
+    if graph.kind == "bipartite":
+        cut = int((nodes >> 32 < len(graph._sides[0])).sum())
+        left, right = tree.count_distinct(nodes[:cut]), tree.count_distinct(nodes[cut:])
+        left[0], right[0] = map(len, graph._sides)
+        sizes = {"left": left, "right": right, "nodes": left + right}
+    else:
+        sizes = {"nodes": tree.count_distinct(nodes)}
+    sizes["edges"] = count_edges(items, tree, own, places)
+    sizes["nodes"][0], sizes["edges"][0] = graph.num_nodes, items.adjacency.num_pairs
+    return sizes
+
+
+def possible_edges(sizes: dict[str, Array]) -> Array:
+    return sizes["left"] * sizes["right"] if "left" in sizes else sizes["nodes"] * (sizes["nodes"] - 1) // 2
