@@ -8,13 +8,35 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .decompositions.core import core
+    from .decompositions.counts import count_butterflies, count_motifs
+    from .decompositions.dcore import DCore, dcore
+    from .decompositions.linking import Sweep, rejected_links, sweep_alpha, weighted_linking
+    from .decompositions.loading import load
+    from .decompositions.motifs import Motif
+    from .decompositions.quark import nucleus, quark, truss
+    from .decompositions.result import Decomposition
+    from .decompositions.tip import tip
+    from .decompositions.wing import wing
     from .errors import BackendError, GpeelError, InexactError, InputError, MemoryLimitError
     from .graphs import BipartiteGraph, DiGraph, Graph
+    from .hierarchy import Hierarchy, phd_score, phd_votes
     from .io import read, write
 
 __version__ = "0.1.0"
 
 _HOMES = {
+    "decompositions.core": ("core",),
+    "decompositions.counts": ("count_butterflies", "count_motifs"),
+    "decompositions.dcore": ("DCore", "dcore"),
+    "decompositions.linking": ("Sweep", "rejected_links", "sweep_alpha", "weighted_linking"),
+    "decompositions.loading": ("load",),
+    "decompositions.motifs": ("Motif",),
+    "decompositions.quark": ("nucleus", "quark", "truss"),
+    "decompositions.result": ("Decomposition",),
+    "decompositions.tip": ("tip",),
+    "decompositions.wing": ("wing",),
+    "hierarchy": ("Hierarchy", "phd_score", "phd_votes"),
     "errors": ("BackendError", "GpeelError", "InexactError", "InputError", "MemoryLimitError"),
     "graphs": ("BipartiteGraph", "DiGraph", "Graph"),
     "io": ("read", "write"),
@@ -23,13 +45,33 @@ _HOMES = {
 __all__ = [
     "BackendError",
     "BipartiteGraph",
+    "DCore",
+    "Decomposition",
     "DiGraph",
     "GpeelError",
     "Graph",
+    "Hierarchy",
     "InexactError",
     "InputError",
     "MemoryLimitError",
+    "Motif",
+    "Sweep",
+    "core",
+    "count_butterflies",
+    "count_motifs",
+    "dcore",
+    "load",
+    "nucleus",
+    "phd_score",
+    "phd_votes",
+    "quark",
     "read",
+    "rejected_links",
+    "sweep_alpha",
+    "tip",
+    "truss",
+    "weighted_linking",
+    "wing",
     "write",
 ]
 

@@ -1,0 +1,1 @@
+"""Each decomposition says what its items are and how to list their instances; the engine does the rest."""

@@ -1,0 +1,88 @@
+"""A graph oriented for finding triangles and 4-cliques: see kernels/cliques.h."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, offsets_from, row_ids
+from ..backends import Struct, tables
+from ..engine import WHOLE, Run, Share
+from ..engine.structure import check_count
+from ..graphs.adjacency import Adjacency
+
+# The peaks of orienting a graph and of listing and sorting its triangles.
+BYTES_PER_EDGE = 40
+BYTES_PER_TRIANGLE = 36
+
+
+class Oriented:
+    """Edges and triangles get ids of their own here. `keep` masks the graph's pairs."""
+
+    def __init__(self, adjacency: Adjacency, run: Run, keep: Array | None = None) -> None:
+        run.require_free("finding cliques", BYTES_PER_EDGE * adjacency.num_pairs)
+        xp, nodes = run.xp, adjacency.num_nodes
+        given = {
+            "offsets": adjacency.offsets,
+            "neighbours": adjacency.neighbours,
+            "pair_ids": adjacency.pair_ids,
+            "degrees": adjacency.degrees.astype(np.int32),
+            "keep": keep,
+            "nodes": nodes,
+        }
+        sizes = xp.zeros(nodes, dtype=np.int64)
+        run.launch("Orient", **given, places=sizes)
+        self.run, self.adjacency, self.offsets = run, adjacency, offsets_from(sizes)
+        self.targets, self.pairs = xp.empty((2, int(self.offsets[-1])), dtype=np.int32)
+        if len(self.targets):
+            run.launch("Orient", **given, places=self.offsets, targets=self.targets, pairs=self.pairs)
+
+    @cached_property
+    def sources(self) -> Array:
+        return row_ids(self.offsets)
+
+    def along(self, forward: Array, backward: Array) -> Array:
+        """For each edge here, the value that its pair has in this edge's direction."""
+        return self.run.xp.where(self.sources < self.targets, forward[self.pairs], backward[self.pairs])
+
+    def finder(self, size: int, share: Share = WHOLE) -> Struct:
+        """What finds the cliques of that size, or this share of them."""
+        given = {"offsets": self.offsets} if size == 3 else {"sources": self.sources, **self._triangles[0]}
+        rows = len(given["offsets"]) - 1
+        first, last = (0, rows) if share == WHOLE else share.span(self.run.xp.diff(given["offsets"]) ** 2)
+        return Struct(
+            "Triangles" if size == 3 else "Tetrahedra",
+            targets=self.targets,
+            first=first,
+            last=last,
+            tables=tables(self.adjacency.num_nodes),
+            **given,
+        )
+
+    @cached_property
+    def _triangle_offsets(self) -> Array:
+        sizes = self.run.xp.zeros(len(self.targets), dtype=np.int64)
+        self.run.launch("ListTriangles", graph=self.finder(3), places=sizes)
+        return offsets_from(sizes)
+
+    @property
+    def num_triangles(self) -> int:
+        return int(self._triangle_offsets[-1])
+
+    @cached_property
+    def _triangles(self) -> tuple[dict[str, Array], Array]:
+        xp, count = self.run.xp, check_count(self.num_triangles, "triangles")
+        self.run.require_free("listing the triangles", BYTES_PER_TRIANGLE * count)
+        found = {"tips": xp.empty(count, dtype=np.int32), "sides": xp.empty((count, 2), dtype=np.int32)}
+        keys = xp.empty(count, dtype=np.int64)
+        if count:
+            given = {"pairs": self.pairs, "num_pairs": self.adjacency.num_pairs, "keys": keys}
+            self.run.launch(
+                "ListTriangles", graph=self.finder(3), places=self._triangle_offsets, **found, **given
+            )
+        return {"offsets": self._triangle_offsets, **found}, keys
+
+    @property
+    def triangle_keys(self) -> Array:
+        return self._triangles[1]

@@ -1,0 +1,121 @@
+"""Computing the D-core matrix a row at a time, on the shared schedules: see kernels/arcs.h."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, histogram, inverse, largest, offsets_from, pack, sort_with_order
+from ..backends import Struct
+from ..engine import WHOLE, Outcome, Run, Share, Structure, solve
+from ..engine.schedules import Round
+from ..graphs import BaseGraph
+from .staircases import Staircases
+
+BYTES_PER_ARC = 40
+
+
+def arcs_of(graph: BaseGraph, run: Run) -> tuple[Array, Array]:
+    """Every arc's tail and head."""
+    xp, pairs = run.xp, graph._on(run.xp)
+    forward, backward = xp.flatnonzero(pairs.forward), xp.flatnonzero(pairs.backward)
+    return (
+        xp.concatenate([pairs.low[forward], pairs.high[backward]]),
+        xp.concatenate([pairs.high[forward], pairs.low[backward]]),
+    )
+
+
+def _lists(rows: Array, others: Array, size: int) -> Struct:
+    keys = pack(rows, others)
+    keys.sort()
+    offsets = offsets_from(histogram(rows, size))
+    return Struct("LiveArcs", offsets=offsets, others=keys.astype(np.int32), ends=offsets[1:].copy())
+
+
+class ArcStructure(Structure):
+    """The first `alive` nodes, by in-degree, each of which must keep `min_out` arcs out."""
+
+    def __init__(self, incoming: Struct, outgoing: Struct, alive: int, min_out: int) -> None:
+        into, self._out = (lists.ends[:alive] - lists.offsets[:alive] for lists in (incoming, outgoing))
+        struct = Struct("Arcs", incoming=incoming, outgoing=outgoing, min_out=min_out)
+        super().__init__(struct, into, len(incoming.others) + len(outgoing.others))
+
+    def for_peel(self, run: Run) -> Struct:
+        return self.struct.replace(spare=(self._out - self.struct.min_out).astype(np.int32))
+
+
+@dataclass
+class Partial:
+    """Staircases that are upper bounds, unless `exact`."""
+
+    staircases: Staircases
+    exact: bool
+    rounds: list[Round]
+
+
+class Rows:
+    """Nodes are renumbered by falling last row, so each row's nodes, and their arcs in every list, come first."""
+
+    def __init__(self, graph: BaseGraph, run: Run) -> None:
+        self._run, size = run, graph.num_nodes
+        run.require("dcore", items=size)
+        run.require_free("dcore", BYTES_PER_ARC * graph.num_edges)
+        tails, heads = arcs_of(graph, run)
+        # With the arcs reversed and no second threshold, the numbers are each node's last row.
+        reverse = ArcStructure(_lists(tails, heads, size), _lists(heads, tails, size), size, 0)
+        last = solve(reverse, run.to_the_end(), size).numbers
+        self.count = largest(last, -1) + 1
+        keys, self._nodes = sort_with_order(self.count - last, self.count + 1)
+        self._last, ids = self.count - keys, inverse(self._nodes)
+        self._alive = (size - offsets_from(histogram(last, self.count))).tolist()
+        tails, heads = ids[tails], ids[heads]
+        self._lists = _lists(heads, tails, size), _lists(tails, heads, size)
+
+    def span(self, share: Share) -> range:
+        """A share of the rows, balanced by their nodes."""
+        return range(*share.span(np.array(self._alive[:-1], dtype=np.int64)))
+
+    def solve(
+        self, earlier: Staircases | None, offer: Callable[[Callable[[], Partial]], None], share: Share = WHOLE
+    ) -> Partial:
+        """Each row starts from the one before, and from `earlier` bounds. A node's corners are where it falls."""
+        run, xp, rows = self._run, self._run.xp, self.span(share)
+        corners: list[tuple[Array, Array, Array]] = []
+        outcome, exact, rounds = Outcome(xp.zeros(0, dtype=np.int64)), True, list[Round]()
+
+        def partial(values: Array, final: bool = False) -> Partial:
+            """The nodes still alive keep their values, which bound the rows to come, to their last rows."""
+            parts = [
+                *corners,
+                (xp.arange(len(values)), xp.minimum(self._last[: len(values)], rows.stop - 1), values),
+            ]
+            nodes, out, in_ = (xp.concatenate(column).astype(np.int32) for column in zip(*parts, strict=True))
+            nodes, order = sort_with_order(self._nodes[nodes], len(self._nodes))
+            return Partial(
+                Staircases(nodes.astype(np.int32), out[order], in_[order], len(self._nodes)), final, rounds
+            )
+
+        for row in rows:
+            alive, before = self._alive[row], outcome.numbers
+            for lists in self._lists:
+                run.launch(
+                    "TrimArcs", offsets=lists.offsets, others=lists.others, ends=lists.ends, alive=alive
+                )
+            bounds = before[:alive] if row > rows.start else None
+            if earlier is not None:
+                saved = xp.maximum(earlier.row(row)[self._nodes[:alive]], 0)
+                bounds = saved if bounds is None else xp.minimum(bounds, saved)
+            with run.progress.part(f"row {row + 1} of {self.count}", (row - rows.start) / len(rows)):
+                outcome = solve(ArcStructure(*self._lists, alive, row), run, len(self._nodes), bounds)
+            exact, rounds = exact and outcome.exact, rounds + outcome.rounds
+            if row > rows.start:
+                fell = xp.flatnonzero(
+                    xp.concatenate(
+                        [outcome.numbers != before[:alive], xp.ones(len(before) - alive, dtype=bool)]
+                    )
+                )
+                corners.append((fell, xp.full(len(fell), row - 1), before[fell]))
+            offer(lambda values=outcome.numbers: partial(values))  # type: ignore[misc]
+        return partial(outcome.numbers, exact)

@@ -1,0 +1,198 @@
+"""Truss, nucleus and quark decomposition: the items are r-cliques and the instances are copies of a motif."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from math import comb
+from typing import Any, Unpack
+
+import numpy as np
+
+from ..arrays import Array, inverse, move, sort_with_order
+from ..backends import Struct
+from ..engine import WHOLE, Options, Run, Share, Structure
+from ..engine.items import Items
+from ..engine.job import Job, NodeInstances, PeelingJob, listed_instances
+from ..engine.structure import check_count, csr
+from ..errors import InputError
+from ..graphs import BaseGraph, DiGraph, Graph, as_graph
+from .cliques import BYTES_PER_TRIANGLE, Oriented
+from .core import Core
+from .matching import Matcher
+from .motifs import Motif, item_order
+from .result import Decomposition, decompose
+
+
+def truss(graph: Any, **options: Unpack[Options]) -> Decomposition:
+    """Each edge's truss number: the largest k for which it is in a subgraph where every edge is in k - 2 triangles.
+
+    >>> gpeel.truss(gpeel.Graph([(1, 2), (2, 3), (1, 3), (3, 4)])).numbers.tolist()
+    [3, 3, 3, 2]
+
+    Cohen, "Trusses: cohesive subgraphs for social network analysis", 2008.
+    """
+    return decompose(Truss(as_graph(graph, (Graph,), "truss"), Motif.clique(3), 2), options)
+
+
+def nucleus(graph: Any, r: int, s: int, **options: Unpack[Options]) -> Decomposition:
+    """Each r-clique's (r, s) nucleus number, for 1 <= r < s <= 4.
+
+    That is the largest k for which it is in a set of r-cliques that are each in k s-cliques of the set.
+
+    >>> gpeel.nucleus(gpeel.Graph([(a, b) for a in range(5) for b in range(a)]), 3, 4).numbers.tolist()
+    [2, 2, 2, 2, 2, 2, 2, 2, 2, 2]
+
+    Sariyuce, Seshadhri, Pinar and Catalyurek, "Finding the hierarchy of dense subgraphs using nucleus
+    decompositions", 2015.
+    """
+    if not (isinstance(r, (int, np.integer)) and isinstance(s, (int, np.integer)) and 1 <= r < s <= 4):
+        raise InputError(f"nucleus needs whole numbers with 1 <= r < s <= 4, not r={r!r} and s={s!r}")
+    graph = as_graph(graph, (Graph,), "nucleus")
+    return decompose(Core(graph) if s == 2 else Nucleus(graph, Motif.clique(int(s)), int(r)), options)
+
+
+def quark(
+    graph: Any, motif: str | Motif, on: str | None = None, roles: bool = False, **options: Unpack[Options]
+) -> Decomposition:
+    """Each item's quark number: the largest k for which it is in a set of items that are each in k motifs of the set.
+
+    Args:
+        motif: A name such as "acyclic" or "cycle:++-", or a `Motif`.
+        on: The items: "nodes", "edges" (the default for triangles) or "triangles" (the default for 4-cliques).
+        roles: Count each item apart in each of its roles in the motif.
+
+    >>> gpeel.quark(gpeel.DiGraph([(1, 2), (2, 3), (1, 3), (3, 4)]), "acyclic").numbers.tolist()
+    [1, 1, 1, 0]
+
+    Sariyuce, "Motif-driven dense subgraph discovery in directed and labeled networks", 2021.
+    """
+    motif = motif if isinstance(motif, Motif) else Motif.named(str(motif))
+    order = motif._size - 1 if on is None else item_order(on, motif._size)
+    if not isinstance(graph, (Graph, DiGraph)):
+        graph = as_graph(graph, (DiGraph,) if motif._directed else (Graph,), "quark")
+    return decompose(Quark(graph, motif, order, bool(roles)), options)
+
+
+@dataclass
+class Quark(PeelingJob):
+    motif: Motif
+    order: int  # nodes in an item
+    roles: bool = False
+
+    name = "quark"
+    kinds = ("undirected", "directed")
+
+    def __post_init__(self) -> None:
+        if self.order not in range(1, self.motif._size):
+            raise ValueError("the items must be smaller than the motif")
+        self._triangles: Array = None  # the sorted keys, once they are known
+
+    @property
+    def arity(self) -> int:
+        return comb(self.motif._size, self.order)
+
+    def parameters(self) -> dict[str, Any]:
+        return super().parameters() | {"motif": self.motif._to_json()}
+
+    @classmethod
+    def from_parameters(cls, graph: BaseGraph, parameters: dict[str, Any]) -> Job:
+        return cls(graph, Motif._from_json(parameters["motif"]), parameters["order"], parameters["roles"])
+
+    def items(self, run: Run) -> Items:
+        if self.order == 3 and self._triangles is None:
+            self._triangles = run.xp.sort(Oriented(self.graph._on(run.xp), run).triangle_keys)
+        triangles = None if self._triangles is None else move(self._triangles, run.xp)
+        roles = self.motif._role_names(self.order) if self.roles else ()
+        return Items(self.graph, run.xp, self.order, triangles=triangles, roles=roles)
+
+    def node_instances(self, run: Run) -> NodeInstances:
+        return listed_instances(run, replace(self, order=1, roles=False).build(run))
+
+    def orient(self, run: Run) -> tuple[Matcher, Oriented, Array | None]:
+        """The graph without the edges that cannot be in the motif, and the kinds of those that can."""
+        matcher, adjacency = Matcher(self.motif, self.graph, run.xp), self.graph._on(run.xp)
+        if matcher.plain:
+            return matcher, Oriented(adjacency, run), None
+        kinds = matcher.pair_kinds()
+        oriented = Oriented(adjacency, run, matcher.usable(kinds))
+        return matcher, oriented, oriented.along(kinds, matcher.reversed(kinds))
+
+    def build(self, run: Run, share: Share = WHOLE) -> Structure:
+        xp, size = run.xp, self.motif._size
+        matcher, oriented, kinds = self.orient(run)
+        motif = matcher.struct(kinds, matcher.roles(self.order) if self.roles else None)
+        listed = oriented.num_triangles if size == 4 else 0
+        cliques = (self.graph.num_nodes, len(oriented.pairs), listed)[self.order - 1]
+        items = check_count(cliques * motif.orbits, "items")
+        run.require(self.name, items=items)
+        ids = self._result_ids(run, oriented, matcher.plain)
+        if ids is not None and motif.orbits > 1:
+            ids = (ids[:, None] * np.int64(motif.orbits) + xp.arange(motif.orbits)).ravel()
+        if self.order < 3 and not run.fits(BYTES_PER_TRIANGLE * listed, items):
+            return self._recomputed(run, matcher, oriented, motif, None, share)
+
+        cursors = run.backend.tally(items, pinned=True)
+        given = {"finder": oriented.finder(size), "motif": motif, "r": self.order, "cursors": cursors}
+        run.launch("FindHyperedges", **given)
+        support = cursors.total()
+        owned = share.mask(support)
+        offsets = cursors.to_cursors(support if owned is None else support * owned)
+        entries, width = int(offsets[-1]), self.arity - 1
+        struct = Struct(f"Hyperedges{width}", offsets=offsets)
+        structure = Structure(struct, support, entries, ids, owned, 4 * width * entries)
+        if not run.fits(structure.nbytes, items):
+            return self._recomputed(run, matcher, oriented, motif, structure, share)
+        structure.struct = struct.replace(others=xp.empty((entries, width), dtype=np.int32))
+        if entries:
+            run.launch("FindHyperedges", **given, owned=owned, others=structure.struct.others)
+        return structure
+
+    def _result_ids(self, run: Run, oriented: Oriented, complete: bool) -> Array | None:
+        """The result's id for each of the oriented graph's nodes, edges or triangles."""
+        if self.order < 3:
+            return None if self.order == 1 else oriented.pairs
+        if not complete:
+            return run.xp.searchsorted(self.items(run).triangles, oriented.triangle_keys)
+        self._triangles, order = sort_with_order(oriented.triangle_keys, oriented.adjacency.num_pairs**2)
+        return inverse(order)
+
+    def _recomputed(
+        self,
+        run: Run,
+        matcher: Matcher,
+        oriented: Oriented,
+        motif: Struct,
+        counted: Structure | None,
+        share: Share,
+    ) -> Structure:
+        """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
+        xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
+        graph = csr(adjacency)
+        if not matcher.plain:
+            kept, kinds = xp.sort(oriented.pairs), matcher.pair_kinds()
+            usable = adjacency.restricted(xp.arange(adjacency.num_nodes), kept)
+            graph = graph.replace(
+                offsets=usable.offsets, neighbours=usable.neighbours, pair_ids=kept[usable.pair_ids]
+            )
+            motif = motif.replace(kinds=xp.stack([kinds, matcher.reversed(kinds)], axis=1))
+        search = Struct("CliqueSearch", graph=graph, motif=motif, r=self.order, s=self.motif._size)
+        search = search.replace(pairs=adjacency.num_pairs)
+        if self.order == 3:
+            search = search.replace(triangle_keys=items.triangles, triangles=len(items.triangles))
+        entries = len(graph.neighbours)
+        if counted is None:
+            return Structure.counted(
+                run, search, len(items), entries, share.mask(xp.ones(len(items), dtype=np.int64))
+            )
+        support = counted.outward(counted.support, len(items))
+        owned = None if counted.owned is None else counted.outward(counted.owned, len(items))
+        return Structure(search.replace(counts=support), support, counted.entries, owned=owned)
+
+
+class Nucleus(Quark):
+    name = "nucleus"
+
+
+class Truss(Quark):
+    name = "truss"
+    shift = 2
