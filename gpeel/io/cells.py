@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .fields import first, first_bytes, flags
+from .limits import is_capped
 from .request import option, show
 from .table import Table
 
@@ -30,6 +32,8 @@ def is_text(values: Any) -> bool:
 
 def labels(table: Table, indices: list[int]) -> list[Any]:
     """Columns that share a set of nodes: int64 if that loses nothing in any of them, else text."""
+    if table.integers:
+        return [table.integers[index] for index in indices]
     columns = [filled(table, index, "an end of the edge") for index in indices]
     if table.lines is None:
         return _typed_labels(table, columns)
@@ -58,28 +62,34 @@ def filled(table: Table, index: int, meaning: str) -> Any:
 
 def integers(values: Any) -> Any | None:
     """Text as int64, if every cell is an integer as Python would print it: 007, +7 and 0x7 are not."""
-    chunks = []
-    for chunk in getattr(values, "chunks", [values]):
-        try:
-            chunk.slice(0, 16).cast(pa.int64())  # a cast that fails is slow, so try a little first
-            numbers = chunk.cast(pa.int64())
-        except pa.ArrowInvalid:
-            return None
-        starts, lengths = first_bytes(chunk)
-        unusual = (starts <= ord("0")) & (lengths > 1)
-        if unusual.any() and not matches(chunk.filter(unusual), _INTEGER).all():
-            return None
-        chunks.append(numbers)
-    return pa.chunked_array(chunks, pa.int64())
+    if _chunk_integers(pa.array(values[:16].to_pylist(), values.type)) is None:  # a cast fails slowly
+        return None
+    chunks = getattr(values, "chunks", [values])
+    if len(chunks) < 8 or is_capped():
+        chunks = list(map(_chunk_integers, chunks))
+    else:
+        with ThreadPoolExecutor(pa.cpu_count()) as pool:
+            chunks = list(pool.map(_chunk_integers, chunks))
+    return None if any(chunk is None for chunk in chunks) else pa.chunked_array(chunks, pa.int64())
+
+
+def _chunk_integers(chunk: Any) -> Any | None:
+    try:
+        numbers = chunk.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return None
+    starts, lengths = first_bytes(chunk)
+    unusual = (starts <= ord("0")) & (lengths > 1)
+    return None if unusual.any() and not matches(chunk.filter(unusual), _INTEGER).all() else numbers
 
 
 def _whole_floats(table: Table, values: Any) -> Any | None:
     """Ids that were saved as floats: 7.0, 7e+00."""
     if not (matches(values[:16], _WHOLE_FLOAT).all() and matches(values, _WHOLE_FLOAT).all()):
         return None
-    plain = matches(values, _INTEGER)
+    plain = matches(values, "^-?[0-9]+$")
     if plain.all() or (plain.any() and matches(values, r"^-?[1-9][0-9]{0,2}\.000$").any()):
-        return None  # too large for int64; or 4.000, which may be four thousand
+        return None  # -0 or too large for int64; or 4.000, which may be four thousand
     floats = values.cast(pa.float64()).to_numpy()
     if (floats != np.floor(floats)).any():
         return None
@@ -102,14 +112,15 @@ def _doubt_stray_text(table: Table, columns: list[Any]) -> None:
     for values in columns:
         if (row := first(~matches(values, r"^(-?[0-9]+|0|[0-9]+\.0)$"))) is not None:
             table.request.doubts.append(
-                f"{table.place(row)} has {show(values[row].as_py())} among numeric ids, so all were kept as text: "
+                f"{table.place(row)} has {show(values[row].as_py())} among numeric ids, "
+                "so all were kept as text: "
                 f"if it is no node, correct it or set {option('columns')}"
             )
             return
 
 
 def tidy(table: Table, columns: list[Any]) -> list[Any]:
-    """Text with accents in one form, and without the apostrophe that shields a formula in a spreadsheet."""
+    """Text with accents and spaces in one form, and without the apostrophe that shields a formula."""
     columns = [_composed(table, values) for values in columns]
     if table.names and any(pc.any(pc.starts_with(values, "'")).as_py() for values in columns):
         shielded = any(matches(values, f"^'({FORMULA})").any() for values in columns)
@@ -132,12 +143,20 @@ def _composed(table: Table, values: Any) -> Any:
     if pc.all(pc.string_is_ascii(values), min_count=0).as_py():
         return values
     distinct = pc.unique(values)
-    if unicodedata.is_normalized("NFC", text := "\0".join(distinct.to_pylist())):
-        return values
-    if (fact := "accents composed (NFC)") not in table.request.facts:
-        table.request.facts.append(fact)
-    composed = pa.array(unicodedata.normalize("NFC", text).split("\0"), values.type)
-    return composed.take(pc.index_in(values, distinct))
+    text = "\0".join(distinct.to_pylist())
+    composed = unicodedata.normalize("NFC", text)
+    plain = composed.replace("\xa0", " ")
+    for fact, changed in (
+        ("accents composed (NFC)", composed != text),
+        ("no-break spaces made plain", plain != composed),
+    ):
+        if changed and fact not in table.request.facts:
+            table.request.facts.append(fact)
+    return (
+        values
+        if plain == text
+        else pa.array(plain.split("\0"), values.type).take(pc.index_in(values, distinct))
+    )
 
 
 def _typed_labels(table: Table, columns: list[Any]) -> list[Any]:
@@ -169,7 +188,8 @@ def _as_text(table: Table, values: Any) -> Any:
 
 def numbers(table: Table, index: int, meaning: str) -> Any:
     """Finite numbers as a NumPy array: int64 where all are written as integers."""
-    return _numbers(table, filled(table, index, f"the {meaning}"), meaning)
+    cells = table.integers[index] if table.integers else filled(table, index, f"the {meaning}")
+    return _numbers(table, cells, meaning)
 
 
 def _numbers(table: Table, cells: Any, meaning: str) -> Any:
@@ -207,7 +227,7 @@ def edge_values(table: Table, role: str, index: int) -> Any:
         if (row := first(result <= 0)) is not None:
             raise table.error(f"the weight {result[row]} is not positive; correct or remove the edge", row)
         return pa.array(result)
-    cells = filled(table, index, "the sign")
+    cells = table.integers[index] if table.integers else filled(table, index, "the sign")
     if is_text(cells):
         words = pc.index_in(pc.ascii_lower(cells), pa.array(list(_SIGN_WORDS), cells.type))
         cells = pc.coalesce(pa.array(list(_SIGN_WORDS.values()), cells.type).take(words), cells)

@@ -24,7 +24,8 @@ _PAJEK = re.compile(
 _FOREIGN = {
     "XML, such as GraphML or GEXF, or a web page": rb"(?i)\s*+<(\?xml|!doctype|html|graphml|gexf)",
     "JSON": rb'\s*+(\{\s*+"[^"\n]*+"\s*+:|\[\s*+[\[{\]])',
-    "GML or DOT": rb"(?i)\s*+(Creator .*\s*+)?(Version .*\s*+)?(strict )?(di)?graph(\s*+\[|(\s++\S++)?\s*+\{)",
+    "GML or DOT": rb"(?i)\s*+(Creator .*\s*+)?(Version .*\s*+)?(strict )?(di)?graph"
+    rb"(\s*+\[|(\s++\S++)?\s*+\{)",
     "DIMACS": rb"(c( .*)?\n)*+p [a-z]+ \d+ \d+ *\n",
     "a Git LFS pointer, not the data": rb"version https://git-lfs",
     "an Excel workbook": rb"\xd0\xcf\x11\xe0",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .cells import matches
-from .fields import SPACES, Rows, first, flags, split, split_regular
-from .layout import TRAILER, Layout, find_layout
+from .fields import SPACES, Rows, first, flags, split, split_integers, split_regular
+from .layout import Layout, find_layout, without_trailers
 from .request import Request, count, option, show, show_all
 from .table import Table
 
@@ -19,18 +20,19 @@ from .table import Table
 def read_delimited(data: bytes, request: Request, *, ragged: bool = False, unlabelled: bool = False) -> Table:
     """`ragged` allows rows of different lengths, and `unlabelled` rows of one field."""
     layout = find_layout(data, request)
-    if layout.separator == SPACES and (
-        data.find(b"{", layout.start) >= 0 or data.find(b"#", layout.start) >= 0
-    ):
-        data = data[: layout.start] + TRAILER.sub(b"", data[layout.start :])
     names = layout.names
+    whole = split_integers(data, layout.start, layout.separator)
+    if whole and (not names or len(names) == len(whole)):
+        return replace(Table.of_integers(request, whole, layout.line), names=names)
+    if layout.separator == SPACES and any(data.find(mark, layout.start) >= 0 for mark in (b"{", b"#")):
+        data = data[: layout.start] + without_trailers(data[layout.start :])
     regular = split_regular(data, layout.start, layout.separator, layout.line)
     if regular and len(regular[0]) > 1 and (not names or len(names) == len(regular[0])):
         columns, lines = regular
         table = Table(request, len(columns), columns.__getitem__, names, lines, layout.separator)
     else:
         table = _read_irregular(data, layout, request, ragged, unlabelled)
-    return _without_repeated_headers(table) if names else table
+    return _without_repeated_headers(table) if names and not "".join(names).isdecimal() else table
 
 
 def _read_irregular(data: bytes, layout: Layout, request: Request, ragged: bool, unlabelled: bool) -> Table:
@@ -38,6 +40,8 @@ def _read_irregular(data: bytes, layout: Layout, request: Request, ragged: bool,
     rows = split(body, layout.separator, layout.line, comment=layout.comment)
     if b'"' in body and layout.separator not in " \t":
         _check_quotes(body, layout, request)
+    elif b'"' in body:
+        _doubt_open_quotes(body, rows, layout, request)
     if layout.comment and (b"#" in body or b"%" in body):
         if skipped := len(split(body, layout.separator)) - len(rows):
             request.facts.append(f"{count(skipped, 'comment line')} among the edges skipped")
@@ -80,9 +84,25 @@ def _check_quotes(body: bytes, layout: Layout, request: Request) -> None:
         )
 
 
+def _doubt_open_quotes(body: bytes, rows: Rows, layout: Layout, request: Request) -> None:
+    """Tabs and spaces often separate labels that are never quoted, so there an open quote is a character."""
+    bare = split(body, layout.separator, layout.line, comment=layout.comment, quotes=False)
+    bare = bare[np.isin(bare.lines, rows.lines)]
+    rows = rows[np.isin(rows.lines, bare.lines)]
+    for index in (0, 1):
+        cells = rows.column(index)
+        kept = matches(cells, r'^"(?:[^"]|"")*$') & flags(pc.equal(cells, bare.column(index)))
+        if (row := first(kept)) is not None:
+            request.doubts.append(
+                f"the quote in {show(cells[row].as_py())} on line {rows.lines[row]} is not closed, so it was "
+                "kept as part of the label: if that is wrong, close it"
+            )
+            return
+
+
 def _check_widths(rows: Rows, names: list[str] | None, separator: str, request: Request) -> None:
     """A row of another length than the rest has lost a field, or has a separator inside a label."""
-    usual = len(names) if names else int(np.bincount(rows.widths).argmax())
+    usual = len(names) if names else int(np.bincount(rows.spans).argmax())
     if (row := first(rows.widths < 2)) is not None:
         advice = f"set {option('separator')}" if rows.widths.max() < 2 else "complete or remove the row"
         if row < 20:
@@ -92,14 +112,16 @@ def _check_widths(rows: Rows, names: list[str] | None, separator: str, request: 
         )
     if request.columns and not names:
         return
-    odd = rows.widths != usual
-    if separator != SPACES:  # empty last cells are in order
-        if names:
-            odd = rows.widths > usual
+    odd = rows.widths > usual
+    if not request.columns and (row := first(rows.spans < min(usual, rows.widths.max()))) is not None:
+        if names and separator != SPACES:
+            request.doubts.append(
+                f"rows such as line {rows.lines[row]} have fewer fields than the header, "
+                "and the last were taken "
+                f"for the ones left out: {option('columns')} confirms the ends"
+            )
         else:
-            return
-    elif request.columns:
-        odd = rows.widths > usual
+            odd |= rows.spans < min(usual, rows.widths.max())
     if (row := first(odd)) is not None:
         advice = "quote labels that hold the separator"
         if not names:

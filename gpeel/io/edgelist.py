@@ -69,7 +69,8 @@ def node_numbers(table: Table, index: int, last: int, form: str) -> Any:
         )
     ) is not None:
         raise table.error(
-            f"there is no node {show(table.column(index)[row].as_py())}: {form} numbers them from 1 to {last:,}; "
+            f"there is no node {show(table.column(index)[row].as_py())}: "
+            f"{form} numbers them from 1 to {last:,}; "
             "correct the number or the declared size",
             row,
         )
@@ -77,7 +78,7 @@ def node_numbers(table: Table, index: int, last: int, form: str) -> Any:
 
 
 def mirrored(edges: Edges, rows: Any = None) -> Edges:
-    """With the reverse of every edge, or of those in the mask `rows`, for reading undirected edges as arcs."""
+    """Undirected edges as arcs: with the reverse of every edge, or of those in the mask `rows`."""
 
     def joined(values: Any, more: Any) -> Any:
         parts = values, more if rows is None else more.filter(rows)
@@ -149,6 +150,11 @@ def choose_ends(table: Table) -> tuple[int, int]:
                 likely = [index for index in likely if index]
             free = likely if len(likely) >= 2 else free
         source, target = free[:2] if len(free) >= 2 else (0, 1)
+    for index in (source, target) if table.names and not request.columns else ():
+        if names.plain((table.names or [])[index]) in ("weight", "weights", "sign"):
+            request.doubts.append(
+                f"column {table.title(index)} was read as nodes: {option('columns')} chooses the ends"
+            )
     among = f" of {table.width}" if table.width > 2 else ""
     request.facts.append(f"columns {table.title(source)} and {table.title(target)}{among}")
     return source, target
@@ -171,7 +177,8 @@ def find_column(table: Table, wanted: Column, role: str) -> int:
             )
             advice = "" if table.names else f", or set {option('header', True)}"
             raise table.request.error(
-                f"no column is named {show(wanted)}: {known}; give {option(role)} a name or a position from 0{advice}"
+                f"no column is named {show(wanted)}: {known}; "
+                f"give {option(role)} a name or a position from 0{advice}"
             )
     if not 0 <= int(wanted) < table.width:
         raise table.request.error(
@@ -186,7 +193,8 @@ def values_of(table: Table, ends: tuple[int, int]) -> dict[str, Any]:
         index = _usual_column(table, role, ends) if wanted is True else find_column(table, wanted, role)
         if index in ends:
             raise table.request.error(
-                f"column {table.title(index)} holds an end of the edges; give {option(role)} another, counting from 0"
+                f"column {table.title(index)} holds an end of the edges; give {option(role)} another, "
+                "counting from 0"
             )
         table.request.facts.append(f"{role.replace('_', ' ')} from column {table.title(index)}")
         values[role] = cells.edge_values(table, role, index)
@@ -212,7 +220,8 @@ def _refuse_unlikely_ends(table: Table, ends: tuple[int, int], labels: list[Any]
         last = range(table.width - 3, table.width)
         if all(cells.matches(table.column(index)[:1000], r"^[01](\.0*)?$").all() for index in (1, *last)):
             raise table.request.error(
-                f"it looks like a matrix, not a list of edges; save it as one edge a line or as Matrix Market, or {advice}"
+                f"it looks like a matrix, not a list of edges; "
+                f"save it as one edge a line or as Matrix Market, or {advice}"
             )
     if names.end_pair(table.names or []):
         return

@@ -1,13 +1,13 @@
 """Text cut into rows of fields, with the line that each row came from.
 
-`split_regular` is Arrow's threaded CSV parser, for text in which every row has the same shape. `split` takes
-any text, and works on whole arrays too, but for a call per quoted field.
+`split_integers` and `split_regular` are Arrow's threaded CSV parser, for text in which every row has the same
+shape. `split` takes any text, and works on whole arrays too, but for a call per quoted field.
 """
 
 from __future__ import annotations
 
+import codecs
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from ..arrays import Array
+from .limits import MAX_COLUMNS, is_capped
 from .text import as_one_value
 
 SPACES = " "  # as a separator: any run of spaces and tabs
@@ -36,12 +37,13 @@ class Rows:
     starts: Array
     widths: Array
     lines: Array
+    spans: Array  # the widths with the empty last fields counted
 
     def __len__(self) -> int:
         return len(self.starts)
 
     def __getitem__(self, rows: Any) -> Rows:
-        return Rows(self.fields, self.starts[rows], self.widths[rows], self.lines[rows])
+        return Rows(self.fields, self.starts[rows], self.widths[rows], self.lines[rows], self.spans[rows])
 
     def row(self, index: int) -> list[str]:
         return self.fields.slice(self.starts[index], self.widths[index]).to_pylist()
@@ -86,7 +88,7 @@ def lines_of(data: bytes | memoryview) -> Any:
 def split(
     data: bytes, separator: str, first_line: int = 1, *, comment: str | None = None, quotes: bool = True
 ) -> Rows:
-    """Rows without their padding and empty last fields. Empty rows, and lines that `comment` finds, are left out.
+    """Rows without padding and empty last fields. Empty rows and lines that `comment` finds are left out.
 
     A field that opens a quote and does not close it keeps the quote.
     """
@@ -99,6 +101,7 @@ def split(
         numbers[1:] += np.cumsum(pc.count_substring(lines.view(pa.large_binary()), _HIDDEN_LINE_END))[:-1]
     if not data.isascii() and separator == SPACES:
         lines = lines_of(data.replace("\xa0".encode(), b" "))
+    spans = None if separator == SPACES else flags(pc.count_substring(lines, separator)) + 1
     lines = pc.ascii_rtrim(lines, "\n \t\v\f" + separator)
     if separator == SPACES:
         lines = pc.ascii_ltrim_whitespace(lines)
@@ -113,7 +116,8 @@ def split(
         fields = pc.ascii_trim_whitespace(fields) if hidden else pc.utf8_trim(fields, PADDING)
     if hidden:
         fields = _reveal(fields, hidden)
-    return Rows(fields, offsets[:-1], np.diff(offsets), numbers)
+    widths = np.diff(offsets)
+    return Rows(fields, offsets[:-1], widths, numbers, widths if spans is None else spans[keep])
 
 
 def _hide_quoted(data: bytes, separator: str, comment: str | None) -> tuple[bytes, bytes]:
@@ -145,49 +149,77 @@ def _reveal(fields: Any, hidden: bytes) -> Any:
     )
 
 
-def split_regular(
-    data: bytes, start: int, separator: str, first_line: int
-) -> tuple[list[Any], Sequence[int]] | None:
+def split_integers(data: bytes, start: int, separator: str) -> list[Any] | None:
+    """The int64 columns of the text from `start`, or None unless it is equal rows of digits."""
+    stop = len(data) - (len(tail := data[-256:]) - len(tail.rstrip()))
+    opening = re.compile(rb"[0-9]++([^0-9\n])[0-9]++(?:\1[0-9]++)*+(?:\n|\Z)").match(data, start, stop)
+    if not opening or opening[1] not in (b" \t" if separator == SPACES else separator.encode()):
+        return None
+    columns = _parse(
+        memoryview(data)[start:stop], opening[1].decode(), opening[0].count(opening[1]) + 1, pa.int64()
+    )
+    if columns is None or data.find(b"x", start) >= 0 or data.find(b"X", start) >= 0:
+        return None
+    # Arrow also takes 007, +7 and hexadecimal. The first two would make the text longer than the digits are.
+    size = sum(_digits(chunk.to_numpy()) + len(chunk) for values in columns for chunk in values.chunks)
+    return columns if size - 1 == stop - start else None
+
+
+def _digits(numbers: Array) -> int:
+    powers = range(1, len(str(numbers.max(initial=0))))
+    return len(numbers) + sum(int(np.count_nonzero(numbers >= 10**power)) for power in powers)
+
+
+def _parse(
+    body: memoryview, delimiter: str, width: int, kind: Any, *, quoted: bool = False
+) -> list[Any] | None:
+    if width > MAX_COLUMNS or bytes(body[:3]) == codecs.BOM_UTF8:
+        return None
+    names = [f"f{index}" for index in range(width)]
+    try:
+        return csv.read_csv(
+            pa.BufferReader(pa.py_buffer(body)),
+            csv.ReadOptions(
+                autogenerate_column_names=True, use_threads=len(body) > 2**20 and not is_capped()
+            ),
+            csv.ParseOptions(
+                delimiter=delimiter, quote_char='"' if quoted else False, ignore_empty_lines=False
+            ),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, kind), null_values=[], check_utf8=False),
+        ).columns
+    except pa.ArrowInvalid:
+        return None
+
+
+def split_regular(data: bytes, start: int, separator: str, first_line: int) -> tuple[list[Any], Any] | None:
     """The columns and line numbers of the text from `start`, or None unless it is plain, equal rows."""
 
     def holds(text: str) -> bool:
         return data.find(text.encode(), start) >= 0
 
-    delimiter = separator
+    delimiter, ascii_only = separator, data.isascii()
     if separator == SPACES:
-        if (holds(" ") and holds("\t")) or (not data.isascii() and holds("\xa0")):
-            return None
         delimiter = "\t" if holds("\t") else " "
+        if any(map(holds, set(" \t\v\f") - {delimiter})) or (not ascii_only and holds("\xa0")):
+            return None
     body = memoryview(data)[start:]
     quoted = holds('"')
     if quoted and not _is_plainly_quoted(body, delimiter):
         return None
     end = data.find(b"\n", start)
-    names = [
-        f"f{index}" for index in range(data.count(delimiter.encode(), start, end if end >= 0 else None) + 1)
-    ]
-    try:
-        table = csv.read_csv(
-            pa.BufferReader(pa.py_buffer(body)),
-            csv.ReadOptions(autogenerate_column_names=True, block_size=2**22),
-            csv.ParseOptions(
-                delimiter=delimiter, quote_char='"' if quoted else False, ignore_empty_lines=False
-            ),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-        )
-    except pa.ArrowInvalid:
+    width = data.count(delimiter.encode(), start, end if end >= 0 else None) + 1
+    if (columns := _parse(body, delimiter, width, pa.string(), quoted=quoted)) is None:
         return None
-    columns: list[Any] = table.columns
-    lines: Any = range(first_line, first_line + len(table))
+    lines: Any = range(first_line, first_line + len(columns[0]))
     if (
         not quoted
         and separator != SPACES
-        and (not data.isascii() or any(map(holds, set(" \t\v\f") - {delimiter})))
+        and (not ascii_only or any(map(holds, set(" \t\v\f") - {delimiter})))
     ):
         columns = [pc.utf8_trim(values, PADDING) for values in columns]
-    if (holds("#") or holds("%")) and any(pc.any(pc.starts_with(columns[0], mark)).as_py() for mark in "#%"):
+    if any(holds(mark) and pc.any(pc.starts_with(columns[0], mark)).as_py() for mark in "#%"):
         return None
-    empty = [flags(pc.equal(pc.binary_length(values), 0)) for values in columns]
+    empty = [np.asarray(pc.binary_length(values)) == 0 for values in columns]
     while len(columns) > 1 and empty[-1].all():
         del columns[-1], empty[-1]
     if empty[0].any():

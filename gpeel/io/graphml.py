@@ -97,8 +97,8 @@ def _type(values: Any) -> str:
 def _write_keys(file: IO[bytes], element: str, values: Any) -> None:
     names = escaped(pa.array(values.column_names, pa.large_string()), _ESCAPES).to_pylist()
     for number, (name, column) in enumerate(zip(names, values.columns, strict=True)):
-        key = f'<key id="{element[0]}{number}" for="{element}" attr.name="{name}" attr.type="{_type(column)}"/>\n'
-        file.write(key.encode())
+        key = f'id="{element[0]}{number}" for="{element}" attr.name="{name}" attr.type="{_type(column)}"'
+        file.write(f"<key {key}/>\n".encode())
 
 
 def _write_elements(file: IO[bytes], element: str, ids: Any, places: dict[str, Array], values: Any) -> None:

@@ -7,16 +7,21 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
+import pyarrow.compute as pc
+
 from . import limits, names
 from .cells import NUMBER
 from .fields import SPACES, split
 from .request import Request, count, option, show, show_all
+from .text import as_one_value
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", SPACES: "space"}
 COMMENT = r"^[ \t]*[#%]+([ \t]|$|[-=*#%]{2})"
 ANY_COMMENT = r"^[ \t]*[#%]"
-# What may follow the fields of a space-separated row: a comment, or the attributes that NetworkX writes.
-TRAILER = re.compile(rb"(?m)(?<=[^ \t\n])[ \t]++(#[ \t].*|\{(?:'.*)?\}[ \t]*+)$")
+
+# What may follow two fields of a space-separated row: a comment, or the attributes that NetworkX writes.
+_FIELD = r'(?:"[^"\n]*"|[^"\s]\S*)'
+_TRAILER = rf"(?m)^([ \t]*{_FIELD}(?:[ \t]+{_FIELD})+?)[ \t]+(?:#[ \t].*|\{{(?:'.*)?\}}[ \t]*)$"
 
 _SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 2**18
@@ -37,6 +42,8 @@ class Layout:
 
 def find_layout(data: bytes, request: Request) -> Layout:
     start, line = _after_lines(data, 0, request.skip_rows or 0), (request.skip_rows or 0) + 1
+    if start == len(data):
+        raise request.error(f"nothing is left after {option('skip_rows', request.skip_rows)}; lower it")
     separator = request.separator
     if declared := re.compile(rb'"?sep=([\t -~])"?\n').match(data, start):
         start, line, separator = declared.end(), line + 1, separator or declared[1].decode()
@@ -67,7 +74,8 @@ def find_layout(data: bytes, request: Request) -> Layout:
     top = _count_titles(rows, lines, request) if request.skip_rows is None else 0
     if top:
         request.doubts.append(
-            f"{count(top, 'row')} above line {lines[top]}, from {show(' '.join(rows[0]))}, skipped as a title: "
+            f"{count(top, 'row')} above line {lines[top]}, from {show(' '.join(rows[0]))}, "
+            "skipped as a title: "
             f"{option('skip_rows')} sets where the table starts"
         )
     header = _names_in_comment(remark, separator, _usual_width(rows)) if request.header is None else None
@@ -79,6 +87,12 @@ def find_layout(data: bytes, request: Request) -> Layout:
         request.facts.append("column names from a comment" if header else "no header")
         body = lines[top]
     return Layout(separator, comment, header, _after_lines(data, start, body - line), body)
+
+
+def without_trailers(data: bytes) -> bytes:
+    if not any(mark in data for mark in (b"# ", b"#\t", b"{")):
+        return data
+    return pc.replace_substring_regex(as_one_value(data), _TRAILER, r"\1")[0].as_py()
 
 
 def _after_lines(data: bytes, start: int, lines: int) -> int:
@@ -100,7 +114,7 @@ def _sample(data: bytes, start: int) -> bytes:
 
 def _rows(sample: bytes, separator: str, comment: str | None, line: int) -> tuple[list[Row], list[int]]:
     rows = split(
-        TRAILER.sub(b"", sample) if separator == SPACES else sample, separator, line, comment=comment
+        without_trailers(sample) if separator == SPACES else sample, separator, line, comment=comment
     )
     cut = limits.MAX_COLUMNS + 1
     return [
@@ -146,7 +160,7 @@ def _find_separator(sample: bytes, comment: str | None, request: Request) -> str
 
 
 def _marks_are_comments(rows: list[Row]) -> bool:
-    """Whether rows that start like `#word` are comments, not hashtags: so where no such row could be an edge."""
+    """Whether rows that start like `#word` are comments: they are unless they could be edges."""
     marked = [row for row in rows if row[0][:1] in ("#", "%")]
     others = [row for row in rows if row[0][:1] not in ("#", "%")]
     if not others or (marked == rows[:1] and (marked[0][0] == "#" or _reads_as_names(marked[0]))):
@@ -192,7 +206,8 @@ def _count_titles(rows: list[Row], lines: list[int], request: Request) -> int:
     gap = top > 0 and lines[top] > lines[top - 1] + 1
     for title in rows[:top]:
         apart = gap or len(title) != width or "" in title or title[0].endswith(":")
-        if not apart or _is_number(title[0]) or _recurs(title[:1], rows[top:]):
+        worded = any(letter.isalpha() for letter in next(filter(None, title), ""))
+        if not (apart and worded) or _is_number(title[0]) or _recurs(title[:1], rows[top:]):
             return 0
     return top
 
@@ -204,7 +219,9 @@ def _plain_start(rows: list[Row], lines: list[int], width: int, request: Request
         if _is_numeric(row):
             if not all(map(_is_numeric, below)):
                 return 0
-            header = len(above) == width and _is_typed_header(above, rows[top:])
+            header = (
+                len(above) == width and not above[0].endswith(":") and _is_typed_header(above, rows[top:])
+            )
             return top - (header and (top == 1 or lines[top] == lines[top - 1] + 1))
         if len(row) < width or _recurs(row, below):
             continue
@@ -271,6 +288,7 @@ def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> 
 def _guess(header: bool, row: Row, request: Request) -> bool:
     taken, other = ("a header", "an edge") if header else ("an edge", "a header")
     request.doubts.append(
-        f"the first row ({show_all(row)}) was taken for {taken}: if it is {other}, set {option('header', not header)}"
+        f"the first row ({show_all(row)}) was taken for {taken}: if it is {other}, "
+        f"set {option('header', not header)}"
     )
     return header

@@ -22,7 +22,8 @@ _BYTES_PER_EDGE = 48
 def check_expansion(name: str, packed: int, unpacked: int) -> None:
     if unpacked > max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed):
         raise InputError(
-            f"{name} unpacks to over {MAX_EXPANSION} times its size and over {FREE_EXPANSION_BYTES >> 20} MiB, "
+            f"{name} unpacks to over {MAX_EXPANSION} times its size and over {FREE_EXPANSION_BYTES >> 20} "
+            "MiB, "
             "which is the limit; if you trust it, store it uncompressed and read that"
         )
 
@@ -40,14 +41,22 @@ def check_counts(where: str, nodes: int = 0, edges: int = 0) -> None:
         )
 
 
+def is_capped() -> bool:
+    """Whether address space is limited. Arrow aborts the process if it then fails to start a thread."""
+    return _address_space() is not None
+
+
+def _address_space() -> int | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return None if cap == resource.RLIM_INFINITY else cap
+
+
 def _free_memory() -> int:
     import psutil
 
     free = psutil.virtual_memory().available
-    if sys.platform != "win32":
-        import resource
-
-        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
-        if cap != resource.RLIM_INFINITY:
-            free = min(free, cap)
-    return free
+    return min(free, _address_space() or free)

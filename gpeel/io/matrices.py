@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Array, distinct, pack, row_ids
+from ..arrays import Array, row_ids
 from . import cells, limits, unpack
 from .edgelist import mirrored, node_numbers
-from .fields import SPACES, first, split, split_regular
+from .fields import SPACES, first, split, split_integers, split_regular
 from .request import Request, count, option, show
 from .table import ChooseKind, Edges, Table
 from .text import line_at
@@ -24,6 +24,7 @@ _BANNER = re.compile(
     rb"[ \t]+(general|symmetric|skew-symmetric|hermitian)[ \t]*+\n(?:[ \t]*+(?:%.*)?\n)*+"
 )
 _SIZE = re.compile(rb"[ \t]*+(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?[ \t]*+(?:\n|\Z)")
+_NOT_INDICES = ("data", "format", "_is_array")
 
 
 def read_matrix_market(data: bytes, request: Request, choose: ChooseKind) -> Edges:
@@ -87,9 +88,10 @@ def _kind(
 
 
 def _entries(data: bytes, start: int, line: int, entries: int, width: int, request: Request) -> Table:
-    regular = split_regular(data, start, SPACES, line + 1)
-    if regular and len(regular[0]) == width:
-        column, lines = regular[0].__getitem__, regular[1]
+    if (whole := split_integers(data, start, SPACES)) and len(whole) == width:
+        table = Table.of_integers(request, whole, line + 1)
+    elif (regular := split_regular(data, start, SPACES, line + 1)) and len(regular[0]) == width:
+        table = Table(request, width, regular[0].__getitem__, lines=regular[1])
     else:
         rows = split(data[start:], SPACES, line + 1, comment=r"^[ \t]*%", quotes=False)
         if (row := first(rows.widths != width)) is not None:
@@ -97,13 +99,12 @@ def _entries(data: bytes, start: int, line: int, entries: int, width: int, reque
                 f"the entry has {count(rows.widths[row], 'field')}, and the first line calls for {width}"
             )
             raise request.error(f"{problem}; correct either", rows.lines[row])
-        column, lines = rows.column, rows.lines
-    if len(lines) != entries:
-        raise request.error(
-            f"{entries:,} entries are declared and {len(lines):,} follow; the file is cut off, or this line is wrong",
-            line,
-        )
-    return Table(request, width, column, lines=lines)
+        table = Table(request, width, rows.column, lines=rows.lines)
+    assert table.lines is not None
+    if len(table.lines) != entries:
+        problem = f"{entries:,} entries are declared and {len(table.lines):,} follow"
+        raise request.error(f"{problem}; the file is cut off, or this line is wrong", line)
+    return table
 
 
 def _edges(
@@ -144,8 +145,7 @@ def read_npz(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     stored = matrix.data != 0
     if matrix.dtype.kind == "c" or not np.isfinite(matrix.data).all():
         raise request.error("it holds complex, infinite or NaN values; replace or remove them")
-    there, back = (pack(u[stored], v[stored]) for u, v in ((source, target), (target, source)))
-    symmetric = shape[0] == shape[1] and np.array_equal(there, distinct(back))
+    symmetric = shape[0] == shape[1] and not (matrix != matrix.T).nnz
     _kind(shape, None, "undirected" if symmetric else "directed", choose, request, request.name)
     values = pa.array(matrix.data.astype(np.float64 if matrix.dtype.kind == "f" else np.int64))
     return _edges(source, target, stored, Table(request, 1, lambda _: values), shape, 0, sparse=True)
@@ -170,12 +170,14 @@ def _arrays(data: bytes, request: Request) -> dict[str, Array]:
 
 
 def _matrix(arrays: dict[str, Array], shape: tuple[int, int], request: Request) -> Any:
-    """A checked CSR matrix without repeats. SciPy's compiled code trusts indices, so they are checked first."""
+    """A CSR matrix without repeats. SciPy's compiled code trusts indices, so they are checked first."""
     from scipy import sparse
 
     form = arrays["format"].item()
     form = form.decode() if isinstance(form, bytes) else form
     values = arrays["data"]
+    if any(array.dtype.kind not in "iu" for name, array in arrays.items() if name not in _NOT_INDICES):
+        raise ValueError("its indices are not integers")
     if form in ("csr", "csc", "bsr"):
         matrix = getattr(sparse, f"{form}_array")(
             (values, arrays["indices"], arrays["indptr"]), shape, copy=True

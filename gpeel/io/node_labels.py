@@ -42,7 +42,7 @@ def read_node_labels(path: Any, edges: Edges, graph_request: Request) -> Any:
         raise table.error(f"node {show(series.index[row])} has a second category; keep one", row)
     graph_request.facts.append(f"labels for {len(labels):,} of {len(present):,} nodes from {request.name}")
     graph_request.doubts += [
-        f"in {request.name}, {doubt}" for doubt in request.doubts if "first row" not in doubt
+        f"in {request.name}, {doubt}" for doubt in request.doubts if "not UTF-8" in doubt
     ]
     return labels
 

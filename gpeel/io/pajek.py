@@ -41,6 +41,7 @@ class _Links:
     target: Array
     values: dict[str, Any]
     directed: bool
+    symmetric: bool = False  # known only of a matrix
 
 
 def read_pajek(data: bytes, request: Request, choose: ChooseKind) -> Edges:
@@ -53,7 +54,10 @@ def read_pajek(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     arcs = (
         any(part.directed for part in parts) if parts else any(s.keyword.startswith("arcs") for s in sections)
     )
-    kind = choose("bipartite" if left else "directed" if arcs else "undirected", None)
+    said = "bipartite" if left else "directed" if arcs else "undirected"
+    square = not left and [section.keyword for section in sections] == ["matrix"]
+    symmetric = square and all(part.symmetric for part in parts)
+    kind = choose(None, "undirected") if symmetric else choose(said, None)
     if not sections:
         request.doubts.append("it has no *Edges or *Arcs: it may be cut off")
 
@@ -205,7 +209,7 @@ def _matrix(section: _Section, rows: Rows, size: int, left: int, request: Reques
             "it is cut off, or the *Vertices line is wrong",
             section.line,
         )
-    places = np.flatnonzero(cells.numbers(table, 0, "entry"))
-    entries = table.rows(places)
-    values = {role: cells.edge_values(entries, role, 0) for role in request.values}
-    return _Links(places // max(width, 1) + 1, places % max(width, 1) + left + 1, values, directed=True)
+    matrix = cells.numbers(table, 0, "entry").reshape(height, width)
+    values = {role: cells.edge_values(table.rows(np.flatnonzero(matrix)), role, 0) for role in request.values}
+    source, target = np.nonzero(matrix)
+    return _Links(source + 1, target + left + 1, values, True, np.array_equal(matrix, matrix.T))

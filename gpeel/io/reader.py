@@ -119,7 +119,8 @@ def read_graph(
         kind = kind or stated or default_kind or suggested
         if kind is None:
             raise request.error(
-                f"it does not say what kind of graph it holds; set {option('kind')} to bipartite, undirected or directed"
+                f"it does not say what kind of graph it holds; set {option('kind')} to bipartite, "
+                "undirected or directed"
             )
         for role in (*request.values, *(() if node_labels is None else ("node_labels",))):
             if kind not in (kinds := _TAKEN_BY.get(role, KINDS[1:])):
@@ -192,7 +193,14 @@ def _request(
     for switch in ("header", "comments"):
         if not isinstance(options.get(switch), (bool, type(None))):
             raise InputError(f"{switch}= is True, False or None, not {options[switch]!r}")
-    return Request(name, columns, values, separator=separator, skip_rows=skip_rows, **options)
+    return Request(
+        name,
+        columns,
+        values,
+        separator=separator,
+        skip_rows=skip_rows if skip_rows is None else int(skip_rows),
+        **options,
+    )
 
 
 def _column(role: str, value: Any) -> Column:

@@ -17,7 +17,7 @@ _BATCH_ROWS = 2**16
 
 
 def as_table(frame: Frame) -> Any:
-    """A pandas or cuDF frame or Series, with its index if that is named. Labels of mixed types become text."""
+    """A pandas or cuDF frame or Series, with its index if that is named. Mixed types become text."""
     import pandas as pd
 
     if isinstance(frame, pa.Table):

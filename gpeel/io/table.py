@@ -23,6 +23,14 @@ class Table:
     names: list[str] | None = None
     lines: Array | range | None = None
     separator: str | None = None
+    integers: list[Any] | None = None  # the same columns as int64, if they were parsed as that
+
+    @classmethod
+    def of_integers(cls, request: Request, columns: list[Any], first_line: int) -> Table:
+        lines = range(first_line, first_line + len(columns[0]))
+        return cls(
+            request, len(columns), lambda i: columns[i].cast("large_string"), lines=lines, integers=columns
+        )
 
     def title(self, index: int) -> str:
         """What to call a column in a message."""
@@ -31,7 +39,7 @@ class Table:
     def rows(self, chosen: Array) -> Table:
         """Some of the rows, by position."""
         lines = None if self.lines is None else np.asarray(self.lines)[chosen]
-        return replace(self, column=lambda index: self.column(index).take(chosen), lines=lines)
+        return replace(self, column=lambda index: self.column(index).take(chosen), lines=lines, integers=None)
 
     def place(self, row: int) -> str:
         return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"

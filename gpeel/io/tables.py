@@ -65,7 +65,7 @@ def _compressed(raw: IO[bytes], suffix: str) -> Iterator[Any]:
     elif suffix.endswith(".bz2"):
         file = bz2.BZ2File(raw, "wb")
     elif suffix.endswith(".xz"):
-        file = lzma.LZMAFile(raw, "wb", preset=1)
+        file = lzma.LZMAFile(raw, "wb", preset=1)  # noqa: SIM115
     else:
         yield _ZstdWriter(raw) if suffix.endswith(".zst") else raw
         return

@@ -25,11 +25,14 @@ def decode(data: bytes, request: Request) -> bytes:
     if not data.isascii():  # files joined end to end keep a mark each
         data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.startswith(b"```") and data.rstrip().endswith(b"\n```"):  # pasted with its Markdown fence
+        data = data[data.find(b"\n") : data.rfind(b"```")]
     data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
     if (place := data.find(b"\0")) >= 0:
         raise request.error(
-            f"it holds a NUL byte, so it is damaged or not text; remove the byte, or set {option('encoding')}",
+            f"it holds a NUL byte, so it is damaged or not text; remove the byte, "
+            f"or set {option('encoding')}",
             line_at(data, place),
         )
     start = 0
@@ -92,7 +95,8 @@ def _convert(data: bytes, encoding: str, request: Request) -> bytes:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
         raise request.error(
-            f"byte 0x{data[error.start]:02x} is not {encoding} text; correct it, or name the file's encoding, "
+            f"byte 0x{data[error.start]:02x} is not {encoding} text; correct it, "
+            "or name the file's encoding, "
             f"as in {option('encoding', 'cp1251')}",
             line,
         ) from None

@@ -25,11 +25,11 @@ from . import limits
 from .request import Request, option, show, show_all
 
 _CHUNK = 2**20
-_CODECS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
-    "xz": (rb"\xfd7zXZ\x00", lzma.open),
-    "zstd": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda raw: pa.CompressedInputStream(raw, "zstd")),
+_CODECS = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\x00",
+    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 _DAMAGE = (
     *(OSError, EOFError, ValueError, OverflowError, RuntimeError, LookupError, TypeError, SyntaxError),
@@ -62,7 +62,7 @@ def load(source: Any, request: Request) -> bytes:
     data = _read_all(source, request)
     packed = len(data)
     for _ in range(limits.MAX_LAYERS + 1):
-        codec = next((name for name, (magic, _) in _CODECS.items() if re.match(magic, data)), None)
+        codec = next((name for name, magic in _CODECS.items() if re.match(magic, data)), None)
         if codec:
             data = _decompress(data, codec, packed, request)
         elif data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
@@ -132,13 +132,33 @@ def _decompress(data: bytes, codec: str, packed: int, request: Request) -> bytes
         text = whole.getvalue()
         return text.count(b"\n") + 1 if text and b"\0" not in text[:1024] else None
 
-    with damage_reported(request, codec, line), _CODECS[codec][1](raw) as stream:
-        read = stream.read if codec == "zstd" else stream.read1
-        while chunk := read(_CHUNK):
+    with damage_reported(request, codec, line):
+        for chunk in _chunks(raw, codec):
             whole.write(chunk)
             limits.check_expansion(request.name, min(packed, raw.tell()), whole.tell())
     request.facts.append(codec)
     return whole.getvalue()
+
+
+def _chunks(raw: io.BytesIO, codec: str) -> Iterator[bytes]:
+    if codec in ("gzip", "zstd"):
+        read = (
+            gzip.GzipFile(fileobj=raw).read1 if codec == "gzip" else pa.CompressedInputStream(raw, codec).read
+        )
+        yield from iter(lambda: read(_CHUNK), b"")
+        return
+    # bz2.open and lzma.open take a damaged second stream for the end of the file.
+    pending = b""
+    while pending := pending or raw.read(_CHUNK):
+        if not (pending := pending.lstrip(b"\0")):
+            continue
+        stream = bz2.BZ2Decompressor() if codec == "bzip2" else lzma.LZMADecompressor()
+        while not stream.eof:
+            if stream.needs_input and not (pending := pending or raw.read(_CHUNK)):
+                raise EOFError("it ends before its end mark")
+            yield stream.decompress(pending, _CHUNK)
+            pending = b""
+        pending = stream.unused_data
 
 
 def _from_tar(data: bytes, packed: int, request: Request) -> bytes:
@@ -181,7 +201,7 @@ def read_zip_member(
 
 
 def _choose(names: list[str], form: str, request: Request) -> str:
-    """The member that holds the graph: the one asked for, the only one, or the one a collection's layout names."""
+    """The member asked for, the only one, or the one in which a collection keeps its graph."""
     if not names:
         raise request.error(f"the {form} archive holds no file")
     paths = {name: PurePosixPath(name) for name in names if not _NOT_DATA.search(name)}

@@ -25,8 +25,8 @@ def write(data: Any, path: Destination) -> None:
         edges; GraphML also keeps its names, node labels and isolated nodes.
     path
         Ends in .csv, .tsv or .json (each may add .gz, .bz2, .xz or .zst), in .parquet, or for a graph in
-        .graphml. "-" is standard output, as CSV. In CSV and TSV, text that a spreadsheet would run as a formula
-        gets an apostrophe in front, which `read` removes.
+        .graphml. "-" is standard output, as CSV. In CSV and TSV, text that a spreadsheet would run as a
+        formula gets an apostrophe in front, which `read` removes.
     """
     graph = data if isinstance(data, BaseGraph) else None
     inputs = () if graph is None else READ_FROM.get(graph, ())
