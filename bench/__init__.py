@@ -1,0 +1,1 @@
+"""Measurements of gpeel: speed against other programs, memory, recovery and convergence. See README.md."""

@@ -1,0 +1,63 @@
+"""The jobs that are measured, and how two programs' answers to one are compared."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from gpeel.arrays import Array
+
+# The kind of graph that each job runs on. "count" is the butterflies of each node of one side.
+KINDS = {
+    "tip": "bipartite",
+    "wing": "bipartite",
+    "truss": "undirected",
+    "nucleus": "undirected",
+    "quark": "directed",
+    "core": "undirected",
+    "count": "bipartite",
+}
+_NODE_COLUMNS = ("node", "source", "target", "left", "right", "node_1", "node_2", "node_3")
+
+
+def decompose(job: str, graph: Any, side: str = "", **options: Any) -> Any:
+    import gpeel
+
+    if job == "tip":
+        options["side"] = side
+    arguments = {"nucleus": (3, 4), "quark": ("acyclic",)}.get(job, ())
+    return getattr(gpeel, job)(graph, *arguments, **options)
+
+
+def as_graph(kind: str, edges: Any) -> Any:
+    import gpeel
+
+    return {"bipartite": gpeel.BipartiteGraph, "undirected": gpeel.Graph, "directed": gpeel.DiGraph}[kind](
+        edges
+    )
+
+
+def frame_rows(frame: Any) -> Array:
+    """The nodes and the number of each item of a decomposition's frame."""
+    names = [name for name in (*_NODE_COLUMNS, "number") if name in frame.columns]
+    return np.column_stack([frame[name].to_numpy().astype(np.int64) for name in names])
+
+
+def fingerprint(job: str, rows: Array) -> int:
+    """A 64-bit hash of which item has which number. Each row is an item's nodes and then its number.
+
+    Row order does not matter, nor node order in an undirected item. Items with number 0 are left out, as
+    some programs do not list them.
+    """
+    rows = np.asarray(rows, dtype=np.int64)
+    rows = rows[rows[:, -1] != 0]
+    if KINDS[job] == "undirected":
+        rows[:, :-1].sort(axis=1)
+    hashes = np.zeros(len(rows), dtype=np.uint64)
+    for column in rows.astype(np.uint64).T:
+        hashes += column + np.uint64(1)
+        for _ in range(2):
+            hashes *= np.uint64(0x9E3779B97F4A7C15)
+            hashes ^= hashes >> np.uint64(31)
+    return int(hashes.sum())

@@ -1,0 +1,168 @@
+"""The tables of the speed benchmark, in Markdown."""
+
+from __future__ import annotations
+
+from statistics import geometric_mean, median
+from typing import TypeAlias
+
+from .compare import METHODS, SLOW, Result, Settings
+from .jobs import KINDS
+from .text import figure, megabytes, section
+
+Row: TypeAlias = dict[str, object]
+
+
+def report(results: list[Result], settings: Settings) -> str:
+    problems = [line for result in results for line in result.problems]
+    verdict = "".join(f"- {line}\n" for line in problems) or "All finished runs of each case agree.\n"
+    results = [result for result in results if "cpu" in result.runs]
+    decompositions = [result for result in results if result.case.job != "count"]
+    sections = [
+        section(
+            "Summary",
+            "How many times faster the `cpu` backend is than the peer. The mean is geometric, over the "
+            "folder's graphs; the least includes the synthetic one. Cases that disagree are left out.",
+            [row for job in KINDS if (row := _summary(job, results))],
+        ),
+        section(
+            "Against the peers",
+            f"Seconds from the graph in memory to the numbers: the median of {settings.repeats} processes, "
+            f"and their range as a share of it. A peer that takes over {SLOW} s runs once. MB is the peak of "
+            "the whole process, which for gpeel includes Python and pandas. `nucleus` is (3, 4), `quark` is "
+            f"`acyclic`, and `count` is butterflies per node. PBNG uses {settings.partitions} partitions; "
+            "the nucleus and quark programs and igraph are single-threaded.",
+            [_against_peer(result) for result in results],
+        ),
+        section(
+            "From file to hierarchy",
+            "Median seconds on `cpu`, from a plain text file, after imports.",
+            [_to_hierarchy(result) for result in decompositions],
+        ),
+        section(
+            "Peeling and h-index iteration",
+            "Seconds on `cpu`; the method that `auto` did not pick runs once. Rounds and passes over the "
+            "structure are those of `hindex`.",
+            [_methods(result) for result in decompositions],
+        ),
+        section(
+            "Without a compiler",
+            f"Seconds of one run, stopped after {settings.limit} s.",
+            [_python(result) for result in results if "numpy" in result.runs],
+        ),
+        section(
+            "On the GPU",
+            "Median seconds. gpeel's include copying the graph to the device, and cuGraph's do not.",
+            [_gpu(result) for result in results if "cuda" in result.runs],
+        ),
+    ]
+    return "".join(sections) + f"## Answers\n\n{verdict}"
+
+
+def _label(result: Result) -> Row:
+    return {"job": result.case.job, "graph": result.case.graph}
+
+
+def _seconds(result: Result, name: str) -> str:
+    if name not in result.runs:
+        return "failed" if name in result.failures else ""
+    return figure(result.median(name)) if result.finished(name) else f"over {result.median(name):g}"
+
+
+def _spread(result: Result, name: str) -> str:
+    times = [run.seconds for run in result.runs[name]]
+    return f"{(max(times) - min(times)) / median(times):.0%}" if len(times) > 1 else "one run"
+
+
+def _ratio(result: Result, slower: str, faster: str) -> str:
+    if slower not in result.runs or not result.finished(faster):
+        return ""
+    return ("" if result.finished(slower) else "over ") + figure(
+        result.median(slower) / result.median(faster)
+    )
+
+
+def _summary(job: str, results: list[Result]) -> Row:
+    ratios = {
+        result.case: result.median(result.peer) / result.median("cpu")
+        for result in results
+        if result.case.job == job and result.peer and result.agrees(result.peer) and result.agrees("cpu")
+    }
+    if not ratios:
+        return {}
+    real = [ratio for case, ratio in ratios.items() if case.source]
+    least = min(ratios, key=ratios.__getitem__)
+    return {
+        "job": job,
+        "graphs": len(real),
+        "mean": figure(geometric_mean(real)) if real else "",
+        "synthetic": "".join(figure(ratio) for case, ratio in ratios.items() if not case.source),
+        "least": f"{figure(ratios[least])} ({least.graph})",
+    }
+
+
+def _against_peer(result: Result) -> Row:
+    row = _label(result) | {
+        "edges": f"{result.num_edges:,}",
+        "gpeel s": _seconds(result, "cpu"),
+        "spread": _spread(result, "cpu"),
+        "MB": megabytes(result.median("cpu", "peak")),
+        "peer": result.peer or "none",
+    }
+    if peer := result.peer:
+        row |= {
+            "peer s": _seconds(result, peer),
+            "peer spread": _spread(result, peer),
+            "peer MB": megabytes(result.median(peer, "peak")),
+            "times faster": _ratio(result, peer, "cpu"),
+            "agree": "yes" if result.agrees(peer) and result.agrees("cpu") else "NO",
+        }
+    return row
+
+
+def _to_hierarchy(result: Result) -> Row:
+    runs = result.runs["cpu"]
+    return _label(result) | {
+        "read": figure(result.median("cpu", "read_seconds")),
+        "numbers": _seconds(result, "cpu"),
+        "hierarchy": figure(result.median("cpu", "hierarchy_seconds")),
+        "in all": figure(median(run.read_seconds + run.seconds + run.hierarchy_seconds for run in runs)),
+        "hierarchy / numbers": figure(result.median("cpu", "hierarchy_seconds") / result.median("cpu")),
+        "subgraphs": f"{runs[0].subgraphs:,}",
+        "MB": megabytes(result.median("cpu", "hierarchy_peak")),
+    }
+
+
+def _methods(result: Result) -> Row:
+    auto = result.runs["cpu"][0].method
+    peel, hindex = ("cpu" if method == auto else method for method in METHODS)
+    row = _label(result) | {
+        "auto picks": auto,
+        "peel": _seconds(result, peel),
+        "hindex": _seconds(result, hindex),
+        "hindex / peel": _ratio(result, hindex, peel),
+    }
+    if hindex in result.runs:
+        row["rounds"] = round(result.median(hindex, "rounds"))
+        row["passes"] = figure(result.median(hindex, "passes"))
+    return row
+
+
+def _python(result: Result) -> Row:
+    return _label(result) | {
+        "cpu": _seconds(result, "cpu"),
+        "numpy": _seconds(result, "numpy"),
+        "numpy / cpu": _ratio(result, "numpy", "cpu"),
+        "numpy MB": megabytes(result.median("numpy", "peak")),
+        "NetworkX": _seconds(result, "NetworkX"),
+        "NetworkX / numpy": _ratio(result, "NetworkX", "numpy"),
+    }
+
+
+def _gpu(result: Result) -> Row:
+    return _label(result) | {
+        "cuda": _seconds(result, "cuda"),
+        "spread": _spread(result, "cuda"),
+        "cpu / cuda": _ratio(result, "cpu", "cuda"),
+        "cuGraph": _seconds(result, "cuGraph"),
+        "cuGraph / cuda": _ratio(result, "cuGraph", "cuda"),
+    }

@@ -1,0 +1,112 @@
+"""Measure one job on one graph with gpeel or a Python library: python -m bench.worker TASK_AS_JSON
+
+Each first does the job on a tiny graph, so that imports and kernel compilation are not timed.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import json
+import resource
+import signal
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .jobs import KINDS, decompose, fingerprint, frame_rows
+from .launch import peak_bytes
+from .libraries import LIBRARIES
+from .process import Run
+
+_TINY = list(itertools.combinations(range(6), 2))
+
+
+@dataclasses.dataclass
+class Task:
+    job: str
+    path: str  # lines of "u v", as `graphs.write_edges` makes them
+    threads: int
+    side: str = ""
+    library: str = "gpeel"
+    options: dict[str, Any] = dataclasses.field(default_factory=dict)  # gpeel's
+    hierarchy: bool = False
+    limit: float = 0  # seconds after which Python code is stopped; 0 for never
+
+
+class OutOfTime(BaseException):
+    """Not an Exception, so that the code being timed cannot catch it by accident."""
+
+
+def peak() -> int:
+    return peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
+
+
+def timed(task: Task, work: Callable[[], Any]) -> tuple[Any, float]:
+    def stop(*_: object) -> None:
+        raise OutOfTime
+
+    signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, task.limit)
+    start = time.perf_counter()
+    result = work()
+    if task.library == "cugraph" or task.options.get("backend") == "cuda":
+        import cupy
+
+        cupy.cuda.runtime.deviceSynchronize()
+    seconds = time.perf_counter() - start
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    return result, seconds
+
+
+def measure_gpeel(task: Task) -> Run:
+    import gpeel
+
+    idle_peak = peak()
+    options = {"threads": task.threads, **task.options}
+    graph, read_seconds = timed(task, lambda: gpeel.read(task.path, kind=KINDS[task.job], columns=(0, 1)))
+    if task.job == "count":
+        counts, seconds = timed(task, lambda: gpeel.count_butterflies(graph, per=task.side, **options))
+        return Run(seconds, peak(), answer=int(counts["motifs"].sum()) // 2)
+
+    def numbers() -> Any:
+        result = decompose(task.job, graph, task.side, **options)
+        len(result.numbers)
+        return result
+
+    result, seconds = timed(task, numbers)
+    run = Run(seconds, peak(), idle_peak=idle_peak, read_seconds=read_seconds)
+    if task.hierarchy:
+        run.subgraphs, run.hierarchy_seconds = timed(task, lambda: len(result.hierarchy().subgraphs))
+        run.hierarchy_peak = peak()
+    run.backend, run.method, run.motifs = result.backend, result.method, int(result.num_motifs)
+    if result.method == "hindex":
+        run.rounds, run.passes = len(result.trace), float(result.trace["passes"].sum())
+    run.answer = fingerprint(task.job, frame_rows(result.to_frame()))
+    return run
+
+
+def measure_library(task: Task) -> Run:
+    edges = np.loadtxt(task.path, dtype=np.int32, ndmin=2)
+    work, to_rows = LIBRARIES[task.library][task.job](edges, task.threads)
+    result, seconds = timed(task, work)
+    return Run(seconds, peak(), fingerprint(task.job, to_rows(result)))
+
+
+def main(task: Task) -> Run:
+    measure = measure_gpeel if task.library == "gpeel" else measure_library
+    tiny = Path("tiny.txt")
+    tiny.write_text("".join(f"{u} {v}\n" for u, v in _TINY))
+    measure(dataclasses.replace(task, path=str(tiny), limit=0))
+    try:
+        return measure(task)
+    except OutOfTime:
+        return Run(task.limit, peak())
+
+
+if __name__ == "__main__":
+    print(json.dumps(dataclasses.asdict(main(Task(**json.loads(sys.argv[1]))))))
