@@ -1,11 +1,20 @@
-"""Picking a backend. One that is asked for by name is never replaced by another."""
+"""Picking a backend. One that is asked for by name is never replaced by another.
+
+A GPU can be visible while every compile fails, so `auto` trusts one only after it has solved a tiny case.
+"""
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Callable
+from functools import cache
 
+import numpy as np
+
+from ..arrays import Namespace, offsets_from
 from ..errors import BackendError, InputError
-from .base import Backend
+from .base import STATE_WORDS, Backend, Struct
 from .cpu import CpuBackend
 from .cuda import CudaBackend
 from .numpy import NumpyBackend
@@ -16,15 +25,89 @@ BACKENDS: dict[str, Callable[[int | None], Backend]] = {
     "numpy": NumpyBackend,
 }
 
+# The tiny case, a triangle with a tail: each node's neighbours, and its core number.
+_NEIGHBOURS = ([1, 2], [0, 2], [0, 1, 3], [2])
+_CORES = [2, 2, 2, 1]
+_NO_DEVICE = 100  # cudaErrorNoDevice
+
 
 def open_backend(name: str = "auto", threads: int | None = None) -> Backend:
     if name == "auto":
-        for candidate in ("cuda", "cpu"):
-            try:
-                return BACKENDS[candidate](threads)
-            except BackendError:
-                continue
-        name = "numpy"
+        try:
+            return proven_backend("cuda", threads)
+        except BackendError as error:
+            if not _simply_absent(error.__cause__):
+                _warn_once(f"the GPU is not used, and gpeel runs on the CPU: {error}")
+        try:
+            return BACKENDS["cpu"](threads)
+        except BackendError:
+            name = "numpy"
     if name not in BACKENDS:
         raise InputError(f"there is no backend {name!r}; choose auto, {', '.join(BACKENDS)}")
     return BACKENDS[name](threads)
+
+
+def proven_backend(name: str, threads: int | None = None) -> Backend:
+    """The backend if `auto` could use it, else a BackendError that says why not."""
+    if name != "cuda":
+        return BACKENDS[name](threads)
+    try:
+        backend = BACKENDS[name](threads)
+    except BackendError:
+        raise
+    except Exception as error:  # a broken install can raise anything
+        raise BackendError(f"CuPy does not start ({_brief(error)}); reinstall it") from error
+    if failure := _trial_failure(backend.xp):
+        raise BackendError(
+            f"a tiny trial on the GPU failed ({failure}); check the driver with nvidia-smi, and that CuPy was "
+            "installed with its [ctk] extra, as gpeel's cuda12 and cuda13 extras do"
+        )
+    return backend
+
+
+@cache
+def _trial_failure(xp: Namespace) -> str | None:
+    """What goes wrong with CuPy's own kernels, or with compiling and running one of ours."""
+    items = len(_NEIGHBOURS)
+    try:
+        degrees = xp.asarray([len(row) for row in _NEIGHBOURS], dtype=np.int64)
+        others = xp.asarray([node for row in _NEIGHBOURS for node in row], dtype=np.int32)
+        numbers = xp.zeros(items, dtype=np.int64)
+        BACKENDS["cuda"](None).launch(
+            "Peel",
+            structure=Struct("Links", offsets=offsets_from(degrees), others=others),
+            items=items,
+            support=degrees,
+            number=numbers,
+            position=xp.full(items, np.iinfo(np.int32).max, dtype=np.int32),
+            queue=xp.empty(items, dtype=np.int32),
+            near=xp.empty(2 * items, dtype=np.int32),
+            state=xp.zeros(STATE_WORDS, dtype=np.int64),
+        )
+        found = numbers.tolist()
+    except Exception as error:
+        return _brief(error)
+    return None if found == _CORES else f"it gave the core numbers {found}, not {_CORES}"
+
+
+def _simply_absent(cause: BaseException | None) -> bool:
+    """Whether there is no CuPy, no driver or no device, as opposed to one that does not work."""
+    if isinstance(cause, ImportError):
+        return isinstance(cause, ModuleNotFoundError) and cause.name == "cupy"
+    if not hasattr(cause, "status"):
+        return False
+    if getattr(cause, "status", None) == _NO_DEVICE:
+        return True
+    try:
+        return sys.modules["cupy"].cuda.runtime.driverGetVersion() == 0
+    except Exception:  # there is no driver to ask
+        return True
+
+
+@cache
+def _warn_once(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def _brief(error: BaseException) -> str:
+    return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
