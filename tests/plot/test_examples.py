@@ -1,0 +1,32 @@
+"""Each story in examples/ prints what was planted in its data."""
+
+import runpy
+import sys
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def tell(name, monkeypatch, capsys, *arguments):
+    """A story's functions, and the lines it prints."""
+    monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+    story = runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+    return story, capsys.readouterr().out.splitlines()
+
+
+def test_ratings_file_is_what_the_story_generates(monkeypatch, capsys, tmp_path):
+    tell("fraud_ring.py", monkeypatch, capsys, tmp_path / "ratings.csv")
+    assert (tmp_path / "ratings.csv").read_text() == (EXAMPLES / "ratings.csv").read_text()
+
+
+def test_fraud_ring(monkeypatch, capsys):
+    story, lines = tell("fraud_ring.py", monkeypatch, capsys)
+    _, planted = story["make_ratings"]()
+    assert lines[0] == "Tip: 27 levels"
+    assert lines[-5:-1] == [
+        "Weighted Linking: 3 levels",
+        "  group 1: 16 users, 16 of the 16 in the ring",
+        "  group 2: 14 users, 14 of the 14 in the large club",
+        "  group 3: 10 users, 10 of the 10 in the small club",
+    ]
+    assert set(lines[-1].split(": ")[1].split()) == planted["ring"]
