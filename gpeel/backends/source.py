@@ -124,6 +124,6 @@ def device_source(kernel: Kernel) -> str:
     parameters += ["i32* finished"] * kernel.loops
     return (
         f'{expand(kernel.header)}\nextern "C" __global__ void __launch_bounds__(GP_BLOCK) '
-        f"{kernel.name}({', '.join(parameters)}) {{\n  {kernel.job} job;\n{''.join(assignments)}"
+        f"{kernel.name}({', '.join(parameters)}) {{\n  struct {kernel.job} job;\n{''.join(assignments)}"
         f"  {'run_step(job, finished)' if kernel.loops else 'run_once(job)'};\n}}\n"
     )
