@@ -77,7 +77,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    if name in ("generate", "plot"):
+    if name in ("cluster", "generate", "plot"):
         return import_module(f".{name}", __name__)
     for module, names in _HOMES.items():
         if name in names:
@@ -86,4 +86,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return sorted({*__all__, "__version__", "generate", "plot"})
+    return sorted({*__all__, "__version__", "cluster", "generate", "plot"})
