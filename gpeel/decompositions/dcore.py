@@ -197,7 +197,7 @@ class DCore(Result):
             "bci": nearest("bci", *stairs.cells_at(1)),
             "oci": nearest("oci", stairs.out, stairs.in_),
             "ici": nearest(
-                *((origin, origin) if self._slope is None else stairs.cells_at(self._slope)), "ici"
+                "ici", *((origin, origin) if self._slope is None else stairs.cells_at(self._slope))
             ),
             "aci": nearest("aci", *stairs.frontier()),
         }
