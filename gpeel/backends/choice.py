@@ -111,3 +111,10 @@ def _warn_once(message: str) -> None:
 
 def _brief(error: BaseException) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
+
+
+def open_host_backend(threads: int | None = None) -> Backend:
+    try:
+        return CpuBackend(threads)
+    except BackendError:
+        return NumpyBackend(threads)

@@ -46,7 +46,9 @@ class Core(PeelingJob):
             weights = weights[adjacency.pair_ids]
             support = row_sums(weights, adjacency.offsets)
         links = Struct("Links", offsets=adjacency.offsets, others=adjacency.neighbours, weights=weights)
-        return Structure(links, support, len(adjacency.neighbours), owned=share.mask(degrees), nbytes=nbytes)
+        first, last = share.span(degrees)
+        entries = int(adjacency.offsets[last] - adjacency.offsets[first])
+        return Structure(links, support, entries, owned=share.mask(degrees), nbytes=nbytes)
 
     def items(self, run: Run) -> Items:
         return Items(self.graph, run.xp, 1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import permutations, product
 from math import comb
 from typing import Any, Unpack
@@ -10,6 +11,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..arrays import Array, Frame, distinct, move, sum_by, to_host
+from ..cluster.crew import on_shares
 from ..engine import WHOLE, CountOptions, Run, Share, running
 from ..engine.items import Items
 from ..engine.options import check_choice
@@ -37,14 +39,17 @@ def count_butterflies(graph: Any, per: str | None = None, **options: Unpack[Coun
     graph = as_graph(graph, (BipartiteGraph,), "count_butterflies")
     with running(options, CountOptions) as run:
         run.progress.stage("counting")
-        counts = butterflies(graph, per, run, WHOLE)
+        if run.client is None:
+            counts = butterflies(graph, run, WHOLE, per)
+        else:
+            counts = sum(on_shares(graph, run, partial(butterflies, per=per)))
         if per is None:
             return int(counts[0])
         items = Items(graph, run.xp, 2) if per == "edge" else Items(graph, run.xp, 1, SIDES.index(per))
         return make_frame(items.columns() | {"motifs": counts[items.first_node :][: len(items)]}, run.xp)
 
 
-def butterflies(graph: BaseGraph, per: str | None, run: Run, share: Share) -> Array:
+def butterflies(graph: BaseGraph, run: Run, share: Share, per: str | None) -> Array:
     """Counts that add up over shares: one total, or one for each of the graph's pairs or nodes."""
     wedges = Wedges(graph, run)
     if per != "edge":
@@ -80,7 +85,14 @@ def count_motifs(
     census = Census(graph, size, _classification(graph, size, by), (None, "node", "edge").index(per))
     with running(options, CountOptions) as run:
         run.progress.stage("counting")
-        return census.report(run, *census.count(run, WHOLE))
+        if run.client is None:
+            return census.report(run, *census.count(run, WHOLE))
+        parts = on_shares(graph, run, partial(_count_share, size=size, by=census.by, order=census.order))
+        return census.report(run, *np.concatenate(parts, axis=1))
+
+
+def _count_share(graph: BaseGraph, run: Run, share: Share, **settings: Any) -> Array:
+    return run.xp.stack(Census(graph, **settings).count(run, share))
 
 
 def _classification(graph: BaseGraph, size: int, by: str | None) -> str | None:

@@ -23,6 +23,7 @@ from ..frames import make_frame, to_pandas
 from ..graphs import BaseGraph, DiGraph, as_graph
 from ..hierarchy import Hierarchy
 from ..hierarchy.sizes import least_by
+from .dcore_cluster import SharedRows
 from .dcore_rows import Partial, Rows, arcs_of
 from .staircases import Staircases
 from .storage import Checkpoints, Result
@@ -43,12 +44,28 @@ def dcore(graph: Any, **options: Unpack[Options]) -> DCore:
     with running(options) as run:
         checkpoints = Checkpoints(job, run)
         earlier = None if checkpoints.earlier is None else checkpoints.earlier._staircases_on(run)
+        if run.client is not None:
+            return _dcore_on_cluster(job, run, checkpoints, earlier)
         found = Rows(job.graph, run).solve(
             earlier, lambda now: checkpoints.offer(lambda: DCore(job, now(), run.later()))
         )
         finished = DCore(job, found, run.later())
         checkpoints.offer(lambda: finished, last=True)
         return finished
+
+
+def _dcore_on_cluster(job: Job, run: Run, checkpoints: Checkpoints, earlier: Staircases | None) -> DCore:
+    shared = SharedRows(job.graph, run, earlier)
+
+    def result(found: Partial) -> DCore:
+        made = DCore(job, found, run.later())
+        made.backend, made.method = shared.crew.backend, shared.crew.method
+        return made
+
+    with shared.crew:
+        finished = result(shared.solve(lambda now: checkpoints.offer(lambda: result(now()))))
+    checkpoints.offer(lambda: finished, last=True)
+    return finished
 
 
 @dataclass

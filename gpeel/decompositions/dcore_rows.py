@@ -80,7 +80,10 @@ class Rows:
     def solve(
         self, earlier: Staircases | None, offer: Callable[[Callable[[], Partial]], None], share: Share = WHOLE
     ) -> Partial:
-        """Each row starts from the one before, and from `earlier` bounds. A node's corners are where it falls."""
+        """Each row starts from the one before, and from `earlier` bounds. A node's corners are where it falls.
+
+        A share's staircases hold for its own rows, and bound the rows after them.
+        """
         run, xp, rows = self._run, self._run.xp, self.span(share)
         corners: list[tuple[Array, Array, Array]] = []
         outcome, exact, rounds = Outcome(xp.zeros(0, dtype=np.int64)), True, list[Round]()
@@ -89,7 +92,7 @@ class Rows:
             """The nodes still alive keep their values, which bound the rows to come, to their last rows."""
             parts = [
                 *corners,
-                (xp.arange(len(values)), xp.minimum(self._last[: len(values)], rows.stop - 1), values),
+                (xp.arange(len(values)), self._last[: len(values)], values),
             ]
             nodes, out, in_ = (xp.concatenate(column).astype(np.int32) for column in zip(*parts, strict=True))
             nodes, order = sort_with_order(self._nodes[nodes], len(self._nodes))

@@ -129,7 +129,14 @@ class Quark(PeelingJob):
         if ids is not None and motif.orbits > 1:
             ids = (ids[:, None] * np.int64(motif.orbits) + xp.arange(motif.orbits)).ravel()
         if self.order < 3 and not run.fits(BYTES_PER_TRIANGLE * listed, items):
-            return self._recomputed(run, matcher, oriented, motif, None, share)
+            found = self._recomputed(run, matcher, oriented, motif, None)
+            if share == WHOLE:
+                return found
+            # Cut as below, so that workers agree on the shares whatever memory each has.
+            support = found.support if ids is None else found.support[ids]
+            owned = share.mask(support)
+            counted = Structure(found.struct, support, int(support[owned].sum()), ids, owned)
+            return self._recomputed(run, matcher, oriented, motif, counted)
 
         cursors = run.backend.tally(items, pinned=True)
         given = {"finder": oriented.finder(size), "motif": motif, "r": self.order, "cursors": cursors}
@@ -141,7 +148,7 @@ class Quark(PeelingJob):
         struct = Struct(f"Hyperedges{width}", offsets=offsets)
         structure = Structure(struct, support, entries, ids, owned, 4 * width * entries)
         if not run.fits(structure.nbytes, items):
-            return self._recomputed(run, matcher, oriented, motif, structure, share)
+            return self._recomputed(run, matcher, oriented, motif, structure)
         structure.struct = struct.replace(others=xp.empty((entries, width), dtype=np.int32))
         if entries:
             run.launch("FindHyperedges", **given, owned=owned, others=structure.struct.others)
@@ -163,7 +170,6 @@ class Quark(PeelingJob):
         oriented: Oriented,
         motif: Struct,
         counted: Structure | None,
-        share: Share,
     ) -> Structure:
         """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
         xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
@@ -181,9 +187,7 @@ class Quark(PeelingJob):
             search = search.replace(triangle_keys=items.triangles, triangles=len(items.triangles))
         entries = len(graph.neighbours)
         if counted is None:
-            return Structure.counted(
-                run, search, len(items), entries, share.mask(xp.ones(len(items), dtype=np.int64))
-            )
+            return Structure.counted(run, search, len(items), entries, None)
         support = counted.outward(counted.support, len(items))
         owned = None if counted.owned is None else counted.outward(counted.owned, len(items))
         return Structure(search.replace(counts=support), support, counted.entries, owned=owned)

@@ -10,12 +10,13 @@ from typing import Any, Self
 import numpy as np
 
 from ..arrays import Array, Frame, largest, move
+from ..cluster.peeling import SharedRounds, nest
 from ..engine import Forest, Outcome, Run, Structure, running, solve
 from ..engine.forest import Components, ranks_of
 from ..engine.items import Items
 from ..engine.job import Job, PeelingJob
 from ..engine.options import check_choice
-from ..engine.schedules import Round, Rounds
+from ..engine.schedules import Round, Rounds, iterate
 from ..errors import InputError
 from ..frames import make_frame, to_pandas
 from ..graphs import BaseGraph
@@ -41,6 +42,7 @@ class Decomposition(Result):
         self._support, self._numbers = support, outcome.numbers
         self._structure: Structure | None = None
         self._nesting: Components | None = None
+        self._cluster: dict[str, Any] | None = None  # the options for building the structure on workers
         self.num_motifs: int = job.count_instances(support)
 
     @classmethod
@@ -49,7 +51,13 @@ class Decomposition(Result):
         assert isinstance(job, PeelingJob)
         if not len(support) == len(numbers) == len(job.items(run)):
             raise ValueError("the numbers do not match the graph")
-        return cls(job, support, Outcome(numbers, exact, rounds), run.later())
+        return cls(job, support, Outcome(numbers, exact, rounds), run.later())._with_cluster(run)
+
+    def _with_cluster(self, run: Run) -> Self:
+        if run.client is not None:
+            mine = {"client": run.client, "method": "hindex", "progress": run.options.get("progress")}
+            self._cluster = run.for_workers() | mine
+        return self
 
     @property
     def numbers(self) -> Array:
@@ -96,6 +104,10 @@ class Decomposition(Result):
             return Hierarchy(self._job, run, items, self._nesting, self._numbers, other_side == "exclusive")
 
     def _nest(self, run: Run) -> Components:
+        if self._cluster and self._cluster["client"].status == "running":
+            with running(self._cluster) as shared:
+                shared.progress.stage("connecting")
+                return nest(self._job, shared, self._numbers)
         structure = self._structure or self._job.build(run)
         run.progress.stage("connecting")
         ranks = ranks_of(structure.inward(self._numbers))
@@ -113,7 +125,7 @@ class Decomposition(Result):
             return role_profile(self._job, run, self._numbers)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_structure": None}
+        return {**vars(self), "_structure": None, "_cluster": None}
 
     def __repr__(self) -> str:
         top = self._job.reported(np.int64(largest(self._numbers) + self._job.shift))
@@ -130,6 +142,8 @@ def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
     with running(options) as run:
         checkpoints = Checkpoints(job, run)
         run.progress.stage("counting")
+        if run.client is not None:
+            return _decompose_on_cluster(job, run, checkpoints)
         structure = job.build(run)
         size = len(job.items(run))
         support = structure.outward(structure.support, size)
@@ -152,3 +166,28 @@ def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
         if finished.exact and run.fits(2 * structure.nbytes):
             finished._structure = structure
         return finished
+
+
+def _decompose_on_cluster(job: PeelingJob, run: Run, checkpoints: Checkpoints) -> Decomposition:
+    if run.options.get("method") == "peel":
+        raise InputError(
+            f'{job.name} on a cluster needs method="hindex": peeling takes thousands of steps, each of which '
+            "would wait for every worker; leave out method= (--method), or the client"
+        )
+    size = len(job.items(run))
+    bounds = None if checkpoints.earlier is None else move(checkpoints.earlier._numbers, np)
+    shared = SharedRounds(job, run, size, bounds)
+
+    def result(outcome: Outcome) -> Decomposition:
+        found = Decomposition(job, shared.support, outcome, run.later())
+        found.backend, found.method = shared.crew.backend, "hindex"
+        return found
+
+    def watch(rounds: Rounds) -> None:
+        checkpoints.offer(lambda: result(Outcome(rounds.values(), exact=False)))
+
+    with shared.crew:
+        shared.begin()
+        finished = result(iterate(shared, run, size, watch))
+    checkpoints.offer(lambda: finished, last=True)
+    return finished._with_cluster(run)

@@ -53,12 +53,13 @@ class Result:
 
     @property
     def trace(self) -> Frame:
-        """Per h-index round: the share of items still active, changes, passes over the structure, and seconds."""
-        active, changes, passes, seconds = np.array(self._rounds, dtype=float).reshape(-1, 4).T
+        """Per h-index round: the share of items still active, changes, passes over the structure, seconds,
+        and the bytes of changed values that a cluster's workers sent.
+        """
+        active, changes, passes, seconds, sent = np.array(self._rounds, dtype=float).reshape(-1, 5).T
         columns = {"round": np.arange(1, len(active) + 1), "active": active / max(len(self), 1)}
-        return make_frame(
-            columns | {"changes": changes.astype(np.int64), "passes": passes, "seconds": seconds}, np
-        )
+        columns |= {"changes": changes.astype(np.int64), "passes": passes, "seconds": seconds}
+        return make_frame(columns | {"bytes_sent": sent.astype(np.int64)}, np)
 
     @classmethod
     def _restore(cls, job: Job, run: Run, arrays: list[Array], exact: bool, rounds: list[Round]) -> Self:

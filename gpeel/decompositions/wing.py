@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+from ..arrays import Array, sum_by
 from ..backends import Struct
 from ..engine import WHOLE, Options, Run, Share, Structure
 from ..engine.items import Items
@@ -44,10 +45,23 @@ class Wing(PeelingJob):
         run.require("wing", items=self.graph.num_edges)
         wedges = Wedges(self.graph, run)
         edges = len(wedges.pairs)
-        owned = None if share == WHOLE else share.mask(wedges.ranked.degrees[wedges.ranked.high])
+        owned = None if share == WHOLE else _owned_edges(wedges, share)
         sizes = wedges.size_blooms(owned=owned)
         if run.fits(bloom_bytes(run, sizes, 2), self.graph.num_edges):
             return index_blooms(run, wedges.find_blooms(sizes, owned=owned), edges, wedges.pairs, owned)
         counts = wedges.count("edge")
         search = Struct("ButterflySearch", graph=csr(wedges.ranked), counts=counts)
-        return Structure(search, counts, int(counts.sum()), wedges.pairs, owned)
+        return Structure(
+            search, counts, int((counts if owned is None else counts[owned]).sum()), wedges.pairs, owned
+        )
+
+
+def _owned_edges(wedges: Wedges, share: Share) -> Array:
+    """Edges go with their node on the side where most blooms end, so that such a bloom is in two shares at most."""
+    graph, ranked, xp = wedges.graph, wedges.ranked, wedges.run.xp
+    members = xp.diff(wedges.size_blooms().members)
+    on_left = 2 * int(members[wedges.nodes < len(graph._sides[0])].sum()) >= int(members.sum())
+    adjacency = graph._on(xp)
+    nodes = (adjacency.low if on_left else adjacency.high)[wedges.pairs]
+    first, last = share.span(sum_by(nodes, ranked.degrees[ranked.high], graph.num_nodes))
+    return (nodes >= first) & (nodes < last)

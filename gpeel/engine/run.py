@@ -9,9 +9,10 @@ from functools import cached_property
 from typing import Any
 
 from ..backends import open_backend
+from ..backends.choice import BACKENDS, open_host_backend
 from ..backends.memory import format_bytes
 from ..errors import InputError, MemoryLimitError
-from .options import METHODS, Options, check_choice, check_share, check_whole, parse_bytes
+from .options import METHODS, Options, check_choice, check_client, check_share, check_whole, parse_bytes
 from .progress import Progress
 
 # Without a memory_limit, a job may use this share of what is free when it starts.
@@ -41,7 +42,13 @@ class Run:
         if stoppers and method == "peel":
             raise InputError(f'{stoppers[0]} needs method="hindex": peeling has no bounds to stop at')
 
-        self.backend = open_backend(given.get("backend", "auto"), threads)
+        self.client: Any = given.get("client")
+        backend = given.get("backend", "auto")
+        if self.client is not None:
+            # The backend is the workers'. This process only gathers, and may have no GPU.
+            check_client(self.client)
+            check_choice("backend", backend, ("auto", *BACKENDS))
+        self.backend = open_backend(backend, threads) if self.client is None else open_host_backend(threads)
         self.xp, self.launch = self.backend.xp, self.backend.launch
         self.method = "hindex" if stoppers else self.backend.default_method if method == "auto" else method
         self.progress = Progress(given.get("progress"))
@@ -55,12 +62,22 @@ class Run:
 
     def later(self) -> dict[str, Any]:
         """The options for work that follows from this run's result."""
-        kept = {name: value for name, value in self.options.items() if name not in _NEED_HINDEX}
+        kept = {name: value for name, value in self.options.items() if name not in (*_NEED_HINDEX, "client")}
         return {**kept, "backend": self.backend.name, "method": self.method}
+
+    def for_workers(self) -> dict[str, Any]:
+        """The options that a cluster's workers run with."""
+        kept = ("backend", "threads", "memory_limit", "method", "max_rounds", "stop_at_active")
+        options = {name: value for name, value in self.options.items() if name in kept}
+        return options | ({"method": "hindex"} if self.options.keys() & _NEED_HINDEX else {})
 
     @cached_property
     def _free(self) -> int:
         return self.backend.free_memory()
+
+    def limit_free(self, most: int) -> None:
+        """For a process that may not use all that its machine has free."""
+        self._free = min(self._free, most)
 
     def fits(self, structure_bytes: int, items: int = 0) -> bool:
         needed = structure_bytes + BYTES_PER_ITEM * items

@@ -21,6 +21,7 @@ class Round(NamedTuple):
     changes: int
     passes: float  # entries visited, as a share of the structure
     seconds: float
+    sent: int = 0  # bytes of changed values, between processes
 
 
 @dataclass
@@ -71,6 +72,7 @@ class Rounds(Protocol):
     """An h-index iteration in progress."""
 
     active: int
+    sent: int  # in the last round
 
     def values(self) -> Array: ...
 
@@ -81,6 +83,8 @@ class Rounds(Protocol):
 class HIndex:
     """Asynchronous h-index iteration over the structure's own items, from any upper bounds."""
 
+    sent = 0
+
     def __init__(self, structure: Structure, run: Run, bounds: Array) -> None:
         self._structure, self._run = structure, run
         self._values = Struct("Values", words=2 * bounds, slack=run.xp.where(bounds > 0, -bounds, 0))
@@ -90,6 +94,17 @@ class HIndex:
 
     def values(self) -> Array:
         return self._values.words >> 1
+
+    def waiting(self) -> Array:
+        """A mask that says, for the owned items, which are active."""
+        return self._values.slack < 0
+
+    def lower(self, items: Array, values: Array) -> None:
+        """Take in the new values of items that others own, and wake the owned items that may have counted on them."""
+        if len(items):
+            old = self._values.words[items] >> 1
+            self._values.words[items] = 2 * values
+            self._structure.after_falls(self._run, self._struct, self._values, items, old)
 
     def step(self) -> tuple[int, float]:
         run, structure, values = self._run, self._structure, self._values
@@ -115,7 +130,7 @@ def iterate(rounds: Rounds, run: Run, size: int, watch: Callable[[Rounds], None]
         run.progress.stage(f"round {len(trace) + 1}, settled", lambda: 1 - rounds.active / size)
         started = time.perf_counter()
         changes, passes = rounds.step()
-        trace.append(Round(rounds.active, changes, passes, time.perf_counter() - started))
+        trace.append(Round(rounds.active, changes, passes, time.perf_counter() - started, rounds.sent))
         if watch:
             watch(rounds)
         if rounds.active <= run.stop_at_active * size:

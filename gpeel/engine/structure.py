@@ -13,6 +13,7 @@ from ..graphs.adjacency import Adjacency
 from .run import Run
 
 MOST_ITEMS = 2**31 - 2
+MEMBERS_AT_ONCE = 1 << 22
 
 
 def check_count(count: int, what: str) -> int:
@@ -105,6 +106,17 @@ class Structure:
     def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
         """Whatever notifying an h-index round left undone."""
 
+    def after_falls(self, run: Run, struct: Struct, values: Struct, items: Array, old: Array) -> None:
+        """Notify for items that are not owned, and fell from `old`.
+
+        Their instances cannot be listed here, but a fall matters only to the items whose values it passed.
+        """
+        xp = run.xp
+        quiet = xp.flatnonzero((values.slack >= 0) & (values.words > 0))
+        levels, new = values.words[quiet] >> 1, values.words[items] >> 1
+        passed = xp.searchsorted(xp.sort(new), levels) > xp.searchsorted(xp.sort(old), levels)
+        values.slack[quiet[passed]] = -1
+
     def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
         # From the top down, a link is seldom displaced.
         order = self.in_order(ranks.max() - ranks, ranks > 0)
@@ -141,6 +153,16 @@ class BloomStructure(Structure):
 
     def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
         self._refresh(run, struct, values, totals, first=0)
+
+    def after_falls(self, run: Run, struct: Struct, values: Struct, items: Array, old: Array) -> None:
+        xp = run.xp
+        fell = xp.zeros(len(self.support), dtype=bool)
+        fell[items] = True
+        for first in range(0, len(struct.members), MEMBERS_AT_ONCE):
+            members = struct.members[first : first + MEMBERS_AT_ONCE]
+            places = first + xp.flatnonzero(fell[members[:, 0]] | fell[members[:, -1]])
+            struct.marks[xp.searchsorted(struct.starts, places, side="right") - 1] = 1
+        self._refresh(run, struct, values, run.backend.tally(2), first=0)
 
     def _refresh(self, run: Run, struct: Struct, values: Struct, totals: Tally, first: int) -> None:
         run.launch("Refresh", structure=struct, values=values, blooms=self.blooms, first=first, totals=totals)

@@ -1,0 +1,182 @@
+"""A peeling job split over workers: each holds the structure for its own items, and a copy of every value.
+
+Whatever travels is on the host and in the result's ids, because one worker may store its structure while
+another, with less memory, recomputes it under other ids.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, distinct, largest, move, to_host
+from ..engine import Forest, Run, Share
+from ..engine.forest import Components
+from ..engine.job import PeelingJob
+from ..engine.schedules import HIndex
+from .crew import Crew
+from .worker import Seat
+
+
+class Values(NamedTuple):
+    """Some items' values, in as few bytes as they need."""
+
+    ids: Array
+    values: Array
+
+    @classmethod
+    def packed(cls, ids: Array, values: Array) -> Values:
+        return cls(to_host(ids.astype(np.int32)), _narrow(to_host(values)))
+
+    @property
+    def nbytes(self) -> int:
+        return self.ids.nbytes + self.values.nbytes
+
+
+class Built(NamedTuple):
+    support: Values
+    entries: int
+    nbytes: int
+
+
+class Report(NamedTuple):
+    """One worker's round."""
+
+    fallen: Values
+    active: int
+    visited: float
+
+
+def _narrow(values: Array) -> Array:
+    return values.astype(np.min_scalar_type(largest(values)))
+
+
+class Part:
+    """What a worker holds."""
+
+    def __init__(self, job: PeelingJob, run: Run, share: Share) -> None:
+        self.structure = structure = job.build(run, share)
+        own = run.xp.arange(len(structure.support), dtype=np.int32)
+        self.ids = own if structure.ids is None else structure.ids
+        self.places = structure.outward(own, len(job.items(run)), -1)
+        self.owned = run.xp.ones(len(own), dtype=bool) if structure.owned is None else structure.owned
+        self.iteration: Any = None
+
+
+def _build(seat: Seat, kind: type[PeelingJob], parameters: dict[str, Any], share: Share) -> Built:
+    seat.held = part = Part(kind(seat.graph, **parameters), seat.run, share)
+    structure = part.structure
+    items = seat.run.xp.flatnonzero(part.owned & (structure.support > 0))
+    return Built(
+        Values.packed(part.ids[items], structure.support[items]), structure.entries, structure.nbytes
+    )
+
+
+def _start(seat: Seat, bounds: Array) -> None:
+    structure = seat.held.structure
+    seat.held.iteration = HIndex(
+        structure, seat.run, structure.inward(move(bounds, seat.run.xp).astype(np.int64))
+    )
+
+
+def _round(seat: Seat, *others: Report) -> Report:
+    part, xp = seat.held, seat.run.xp
+    if others:
+        ids = np.concatenate([report.fallen.ids for report in others])
+        values = np.concatenate([report.fallen.values.astype(np.int64) for report in others])
+        part.iteration.lower(part.places[move(ids, xp)], move(values, xp))
+    before = part.iteration.values()
+    passes = part.iteration.step()[1]
+    after = part.iteration.values()
+    fell = after != before
+    items = xp.flatnonzero(fell)
+    active = int(xp.count_nonzero(fell | (part.iteration.waiting() & part.owned)))
+    return Report(Values.packed(part.ids[items], after[items]), active, passes * part.structure.entries)
+
+
+def _span(seat: Seat, ranks: Array) -> tuple[Array, Array, Array]:
+    """The spanning forest of this worker's instances."""
+    part, xp = seat.held, seat.run.xp
+    ranks = part.structure.inward(move(ranks, xp).astype(np.int32))
+    forest = Forest(seat.run, len(ranks))
+    # An instance is joined by its lowest item, and ties go by ids, on which workers may differ. So the items
+    # of others stand half a rank higher, and each worker in a tie joins it.
+    forest.connect(part.structure, (2 * ranks + (~part.owned & (ranks > 0))).astype(np.int32))
+    a, b, levels = forest.edges()
+    return (
+        to_host(part.ids[a].astype(np.int32)),
+        to_host(part.ids[b].astype(np.int32)),
+        _narrow(to_host(levels >> 1)),
+    )
+
+
+def _build_all(crew: Crew, job: PeelingJob) -> list[Built]:
+    parameters = {name: getattr(job, name) for name in job.parameters()}
+    return crew.map(_build, [(type(job), parameters, share) for share in crew.shares])
+
+
+class SharedRounds:
+    """H-index iteration on a cluster: see `Rounds`.
+
+    Workers fetch each other's changes directly. A copy comes here, so the values outlive any worker. An item
+    that has just fallen counts as active, since the other workers have yet to hear of it.
+    """
+
+    def __init__(self, job: PeelingJob, run: Run, size: int, bounds: Array | None = None) -> None:
+        self._job = job
+        self._values = np.full(size, np.iinfo(np.int64).max) if bounds is None else bounds
+        self._reports: list[Any] = []
+        self.crew = Crew(job.graph, run, self._prepare)
+        self.support = np.zeros(size, dtype=np.int64)
+        self.held: list[int] = []  # bytes of structure on each worker
+        self.active = self.sent = self._entries = 0
+
+    def begin(self) -> None:
+        """Build the structure, which gives `support`."""
+        self.crew.attempt(lambda: None)
+
+    def _prepare(self) -> None:
+        self._reports = []
+        built = _build_all(self.crew, self._job)
+        for ids, values in (part.support for part in built):
+            self.support[ids] = values
+        self.held, self._entries = [part.nbytes for part in built], sum(part.entries for part in built)
+        self._values = np.minimum(self.support, self._values)
+        self.active = int(np.count_nonzero(self._values))
+        self.crew.map(_start, [(self.crew.broadcast(_narrow(self._values)),)] * len(self.crew))
+
+    def values(self) -> Array:
+        return self._values.copy()
+
+    def step(self) -> tuple[int, float]:
+        reports = self.crew.attempt(self._exchange)
+        for ids, values in (report.fallen for report in reports):
+            self._values[ids] = values
+        self.active = sum(report.active for report in reports)
+        # Each worker's changes go to every other worker, and here.
+        self.sent = len(reports) * sum(report.fallen.nbytes for report in reports)
+        changes = sum(len(report.fallen.ids) for report in reports)
+        return changes, sum(report.visited for report in reports) / max(self._entries, 1)
+
+    def _exchange(self) -> list[Report]:
+        last = self._reports
+        self._reports = self.crew.submit(_round, [last[:at] + last[at + 1 :] for at in range(len(self.crew))])
+        return self.crew.gather(self._reports)
+
+
+def nest(job: PeelingJob, run: Run, numbers: Array) -> Components:
+    """The components at every level, from the workers' spanning forests."""
+    numbers = to_host(numbers)
+    ranks = np.searchsorted(distinct(numbers[numbers > 0]), numbers, side="right").astype(np.int32)
+    with Crew(job.graph, run) as crew:
+
+        def forests() -> list[tuple[Array, Array, Array]]:
+            _build_all(crew, job)
+            return crew.map(_span, [(crew.broadcast(_narrow(ranks)),)] * len(crew))
+
+        parts = crew.attempt(forests)
+    forest = Forest(run, len(ranks))
+    for edges in parts:
+        forest.join(*(np.require(column, np.int32, "AC") for column in edges))
+    return forest.components(ranks)
