@@ -1,0 +1,96 @@
+"""What every plot shares: loading Matplotlib, the axis, the colours, and users' text kept as text."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any, TypeAlias
+
+from ..errors import GpeelError
+from ._layout import DENSITY_COLOURS, expect
+
+Axes: TypeAlias = Any  # matplotlib.axes.Axes
+
+INK, MUTED, ACCENT, BLUE = "#1c2430", "#6b7480", "#d9480f", "#1d6fb8"
+SERIES = (BLUE, ACCENT, "#2b8a3e", "#9c36b5", "#b08900", "#0c8599", "#c2255c", "#495057")
+# Options for a text that holds a user's label, so that "$x$" is not typeset.
+LITERAL = {"parse_math": False, "usetex": False}
+# More shapes than this go into an SVG or PDF as one image.
+MOST_SHAPES = 3000
+
+
+def matplotlib(module: str) -> Any:
+    try:
+        return import_module(f"matplotlib.{module}")
+    except ImportError as error:
+        raise GpeelError(f'plots need Matplotlib ({error}); run pip install "gpeel[plot]"') from None
+
+
+def axis(ax: Axes, size: tuple[float, float] = (7, 4.5)) -> Axes:
+    if ax is None:
+        ax = matplotlib("pyplot").figure(figsize=size, layout="constrained").add_subplot()
+    expect(ax, matplotlib("axes").Axes, "one Matplotlib axis as ax, or leave it out")
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def caption(ax: Axes, title: str, x: str, y: str) -> None:
+    ax.set_title(title, loc="left", fontsize="medium", fontweight="bold", **LITERAL)
+    ax.set_xlabel(x)
+    ax.set_ylabel(y)
+
+
+def say(ax: Axes, message: str) -> None:
+    """Explain an empty plot."""
+    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED)
+
+
+def colours() -> Any:
+    return matplotlib("colors").LinearSegmentedColormap.from_list("gpeel", DENSITY_COLOURS)
+
+
+def density_scale() -> dict[str, Any]:
+    """The same scale in every plot, so that they can be compared."""
+    return {"cmap": colours(), "norm": matplotlib("colors").PowerNorm(0.5, 0, 1)}
+
+
+def colour_bar(ax: Axes, shown: Any, label: str) -> Any:
+    bar = ax.figure.colorbar(shown, ax=ax, label=label, fraction=0.05, pad=0.02, aspect=30)
+    bar.outline.set_visible(False)
+    return bar
+
+
+def density_bar(ax: Axes, shown: Any, label: str = "density") -> None:
+    ticks = (0, 0.01, 0.1, 0.25, 0.5, 1)
+    colour_bar(ax, shown, label).set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks])
+
+
+def whole_ticks(*scales: Any) -> None:
+    for scale in scales:
+        scale.set_major_locator(matplotlib("ticker").MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def plain_ticks(scale: Any, low: float, high: float) -> None:
+    """Label a logarithmic scale with ordinary numbers: 1, 2, 5, 10 if it is short, else 1, 10, 100."""
+    ticker = matplotlib("ticker")
+    scale.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    scale.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
+    scale.set_minor_formatter(ticker.NullFormatter())
+
+
+def badge(ax: Axes, rank: int, x: float, y: float) -> Any:
+    """The numbered disc that marks one of the best groups."""
+    disc = {"boxstyle": "circle,pad=0.22", "facecolor": ACCENT, "edgecolor": "white", "linewidth": 0.8}
+    style = {"color": "white", "fontsize": 8, "fontweight": "bold", "ha": "center", "va": "center"}
+    return ax.text(x, y, str(rank), bbox=disc, zorder=5 + 1 / rank, in_layout=False, **style)
+
+
+def legend(ax: Axes, handles: list[Any], labels: list[str], **options: Any) -> None:
+    for text in ax.legend(handles, labels, fontsize="small", frameon=False, **options).get_texts():
+        text.set(**LITERAL)
+
+
+def short(label: object, most: int = 24) -> str:
+    """A label on one line of limited length. Control characters would make an SVG invalid."""
+    text = str(label)
+    text = text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    return "".join(letter if letter.isprintable() else " " for letter in text)

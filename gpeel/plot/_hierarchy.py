@@ -1,0 +1,151 @@
+"""A whole hierarchy: as an icicle, and as points by size and density."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, pack, run_starts, to_host
+from . import _canvas as canvas
+from ._canvas import Axes, matplotlib
+from ._layout import Layout, as_hierarchy, counted, degrees, describe, display_names
+
+# Subgraphs narrower than one part in this many are merged with their neighbours.
+COLUMNS = 1200
+# With more levels than this, the upper ones, where most of the branching is, get more room.
+EVEN_LEVELS = 30
+
+
+def hierarchy(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
+    """A hierarchy as an icicle: each subgraph hangs below its parent, coloured by its density.
+
+    Args:
+        result: A hierarchy, or a result that has one.
+        top: How many of the best groups to mark, and to list with their best connected members.
+    """
+    layout = Layout(as_hierarchy(result))
+    best, ax = layout.best(top), canvas.axis(ax, (9, 5.5))
+    (lefts, widths), levels = layout.spans(), layout["level"]
+    height = int(levels.max())
+    wide = widths >= 4 / COLUMNS
+    boxes = _boxes(ax, lefts[wide], widths[wide], levels[wide], layout["density"][wide])
+    _boxes(ax, *_merged(lefts[~wide], widths[~wide], levels[~wide], layout["density"][~wide]))
+    if height <= EVEN_LEVELS:
+        boxes.set(edgecolor="white", linewidth=0.6)
+    else:
+        apart = wide & (layout.offsets > 0)
+        ax.vlines(lefts[apart], levels[apart] - 0.5, levels[apart] + 0.5, color="white", linewidth=0.6)
+
+    ax.set(xlim=(0, 1), ylim=(height + 0.5, 0.5), xticks=[])
+    ax.spines[["left", "bottom"]].set_visible(False)
+    _level_scale(ax, height)
+    sizes = f"{counted(len(layout), 'subgraph')}, {counted(height, 'level')}"
+    canvas.caption(ax, f"{describe(layout.hierarchy)}: {sizes}", "", "level")
+    canvas.density_bar(ax, boxes)
+    if height <= EVEN_LEVELS // 2:
+        _write_sizes(
+            ax, layout, np.setdiff1d(np.flatnonzero(widths > 0.08), best), lefts + widths / 2, widths
+        )
+    for rank, row in enumerate(best, 1):
+        corner, style = (lefts[row], levels[row] - 0.5), {"fill": False, "color": canvas.ACCENT, "zorder": 3}
+        ax.add_patch(matplotlib("patches").Rectangle(corner, widths[row], 1, clip_on=False, **style))
+        canvas.badge(ax, rank, lefts[row] + widths[row] / 2, levels[row])
+    if len(best):
+        lines = [f"{rank}.  {_introduce(layout, row)}" for rank, row in enumerate(best, 1)]
+        ax.set_xlabel("\n".join(lines), loc="left", fontsize="small", linespacing=1.5, labelpad=10)
+        ax.xaxis.label.set(multialignment="left", **canvas.LITERAL)
+    return ax
+
+
+def _boxes(ax: Axes, lefts: Array, widths: Array, levels: Array, densities: Array) -> Any:
+    x = lefts[:, None] + widths[:, None] * [0, 1, 1, 0]
+    y = levels[:, None] + np.array([-0.5, -0.5, 0.5, 0.5])
+    # The outline keeps a box that is thinner than a pixel visible.
+    boxes = matplotlib("collections").PolyCollection(
+        np.stack([x, y], axis=2), array=densities, edgecolors="face", linewidths=0.4, **canvas.density_scale()
+    )
+    boxes.set_rasterized(len(lefts) > canvas.MOST_SHAPES)
+    return ax.add_collection(boxes, autolim=False)
+
+
+def _merged(lefts: Array, widths: Array, levels: Array, densities: Array) -> tuple[Array, ...]:
+    """One box for those that start in the same column of a level, with their mean density."""
+    keys = pack(levels, (lefts * COLUMNS).astype(np.int32).clip(0))
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(run_starts(keys[order]))
+    left = np.minimum.reduceat(lefts[order], starts)
+    right = np.maximum.reduceat((lefts + widths)[order], starts)
+    mean = np.add.reduceat((densities * widths)[order], starts) / np.add.reduceat(widths[order], starts)
+    return left, right - left, levels[order[starts]], mean
+
+
+def _level_scale(ax: Axes, height: int) -> None:
+    if height <= EVEN_LEVELS:
+        canvas.whole_ticks(ax.yaxis)
+        return
+    ax.set_yscale("function", functions=(lambda y: np.sqrt(np.maximum(y, 0)), np.square))
+    ticks = [1]
+    for tick in np.outer(10 ** np.arange(10), [1, 2, 5]).ravel().tolist():
+        if min(tick**0.5 - ticks[-1] ** 0.5, height**0.5 - tick**0.5) > height**0.5 / 20:
+            ticks.append(tick)
+    ax.set_yticks([*ticks, height], [f"{tick:,}" for tick in (*ticks, height)])
+
+
+def _write_sizes(ax: Axes, layout: Layout, rows: Array, middles: Array, widths: Array) -> None:
+    points = 0.85 * 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    for row in rows:
+        text, colour = layout.size(row), "white" if layout["density"][row] > 0.3 else canvas.INK
+        if 5.5 * len(text) < points * widths[row]:
+            ax.text(middles[row], layout["level"][row], text, ha="center", va="center", size=8, color=colour)
+
+
+def _introduce(layout: Layout, row: int) -> str:
+    """A group's size and density, and its members with most neighbours. With two sides, those that were ranked."""
+    graph, id = layout.hierarchy.graph, int(layout["id"][row])
+    nodes = to_host(layout.hierarchy._nodes(id))
+    nodes = nodes[(nodes >= len(graph._sides[0])) == bool(layout.hierarchy._items.side)]
+    names = display_names(graph, nodes[np.argsort(-degrees(graph)[nodes], kind="stable")[:3]])
+    names = [canvas.short(name, 18) for name in names] + ["\N{HORIZONTAL ELLIPSIS}"] * (len(nodes) > 3)
+    return f"id {id}, {layout.size(row)}, density {layout['density'][row]:.2g}:  {', '.join(names)}"
+
+
+def size_density(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
+    """Each subgraph as a point, by its nodes and its density. The groups worth a look are to the upper right.
+
+    Args:
+        result: A hierarchy, or a result that has one.
+        top: How many of the best groups to mark.
+    """
+    layout = Layout(as_hierarchy(result))
+    best, ax = layout.best(top), canvas.axis(ax)
+    table = layout.table[layout["density"] > 0]
+    hidden = len(layout) - len(table)
+    note = f" ({hidden:,} with no edge left out)" if hidden else ""
+    canvas.caption(ax, f"Subgraphs by size and density{note}", "nodes", "density")
+    if table.empty:
+        canvas.say(ax, "The graph has no edges.")
+        return ax
+    ax.set(xscale="log", yscale="log")
+    points = table.groupby(["leaf", "nodes", "density"]).size().reset_index(name="count")
+    for leaf, part in points.groupby("leaf"):
+        ax.scatter(
+            part["nodes"],
+            part["density"],
+            s=(24 if len(points) < 300 else 9) * (1 + np.log10(part["count"])),
+            color=canvas.BLUE if leaf else "#9aa5b1",
+            alpha=0.7,
+            linewidths=0,
+            label="innermost" if leaf else "holds others",
+            rasterized=len(points) > canvas.MOST_SHAPES,
+        )
+    for rank, row in enumerate(best, 1):
+        canvas.badge(ax, rank, layout["nodes"][row], layout["density"][row])
+    ax.set(
+        xlim=(table["nodes"].min() / 1.5, table["nodes"].max() * 1.5), ylim=(table["density"].min() / 2, 1.4)
+    )
+    canvas.plain_ticks(ax.xaxis, *ax.get_xlim())
+    canvas.plain_ticks(ax.yaxis, *ax.get_ylim())
+    ax.grid(alpha=0.25)
+    canvas.legend(ax, *ax.get_legend_handles_labels(), loc="lower left")
+    return ax
