@@ -19,7 +19,7 @@ FORMATS = {
     "npz": ("SciPy sparse matrix", "matrices", "read_npz"),
 }
 _PAJEK = re.compile(
-    rb"(?i)(?:[ \t]*+(?:[%#].*)?\n)*+[ \t]*+\*(?:vertices[ \t]+\d|(?:network|partition|vector)(?![^ \t\n]))"
+    rb"(?i)(?:\s*+[%#].*+)*+\s*+\*(?:vertices[ \t]+\d|(?:network|partition|vector)(?![^ \t\n]))"
 )
 _FOREIGN = {
     "XML, such as GraphML or GEXF, or a web page": rb"(?i)\s*+<(\?xml|!doctype|html|graphml|gexf)",

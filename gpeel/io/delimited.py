@@ -12,13 +12,17 @@ import pyarrow.compute as pc
 
 from .cells import matches
 from .fields import SPACES, Rows, first, flags, split, split_integers, split_regular
-from .layout import Layout, find_layout, without_trailers
+from .layout import STAND_IN, Layout, find_layout, without_trailers
 from .request import Request, count, option, show, show_all
 from .table import Table
 
 
 def read_delimited(data: bytes, request: Request, *, ragged: bool = False, unlabelled: bool = False) -> Table:
     """`ragged` allows rows of different lengths, and `unlabelled` rows of one field."""
+    if request.separator is None and re.match(rb"[0-9]+::[0-9]+(::|\n|\Z)", data):
+        request.separator = "::"  # MovieLens
+    if request.separator and len(request.separator) > 1:
+        data = data.replace(request.separator.encode(), STAND_IN.encode())
     layout = find_layout(data, request)
     names = layout.names
     whole = split_integers(data, layout.start, layout.separator)
@@ -127,7 +131,7 @@ def _check_widths(rows: Rows, names: list[str] | None, separator: str, request: 
         if not names:
             advice += f", or set {option('columns', (0, 1))} if the first two fields are always the ends"
         raise request.error(
-            f"the row has {rows.widths[row]} fields ({show_all(rows.row(row))}) and "
+            f"the row has {rows.widths[row]} fields ({show_all(rows.row(row, 20))}) and "
             f"{'the header has' if names else 'most have'} {usual}; {advice}; {option('separator')} and "
             f"{option('skip_rows')} set how the table is cut and where it starts",
             rows.lines[row],

@@ -109,10 +109,24 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
         labels = cells.labels(table, list(ends))
     if table.width > 2 and not table.request.columns:
         _refuse_unlikely_ends(table, ends, labels)
+    if table.width == 2 and table.lines is not None and not table.names and table.request.skip_rows is None:
+        _doubt_counts_row(table, labels)
     edges = Edges(labels, values_of(table, ends))
     if kind == "directed" and (said == "undirected" or both_ways is not None):
         return mirrored(edges, both_ways)
     return edges
+
+
+def _doubt_counts_row(table: Table, labels: list[Any]) -> None:
+    """Some lists open with their numbers of nodes and edges, which look like an edge."""
+    nodes, size = (values[0].as_py() if len(values) > 5 else None for values in labels)
+    if size != len(labels[0]) - 1 or cells.is_text(labels[0]):
+        return
+    if nodes - max(pc.max(values[1:]).as_py() for values in labels) in (0, 1):
+        table.request.doubts.append(
+            f"{table.place(0)} was taken for an edge: if it counts the nodes and edges, skip it with "
+            + option("skip_rows")
+        )
 
 
 def _holds_directions(values: Any) -> bool:
@@ -206,8 +220,8 @@ def _usual_column(table: Table, role: str, ends: tuple[int, int]) -> int:
     for word in names.USUAL[role]:
         if word in words:
             return words.index(word)
-    if table.width == 3 or (table.width > 3 and not words and 2 not in ends):
-        return 3 - sum(ends) if table.width == 3 else 2
+    if sorted(ends) == [0, 1] and (table.width == 3 or (table.width > 3 and not words)):
+        return 2
     problem = "it has no third column" if table.width < 3 else "no column has the usual name"
     raise table.request.error(f"{problem} for {option(role)}; name the column, or leave the option out")
 

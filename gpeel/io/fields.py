@@ -22,6 +22,7 @@ from .text import as_one_value
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 PADDING = " \t\v\f\xa0\u202f\u3000"
+_MAX_REGULAR_WIDTH = 200  # past this, cutting out only the columns in use is faster
 
 # Inside quotes, bytes that would end or trim a field are swapped for bytes that UTF-8 never uses.
 _HIDDEN = bytes(range(0xF5, 0xFF))
@@ -45,8 +46,8 @@ class Rows:
     def __getitem__(self, rows: Any) -> Rows:
         return Rows(self.fields, self.starts[rows], self.widths[rows], self.lines[rows], self.spans[rows])
 
-    def row(self, index: int) -> list[str]:
-        return self.fields.slice(self.starts[index], self.widths[index]).to_pylist()
+    def row(self, index: int, limit: int = MAX_COLUMNS + 1) -> list[str]:
+        return self.fields.slice(self.starts[index], min(self.widths[index], limit)).to_pylist()
 
     def column(self, index: int) -> Any:
         """Empty where a row is too short."""
@@ -173,7 +174,7 @@ def _digits(numbers: Array) -> int:
 def _parse(
     body: memoryview, delimiter: str, width: int, kind: Any, *, quoted: bool = False
 ) -> list[Any] | None:
-    if width > MAX_COLUMNS or bytes(body[:3]) == codecs.BOM_UTF8:
+    if width > _MAX_REGULAR_WIDTH or bytes(body[:3]) == codecs.BOM_UTF8:
         return None
     names = [f"f{index}" for index in range(width)]
     try:
@@ -217,7 +218,9 @@ def split_regular(data: bytes, start: int, separator: str, first_line: int) -> t
         and (not ascii_only or any(map(holds, set(" \t\v\f") - {delimiter})))
     ):
         columns = [pc.utf8_trim(values, PADDING) for values in columns]
-    if any(holds(mark) and pc.any(pc.starts_with(columns[0], mark)).as_py() for mark in "#%"):
+    if (holds("#") or holds("%")) and pc.match_substring_regex(as_one_value(body), r"(?m)^[ \t]*[#%]")[
+        0
+    ].as_py():
         return None
     empty = [np.asarray(pc.binary_length(values)) == 0 for values in columns]
     while len(columns) > 1 and empty[-1].all():

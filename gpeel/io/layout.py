@@ -16,6 +16,7 @@ from .request import Request, count, option, show, show_all
 from .text import as_one_value
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", SPACES: "space"}
+STAND_IN = "\x1f"  # takes the place of a separator of several characters
 COMMENT = r"^[ \t]*[#%]+([ \t]|$|[-=*#%]{2})"
 ANY_COMMENT = r"^[ \t]*[#%]"
 
@@ -44,13 +45,13 @@ def find_layout(data: bytes, request: Request) -> Layout:
     start, line = _after_lines(data, 0, request.skip_rows or 0), (request.skip_rows or 0) + 1
     if start == len(data):
         raise request.error(f"nothing is left after {option('skip_rows', request.skip_rows)}; lower it")
-    separator = request.separator
+    separator = STAND_IN if len(request.separator or "") > 1 else request.separator
     if declared := re.compile(rb'"?sep=([\t -~])"?\n').match(data, start):
         start, line, separator = declared.end(), line + 1, separator or declared[1].decode()
     remark = b""
     if request.comments is not False:
         marks = rb"[#%].*" if request.comments else rb"[#%]++(?:[ \t].*|[-=*#%]{2}.*)?"
-        block = re.compile(rb"(?:[ \t]*+(?:%b)?(?:\n|\Z))*+" % marks).match(data, start)
+        block = re.compile(rb"(?:\s*+%b(?:\n|\Z))*+(?:\s*\n)?" % marks).match(data, start)
         assert block is not None
         remark = block[0].rstrip().rpartition(b"\n")[2]
         start, line = block.end(), line + block[0].count(b"\n")
@@ -58,7 +59,7 @@ def find_layout(data: bytes, request: Request) -> Layout:
     comment = {None: COMMENT, True: ANY_COMMENT, False: None}[request.comments]
     separator = separator or _find_separator(sample, comment, request)
     rows, lines = _rows(sample, separator, comment, line)
-    request.facts.append(f"{SEPARATORS.get(separator, repr(separator))}-separated")
+    request.facts.append(f"{SEPARATORS.get(separator, repr(request.separator or separator))}-separated")
     if any(len(row) > limits.MAX_COLUMNS for row in rows):
         raise request.error(
             f"it has over {limits.MAX_COLUMNS:,} columns, which is the limit; put one edge on a line"
@@ -116,10 +117,7 @@ def _rows(sample: bytes, separator: str, comment: str | None, line: int) -> tupl
     rows = split(
         without_trailers(sample) if separator == SPACES else sample, separator, line, comment=comment
     )
-    cut = limits.MAX_COLUMNS + 1
-    return [
-        rows.fields.slice(s, min(w, cut)).to_pylist() for s, w in zip(rows.starts, rows.widths, strict=True)
-    ], (rows.lines.tolist())
+    return [rows.row(index) for index in range(len(rows))], rows.lines.tolist()
 
 
 def _is_number(cell: str) -> bool:
@@ -238,8 +236,9 @@ def _is_typed_header(row: Row, below: list[Row]) -> bool:
     """Words above a column of numbers."""
     if not below or any(map(_is_number, row)) or _recurs(row, below):
         return False
+    others = [other for other in below if other != row]
     for index, cell in enumerate(row):
-        cells = [other[index] for other in below if index < len(other) and other != row]
+        cells = [other[index] for other in others if index < len(other)]
         numeric = sum(_is_number(cell.replace(",", ".")) for cell in cells)
         if (
             cell.casefold() not in _NO_VALUE

@@ -24,7 +24,7 @@ _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 # A quoted name ends at the first quote that a blank follows; coordinates and styles may come after it.
 _VERTEX = r'^(?P<number>\S+)(?:\s+(?:"(?P<quoted>.*?)"(?:\s|$)|(?P<bare>\S+)))?'
-_MAX_SECTIONS = 100_000
+_MAX_SECTIONS = 10_000
 
 
 @dataclass(frozen=True)

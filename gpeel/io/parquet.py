@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from . import limits
@@ -35,7 +36,7 @@ def parquet_table(data: bytes, request: Request) -> Table:
             raise request.error("two columns have the same name; rename one")
         with damage_reported(request, "Parquet"):
             chunks = []
-            for batch in file.iter_batches(2**20, columns=[names[index]]):
+            for batch in file.iter_batches(2**20, columns=[names[index]], use_threads=False):
                 values = batch.column(names[index])
                 values.validate(full=True)
                 unpacked += _decoded_size(values)
@@ -50,8 +51,6 @@ def parquet_table(data: bytes, request: Request) -> Table:
 
 def _decoded_size(values: Any) -> int:
     """Known before decoding, since one long label in a dictionary can stand for every row."""
-    import pyarrow.compute as pc
-
     if pa.types.is_dictionary(values.type) and values.type.value_type in (pa.string(), pa.binary()):
         return pc.sum(pc.binary_length(values.dictionary).take(values.indices), min_count=0).as_py()
     return values.nbytes

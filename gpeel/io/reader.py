@@ -69,7 +69,7 @@ def read(
     header
         Whether the first row names the columns.
     separator
-        One character, or "tab", "comma", "semicolon", "pipe" or "space" (any run of blanks).
+        Such as "," or "::", or "tab", "comma", "semicolon", "pipe" or "space" (any run of blanks).
     encoding
         The encoding of text that has no byte-order mark.
     skip_rows
@@ -183,9 +183,10 @@ def _request(
     if separator is not None:
         words = {word: mark for mark, word in SEPARATORS.items()} | {"\\t": "\t", "whitespace": " "}
         separator = words.get(str(separator), separator)
-        if not isinstance(separator, str) or not re.fullmatch(r"[\x01-\t\x0e-!#-~]", separator):
+        if not isinstance(separator, str) or not re.fullmatch(r"[\x01-\t\x0e-!#-~]{1,8}", separator):
             raise InputError(
-                f"{option('separator')} is one ASCII character or one of {', '.join(SEPARATORS.values())}, "
+                f"{option('separator')} is up to 8 ASCII characters, without quotes, "
+                f"or one of {', '.join(SEPARATORS.values())}, "
                 f"not {show(separator)}"
             )
     if skip_rows is not None and (not isinstance(skip_rows, (int, np.integer)) or skip_rows < 0):
@@ -228,4 +229,5 @@ def _build(edges: Edges, kind: str, node_labels: Any, duplicates: str, request: 
             table, node_labels=node_labels, nodes=nodes, names=edges.names, duplicates=duplicates, **values
         )
     except InputError as error:
-        raise request.error(str(error)) from None
+        flag = " (--duplicates)" if "duplicates=" in str(error) and "--duplicates" not in str(error) else ""
+        raise request.error(f"{error}{flag}") from None

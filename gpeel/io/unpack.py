@@ -99,7 +99,7 @@ def _read_all(source: Any, request: Request) -> bytes:
             source = sys.stdin
         if not hasattr(source, "read"):
             with open(os.path.expanduser(source), "rb") as file:
-                return _read_stream(file, request)
+                return file.read() if os.fstat(file.fileno()).st_size else _read_stream(file, request)
         return _read_stream(getattr(source, "buffer", source), request)
     except FileNotFoundError:
         advice = "download it first" if "://" in request.name else "check the path"
@@ -108,15 +108,13 @@ def _read_all(source: Any, request: Request) -> bytes:
         raise request.error("it is a folder; give the file in it that holds the edges") from None
     except InputError:
         raise
-    except (OSError, EOFError, ValueError) as error:
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
         raise request.error(f"it cannot be read ({getattr(error, 'strerror', None) or error})") from None
 
 
 def _read_stream(file: Any, request: Request) -> bytes:
     if isinstance(file, io.TextIOBase):
         return file.read().encode(errors="surrogateescape")
-    if isinstance(file, io.BufferedReader) and file.seekable() and os.fstat(file.fileno()).st_size:
-        return file.read()
     whole = io.BytesIO()
     while chunk := file.read(_CHUNK):
         if chunk.count(0) == _CHUNK and not whole.tell():

@@ -17,7 +17,17 @@ NAMES = [("user_2", "café table"), ("user_2", "item, b"), ("user_é", "café ta
 @pytest.mark.parametrize(
     "row",
     [
-        *("{} {}\n", "{}\t{}\n", "{},{}\n", "{};{}\n", "{}|{}\n", "{} {}\r\n", "{} {}\r", "{},{}\r\r\n"),
+        *(
+            "{} {}\n",
+            "{}\t{}\n",
+            "{},{}\n",
+            "{};{}\n",
+            "{}|{}\n",
+            "{}::{}::5\n",
+            "{} {}\r\n",
+            "{} {}\r",
+            "{},{}\r\r\n",
+        ),
         *(
             "  {}    {} \n",
             "{} \t{}\n",
@@ -193,6 +203,16 @@ def test_a_missing_end_far_down_a_large_file():
 def test_stray_quotes_do_not_swallow_rows():
     assert edges(guessed('from\tto\n"a\tb\nc\td"\n', "line 2 is not closed")) == [('"a', "b"), ("c", 'd"')]
     assert edges(read('from,to\n"big" one,b\n')) == [('"big" one', "b")]
+
+
+def test_a_first_row_of_counts():
+    text = "6 5\n1 2\n2 3\n3 4\n4 5\n5 6\n"
+    assert guessed(text, "counts the nodes.*--skip-rows").num_edges == 6
+    assert read(text, skip_rows=1).num_edges == 5
+
+
+def test_row_numbers_are_not_taken_for_weights():
+    refused("id,source,target\n1,a,b\n", "usual name", "undirected", weights=True)
 
 
 def test_rows_with_fewer_fields():

@@ -112,3 +112,7 @@ def test_mutations(number, monkeypatch):
         except Exception as error:
             error.add_note(f"input: {data!r}, {options}")
             raise
+
+
+def test_an_indented_comment_among_tab_separated_rows():
+    assert outcome(b"a\tb\n\t%\nb\tc\n", {}) == ([("a", "b"), ("b", "c")], ["a", "b", "c"])

@@ -102,7 +102,7 @@ def test_node_labels_that_do_not_fit():
         ({"columns": (0, 2)}, "from 0 to 1"),
         ({"columns": (0, 1.5)}, "name or position"),
         ({"columns": ("a", "b")}, "no column is named 'a'"),
-        ({"separator": "ab"}, "--separator"),
+        ({"separator": "→"}, "--separator"),
         ({"skip_rows": -1}, "--skip-rows"),
         ({"skip_rows": 9}, "nothing is left"),
         ({"header": 0}, "True, False or None"),

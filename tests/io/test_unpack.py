@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+import gpeel
 from gpeel.io import limits
 from tests.io.reading import edges, read, refused
 
@@ -73,6 +74,12 @@ def test_a_damaged_second_stream_is_not_ignored(pack):
 
 def test_a_cut_off_stream_names_the_line():
     refused(gzip.compress(TEXT, 0)[: 15 + TEXT.index(b"\n1000 ") + 3], "line 1001: the gzip data is cut off")
+
+
+def test_open_files_of_other_libraries():
+    with tarfile.open(fileobj=io.BytesIO(tarred({"g": TEXT}))) as archive:
+        assert edges(gpeel.read(archive.extractfile("g"), "directed")) == PAIRS
+    assert edges(gpeel.read(io.StringIO(TEXT.decode()), "directed")) == PAIRS
 
 
 def test_members():
