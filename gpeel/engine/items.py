@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,12 @@ class Items:
     side: int | None = None  # for nodes of one side of a bipartite graph
     triangles: Array = None  # sorted keys: see triangle_key in kernels/motif.h
     roles: tuple[str, ...] = ()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "xp": self.xp.__name__}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, xp=import_module(state["xp"]))
 
     @property
     def adjacency(self) -> Adjacency:
