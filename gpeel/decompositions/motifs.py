@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..errors import InputError
+from ..graphs import storage
 
 # A motif's nodes by their place in it. The kernels list a clique's edges and triangles in this order.
 Places: TypeAlias = tuple[int, ...]
@@ -176,11 +177,14 @@ class Motif:
         )
 
     def _to_json(self) -> dict[str, Any]:
+        def plain(labels: Any) -> Any:
+            return storage._to_json(labels, lambda label: label)
+
         return {
-            "arcs": [[a, b, label] for (a, b), label in self._arcs.items()],
+            "arcs": [[a, b, plain(label)] for (a, b), label in self._arcs.items()],
             "directed": self._directed,
             "labelled_edges": self._labelled_edges,
-            "node_labels": self._node_labels and list(self._node_labels),
+            "node_labels": plain(self._node_labels),
             "names": list(self._names),
             "stems": list(self._stems),
             "title": self._title,
@@ -190,8 +194,8 @@ class Motif:
     def _from_json(cls, data: Mapping[str, Any]) -> Motif:
         motif = cls(
             [(a, b) for a, b, _ in data["arcs"]],
-            [label for _, _, label in data["arcs"]] if data["labelled_edges"] else None,
-            data["node_labels"] and dict(enumerate(data["node_labels"])),
+            [storage._from_json(label) for _, _, label in data["arcs"]] if data["labelled_edges"] else None,
+            data["node_labels"] and dict(enumerate(storage._from_json(data["node_labels"]))),
             directed=data["directed"],
         )
         motif._names, motif._stems, motif._title = tuple(data["names"]), tuple(data["stems"]), data["title"]
