@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Sized
 from functools import cached_property
 from itertools import combinations, permutations
 from typing import Any, TypeAlias
@@ -81,6 +81,8 @@ class Motif:
             )
         self._size, self._directed = len(nodes), bool(directed)
         self._names = self._stems = tuple(map(str, nodes))
+        if len(set(self._names)) < self._size:
+            raise InputError(f"the motif's nodes {nodes} name its roles, so no two may print alike")
         self._title: str | None = None
         self._node_labels = None if node_labels is None else tuple(_each(node_labels, nodes, "node"))
         self._labelled_edges = edge_labels is not None
@@ -99,8 +101,10 @@ class Motif:
         """An undirected triangle (the default) or 4-clique, with a multiset of node labels if given."""
         if isinstance(size, (list, tuple, str)) and labels is None:
             size, labels = None, size
+        if labels is not None and not isinstance(labels, Sized):
+            raise InputError(f"labels must be a list with one label for each node, not {labels!r}")
         count = size if size is not None else 3 if labels is None else len(labels)
-        if count not in (3, 4):
+        if not isinstance(count, (int, np.integer)) or count not in (3, 4):
             raise InputError(f"{_SUPPORTED}, not {count!r} nodes")
         names = "abcd"[:count]
         motif = cls(combinations(names, 2), None, None if labels is None else list(labels), directed=False)  # type: ignore[arg-type]
@@ -111,6 +115,7 @@ class Motif:
     @classmethod
     def named(cls, name: str) -> Motif:
         """One of the 7 directed or 12 signed triangles, "triangle" or "4-clique"."""
+        name = str(name)
         if name in PLAIN:
             return cls.clique(PLAIN[name])
         alias = re.fullmatch(r"(?:acyclic:?)?([-+]{3}[abc])", name)
@@ -224,8 +229,10 @@ def item_order(on: str, size: int) -> int:
 
 def _each(labels: Any, keys: Sequence[Any], noun: str) -> list[Any]:
     """A label for every key, from a mapping or a list."""
-    found = [labels.get(key) for key in keys] if isinstance(labels, Mapping) else list(labels)
-    if len(found) != len(keys) or any(label is None for label in found):
+    if isinstance(labels, Mapping):
+        labels = [labels.get(key) for key in keys]
+    found = list(labels) if isinstance(labels, Iterable) else []
+    if len(found) != len(keys) or any(label is None or not isinstance(label, Hashable) for label in found):
         raise InputError(
             f"give a label for every {noun} of the motif ({', '.join(map(repr, keys))}), or for none"
         )
