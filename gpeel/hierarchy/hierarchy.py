@@ -119,9 +119,16 @@ class Hierarchy:
     def containing(self, node: Any, side: str | None = None) -> Frame:
         """Every subgraph that holds a node, given by label or display name. With larger items, these may overlap."""
         bipartite = self.graph.kind == "bipartite"
-        check_choice("side", side, (None, "left", "right") if bipartite else (None,))
+        check_choice("side", side, (None, "left", "right"))
+        if side and not bipartite:
+            raise InputError(f"side is for bipartite graphs, and this one is {self.graph.kind}; drop it")
         at = (self._items.side or 0) if side is None else ("left", "right").index(side)
-        wanted = self.graph._locate(node, at)
+        try:
+            wanted = self.graph._locate(node, at)
+        except InputError as error:
+            other = ("right", "left")[at]
+            hint = f' (for a {other} node, pass side="{other}")' if bipartite and side is None else ""
+            raise InputError(f"{error}{hint}") from None
         nodes, homes = unpack(self._node_placements)
         holds = self._tree.count(homes[nodes == wanted]) > 0
         holds[0] = True
