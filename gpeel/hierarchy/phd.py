@@ -15,7 +15,7 @@ from .hierarchy import Hierarchy
 from .sizes import possible_edges
 
 Feature: TypeAlias = str | Callable[[Frame], Any]
-Features: TypeAlias = Iterable[str] | Mapping[str, Feature]
+Features: TypeAlias = Feature | Iterable[Feature] | Mapping[str, Feature]
 
 BUILT_IN: dict[str, Callable[[Frame], Any]] = {
     "size": lambda subgraphs: subgraphs["nodes"],
@@ -78,13 +78,19 @@ def _points(a: Hierarchy, b: Hierarchy, features: Features | None, details: dict
 
 
 def _features(features: Features | None) -> dict[str, Callable[[Frame], Any]]:
-    given: Any = BUILT_IN if features is None else [features] if isinstance(features, str) else features
+    given: Any = BUILT_IN if features is None else features
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        given = [given]
     if not isinstance(given, Mapping):
         given = {
             getattr(feature, "__name__", str(feature)) + f"_{at}" * callable(feature): feature
             for at, feature in enumerate(given)
         }
-    for feature in given.values() or [None]:
+    if not given:
+        raise InputError("features is empty; name at least one, or leave it out for all three")
+    for name in given.keys() & {"subgraph", "points"}:
+        raise InputError(f"a feature cannot be called {name!r}, as the votes have such columns; rename it")
+    for feature in given.values():
         if not callable(feature) and feature not in tuple(BUILT_IN):
             raise InputError(
                 f"a feature is one of {', '.join(BUILT_IN)}, or a function of a frame, not {feature!r}"
@@ -94,7 +100,7 @@ def _features(features: Features | None) -> dict[str, Callable[[Frame], Any]]:
 
 def _values(function: Callable[[Frame], Any], nodes: Frame, name: str, xp: Any) -> Array:
     values = function(nodes)
-    if not hasattr(values, "__len__") or len(values) != len(nodes):
+    if not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1 or len(values) != len(nodes):
         raise InputError(
             f"the feature {name!r} must return one value for each row of the frame that it is given"
         )
