@@ -104,7 +104,9 @@ def sweep_alpha(
     other_side: str = "all",
 ) -> Sweep:
     """Weighted Linking at several alphas, by default the paper's twelve, each scored against the tip hierarchy."""
-    ratios = [_ratio(alpha) for alpha in alphas] if isinstance(alphas, Iterable) else []
+    ratios = (
+        [_ratio(alpha) for alpha in alphas] if np.iterable(alphas) and not isinstance(alphas, str) else []
+    )
     if not ratios:
         raise InputError("alphas must be a list of at least one number, such as [0.01, 0.05]")
     best = tip = _checked(tips, other_side).hierarchy(other_side)
@@ -207,6 +209,7 @@ class Links:
             yield Batch(upper, lower, weights, kept & bool(self._keep_bicliques))
 
     def strong(self, batch: Batch, alpha: Fraction) -> Array:
+        alpha = min(alpha, Fraction(1))  # no link outweighs the tip numbers of its ends
         sums, twice = self.tips[batch.upper] + self.tips[batch.lower], 2 * batch.weights
         if max(largest(sums), 1) * max(alpha.numerator, alpha.denominator) < 2**63:
             return batch.kept | (twice * alpha.denominator > sums * alpha.numerator)
