@@ -10,6 +10,11 @@
 #define GP_KERNEL(Job)
 #define GP_KERNEL_ON(Job, On)
 
+// Marks a path that the tests must take in every kernel that has it. Only their emulator defines it.
+#ifndef GP_PATH
+#define GP_PATH(name)
+#endif
+
 // The backend defines GP_BLOCK (threads a block), GP_WARP_WORK and GP_BLOCK_WORK (the least work that earns
 // such a team), and a warp's share of shared memory: GP_SLOTS (a power of two) and GP_BINS.
 constexpr int WARPS = GP_BLOCK / 32;
@@ -178,6 +183,8 @@ struct Sharing : Loops<Team> {
   template <class Body>
   GP_FN void take(i64 i, i64, Body& body, NoTables) {
     Team& team = this->self();
+    if constexpr (Team::size == 32) GP_PATH(warp);
+    else GP_PATH(block);
     if (team.rank == 0) *counter() = 0;
     team.sync();
     body(team, i);
@@ -189,11 +196,13 @@ struct Sharing : Loops<Team> {
     Team& team = this->self();
     i32* memory = shares<i32, 2 * GP_SLOTS, 't'>();
     i64 keys = work < tables.keys ? work : tables.keys;
-    if (2 * keys <= Team::size / 32 * GP_SLOTS) {
+    if (Team::size == 32 || 2 * keys <= WARPS * GP_SLOTS) {  // a warp is given only what fits its share
+      GP_PATH(shared_table);
       i64 slots = i64(1) << bit_length(keys > 1 ? 2 * keys - 1 : 1);
       table = {memory, memory + slots, nullptr, u32(slots - 1)};
       team.each(0, slots, [&](i64 j) { table.keys[j] = -1, table.values[j] = 0; });
     } else {
+      GP_PATH(overflow_table);
       i32* dense = tables.overflow + blockIdx.x * 2 * tables.keys;
       table = {dense, dense + tables.keys, memory, 0};
       if (team.rank == 0) *table.used = 0;
@@ -274,7 +283,10 @@ struct Grid {
   template <class Body>
   GP_FN void threads(i64 n, Body body) {
     Thread team;
-    for (i64 i = i64(blockIdx.x) * GP_BLOCK + threadIdx.x; i < n; i += i64(gridDim.x) * GP_BLOCK) body(team, i);
+    for (i64 i = i64(blockIdx.x) * GP_BLOCK + threadIdx.x; i < n; i += i64(gridDim.x) * GP_BLOCK) {
+      GP_PATH(thread);
+      body(team, i);
+    }
   }
 
   // Neighbouring indices go to different blocks, since heavy items tend to sit together.
@@ -293,7 +305,10 @@ struct Grid {
       works[threadIdx.x] = mine;
       if constexpr (!with_table) {
         Thread team;
-        if (mine >= 0 && mine < warp_work) body(team, index(warp, lane));
+        if (mine >= 0 && mine < warp_work) {
+          GP_PATH(thread);
+          body(team, index(warp, lane));
+        }
       }
       __syncwarp();
       for (u32 left = __ballot_sync(ALL_LANES, mine >= warp_work && mine < block_work); left; left &= left - 1)
@@ -323,8 +338,8 @@ GP_FN void run_step(const Job& job, i32* finished) {
   __threadfence();
   __syncthreads();
   if (threadIdx.x == 0 && atomicAdd(finished, 1) == i32(gridDim.x) - 1) {
-    *finished = 0;
     __threadfence();
+    *finished = 0;
     Thread team;
     job.advance(team);
   }
