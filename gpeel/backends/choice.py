@@ -36,7 +36,7 @@ def open_backend(name: str = "auto", threads: int | None = None) -> Backend:
         try:
             return proven_backend("cuda", threads)
         except BackendError as error:
-            if not _simply_absent(error.__cause__):
+            if not is_absent(error):
                 _warn_once(f"the GPU is not used, and gpeel runs on the CPU: {error}")
         try:
             return BACKENDS["cpu"](threads)
@@ -90,8 +90,9 @@ def _trial_failure(xp: Namespace) -> str | None:
     return None if found == _CORES else f"it gave the core numbers {found}, not {_CORES}"
 
 
-def _simply_absent(cause: BaseException | None) -> bool:
+def is_absent(error: BackendError) -> bool:
     """Whether there is no CuPy, no driver or no device, as opposed to one that does not work."""
+    cause = error.__cause__
     if isinstance(cause, ImportError):
         return isinstance(cause, ModuleNotFoundError) and cause.name == "cupy"
     if not hasattr(cause, "status"):

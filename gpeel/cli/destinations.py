@@ -1,0 +1,146 @@
+"""The files that a command writes: checked together before the run, and written whole after it."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ..arrays import Frame
+from ..errors import InputError
+from ..frames import to_pandas
+from ..graphs import BaseGraph
+from ..io import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_destination, is_stream, write_graphml, write_table
+from .terminal import Console, flag, printable
+
+_TABLES = (
+    *("hierarchy", "members", "measure", "innermost", "trace", "role_profile", "sweep", "votes"),
+    *("rejected_links", "matrix", "frontier", "groups"),
+)
+# What each file's name may end with; None is anything.
+_SUFFIXES: dict[str, Sequence[str] | None] = {
+    "output": GRAPH_SUFFIXES,
+    "subgraph": GRAPH_SUFFIXES,
+    **dict.fromkeys(_TABLES, TABLE_SUFFIXES),
+    "save": None,
+    "checkpoint": None,
+    "plot": None,  # see check_path
+    "report": (".html", ".htm"),
+}
+_NEVER_STREAMS = ("save", "checkpoint", "plot", "report")
+
+
+def is_graphml(path: str | None) -> bool:
+    return path is not None and path.lower().endswith(".graphml")
+
+
+class Destinations:
+    """`option in destinations` says whether that file was asked for."""
+
+    def __init__(self, args: Namespace) -> None:
+        given = vars(args)
+        self._paths: dict[str, str] = {name: given[name] for name in _SUFFIXES if given.get(name) is not None}
+        self._written: list[str] = []
+        inputs = [given.get("file"), given.get("node_labels")]
+        taken: dict[str, str] = {}
+        for name, path in self._paths.items():
+            # A checkpoint is there to be replaced by a later state of the same run.
+            resumed = None if name == "checkpoint" else given.get("resume")
+            check_destination(path, [*inputs, resumed], _SUFFIXES[name])
+            if name in _NEVER_STREAMS and is_stream(path):
+                raise InputError(
+                    f"{flag(name)} writes a file, not a stream such as {path}; give a file's name"
+                )
+            place = "-" if _is_stdout(path) else os.path.realpath(os.path.expanduser(path))
+            if taken.setdefault(place, name) != name and place != os.devnull:
+                raise InputError(
+                    f"{flag(taken[place])} and {flag(name)} both write to {path}; give each its own"
+                )
+        if "plot" in self:
+            from ..plot import check_path
+
+            check_path(args.plot)
+        self.console = Console(None if args.quiet else sys.stderr if "-" in taken else sys.stdout)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._paths)
+
+    def write(self, option: str, writer: Callable[[str], object]) -> None:
+        if option in self:
+            writer(self._paths[option])
+            self._written.append(self._paths[option])
+
+    def tables(self, makers: Mapping[str, Callable[[], Frame]]) -> None:
+        """Only the tables that were asked for are made."""
+        for option, make in makers.items():
+            self.write(option, lambda path, make=make: write_frame(make(), path))  # type: ignore[misc]
+
+    def describe(self) -> None:
+        if files := [path for path in self._written if not _is_stdout(path)]:
+            self.console.line()
+            self.console.fact("Wrote", ", ".join(files))
+
+
+def write_frame(frame: Frame, path: str) -> None:
+    if _is_stdout(path) and sys.stdout.isatty():
+        frame = to_pandas(frame).rename(columns=printable).apply(_printable_column)
+    write_table(frame, path)
+
+
+def write_graph(graph: BaseGraph, path: str) -> None:
+    if is_graphml(path):
+        write_graphml(path, graph.node_frame(), graph.to_frame(), graph.kind == "directed")
+    else:
+        write_frame(graph.to_frame(), path)
+
+
+def write_items(frame: Frame, path: str, graph: BaseGraph, side: str | None = None) -> None:
+    """A row for each node (of one side) or edge in label order: as it is, or as attributes of the graph."""
+    if not is_graphml(path):
+        write_frame(frame, path)
+        return
+    nodes, edges, frame = (to_pandas(table) for table in (graph.node_frame(), graph.to_frame(), frame))
+    ends = ["node"] if "node" in frame.columns else list(edges.columns[:2])
+    frame = frame.drop(columns=["name", *(f"{end}_name" for end in ends)], errors="ignore")
+    if "role" in frame.columns:
+        frame = _role_columns(frame, ends)
+    values = frame.drop(columns=ends)
+    if ends == ["node"]:
+        first = len(nodes) - len(values) if side == "right" else 0
+        nodes = nodes.join(
+            values.convert_dtypes(convert_integer=side is not None).set_axis(values.index + first)
+        )
+    elif graph.kind == "directed":
+        import pandas as pd
+
+        # A reciprocal pair is one item and two arcs.
+        turned = frame.rename(columns={"source": "target", "target": "source"})
+        edges = edges.merge(pd.concat([frame, turned]), on=ends, how="left")
+    else:
+        edges = edges.join(values)
+    write_graphml(path, nodes, edges, graph.kind == "directed")
+
+
+def _role_columns(frame: Frame, ends: list[str]) -> Frame:
+    """One row for each item, whose rows for its roles are adjacent."""
+    roles = frame["role"].unique().tolist()
+    step = max(len(roles), 1)
+    columns = {
+        f"{name}:{role}": frame[name].to_numpy()[at::step]
+        for at, role in enumerate(roles)
+        for name in frame.columns.drop([*ends, "role"])
+    }
+    return frame[ends].iloc[::step].reset_index(drop=True).assign(**columns)
+
+
+def _printable_column(values: Any) -> Any:
+    return values.map(printable, na_action="ignore") if values.dtype.kind == "O" else values
+
+
+def _is_stdout(path: str) -> bool:
+    try:
+        return path == "-" or (path != os.devnull and os.path.samestat(os.stat(path), os.fstat(1)))
+    except OSError:
+        return False

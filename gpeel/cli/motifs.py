@@ -1,0 +1,45 @@
+"""The motif that `gpeel quark`'s flags describe, and the columns that it needs from the file."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from ..decompositions.motifs import Motif
+from ..errors import InputError
+
+_SIGNS = {"+", "-"}
+
+
+def motif_of(args: Namespace) -> Motif | None:
+    """None if no flag describes one."""
+    if args.motif is not None:
+        if args.labels:
+            raise InputError("--labels is for a clique or your own motif; leave out --motif, or use --arcs")
+        return Motif.named(args.motif)
+    if not (arcs := args.arcs or args.edges):
+        return Motif.clique(labels=args.labels) if args.labels else None
+    labels = [arc[2] if len(arc) == 3 else None for arc in arcs]
+    pairs = [(arc[0], arc[1]) for arc in arcs]
+    return Motif(pairs, labels if any(labels) else None, args.labels, directed=bool(args.arcs))
+
+
+def columns_for(motif: Motif, args: Namespace) -> dict[str, bool]:
+    """A motif with signs or edge labels reads the file's usual column for them, unless one was named."""
+    if not motif._labelled_edges or args.signs is not None or args.edge_labels is not None:
+        return {}
+    return {"signs" if motif._directed and set(motif._arcs.values()) <= _SIGNS else "edge_labels": True}
+
+
+def motif_title(motif: Motif) -> str:
+    """As it would be typed."""
+    if motif._title:
+        return motif._title
+    labels = f" with labels {','.join(map(str, motif._node_labels))}" if motif._node_labels else ""
+    if not motif._directed and not motif._labelled_edges:
+        return ("triangle" if motif._size == 3 else "4-clique") + labels
+    arcs = [
+        f"{motif._names[a]}:{motif._names[b]}" + f":{label}" * motif._labelled_edges
+        for (a, b), label in motif._arcs.items()
+        if motif._directed or a < b
+    ]
+    return ",".join(arcs) + labels

@@ -1,0 +1,158 @@
+"""What every command that takes a graph does first: check its options and files, and read the graph."""
+
+from __future__ import annotations
+
+import os
+import time
+import warnings
+import zipfile
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import gpeel
+
+from ..engine import Run
+from ..errors import InputError
+from ..graphs import BaseGraph, DiGraph
+from ..graphs.columns import is_text
+from ..io import read_graph
+from . import flags
+from .destinations import Destinations
+from .terminal import counted, flag, in_flags
+
+_COMMANDS_FOR = {
+    "bipartite": "link, tip or wing",
+    "undirected": "core or truss",
+    "directed": "dcore or quark",
+}
+_READINGS = {
+    "bipartite": "take its two columns as two sides",
+    "undirected": "take both sides as one set of nodes",
+    "directed": "take its edges as arcs",
+}
+
+
+def given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those options that were set. The others are left to the function's own defaults."""
+    return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
+
+
+class Session(ExitStack):
+    """One run of a command. Whatever can be refused without the graph is refused on creation."""
+
+    def __init__(self, args: Namespace) -> None:
+        super().__init__()
+        self.args = args
+        self.saved: Any = None  # the result in FILE, if it holds one
+        self._seconds: dict[str, float] = {}
+        self.options = given(args, (*flags.COUNTING, *flags.SCHEDULING))
+        if args.quiet:
+            self.options.setdefault("progress", False)
+        # On a cluster the backend is the workers', and this machine need not have it.
+        self._backend = Run(self.options | ({"backend": "numpy"} if args.scheduler else {})).backend
+        self.files = Destinations(args)
+        self.console = self.files.console
+
+    @contextmanager
+    def timed(self, step: str) -> Iterator[None]:
+        started = time.perf_counter()
+        yield
+        self._seconds[step] = self._seconds.get(step, 0) + time.perf_counter() - started
+
+    def _connect(self) -> None:
+        """The cluster stays until the session ends, since its workers also build the hierarchy."""
+        if asked := given(self.args, ("scheduler", "workers")):
+            from ..cluster import connect
+
+            with self.timed("connecting"):
+                self.options["client"] = self.enter_context(connect(**asked, **given(self.args, ["backend"])))
+
+    def read(self, natural: str | None, kinds: tuple[str, ...], **implied: Any) -> BaseGraph:
+        """The graph in FILE, as one of `kinds`. It is `natural` unless the file or --kind says otherwise."""
+        args, options = self.args, given(self.args, flags.READING)
+        self._connect()
+        with self.timed("reading"):
+            if _holds_a_result(args.file):
+                for name in options:
+                    raise InputError(f"{args.file} is a saved result, already read; leave out {flag(name)}")
+                later = {name: value for name, value in self.options.items() if name not in flags.SCHEDULING}
+                self.saved = gpeel.load(args.file, **later)
+                graph: BaseGraph = self.saved.graph
+            else:
+                graph = read_graph(args.file, default_kind=natural, warn=self._doubt, **implied | options)
+        self._describe(graph)
+        if isinstance(graph, DiGraph) and graph.kind not in kinds and "undirected" in kinds:
+            graph = graph.to_undirected()
+            self.note(f"{args.command} ignores directions, which leaves {counted(graph.num_edges, 'edge')}")
+        if graph.kind not in kinds:
+            wanted = natural if natural in kinds else kinds[0]
+            other = f", or add --kind {wanted} to {_READINGS[wanted]}" if self.saved is None else ""
+            raise InputError(
+                f"{args.command} needs a graph that is {' or '.join(kinds)}, and this one is {graph.kind}; "
+                f"use gpeel {_COMMANDS_FOR[graph.kind]}{other}"
+            )
+        if args.kind is None and self.saved is None and _looks_like_one_set(graph):
+            self.note("most names are in both columns; if they are one set of nodes, gpeel truss fits better")
+        if args.weights is not None and args.command != "core":
+            self.note(f"{args.command} does not use weights; only core does")
+        return graph
+
+    def note(self, text: str) -> None:
+        """Something that changes what the result means, and so is not lost under --quiet."""
+        if self.console.silent:
+            warnings.warn(text, stacklevel=2)
+        else:
+            self.console.fact("Note", text)
+
+    def _doubt(self, text: str) -> None:
+        if self.console.silent:  # otherwise it is printed with the rest of `graph.source`
+            self.note(text)
+
+    def _describe(self, graph: BaseGraph) -> None:
+        name = "standard input" if self.args.file == "-" else self.args.file
+        facts = graph._facts()
+        dropped = [fact.removesuffix(" dropped") for fact in facts if fact.endswith(" dropped")]
+        self.console.fact("Graph", f"{name}: {', '.join([graph.kind, *facts[: len(facts) - len(dropped)]])}")
+        source = in_flags(graph.source or "a graph in memory")
+        self.console.fact("Read as", source if self.saved is None else f"a saved result; at first, {source}")
+        self.console.fact("Dropped", " and ".join(dropped) or "nothing")
+
+    def describe_run(self, result: Any = None) -> None:
+        """The backend, the method and the time."""
+        client = self.options.get("client")
+        if result is not None:
+            facts = [f"{result.backend} backend", f"{result.method} method"]
+        else:
+            facts = ["the cluster's backend" if self.args.scheduler else f"{self._backend.name} backend"]
+        if result is not None and result is self.saved:
+            facts[0] = f"not run again; saved from the {facts[0]}"
+        elif client is not None:
+            facts.append(counted(len(client.nthreads()), "Dask worker"))
+        elif self._backend.name == "cpu":
+            facts.append(counted(self._backend.threads, "thread"))
+        self.console.fact("Run", ", ".join(facts))
+        steps = ", ".join(f"{step} {seconds:.2f}" for step, seconds in self._seconds.items())
+        self.console.fact("Time", f"{sum(self._seconds.values()):.2f} s ({steps})")
+
+
+def _holds_a_result(file: str) -> bool:
+    path = os.path.expanduser(file)
+    if file == "-" or not os.path.isfile(path):  # a pipe can be read only once
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "header.npy" in archive.namelist()
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
+
+
+def _looks_like_one_set(graph: BaseGraph) -> bool:
+    """Whether two sides share most of their labels. Numbers do that by chance, and text does not."""
+    labels = [side.labels for side in graph._sides]
+    if len(labels) == 1 or not all(map(is_text, labels)):
+        return False
+    smaller, larger = sorted(labels, key=len)
+    sample = smaller[:: len(smaller) // 100 + 1]
+    return bool(2 * larger.isin(sample).sum() > len(sample))
