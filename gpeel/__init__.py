@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .graphs import BipartiteGraph, DiGraph, Graph
     from .hierarchy import Hierarchy, phd_score, phd_votes
     from .io import read, write
+    from .plot._report import report
 
 __version__ = "0.1.0"
 
@@ -40,6 +41,7 @@ _HOMES = {
     "errors": ("BackendError", "GpeelError", "InexactError", "InputError", "MemoryLimitError"),
     "graphs": ("BipartiteGraph", "DiGraph", "Graph"),
     "io": ("read", "write"),
+    "plot._report": ("report",),
 }
 
 __all__ = [
@@ -67,6 +69,7 @@ __all__ = [
     "quark",
     "read",
     "rejected_links",
+    "report",
     "sweep_alpha",
     "tip",
     "truss",

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ..errors import GpeelError
-from ._layout import DENSITY_COLOURS, expect
+from ._layout import DENSITY_COLOURS, DENSITY_POWER, expect
 
 Axes: TypeAlias = Any  # matplotlib.axes.Axes
 
@@ -50,17 +53,19 @@ def colours() -> Any:
 
 def density_scale() -> dict[str, Any]:
     """The same scale in every plot, so that they can be compared."""
-    return {"cmap": colours(), "norm": matplotlib("colors").PowerNorm(0.5, 0, 1)}
+    return {"cmap": colours(), "norm": matplotlib("colors").PowerNorm(DENSITY_POWER, 0, 1)}
 
 
 def colour_bar(ax: Axes, shown: Any, label: str) -> Any:
     bar = ax.figure.colorbar(shown, ax=ax, label=label, fraction=0.05, pad=0.02, aspect=30)
     bar.outline.set_visible(False)
+    if isinstance(shown.norm, matplotlib("colors").LogNorm):
+        plain_ticks(bar.ax.yaxis, shown.norm.vmin, shown.norm.vmax)
     return bar
 
 
 def density_bar(ax: Axes, shown: Any, label: str = "density") -> None:
-    ticks = (0, 0.01, 0.1, 0.25, 0.5, 1)
+    ticks = (0, 0.001, 0.01, 0.1, 0.25, 0.5, 1)
     colour_bar(ax, shown, label).set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks])
 
 
@@ -77,11 +82,31 @@ def plain_ticks(scale: Any, low: float, high: float) -> None:
     scale.set_minor_formatter(ticker.NullFormatter())
 
 
-def badge(ax: Axes, rank: int, x: float, y: float) -> Any:
-    """The numbered disc that marks one of the best groups."""
+def badges(ax: Axes, x: Iterable[float], y: Iterable[float]) -> None:
+    """Number the best groups, once the axis has its limits. A disc that would cover another moves aside."""
     disc = {"boxstyle": "circle,pad=0.22", "facecolor": ACCENT, "edgecolor": "white", "linewidth": 0.8}
-    style = {"color": "white", "fontsize": 8, "fontweight": "bold", "ha": "center", "va": "center"}
-    return ax.text(x, y, str(rank), bbox=disc, zorder=5 + 1 / rank, in_layout=False, **style)
+    style = {
+        "color": "white",
+        "size": 8,
+        "weight": "bold",
+        "ha": "center",
+        "va": "center",
+        "in_layout": False,
+    }
+    pointer = {"arrowstyle": "-", "color": ACCENT, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
+    # Points on a spiral, as complex numbers.
+    shifts = np.append(0, (19 + np.arange(200)) * np.exp(-0.9j * np.arange(200)))
+    box, taken = ax.bbox.size * 72 / ax.figure.dpi, list[complex]()
+    for rank, point in enumerate(zip(x, y, strict=True), 1):
+        places = complex(*(ax.transData - ax.transAxes).transform(point) * box) + shifts
+        free = (abs(places[:, None] - np.array(taken)) > 18).all(axis=1)
+        free[1:] &= ((places.real > 0) & (places.real < box[0]) & (places.imag > 0) & (places.imag < box[1]))[
+            1:
+        ]
+        taken.append(places[free.argmax()])
+        shift = shifts[free.argmax()]
+        where = {"xytext": (shift.real, shift.imag), "textcoords": "offset points", "zorder": 5 + 1 / rank}
+        ax.annotate(str(rank), point, bbox=disc, arrowprops=pointer if shift else None, **where, **style)
 
 
 def legend(ax: Axes, handles: list[Any], labels: list[str], **options: Any) -> None:

@@ -66,7 +66,7 @@ def _cells(ax: Axes, counts: Array, title: str, meaning: str) -> None:
     norm = matplotlib("colors").LogNorm(min(counts[counts > 0].min(initial=most), most / 2), most)
     shown = np.ma.masked_equal(counts.T, 0)
     image = ax.imshow(shown, canvas.colours(), norm, origin="lower", aspect="auto", interpolation="nearest")
-    canvas.plain_ticks(canvas.colour_bar(ax, image, meaning).ax.yaxis, norm.vmin, most)
+    canvas.colour_bar(ax, image, meaning)
     canvas.caption(ax, title, "least out-degree (min_out)", "least in-degree (min_in)")
     canvas.whole_ticks(ax.xaxis, ax.yaxis)
     ax.set(xlim=(-0.5, 1.03 * counts.shape[0] - 0.5), ylim=(-0.5, 1.03 * counts.shape[1] - 0.5))
@@ -82,7 +82,7 @@ def _staircase(ax: Axes, frontier: Any, colour: str, inset: float) -> Any:
 
 
 def forest(
-    result: DCore, ax: Axes = None, *, path: Iterable[Sequence[int]] | None = None, branches: int = 15
+    result: DCore, ax: Axes = None, *, path: Iterable[Sequence[int]] | None = None, branches: int = 12
 ) -> Axes:
     """The strongly connected components along a path of D-cores, as a tree.
 
@@ -100,20 +100,24 @@ def forest(
     heads = np.flatnonzero(np.diff(branch, prepend=-1))
     kept = np.sort(np.argsort(-layout["edges"][heads], kind="stable")[:branches])
     rows = np.flatnonzero(np.isin(branch, kept))
-    x, y = np.searchsorted(kept, branch), layout["k"].astype(float)
+    column = np.searchsorted(kept, branch)
+    x, y = (
+        column + (column > 0) * len(kept) / 12,
+        layout["k"].astype(float),
+    )  # the trunk has the longest labels
     depth = y.max()
     y[0] = -max(1, depth / 15)
 
     below, above = rows[1:], parents[rows[1:]]
     elbows = np.stack([x[above], y[above], x[below], y[above], x[below], y[below]], axis=1).reshape(-1, 3, 2)
     ax.add_collection(matplotlib("collections").LineCollection(elbows, colors="#aab2bd", zorder=1))
-    areas = 25 + 200 * np.sqrt(sizes[rows] / max(sizes[0], 1))
+    areas = 22 + 130 * np.sqrt(sizes[rows] / max(sizes[0], 1))
     style = {"edgecolors": canvas.MUTED, "linewidths": 0.5, **canvas.density_scale()}
     canvas.density_bar(ax, ax.scatter(x[rows], y[rows], areas, layout["density"][rows], **style))
     last = np.full(len(kept), np.inf)
     for row in rows[::-1]:
-        if last[x[row]] - y[row] > (depth - y[0]) / 22:
-            last[x[row]] = y[row]
+        if last[column[row]] - y[row] > (depth - y[0]) / 22:
+            last[column[row]] = y[row]
             shift = {"xytext": (3 + np.sqrt(areas[rows == row][0]) / 2, -1), "textcoords": "offset points"}
             ax.annotate(f"{sizes[row]:,}", (x[row], y[row]), fontsize=7.5, va="top", **shift)
 
@@ -124,6 +128,6 @@ def forest(
     ticks = ticks[(ticks >= 0) & (ticks <= depth)]
     ax.set_yticks([y[0], *ticks], ["graph", *(f"{tick:.0f}" for tick in ticks)])
     margin = (depth - y[0]) / 15
-    ax.set(xlim=(-0.7, len(kept) + 0.2), ylim=(depth + margin, y[0] - margin), xticks=[])
+    ax.set(xlim=(-0.7, x[rows].max() + 1), ylim=(depth + margin, y[0] - margin), xticks=[])
     ax.spines["bottom"].set_visible(False)
     return ax

@@ -9,12 +9,10 @@ import numpy as np
 from ..arrays import Array, pack, run_starts, to_host
 from . import _canvas as canvas
 from ._canvas import Axes, matplotlib
-from ._layout import Layout, as_hierarchy, counted, degrees, describe, display_names
+from ._layout import EVEN_LEVELS, Layout, as_hierarchy, counted, degrees, describe, display_names
 
 # Subgraphs narrower than one part in this many are merged with their neighbours.
 COLUMNS = 1200
-# With more levels than this, the upper ones, where most of the branching is, get more room.
-EVEN_LEVELS = 30
 
 
 def hierarchy(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
@@ -47,10 +45,10 @@ def hierarchy(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
         _write_sizes(
             ax, layout, np.setdiff1d(np.flatnonzero(widths > 0.08), best), lefts + widths / 2, widths
         )
-    for rank, row in enumerate(best, 1):
+    for row in best:
         corner, style = (lefts[row], levels[row] - 0.5), {"fill": False, "color": canvas.ACCENT, "zorder": 3}
         ax.add_patch(matplotlib("patches").Rectangle(corner, widths[row], 1, clip_on=False, **style))
-        canvas.badge(ax, rank, lefts[row] + widths[row] / 2, levels[row])
+    canvas.badges(ax, lefts[best] + widths[best] / 2, levels[best])
     if len(best):
         lines = [f"{rank}.  {_introduce(layout, row)}" for rank, row in enumerate(best, 1)]
         ax.set_xlabel("\n".join(lines), loc="left", fontsize="small", linespacing=1.5, labelpad=10)
@@ -84,18 +82,24 @@ def _level_scale(ax: Axes, height: int) -> None:
     if height <= EVEN_LEVELS:
         canvas.whole_ticks(ax.yaxis)
         return
-    ax.set_yscale("function", functions=(lambda y: np.sqrt(np.maximum(y, 0)), np.square))
-    ticks = [1]
-    for tick in np.outer(10 ** np.arange(10), [1, 2, 5]).ravel().tolist():
-        if min(tick**0.5 - ticks[-1] ** 0.5, height**0.5 - tick**0.5) > height**0.5 / 20:
-            ticks.append(tick)
-    ax.set_yticks([*ticks, height], [f"{tick:,}" for tick in (*ticks, height)])
+
+    def place(level: Any) -> Array:
+        return np.arccos(np.clip(1 - 2 * (np.asarray(level) - 0.5) / height, -1, 1)) / np.pi
+
+    ax.set_yscale("function", functions=(place, lambda y: 0.5 + height * (1 - np.cos(np.pi * y)) / 2))
+    ticks = [1, height]
+    # The roundest numbers first, each if there is room for it.
+    for step in np.outer(10 ** np.arange(len(str(height))), [1, 5]).ravel()[::-1].tolist():
+        for tick in range(step, min(height, 30 * step), step):
+            if abs(place(ticks) - place(tick)).min() > 0.07:
+                ticks.append(tick)
+    ax.set_yticks(sorted(ticks), [f"{tick:,}" for tick in sorted(ticks)])
 
 
 def _write_sizes(ax: Axes, layout: Layout, rows: Array, middles: Array, widths: Array) -> None:
     points = 0.85 * 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
     for row in rows:
-        text, colour = layout.size(row), "white" if layout["density"][row] > 0.3 else canvas.INK
+        text, colour = layout.size(row), "white" if layout["density"][row] > 0.22 else canvas.INK
         if 5.5 * len(text) < points * widths[row]:
             ax.text(middles[row], layout["level"][row], text, ha="center", va="center", size=8, color=colour)
 
@@ -106,8 +110,9 @@ def _introduce(layout: Layout, row: int) -> str:
     nodes = to_host(layout.hierarchy._nodes(id))
     nodes = nodes[(nodes >= len(graph._sides[0])) == bool(layout.hierarchy._items.side)]
     names = display_names(graph, nodes[np.argsort(-degrees(graph)[nodes], kind="stable")[:3]])
-    names = [canvas.short(name, 18) for name in names] + ["\N{HORIZONTAL ELLIPSIS}"] * (len(nodes) > 3)
-    return f"id {id}, {layout.size(row)}, density {layout['density'][row]:.2g}:  {', '.join(names)}"
+    listed = " \N{MIDDLE DOT} ".join(canvas.short(name, 20) for name in names)
+    more = f" and {len(nodes) - 3:,} more" if len(nodes) > 3 else ""
+    return f"id {id}, {layout.size(row)}, density {layout['density'][row]:.2g}:  {listed}{more}"
 
 
 def size_density(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
@@ -139,13 +144,12 @@ def size_density(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
             label="innermost" if leaf else "holds others",
             rasterized=len(points) > canvas.MOST_SHAPES,
         )
-    for rank, row in enumerate(best, 1):
-        canvas.badge(ax, rank, layout["nodes"][row], layout["density"][row])
     ax.set(
         xlim=(table["nodes"].min() / 1.5, table["nodes"].max() * 1.5), ylim=(table["density"].min() / 2, 1.4)
     )
     canvas.plain_ticks(ax.xaxis, *ax.get_xlim())
     canvas.plain_ticks(ax.yaxis, *ax.get_ylim())
+    canvas.badges(ax, layout["nodes"][best], layout["density"][best])
     ax.grid(alpha=0.25)
     canvas.legend(ax, *ax.get_legend_handles_labels(), loc="lower left")
     return ax

@@ -16,8 +16,11 @@ from ..graphs import BaseGraph
 from ..hierarchy import Hierarchy
 from ..hierarchy.tree import Tree
 
-# From sparse to dense, evenly spaced over the square root of the density.
+# From sparse to dense, evenly spaced over the cube root of the density.
 DENSITY_COLOURS = ("#eef1e4", "#c7e6b4", "#7fcdbb", "#41b0c4", "#1d85b8", "#22509f", "#131f63")
+DENSITY_POWER = 1 / 3
+# With more levels than this, the first and the last get more room than the long middle.
+EVEN_LEVELS = 30
 
 
 class Layout:
