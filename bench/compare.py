@@ -14,7 +14,7 @@ from .libraries import LIBRARIES
 from .process import Failed, Run, run_worker
 from .programs import PROGRAMS, run_program
 
-SLOW = 3  # seconds; a peer that takes longer is not repeated
+SLOW = 2  # seconds; a peer that takes longer is not repeated
 METHODS = ("peel", "hindex")
 CORE_PEERS = {"igraph": "igraph", "NetworKit": "networkit"}
 
@@ -87,7 +87,7 @@ def compare(case: Case, graph: EdgeFile, settings: Settings, with_python: bool) 
         )
 
     result = Result(case, graph.num_edges)
-    for _ in range(settings.repeats):
+    for _ in range(settings.repeats if case.source else 1):
         for backend in backends:
             result.attempt(backend, partial(worker, options={"backend": backend}, hierarchy=True))
         for name, measure in peers.items():

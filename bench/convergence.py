@@ -39,7 +39,7 @@ def trace_quality(case: Case) -> tuple[list[Point], list[Point], int]:
     graph = as_graph(KINDS[case.job], case.edges())
     full = decompose(case.job, graph, case.side, **_OPTIONS)
     exact = np.asarray(to_host(full.numbers))
-    active = [0.0, *(full.trace["active"].to_numpy() / len(exact))]  # after each round
+    active = [0.0, *full.trace["active"].to_numpy()]  # the share after each round
 
     def point(**stop: float) -> Point:
         early = decompose(case.job, graph, case.side, **_OPTIONS, **stop)

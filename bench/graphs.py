@@ -30,7 +30,7 @@ STANDARD = {
 }
 SYNTHETIC: dict[str, tuple[str, Callable[[], pd.DataFrame]]] = {
     "bipartite": ("synthetic-skewed", lambda: generate.skewed_bipartite(400_000, seed=1)),
-    "undirected": ("synthetic-rmat", lambda: generate.rmat(150_000, scale=16, seed=1)),
+    "undirected": ("synthetic-rmat", lambda: generate.rmat(120_000, scale=16, seed=1)),
     "directed": (
         "synthetic-scale-free",
         lambda: generate.scale_free(300_000, delta_in=5, delta_out=5, seed=1),

@@ -27,8 +27,9 @@ def report(results: list[Result], settings: Settings) -> str:
         section(
             "Against the peers",
             f"Seconds from the graph in memory to the numbers: the median of {settings.repeats} processes, "
-            f"and their range as a share of it. A peer that takes over {SLOW} s runs once. MB is the peak of "
-            "the whole process, which for gpeel includes Python and pandas. `nucleus` is (3, 4), `quark` is "
+            f"and their range as a share of it. A peer that takes over {SLOW} s runs once, as do the "
+            "synthetic cases. MB is the peak of the whole process, which for gpeel includes Python and "
+            "pandas. `nucleus` is (3, 4), `quark` is "
             f"`acyclic`, and `count` is butterflies per node. PBNG uses {settings.partitions} partitions; "
             "the nucleus and quark programs and igraph are single-threaded.",
             [_against_peer(result) for result in results],

@@ -31,10 +31,10 @@ def fake_peer(folder, prints, numbers):
     return path
 
 
-@pytest.mark.parametrize(("numbers", "agrees"), [(TRUSS, True), (TRUSS.replace("4 3 2", "4 3 3"), False)])
-def test_a_whole_run_checks_the_peer(folder, capsys, numbers, agrees):
+@pytest.mark.parametrize("agrees", [True, False])
+def test_a_whole_run_checks_the_peer(folder, capsys, agrees):
     pytest.importorskip("gpeel.backends._host")
-    peer = fake_peer(folder, "Total time: 12.5", numbers)
+    peer = fake_peer(folder, "Total time: 12.5", TRUSS if agrees else TRUSS.replace("4 3 2", "4 3 3"))
     status = speed.main([str(folder), "--pkt", str(peer), "--only", "truss small", "--repeats", "1"])
     output = capsys.readouterr().out
     assert status == (not agrees)

@@ -46,6 +46,7 @@ def test_convergence_only_improves(tmp_path):
     shares = [point.exact for point in by_round]
     assert shares == sorted(shares) and shares[0] < shares[-1]
     assert [point.rounds for point in by_round[:4]] == [1, 2, 3, 4]
+    assert by_round[0].active * graph.num_edges >= 1
     for share, point in zip(convergence.SHARES, by_share, strict=True):
         assert point.active <= share and point.rounds <= total
         assert all(earlier.active > share for earlier in by_round if earlier.rounds < point.rounds)
