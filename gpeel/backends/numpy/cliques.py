@@ -170,7 +170,7 @@ def census(
 def _kinds(cliques: Cliques, codes: Array | None, by_code: Array, labels: Array | None) -> Array:
     if codes is not None:
         a, b, c = (codes[ids] for ids in cliques.edges)
-        return by_code[a * 64 + b * 8 + c]
+        return by_code[a, b, c]
     if labels is None:
         return np.zeros(len(cliques.nodes[0]), dtype=np.int64)
     ordered = np.sort([labels[ids] for ids in cliques.nodes], axis=0)
