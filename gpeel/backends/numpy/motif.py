@@ -17,7 +17,7 @@ def arrangements(motif: Struct, edges: list[Array]) -> Array:
         return np.zeros(len(edges[0]), dtype=np.int32)
     fits: Array = -1
     for slot, ids in enumerate(edges):
-        fits = fits & motif.accepts[:, slot][motif.kinds[ids]]
+        fits = fits & motif.accepts[:, slot][motif.kinds.take(ids)]
     return np.where(fits != 0, np.bitwise_count((fits & -fits) - 1).astype(np.int32), -1)
 
 
