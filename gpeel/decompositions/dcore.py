@@ -265,7 +265,7 @@ class DCore(Result):
 
 def _checked_path(path: Any) -> list[tuple[int, int]]:
     if hasattr(path, "columns"):
-        path = to_pandas(path)[["min_out", "min_in"]].to_numpy()
+        path = to_pandas(path).reindex(columns=["min_out", "min_in"]).to_numpy()
     try:
         cells = [(check_whole("min_out", out, 0), check_whole("min_in", in_, 0)) for out, in_ in path]
     except (TypeError, ValueError) as error:
