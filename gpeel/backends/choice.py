@@ -42,7 +42,7 @@ def open_backend(name: str = "auto", threads: int | None = None) -> Backend:
             return BACKENDS["cpu"](threads)
         except BackendError:
             name = "numpy"
-    if name not in BACKENDS:
+    if not isinstance(name, str) or name not in BACKENDS:
         raise InputError(f"there is no backend {name!r}; choose auto, {', '.join(BACKENDS)}")
     return BACKENDS[name](threads)
 

@@ -16,13 +16,14 @@ from .source import find_kernel
 PATIENCE_MICROSECONDS = 150
 # The most that one Tally's rows may take; past it fewer threads count.
 TALLY_BYTES = 1 << 30
+MOST_THREADS = 1024
 
 
 class CpuBackend(Backend):
     name = "cpu"
 
     def __init__(self, threads: int | None = None) -> None:
-        super().__init__(threads or usable_cores())
+        super().__init__(min(threads or usable_cores(), MOST_THREADS))
         try:
             self._host = import_module("._host", __package__)
         except ImportError as error:

@@ -38,6 +38,7 @@ class Run:
         self._limit = parse_bytes(given["memory_limit"]) if "memory_limit" in given else None
         method = given.get("method", "auto")
         check_choice("method", method, METHODS)
+        check_choice("progress", given.get("progress"), (None, True, False))
         stoppers = [name for name in _NEED_HINDEX if name in given]
         if stoppers and method == "peel":
             raise InputError(f'{stoppers[0]} needs method="hindex": peeling has no bounds to stop at')
