@@ -19,7 +19,7 @@ from ..engine.options import check_choice
 from ..engine.schedules import Round, Rounds, iterate
 from ..errors import InputError
 from ..frames import make_frame, to_pandas
-from ..graphs import BaseGraph
+from ..graphs.base import BaseGraph, _count
 from ..hierarchy import Hierarchy
 from .storage import Checkpoints, Result
 
@@ -130,7 +130,7 @@ class Decomposition(Result):
     def __repr__(self) -> str:
         top = self._job.reported(np.int64(largest(self._numbers) + self._job.shift))
         kind = "numbers" if self.exact else "upper bounds (stopped early)"
-        sizes = f"{len(self):,} items, {self.num_motifs:,} motifs"
+        sizes = f"{_count(len(self), 'item')}, {_count(self.num_motifs, 'motif')}"
         return f"<Decomposition: {self._job.name} {kind} up to {top:,} for {sizes}>"
 
     def _repr_html_(self) -> str:
