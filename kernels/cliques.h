@@ -234,6 +234,7 @@ struct Census {
       int place = 0;
       for (int j = 0; j < S; ++j) place += labels[c.nodes[j]] < label + (j < k);
       i64 binomial = label;
+      GP_ROLLED
       for (int j = 1; j <= place; ++j) binomial = binomial * (label + j) / (j + 1);
       kind += binomial;
     }
@@ -245,6 +246,7 @@ struct Census {
     if (slots) {
       const i64 key = index + 1, home = i64(u64(key) * 0x9e3779b97f4a7c15ull >> 20);
       index = capacity;
+      GP_ROLLED
       for (i64 probe = 0; probe < 64 && index == capacity; ++probe) {
         i64* slot = slots + ((home + probe) & (capacity - 1));
         if (team.load(slot) == 0) team.swap_if(slot, 0, key);

@@ -75,6 +75,7 @@ struct CliqueSearch {
 
   GP_FN int thinnest(const Clique& c, int n) const {
     int best = 0;
+    GP_ROLLED
     for (int k = 1; k < n; ++k) best = graph.degree(c.nodes[k]) < graph.degree(c.nodes[best]) ? k : best;
     return best;
   }
@@ -82,6 +83,7 @@ struct CliqueSearch {
   // Makes `node` the clique's node n if it is joined to all before it; `edge` joins it to node `from`.
   GP_FN bool extend(Clique& c, int n, i32 node, int from, i32 edge) const {
     c.nodes[n] = node;
+    GP_ROLLED
     for (int k = 0; k < n; ++k)
       if ((c.edges[n * (n - 1) / 2 + k] = k == from ? edge : graph.pair(c.nodes[k], node)) < 0) return false;
     return true;
@@ -131,6 +133,7 @@ struct CliqueSearch {
       return 2 * i64(c.edges[e]) + (c.nodes[a] > c.nodes[b]);
     });
     if (arrangement < 0 || motif.item(i32(item / motif.orbits), arrangement, 0) != item) return 0;
+    GP_ROLLED
     for (int slot = 1; slot < count; ++slot) {
       i32 id = r == 1 ? c.nodes[slot] : c.edges[slot];
       if (r == 3) {

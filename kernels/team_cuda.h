@@ -5,6 +5,7 @@
 
 #define GP_FN __device__ __forceinline__
 #define GP_UNROLL _Pragma("unroll")
+#define GP_ROLLED _Pragma("unroll 1")  // where unrolling would only cost registers and compile time
 
 // Python writes the entry point of each kernel that these name.
 #define GP_KERNEL(Job)
@@ -113,6 +114,7 @@ struct Loops : Member {
   }
   template <class F>
   GP_FN void split(i64 begin, i64 end, F f) {
+    GP_ROLLED
     for (i64 j = begin; j < end; ++j) f(self(), j);
   }
   GP_FN i64 sum(i64 x) {

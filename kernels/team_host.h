@@ -19,6 +19,7 @@
 
 #define GP_FN inline
 #define GP_UNROLL _Pragma("GCC unroll 6")
+#define GP_ROLLED
 
 inline int lowest_bit(u32 mask) { return __builtin_ctz(mask); }
 inline int bit_length(i64 x) { return x ? 64 - __builtin_clzll(x) : 0; }

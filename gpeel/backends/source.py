@@ -122,8 +122,9 @@ def device_source(kernel: Kernel) -> str:
         parameters.append(f"{field.element}{star} {name}")
         assignments.append(f"  job.{'.'.join(field.path)} = ({field.type}{star}){name};\n")
     parameters += ["i32* finished"] * kernel.loops
+    # Told no least number of blocks, ptxas spills to fit more of them. Two leave a thread 128 registers.
     return (
-        f'{expand(kernel.header)}\nextern "C" __global__ void __launch_bounds__(GP_BLOCK) '
+        f'{expand(kernel.header)}\nextern "C" __global__ void __launch_bounds__(GP_BLOCK, 2) '
         f"{kernel.name}({', '.join(parameters)}) {{\n  struct {kernel.job} job;\n{''.join(assignments)}"
         f"  {'run_step(job, finished)' if kernel.loops else 'run_once(job)'};\n}}\n"
     )
