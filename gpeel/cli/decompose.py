@@ -89,14 +89,9 @@ def _quark(session: Session, function: str) -> tuple[Any, dict[str, Any]]:
     asked = given(args, ["on", "roles"]) | ({"roles": True} if args.role_profile else {})
     natural = "directed" if motif is None or motif._directed or args.signs is not None else "undirected"
     graph = session.read(natural, ("directed", "undirected"), **columns_for(motif, args) if motif else {})
-    settings: dict[str, Any]
-    if motif is None:
-        default: dict[str, Any] = {
-            "motif": Motif.named("acyclic" if graph.kind == "directed" else "triangle")
-        }
-        settings = (saved_settings(session, function) or default) | asked
-    else:
-        settings = {"motif": motif, "roles": False} | asked
+    saved = None if motif else saved_settings(session, function)
+    motif = motif or Motif.named("acyclic" if graph.kind == "directed" else "triangle")
+    settings: dict[str, Any] = {"motif": motif, "roles": False, **(saved or {}), **asked}
     size = settings["motif"]._size
     order = item_order(settings.setdefault("on", "edges" if size == 3 else "triangles"), size)
     _check_graphml(args, order)

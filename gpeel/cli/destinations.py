@@ -109,9 +109,8 @@ def write_items(frame: Frame, path: str, graph: BaseGraph, side: str | None = No
     values = frame.drop(columns=ends)
     if ends == ["node"]:
         first = len(nodes) - len(values) if side == "right" else 0
-        nodes = nodes.join(
-            values.convert_dtypes(convert_integer=side is not None).set_axis(values.index + first)
-        )
+        # The other side gets no values, and whole numbers must stay whole beside the gaps.
+        nodes = nodes.join((values.astype("Int64") if side else values).set_axis(values.index + first))
     elif graph.kind == "directed":
         import pandas as pd
 

@@ -87,6 +87,7 @@ def run(args: Namespace) -> None:
 
 
 def _problem(case: _Case, backend: str, complete: Any, uneven: Any) -> str | None:
+    way = "the reference run on numpy"
     try:
         reference = case.call(uneven, backend="numpy", progress=False)
         expected = _tables(reference)
@@ -100,7 +101,7 @@ def _problem(case: _Case, backend: str, complete: Any, uneven: Any) -> str | Non
             if not all(map(_same, _tables(case.call(uneven, **settings)), expected)):
                 return f"the result differs from numpy's by peeling, with {way}"
     except Exception as error:  # a crash is a finding, and the other checks are still worth having
-        return f"{type(error).__name__}: {error}"
+        return f"{type(error).__name__}: {error}, with {way}"
     return None
 
 
