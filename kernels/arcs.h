@@ -27,6 +27,11 @@ struct Arcs {
   GP_FN i64 work(i32 node) const { return incoming.work(node) + outgoing.work(node); }
 };
 
+GP_FN void look_ahead(const Arcs& s, i32 later, i32 sooner) {
+  prefetch_row(s.incoming.offsets, s.incoming.others, 1, later, sooner);
+  prefetch_row(s.outgoing.offsets, s.outgoing.others, 1, later, sooner);
+}
+
 template <class Team>
 GP_FN void remove(const Arcs& arcs, Team& team, const Peeler& peeler, i32 node, i64) {
   arcs.outgoing.each(team, node, Everything{}, [&](const i32* head, int, i64) { peeler.lose(team, *head, 1); });

@@ -6,6 +6,12 @@
 #pragma once
 #include "structure.h"
 
+// All that peeling needs of a bloom, in one cache line.
+struct Roll {
+  i64 start;
+  i32 size, dying;  // live members, and those of them that go in this step
+};
+
 template <int W>
 struct Blooms {
   const i64* starts;   // each bloom's members
@@ -13,10 +19,10 @@ struct Blooms {
   const i64* weights = nullptr;
   const i64* offsets = nullptr;  // each item's entries
   const i32* entries = nullptr;  // a bloom, then for wing the other edge of the wedge
-  i32* marks = nullptr;          // per bloom: members dying in this step, or whether its levels are stale
+  Roll* rolls = nullptr;         // peel: one per bloom
   i32* marked = nullptr;         // peel: the blooms with dying members
-  i32* sizes = nullptr;          // peel: live members
   i32* live = nullptr;           // peel: a copy of `members`, the live ones first
+  i32* marks = nullptr;          // hindex: whether a bloom's levels are stale
   i64* levels = nullptr;         // hindex: each member's lowest value when the bloom was last refreshed
   i64* ranked = nullptr;         // hindex: those, highest first
 
@@ -33,28 +39,41 @@ struct Blooms {
   }
 };
 
+template <int W>
+GP_FN void look_ahead(const Blooms<W>& b, i32 later, i32 sooner) {
+  prefetch_row(b.offsets, b.entries, W, later, sooner);
+}
+
 // Peeling. Dying members are counted first, so a bloom is swept once a step however many it loses.
 template <int W, class Team>
 GP_FN void remove(const Blooms<W>& b, Team& team, const Peeler& peeler, i32 item, i64 at) {
+  if (peeler.spent(team, item, at)) return;
   team.select(
       b.offsets[item], b.offsets[item + 1],
-      [&](i64 j) { return W == 1 || !peeler.queued_before(team, b.entries[j * W + W - 1], at); },
       [&](i64 j) {
-        const i32 bloom = b.entries[j * W], size = b.sizes[bloom];
-        if (size < 2) return;
-        if (W == 2) peeler.lose(team, b.entries[j * W + W - 1], size - 1);
-        if (team.add(b.marks + bloom, 1) == 0) b.marked[team.add(&peeler.state->pending, 1)] = bloom;
+        const bool first = W == 1 || !peeler.queued_before(team, b.entries[j * W + W - 1], at);
+        return first & (b.rolls[first ? b.entries[j * W] : 0].size > 1);
+      },
+      [&](i64 j) {
+        const i32 bloom = b.entries[j * W];
+        Roll& roll = b.rolls[bloom];
+        prefetch(b.live + roll.start * W);
+        if (W == 2) peeler.lose(team, b.entries[j * W + W - 1], roll.size - 1);
+        if (team.add(&roll.dying, 1) == 0) b.marked[team.add(&peeler.state->pending, 1)] = bloom;
       });
 }
 
 template <int W, class G>
 GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
+  const i64 count = peeler.state->pending;
   grid.teams(
-      peeler.state->pending, [&](i64 i) { return b.sizes[b.marked[i]]; },
-      [b, peeler, stop = peeler.state->stop](auto& team, i64 i) {
+      count, [&](i64 i) { return b.rolls[b.marked[i]].size; },
+      [b, peeler, count, stop = peeler.state->stop](auto& team, i64 i) {
+        if (i + 16 < count) prefetch(b.rolls + b.marked[i + 16]), prefetch(b.live + b.rolls[b.marked[i + 8]].start * W);
         const i32 bloom = b.marked[i];
-        const i64 size = b.sizes[bloom], loss = b.marks[bloom] * b.weight(bloom);
-        i32* live = b.live + b.starts[bloom] * W;
+        Roll& roll = b.rolls[bloom];
+        const i64 size = roll.size, loss = roll.dying * b.weight(bloom);
+        i32* live = b.live + roll.start * W;
         i64 kept = 0;
         for (i64 base = 0; base < size; base += team.size) {
           const i64 j = base + team.rank;
@@ -67,7 +86,7 @@ GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
           for (int e = 0; e < W; ++e) live[place * W + e] = member[e];
           for (int e = 0; e < W; ++e) peeler.lose(team, member[e], loss);
         }
-        if (team.rank == 0) b.sizes[bloom] = i32(kept), b.marks[bloom] = 0;
+        if (team.rank == 0) roll.size = i32(kept), roll.dying = 0;
       });
 }
 
@@ -196,6 +215,7 @@ struct IndexBlooms {
             if (owned && !owned[item]) return;
             const i64 at = team.tally(cursors, item, 1);
             if (!entries) return void(team.tally(support, item, instances));
+            prefetch(entries + at * W);
             entries[at * W] = i32(bloom);
             if (W == 2) entries[at * W + W - 1] = structure.members[j ^ 1];
           });

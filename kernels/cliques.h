@@ -3,35 +3,6 @@
 #pragma once
 #include "motif.h"
 
-// Keeps the upward half of a CSR. Without `targets` it counts the rows; with them `places` has the offsets.
-struct Orient {
-  const i64* offsets;
-  const i32* neighbours;
-  const i32* pair_ids;
-  const i32* degrees;
-  const u8* keep = nullptr;  // per pair
-  i64 nodes;
-  i64* places;
-  i32* targets = nullptr;
-  i32* pairs = nullptr;
-
-  template <class G>
-  GP_FN void run(G& grid) const {
-    grid.teams(
-        nodes, [&](i64 u) { return degrees[u]; },
-        [*this](auto& team, i64 u) {
-          const i64 end = offsets[u + 1], own = i64(degrees[u]) << 32 | u, base = targets ? places[u] : 0;
-          const i64 kept = team.compact(
-              offsets[u], end,
-              [&](i64 j) { return ((i64(degrees[neighbours[j]]) << 32 | neighbours[j]) > own) & (!keep || keep[pair_ids[j]]); },
-              [&](i64 j, i64 k) {
-                if (targets) targets[base + k] = neighbours[j], pairs[base + k] = pair_ids[j];
-              });
-          if (!targets && team.rank == 0) places[u] = kept;
-        });
-  }
-};
-
 template <int S>
 struct Clique {
   static constexpr int size = S, sides = S * (S - 1) / 2;
@@ -57,7 +28,10 @@ struct Triangles {
         },
         [*this, f](auto& team, i64 i) {
           const i64 u = first + i, begin = offsets[u];
-          team.each(begin, offsets[u + 1], [&](i64 e) { team.table.add(targets[e], i32(e - begin + 1)); });
+          team.each(begin, offsets[u + 1], [&](i64 e) {
+            team.table.add(targets[e], i32(e - begin + 1));
+            prefetch(targets + offsets[targets[e]]);
+          });
           team.sync();
           f(team, u);
         },
@@ -68,15 +42,13 @@ struct Triangles {
   GP_FN void each(G& grid, F f) const {
     each_corner(grid, [*this, f](auto& team, i64 u) {
       const i64 before = offsets[u] - 1;
-      team.split(offsets[u], offsets[u + 1], [&](auto& part, i64 uv) {
-        const i32 v = targets[uv];
-        part.select(
-            offsets[v], offsets[v + 1], [&](i64 vw) { return team.table.get(targets[vw]) != 0; },
-            [&](i64 vw) {
-              const i32 w = targets[vw];
-              f(part, Clique<3>{{i32(u), v, w}, {i32(uv), i32(before + team.table.get(w)), i32(vw)}, {}});
-            });
-      });
+      team.select_nested(
+          offsets[u], offsets[u + 1], targets, [&](i64 uv) { return Span{offsets[targets[uv]], offsets[targets[uv] + 1]}; },
+          [&](i32 w) { return team.table.get(w) != 0; },
+          [&](auto& part, i64 uv, i64 vw) {
+            const i32 w = targets[vw];
+            f(part, Clique<3>{{i32(u), targets[uv], w}, {i32(uv), i32(before + team.table.get(w)), i32(vw)}, {}});
+          });
     });
   }
 };
@@ -137,21 +109,22 @@ struct Tetrahedra {
   template <class Team, class F>
   GP_FN void visit(Team& team, i64 uv, const F& f) const {
     const i64 begin = offsets[uv], end = offsets[uv + 1];
-    team.each(begin, end, [&](i64 t) { team.table.add(tips[t], i32(t - begin + 1)); });
-    team.sync();
-    team.split(begin, end, [&](auto& part, i64 uvw) {
-      const i32 uw = sides[2 * uvw], vw = sides[2 * uvw + 1];
-      part.select(
-          offsets[uw], offsets[uw + 1], [&](i64 uwx) { return team.table.get(tips[uwx]) != 0; },
-          [&](i64 uwx) {
-            const i32 x = tips[uwx];
-            const i64 uvx = begin - 1 + team.table.get(x);
-            const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [&](i64 t) { return tips[t] < x; });
-            f(part, Clique<4>{{sources[uv], targets[uv], tips[uvw], x},
-                              {i32(uv), uw, vw, sides[2 * uwx], sides[2 * uvx + 1], sides[2 * uwx + 1]},
-                              {i32(uvw), i32(uvx), i32(uwx), i32(vwx)}});
-          });
+    team.each(begin, end, [&](i64 t) {
+      team.table.add(tips[t], i32(t - begin + 1));
+      prefetch(tips + offsets[sides[2 * t + 1]]);
     });
+    team.sync();
+    team.select_nested(
+        begin, end, tips, [&](i64 uvw) { return Span{offsets[sides[2 * uvw]], offsets[sides[2 * uvw] + 1]}; },
+        [&](i32 x) { return team.table.get(x) != 0; },
+        [&](auto& part, i64 uvw, i64 uwx) {
+          const i32 x = tips[uwx], uw = sides[2 * uvw], vw = sides[2 * uvw + 1];
+          const i64 uvx = begin - 1 + team.table.get(x);
+          const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [&](i64 t) { return tips[t] < x; });
+          f(part, Clique<4>{{sources[uv], targets[uv], tips[uvw], x},
+                            {i32(uv), uw, vw, sides[2 * uwx], sides[2 * uvx + 1], sides[2 * uwx + 1]},
+                            {i32(uvw), i32(uvx), i32(uwx), i32(vwx)}});
+        });
   }
 };
 
@@ -191,6 +164,7 @@ struct FindHyperedges {
       if (owned && !owned[items[k]]) continue;
       const i64 at = team.tally(cursors, items[k], 1) * (N - 1);
       if (!others) continue;
+      prefetch(others + at);
       GP_UNROLL
       for (int j = 1; j < N; ++j) others[at + j - 1] = items[(k + j) % N];
     }
@@ -257,7 +231,6 @@ struct Census {
   }
 };
 
-GP_KERNEL(Orient)
 GP_KERNEL(ListTriangles)
 GP_KERNEL_ON(FindHyperedges, Triangles)
 GP_KERNEL_ON(FindHyperedges, Tetrahedra)

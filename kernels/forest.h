@@ -25,15 +25,15 @@ struct Forest {
     return item;
   }
 
-  // `level` is at least 1. Returns an item that a is connected to at that level, to start from next time.
+  // `level` is at least 1. Returns what was then the name of their component at that level.
   template <class Team>
   GP_FN i32 join(Team& team, i32 a, i32 b, i64 level) const {
-    const i32 top = a = climb(team, a, level);
-    for (;; a = climb(team, a, level)) {
-      b = climb(team, b, level);
-      if (a == b) return top;
+    for (i32 top = -1;;) {
+      a = climb(team, a, level), b = climb(team, b, level);
       const bool flip = seniority(a) > seniority(b);
       const i32 junior = flip ? b : a, senior = flip ? a : b;
+      if (top < 0) top = senior;
+      if (a == b) return top;
       const i64 old = team.load(links + junior);
       if (old >> 32 >= level || !team.swap_if(links + junior, old, level << 32 | senior)) continue;
       if (old == 0) return top;
@@ -42,11 +42,24 @@ struct Forest {
   }
 };
 
+// Joins `other` to `top` unless a hint shows that it has been. A hint is level << 32 | an item that the item was
+// joined to at that level. Most joins change nothing, and this spares them both climbs.
+template <class Team>
+GP_FN i32 join_hinted(Team& team, const Forest& forest, i64* hints, i32 top, i32 other, i64 level) {
+  const i64 hint = team.load(hints + other);
+  const bool holds = hint >> 32 >= level;
+  if (holds & (i32(hint) == top)) return top;
+  top = forest.join(team, top, holds ? i32(hint) : other, level);
+  team.store(hints + other, level << 32 | top);
+  return top;
+}
+
 // Joins the items of every instance at the lowest of their ranks. Rank 0 is outside every subgraph.
 template <class S>
 struct Connect {
   S structure;
   Forest forest;
+  i64* hints;
   const i32* ranks;
   const i32* order;
   i64 count;
@@ -55,7 +68,11 @@ struct Connect {
   GP_FN void run(G& grid) const {
     grid.teams(
         count, [&](i64 i) { return structure.work(order[i]); },
-        [*this](auto& team, i64 i) { visit(team, order[i]); }, structure.tables);
+        [*this](auto& team, i64 i) {
+          if (i + 8 < count) look_ahead(structure, order[i + 8], order[i + 4]);
+          visit(team, order[i]);
+        },
+        structure.tables);
   }
 
   template <class Team>
@@ -69,8 +86,9 @@ struct Connect {
     i32 top = item;
     structure.open(team, item);
     structure.each(team, item, lowest, [&](const i32* others, int n, i64) {
-      for (int j = 0; j < n; ++j) top = forest.join(team, top, others[j], rank);
+      for (int j = 0; j < n; ++j) top = join_hinted(team, forest, hints, top, others[j], rank);
     });
+    if (team.rank == 0) team.store(hints + item, i64(rank) << 32 | top);
   }
 };
 

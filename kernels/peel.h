@@ -11,7 +11,7 @@ enum Phase : i64 { START, SIFT_ALL, SIFT_NEAR, REMOVE, FLUSH, DONE };
 // Zeroed by Python, which watches the first three.
 struct PeelState {
   i64 phase, queued, steps;
-  i64 level, floor;    // live supports were above `floor` when this sift began
+  i64 level;
   i64 head, stop;      // the frontier's place in the queue
   i64 limit, width;    // the near list has every live item with a support up to `limit`
   i64 near, old_near, flip, sifted;
@@ -20,24 +20,28 @@ struct PeelState {
 };
 
 // What a structure may do while it removes an item.
+//
+// Queueing an item adds QUEUED and its place in the queue, shifted past the supports, to its support. One word,
+// and so one cache miss, then says whether it is queued, when it was, and how much support it has left.
 struct Peeler {
   i64* support;
   i64* number;
-  i32* position;
   i32* queue;
   i32* near;
   PeelState* state;
-  i64 level, limit;
+  i64 level, limit, shift;
+
+  static constexpr i64 QUEUED = -(i64(1) << 62);
 
   template <class Team>
   GP_FN void enqueue(Team& team, i32 item) const {
     i64 at = team.add(&state->queued, 1);
     queue[at] = item;
-    team.store(position + item, i32(at));
+    team.add(support + item, QUEUED + (at << shift));
     number[item] = level;
   }
 
-  // Queued items go on losing support, which is harmless and saves a branch.
+  // Queued items go on losing support, which saves a branch.
   template <class Team>
   GP_FN void lose(Team& team, i32 item, i64 weight) const {
     i64 old = team.add(support + item, -weight);
@@ -47,7 +51,13 @@ struct Peeler {
 
   template <class Team>
   GP_FN bool queued_before(Team& team, i32 item, i64 at) const {
-    return team.load(position + item) < at;
+    return team.load(support + item) < QUEUED + (at << shift);
+  }
+
+  // Whether all the instances of the item queued at `at` are broken already.
+  template <class Team>
+  GP_FN bool spent(Team& team, i32 item, i64 at) const {
+    return team.first(team.load(support + item)) == QUEUED + (at << shift);
   }
 };
 
@@ -55,6 +65,7 @@ struct Peeler {
 // and may put work off until flush().
 template <class S, class Team>
 GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item, i64 at) {
+  if (peeler.spent(team, item, at)) return;
   structure.open(team, item);
   auto whole = [&](const i32* others, int count) {
     bool broken = false;
@@ -76,7 +87,7 @@ struct Peel {
   i64 items;
   i64* support;
   i64* number;
-  i32* position;  // I32_MAX at first
+  i64 shift;  // the bits of the largest support; 0 will do where an instance has only two items
   i32* queue;
   i32* near;  // two lists with room for every item
   PeelState* state;
@@ -84,22 +95,27 @@ struct Peel {
   template <class G>
   GP_FN void run(G& grid) const {
     const i64 phase = state->phase, head = state->head, flip = state->flip;
-    const Peeler peeler{support, number, position, queue, near + flip * items, state, state->level, state->limit};
+    const Peeler peeler{support, number, queue, near + flip * items, state, state->level, state->limit, shift};
     if (S::stored || phase != REMOVE) grid.contended();
     if (phase == SIFT_ALL || phase == SIFT_NEAR) {
       const i32* list = phase == SIFT_NEAR ? near + (1 - flip) * items : nullptr;
-      grid.threads(list ? state->old_near : items, [=, floor = state->floor](auto& team, i64 i) {
+      grid.threads(list ? state->old_near : items, [=](auto& team, i64 i) {
         i32 item = list ? list[i] : i32(i);
         i64 left = peeler.support[item];
-        if (left <= floor) return;
+        if (left < 0) return;
         if (left <= peeler.level) return peeler.enqueue(team, item);
         team.lower_to(&peeler.state->least, left);
         if (left <= peeler.limit) peeler.near[team.add(&peeler.state->near, 1)] = item;
       });
     } else if (phase == REMOVE) {
+      const i64 stop = state->stop;
       grid.teams(
-          state->stop - head, [&](i64 i) { return structure.work(queue[head + i]); },
-          [=, s = structure](auto& team, i64 i) { remove(s, team, peeler, peeler.queue[head + i], head + i); },
+          stop - head, [&](i64 i) { return structure.work(queue[head + i]); },
+          [=, s = structure](auto& team, i64 i) {
+            const i64 at = head + i;
+            if (at + 8 < stop) look_ahead(s, peeler.queue[at + 8], peeler.queue[at + 4]);
+            remove(s, team, peeler, peeler.queue[at], at);
+          },
           structure.tables);
     } else if (phase == FLUSH) {
       flush(structure, grid, peeler);
@@ -115,7 +131,7 @@ struct Peel {
     if (queued == items) {
       s.phase = DONE;
     } else if (s.phase == START) {
-      s.floor = -1, s.limit = s.width = 4, s.least = I64_MAX, s.phase = SIFT_ALL;
+      s.limit = s.width = 4, s.least = I64_MAX, s.phase = SIFT_ALL;
     } else if (s.phase == REMOVE && team.load(&s.pending) > 0) {
       s.phase = FLUSH;
     } else if (queued > s.stop) {
@@ -123,7 +139,6 @@ struct Peel {
     } else {
       // Try the very next level. If that takes nothing, the sift has found the lowest support.
       bool missed = (s.phase == SIFT_ALL || s.phase == SIFT_NEAR) && least != I64_MAX;
-      s.floor = s.level;
       s.level = missed ? least : s.level + 1;
       s.sifted += listed;
       s.phase = SIFT_NEAR;

@@ -37,6 +37,13 @@ struct Hyperedges {
   }
 };
 
+GP_FN void look_ahead(const Links& s, i32 later, i32 sooner) { prefetch_row(s.offsets, s.others, 1, later, sooner); }
+
+template <int N>
+GP_FN void look_ahead(const Hyperedges<N>& s, i32 later, i32 sooner) {
+  prefetch_row(s.offsets, s.others, N, later, sooner);
+}
+
 using Hyperedges2 = Hyperedges<2>;
 using Hyperedges3 = Hyperedges<3>;
 using Hyperedges5 = Hyperedges<5>;

@@ -16,6 +16,8 @@
 //   select(begin, end, test, f)    the same for the j that pass a test that is hard to predict
 //   compact(begin, end, test, f)   f(j, k) for the k-th j that passes; returns how many did
 //   split(begin, end, f)           f(part_of_team, j), for nested loops
+//   select_nested(begin, end, values, row, test, f)
+//                                  f(part_of_team, i, j) for each j in the Span row(i) with test(values[j])
 //   sum(x), max(x), first(x)       for all members; each is also a sync()
 //   ballot(keep, total)            the number kept before this member; adds all those kept to total
 //   claim(n), claimed()            a counter for the item in hand, and its value after a sync
@@ -52,6 +54,10 @@ struct Tables {
 
 struct NoTables {};
 
+struct Span {
+  i64 begin, end;
+};
+
 #ifdef __CUDACC__
 #include "team_cuda.h"
 #else
@@ -66,6 +72,17 @@ GP_FN T smaller(T a, T b) {
 template <class T>
 GP_FN T larger(T a, T b) {
   return a < b ? b : a;
+}
+
+// Items are met in an order that the host's caches cannot guess. A structure with rows overloads this to fetch
+// the place of a later item's row, and the row of a sooner one.
+template <class S>
+GP_FN void look_ahead(const S&, i32, i32) {}
+
+GP_FN void prefetch_row(const i64* offsets, const i32* entries, int width, i32 later, i32 sooner) {
+  prefetch(offsets + later);
+  prefetch(entries + offsets[sooner] * width);
+  prefetch(entries + offsets[sooner] * width + 16);
 }
 
 GP_FN i64 pairs_among(i64 n) { return n * (n - 1) / 2; }

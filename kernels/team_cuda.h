@@ -21,6 +21,7 @@
 constexpr int WARPS = GP_BLOCK / 32;
 constexpr u32 ALL_LANES = 0xffffffffu;
 
+GP_FN void prefetch(const void*) {}  // other warps hide the wait
 GP_FN int lowest_bit(u32 mask) { return __ffs(mask) - 1; }
 GP_FN int bit_length(i64 x) { return 64 - __clzll(x); }
 
@@ -116,6 +117,15 @@ struct Loops : Member {
   GP_FN void split(i64 begin, i64 end, F f) {
     GP_ROLLED
     for (i64 j = begin; j < end; ++j) f(self(), j);
+  }
+  template <class Row, class Test, class F>
+  GP_FN void select_nested(i64 begin, i64 end, const i32* values, Row row, Test test, F f) {
+    self().split(begin, end, [&](auto& part, i64 i) {
+      const Span span = row(i);
+      part.each(span.begin, span.end, [&](i64 j) {
+        if (test(values[j])) f(part, i, j);
+      });
+    });
   }
   GP_FN i64 sum(i64 x) {
     return self().reduce(x, [](i64 a, i64 b) { return a + b; });

@@ -21,6 +21,7 @@
 #define GP_UNROLL _Pragma("GCC unroll 6")
 #define GP_ROLLED
 
+inline void prefetch(const void* at) { __builtin_prefetch(at); }
 inline int lowest_bit(u32 mask) { return __builtin_ctz(mask); }
 inline int bit_length(i64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
 
@@ -90,6 +91,31 @@ struct Thread {
         found += bool(test(begin + j));
       }
       for (int j = 0; j < found; ++j) f(begin + hits[j]);
+    }
+  }
+
+  // The same across rows, which are often too short to fill a batch. Indices fit 32 bits.
+  template <class Row, class Test, class F>
+  void select_nested(i64 begin, i64 end, const i32* values, Row row, Test test, F f) {
+    constexpr int batch = 128;
+    u64 hits[2 * batch];
+    for (Span rest{0, 0}; begin < end || rest.begin < rest.end;) {
+      int found = 0;
+      while (found < batch) {
+        if (rest.begin == rest.end) {
+          if (begin == end) break;
+          if (begin + 2 < end) prefetch(values + row(begin + 2).begin);
+          rest = row(begin++);
+        }
+        const u64 n = std::min<i64>(batch, rest.end - rest.begin), first = u64(begin - 1) << 32 | rest.begin;
+        for (u64 j = 0; j < n; ++j) {
+          hits[found] = first + j;
+          found += bool(test(values[rest.begin + j]));
+        }
+        rest.begin += n;
+      }
+      for (int k = 0; k < found; ++k) f(*this, i64(hits[k] >> 32), i64(u32(hits[k])));
+      if (++turns % 1024 == 0) check_in();
     }
   }
 
@@ -305,4 +331,5 @@ bool add_host_kernel(const char* name) {
 }
 
 #define GP_KERNEL(Job) inline const bool has_##Job = add_host_kernel<Job>(#Job);
+#define GP_HOST_KERNEL(Job) GP_KERNEL(Job)
 #define GP_KERNEL_ON(Job, On) inline const bool has_##Job##_##On = add_host_kernel<Job<On>>(#Job "_" #On);

@@ -3,7 +3,7 @@
 #pragma once
 #include "team.h"
 
-// Nodes are numbered by falling degree, and edges by (apex, middle). The ends that edge e leads on to are
+// Nodes are numbered by falling degree, and edges by apex. The ends that edge e leads on to are
 // ends[firsts[e], lasts[e]), and onward[] has the edges that reach them.
 struct Wedges {
   const i64* offsets;
@@ -29,9 +29,43 @@ struct Wedges {
 
   template <class Team, class F>
   GP_FN void each(Team& team, i64 apex, F f) const {
-    team.split(offsets[apex], offsets[apex + 1],
-               [&](auto& part, i64 e) { part.each(firsts[e], lasts[e], [&](i64 j) { f(e, j); }); });
+    const i64 end = offsets[apex + 1];
+    team.split(offsets[apex], end, [&](auto& part, i64 e) {
+      if (e + 4 < end) prefetch(ends + firsts[e + 4]);
+      part.each(firsts[e], lasts[e], [&](i64 j) { f(e, j); });
+    });
     team.sync();
+  }
+};
+
+// Fills in Wedges. A node's list has the apexes that it is a middle of, by rank, and then its own middles.
+struct LayWedges {
+  const i64* offsets;
+  const i32* middles;
+  const i64* middle_offsets;  // of the edges sorted stably by middle
+  const i32* places;          // each edge's place in that order
+  i64 nodes;
+  i64* firsts;
+  i64* lasts;
+  i32* ends;
+  i32* onward;
+  i64* work;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        nodes, [&](i64 apex) { return offsets[apex + 1] - offsets[apex]; },
+        [*this](auto& team, i64 apex) {
+          i64 wedges = 0;
+          team.each(offsets[apex], offsets[apex + 1], [&](i64 e) {
+            const i32 middle = middles[e];
+            const i64 there = offsets[middle] + places[e], here = middle_offsets[apex + 1] + e;
+            ends[there] = i32(apex), ends[here] = middle, onward[there] = onward[here] = i32(e);
+            wedges += (lasts[e] = offsets[middle + 1] + middle_offsets[middle + 1]) - (firsts[e] = there + 1);
+          });
+          wedges = team.sum(wedges);
+          if (team.rank == 0) work[apex] = wedges;
+        });
   }
 };
 
@@ -134,18 +168,17 @@ struct FindBlooms {
     });
     if (ends_only) return;
     team.sync();
-    team.split(wedges.offsets[apex], wedges.offsets[apex + 1], [&](auto& part, i64 e) {
-      const i32 middle = node_items ? node_items[wedges.middles[e]] : 0;
-      part.select(
-          wedges.firsts[e], wedges.lasts[e], [&](i64 j) { return team.table.get(wedges.ends[j]) >= 0; },
-          [&](i64 j) {
-            const i64 at = base + team.table.next(wedges.ends[j]);
-            if (node_items) members[at] = middle;
-            else members[2 * at] = i32(e), members[2 * at + 1] = wedges.onward[j];
-          });
-    });
+    team.select_nested(
+        wedges.offsets[apex], wedges.offsets[apex + 1], wedges.ends,
+        [&](i64 e) { return Span{wedges.firsts[e], wedges.lasts[e]}; }, [&](i32 end) { return team.table.get(end) >= 0; },
+        [&](auto&, i64 e, i64 j) {
+          const i64 at = base + team.table.next(wedges.ends[j]);
+          if (node_items) members[at] = node_items[wedges.middles[e]];
+          else members[2 * at] = i32(e), members[2 * at + 1] = wedges.onward[j];
+        });
   }
 };
 
+GP_KERNEL(LayWedges)
 GP_KERNEL(CountButterflies)
 GP_KERNEL(FindBlooms)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array, histogram, offsets_from
 from ..errors import BackendError
 from .base import Backend, Tally
 from .memory import usable_cores
@@ -34,6 +35,12 @@ class CpuBackend(Backend):
 
     def tally(self, size: int, pinned: bool = False) -> Tally:
         return Tally(np, max(1, min(self.threads, TALLY_BYTES // (8 * size + 1))), size, pinned)
+
+    def group(self, keys: Array, size: int) -> tuple[Array, Array]:
+        offsets, places = offsets_from(histogram(keys, size)), np.empty(len(keys), dtype=np.int32)
+        keys = keys.astype(np.int32, copy=False)
+        self.launch("Group", keys=keys, count=len(keys), cursors=offsets.copy(), places=places)
+        return offsets, places
 
     def launch(self, job: str, /, **fields: Any) -> None:
         kernel = find_kernel(job, fields)

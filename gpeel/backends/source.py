@@ -75,9 +75,13 @@ def headers() -> dict[str, str]:
     return {path.name: path.read_text(encoding="utf-8") for path in sorted(KERNELS.glob("*.h"))}
 
 
-@cache
 def kernels() -> dict[str, Kernel]:
-    """Every kernel that the source names with GP_KERNEL or GP_KERNEL_ON."""
+    """Every kernel for a GPU: those that the source names with GP_KERNEL or GP_KERNEL_ON."""
+    return _declared("GP_KERNEL")
+
+
+@cache
+def _declared(macro: str) -> dict[str, Kernel]:
     sources = {name: text for name, text in headers().items() if not name.startswith("team_")}
     everything = "\n".join(sources.values())
     structs = {name: (parameter, body) for parameter, name, body in _STRUCT.findall(everything)}
@@ -93,7 +97,7 @@ def kernels() -> dict[str, Kernel]:
 
     found = {}
     for header, text in sources.items():
-        for job, on in re.findall(r"^GP_KERNEL(?:_ON)?\((\w+)(?:, (\w+))?\)", text, re.MULTILINE):
+        for job, on in re.findall(rf"^{macro}(?:_ON)?\((\w+)(?:, (\w+))?\)", text, re.MULTILINE):
             name, kind = (f"{job}_{on}", f"{job}<{on}>") if on else (job, job)
             definition = everything.split(f"struct {job} {{\n")[1].split("\n};")[0]
             found[name] = Kernel(name, kind, header, " advance(" in definition, tuple(fields(job, on, ())))
@@ -102,7 +106,11 @@ def kernels() -> dict[str, Kernel]:
 
 def find_kernel(job: str, given: Mapping[str, Any]) -> Kernel:
     """A template is instantiated on its first argument's struct."""
-    return kernels().get(job) or kernels()[f"{job}_{next(iter(given.values())).struct}"]
+    return (
+        kernels().get(job)
+        or _declared("GP_HOST_KERNEL").get(job)
+        or kernels()[f"{job}_{next(iter(given.values())).struct}"]
+    )
 
 
 def device_source(kernel: Kernel) -> str:

@@ -11,6 +11,7 @@ from ..backends import Struct, tables
 from ..engine import WHOLE, Run, Share
 from ..engine.structure import check_count
 from ..graphs.adjacency import Adjacency
+from .orient import Kinds, orient
 
 # The peaks of orienting a graph and of listing and sorting its triangles.
 BYTES_PER_EDGE = 40
@@ -18,33 +19,17 @@ BYTES_PER_TRIANGLE = 36
 
 
 class Oriented:
-    """Edges and triangles get ids of their own here. `keep` masks the graph's pairs."""
+    """Edges and triangles get ids of their own here. Given `kinds`, unwanted edges are dropped."""
 
-    def __init__(self, adjacency: Adjacency, run: Run, keep: Array | None = None) -> None:
+    def __init__(self, adjacency: Adjacency, run: Run, kinds: Kinds | None = None) -> None:
         run.require_free("finding cliques", BYTES_PER_EDGE * adjacency.num_pairs)
-        xp, nodes = run.xp, adjacency.num_nodes
-        given = {
-            "offsets": adjacency.offsets,
-            "neighbours": adjacency.neighbours,
-            "pair_ids": adjacency.pair_ids,
-            "degrees": adjacency.degrees.astype(np.int32),
-            "keep": keep,
-            "nodes": nodes,
-        }
-        sizes = xp.zeros(nodes, dtype=np.int64)
-        run.launch("Orient", **given, places=sizes)
-        self.run, self.adjacency, self.offsets = run, adjacency, offsets_from(sizes)
-        self.targets, self.pairs = xp.empty((2, int(self.offsets[-1])), dtype=np.int32)
-        if len(self.targets):
-            run.launch("Orient", **given, places=self.offsets, targets=self.targets, pairs=self.pairs)
+        self.run, self.adjacency = run, adjacency
+        degrees = adjacency.degrees.astype(np.int32)
+        self.offsets, self.targets, self.pairs, self.kinds = orient(adjacency, run, degrees, kinds=kinds)
 
     @cached_property
     def sources(self) -> Array:
         return row_ids(self.offsets)
-
-    def along(self, forward: Array, backward: Array) -> Array:
-        """For each edge here, the value that its pair has in this edge's direction."""
-        return self.run.xp.where(self.sources < self.targets, forward[self.pairs], backward[self.pairs])
 
     def finder(self, size: int, share: Share = WHOLE) -> Struct:
         """What finds the cliques of that size, or this share of them."""

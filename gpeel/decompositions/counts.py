@@ -21,6 +21,7 @@ from ..graphs import BaseGraph, BipartiteGraph, DiGraph, Graph, as_graph
 from .cliques import Oriented
 from .matching import SIGNS
 from .motifs import DIRECTED, SIGNED, Motif, slots
+from .orient import Kinds
 from .tip import SIDES
 from .wedges import Wedges
 
@@ -139,14 +140,12 @@ class Census:
             raise InputError(
                 "there are too many node labels to count every combination; merge some, or pass by=None"
             )
-        oriented = Oriented(adjacency, run)
+        oriented = Oriented(adjacency, run, self._codes(run) if self.by in ("direction", "sign") else None)
         given = {"finder": oriented.finder(self.size, share), "kinds": kinds, "r": self.order}
         if self.by == "label":
             given["labels"] = move(self.graph._node_classes, xp).astype(np.int32)
         elif self.by:
-            most = 2 if self.by == "sign" else 1
-            out, back = xp.minimum(adjacency.forward, most), xp.minimum(adjacency.backward, most)
-            given["codes"] = oriented.along(3 * out + back - 1, 3 * back + out - 1)
+            given["codes"] = oriented.kinds
             given["by_code"] = xp.asarray(_kinds_by_code(self._names))
         if items * kinds <= max(DENSE_COUNTERS, 16 * items):
             run.require("counting", 8 * items * kinds)
@@ -160,6 +159,13 @@ class Census:
         if self.order == 2:
             keys = oriented.pairs[keys // kinds].astype(np.int64) * kinds + keys % kinds
         return keys, counts
+
+    def _codes(self, run: Run) -> Kinds:
+        """See `_kinds_by_code`."""
+        xp, adjacency, most = run.xp, self.graph._on(run.xp), 2 if self.by == "sign" else 1
+        reverse = [3 * back + out - 1 for out in range(3) for back in range(3)][1:]
+        codes = 3 * xp.minimum(adjacency.forward, most) + xp.minimum(adjacency.backward, most) - 1
+        return Kinds(codes, xp.asarray(reverse, dtype=np.int32))
 
     def report(self, run: Run, keys: Array, counts: Array) -> dict[str, int] | Frame:
         xp = run.xp

@@ -13,6 +13,7 @@ from ..backends import Struct
 from ..errors import InputError
 from ..graphs import BaseGraph
 from .motifs import DIRECTED, PLAIN, Motif, slots
+from .orient import Kinds
 
 SIGNS = ("+", "-")
 MOST_LISTED = 20
@@ -84,10 +85,10 @@ class Matcher:
         return (out * self._arc_codes + back) * self._node_codes**2 + (first * self._node_codes + second)
 
     def _recode(self, codes: Array, table: list[int]) -> Array:
-        return self._xp.asarray(table, dtype=np.int32).take(codes)
+        return self._xp.asarray(table, dtype=np.int32)[codes]
 
-    def pair_kinds(self) -> Array:
-        """Each pair's kind from its low node to its high one."""
+    def kinds(self) -> Kinds:
+        """Each pair's kind. Those that no arrangement accepts are not wanted."""
         graph, motif, adjacency = self._graph, self.motif, self._graph._on(self._xp)
         arcs: list[Array] = [1, 1]
         if motif._labelled_edges:
@@ -107,17 +108,11 @@ class Matcher:
             ]
             codes = self._recode(move(graph._node_classes, self._xp) + 1, table)
             nodes = [codes[adjacency.low], codes[adjacency.high]]
-        return self._kind(*arcs, *nodes)
-
-    def reversed(self, kinds: Array) -> Array:
-        """The kinds of the same edges, from their other ends."""
         shape = (self._arc_codes, self._arc_codes, self._node_codes, self._node_codes)
-        return self._recode(
-            kinds, np.arange(len(self._accepts)).reshape(shape).transpose(1, 0, 3, 2).ravel().tolist()
+        reverse = np.arange(len(self._accepts), dtype=np.int32).reshape(shape).transpose(1, 0, 3, 2).ravel()
+        return Kinds(
+            self._kind(*arcs, *nodes), self._xp.asarray(np.where(self._accepts.any(axis=1), reverse, -1))
         )
-
-    def usable(self, kinds: Array) -> Array:
-        return self._xp.asarray(self._accepts.any(axis=1)).take(kinds)
 
     def roles(self, order: int) -> list[list[int]]:
         """Per arrangement, the orbit of each of a clique's items."""

@@ -6,19 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, offsets_from, row_ids, row_sums
+from ..arrays import Array, histogram, offsets_from, row_ids, row_sums
 from ..backends import Struct, tables
 from ..engine import Run
 from ..graphs import BaseGraph
-from .wedges import prune
+from ..graphs.adjacency import Adjacency
 
 # A hub is skipped if its list is this many times longer than the node's other neighbours' together.
 HUB_FACTOR = 4
 
 
+def _prune(adjacency: Adjacency, run: Run) -> Array:
+    """The pairs left after stripping leaves, which are in no butterfly, while that pays."""
+    xp, size = run.xp, adjacency.num_nodes
+    pairs, low, high, degrees = (
+        xp.arange(adjacency.num_pairs),
+        adjacency.low,
+        adjacency.high,
+        adjacency.degrees,
+    )
+    while int((degrees == 1).sum()) * 16 > len(pairs):
+        inner = degrees > 1
+        kept = xp.flatnonzero(inner[low] & inner[high])
+        pairs, low, high = pairs[kept], low[kept], high[kept]
+        degrees = histogram(low, size) + histogram(high, size)
+    return pairs
+
+
 def project(graph: BaseGraph, side: int, run: Run) -> Struct:
     xp, adjacency = run.xp, graph._on(run.xp)
-    pairs, _ = prune(adjacency, run)
+    pairs = _prune(adjacency, run)
     if len(pairs) < adjacency.num_pairs:
         adjacency = adjacency.restricted(xp.arange(adjacency.num_nodes), pairs)
     first, size = side * len(graph._sides[0]), len(graph._sides[side])

@@ -108,19 +108,15 @@ class Quark(PeelingJob):
     def node_instances(self, run: Run) -> NodeInstances:
         return listed_instances(run, replace(self, order=1, roles=False).build(run))
 
-    def orient(self, run: Run) -> tuple[Matcher, Oriented, Array | None]:
-        """The graph without the edges that cannot be in the motif, and the kinds of those that can."""
-        matcher, adjacency = Matcher(self.motif, self.graph, run.xp), self.graph._on(run.xp)
-        if matcher.plain:
-            return matcher, Oriented(adjacency, run), None
-        kinds = matcher.pair_kinds()
-        oriented = Oriented(adjacency, run, matcher.usable(kinds))
-        return matcher, oriented, oriented.along(kinds, matcher.reversed(kinds))
+    def orient(self, run: Run) -> tuple[Matcher, Oriented]:
+        """The graph without the edges that cannot be in the motif."""
+        matcher = Matcher(self.motif, self.graph, run.xp)
+        return matcher, Oriented(self.graph._on(run.xp), run, None if matcher.plain else matcher.kinds())
 
     def build(self, run: Run, share: Share = WHOLE) -> Structure:
         xp, size = run.xp, self.motif._size
-        matcher, oriented, kinds = self.orient(run)
-        motif = matcher.struct(kinds, matcher.roles(self.order) if self.roles else None)
+        matcher, oriented = self.orient(run)
+        motif = matcher.struct(oriented.kinds, matcher.roles(self.order) if self.roles else None)
         listed = oriented.num_triangles if size == 4 else 0
         cliques = (self.graph.num_nodes, len(oriented.pairs), listed)[self.order - 1]
         items = check_count(cliques * motif.orbits, "items")
@@ -175,12 +171,14 @@ class Quark(PeelingJob):
         xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
         graph = csr(adjacency)
         if not matcher.plain:
-            kept, kinds = xp.sort(oriented.pairs), matcher.pair_kinds()
+            kept, (kinds, reverse) = xp.sort(oriented.pairs), matcher.kinds()
             usable = adjacency.restricted(xp.arange(adjacency.num_nodes), kept)
             graph = graph.replace(
                 offsets=usable.offsets, neighbours=usable.neighbours, pair_ids=kept[usable.pair_ids]
             )
-            motif = motif.replace(kinds=xp.stack([kinds, matcher.reversed(kinds)], axis=1))
+            motif = motif.replace(
+                kinds=xp.stack([kinds, xp.where(reverse[kinds] < 0, kinds, reverse[kinds])], axis=1)
+            )
         search = Struct("CliqueSearch", graph=graph, motif=motif, r=self.order, s=self.motif._size)
         search = search.replace(pairs=adjacency.num_pairs)
         if self.order == 3:

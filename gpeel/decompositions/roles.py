@@ -25,10 +25,10 @@ def role_profile(job: Job, run: Run, numbers: Array) -> Frame:
 def _edge_means(job: Quark, run: Run, numbers: Array, roles: int) -> Array:
     """An edge's orbit need not say which end has which role, so the instances are counted again with the ends."""
     xp, size = run.xp, job.graph.num_nodes * roles
-    matcher, oriented, kinds = job.orient(run)
+    matcher, oriented = job.orient(run)
     table = matcher.end_roles()
     ways = sorted({way for row in table for way in row})
-    motif = matcher.struct(kinds, [[ways.index(way) for way in row] for row in table])
+    motif = matcher.struct(oriented.kinds, [[ways.index(way) for way in row] for row in table])
     counts = run.backend.tally(len(oriented.pairs) * len(ways))
     run.launch("FindHyperedges", finder=oriented.finder(job.motif._size), motif=motif, r=2, cursors=counts)
     edges, way = xp.divmod(xp.flatnonzero(counts.total()), len(ways))

@@ -20,6 +20,8 @@ from .wedges import Wedges, bloom_bytes, butterfly_instances, index_blooms
 
 SIDES = ("left", "right")
 BYTES_PER_LINK = 12
+# h-index streams through links but has to sort and search blooms, so it takes links up to this many times larger.
+LINKS_PER_MEMBER = 128
 
 
 def tip(graph: Any, side: str = "left", **options: Unpack[Options]) -> Decomposition:
@@ -53,22 +55,21 @@ class Tip(PeelingJob):
 
     def build(self, run: Run, share: Share = WHOLE) -> Structure:
         """Links cost every wedge through the other side. Where its hubs make that dear, blooms cost far less."""
-        adjacency, items = self.graph._on(run.xp), self.items(run)
+        items = self.items(run)
         run.require("tip", items=len(items))
-        degrees = adjacency.degrees
-        low, high = degrees[adjacency.low], degrees[adjacency.high]
-        through, ranked = int((low if self.side else high).sum()), int(run.xp.minimum(low, high).sum())
-        del low, high
-        blooms = self._blooms(run, items, through) if share == WHOLE and through > 2 * ranked else None
-        return blooms or self._links(run, items, share)
+        return (self._blooms(run, items) if share == WHOLE else None) or self._links(run, items, share)
 
-    def _blooms(self, run: Run, items: Items, through: int) -> Structure | None:
+    def _blooms(self, run: Run, items: Items) -> Structure | None:
         xp, wedges = run.xp, Wedges(self.graph, run)
         ids = wedges.nodes - items.first_node
         mine = (ids >= 0) & (ids < len(items))
         node_items = xp.where(mine, xp.cumsum(mine) - 1, -1).astype(np.int32)
+        through = int((items.adjacency.degrees[wedges.nodes[~mine]] ** 2).sum())
         sizes = wedges.size_blooms(node_items=node_items)
         if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), len(items)):
+            return None
+        cheap = through < LINKS_PER_MEMBER * int(sizes.members[-1])
+        if run.method == "hindex" and cheap and run.fits(BYTES_PER_LINK * through // 2, len(items)):
             return None
         ids = ids[mine]
         return index_blooms(run, wedges.find_blooms(sizes, node_items=node_items), len(ids), ids, None)

@@ -9,14 +9,10 @@ import numpy as np
 from ..arrays import (
     Array,
     histogram,
-    inverse,
     largest,
     offsets_from,
     pack,
     row_ids,
-    row_sums,
-    sort_with_order,
-    spans,
     unpack,
 )
 from ..backends import Struct, tables
@@ -24,27 +20,10 @@ from ..engine import WHOLE, BloomStructure, Run, Share
 from ..engine.job import NodeInstances
 from ..engine.structure import check_count
 from ..graphs import BaseGraph
-from ..graphs.adjacency import Adjacency
+from .orient import orient
 
 # The peak of ranking a graph.
-BYTES_PER_EDGE = 90
-
-
-def prune(adjacency: Adjacency, run: Run) -> tuple[Array, Array]:
-    """The pairs left after stripping leaves, which are in no butterfly, while that pays; and the degrees left."""
-    xp, size = run.xp, adjacency.num_nodes
-    pairs, low, high, degrees = (
-        xp.arange(adjacency.num_pairs),
-        adjacency.low,
-        adjacency.high,
-        adjacency.degrees,
-    )
-    while int((degrees == 1).sum()) * 16 > len(pairs):
-        inner = degrees > 1
-        kept = xp.flatnonzero(inner[low] & inner[high])
-        pairs, low, high = pairs[kept], low[kept], high[kept]
-        degrees = histogram(low, size) + histogram(high, size)
-    return pairs, degrees
+BYTES_PER_EDGE = 60
 
 
 class BloomSizes(NamedTuple):
@@ -56,41 +35,27 @@ class BloomSizes(NamedTuple):
 
 
 class Wedges:
-    """Nodes get ranks by falling degree, and edges get ids by (apex, middle)."""
+    """Nodes get ranks by falling degree, and edges get ids by apex. Leaves, in no butterfly, are left out."""
 
     def __init__(self, graph: BaseGraph, run: Run) -> None:
         xp, adjacency = run.xp, graph._on(run.xp)
         run.require_free("finding butterflies", BYTES_PER_EDGE * adjacency.num_pairs)
-        pairs, degrees = prune(adjacency, run)
-        top = largest(degrees)
-        order = sort_with_order(top - degrees, top + 1)[1]
-        size = int((degrees > 0).sum())
-        rank = inverse(order)
-        a, b = rank[adjacency.low[pairs]], rank[adjacency.high[pairs]]
-        apexes, middles = xp.minimum(a, b), xp.maximum(a, b)
-        by_edge = sort_with_order(apexes.astype(np.int64) * size + middles, size * size)[1]
-        ranked = Adjacency.from_pairs(apexes[by_edge], middles[by_edge], size)
+        degrees = adjacency.degrees
+        inner, top = xp.flatnonzero(degrees > 1), largest(degrees)
+        ranks = xp.full(adjacency.num_nodes, -1, dtype=np.int32)
+        ranks[inner] = places = run.backend.group(top - degrees[inner], top + 1)[1]
+        self.run, self.graph = run, graph
+        self.nodes = xp.empty(len(inner), dtype=np.int32)  # the graph's id for each rank
+        self.nodes[places] = inner
+        offsets, middles, self.pairs, _ = orient(adjacency, run, ranks, order=self.nodes)
 
-        offsets = offsets_from(histogram(ranked.low, size))
-        upward = spans(ranked.offsets[:-1], ranked.degrees - xp.diff(offsets))
-        firsts = xp.empty(len(pairs), dtype=np.int64)
-        firsts[ranked.pair_ids[upward]] = upward + 1
-        lasts = ranked.offsets[1:][ranked.high]
-
-        self.run, self.graph, self.ranked = run, graph, ranked
-        self.nodes = order[:size]  # the graph's id for each rank
-        self.pairs = pairs[by_edge]  # and for each edge
-        self.struct = Struct(
-            "Wedges",
-            offsets=offsets,
-            middles=ranked.high,
-            firsts=firsts,
-            lasts=lasts,
-            ends=ranked.neighbours,
-            onward=ranked.pair_ids,
-            work=row_sums(lasts - firsts, offsets),
-            tables=tables(size),
-        )
+        middle_offsets, places = run.backend.group(middles, len(inner))
+        firsts, lasts = xp.empty((2, len(middles)), dtype=np.int64)
+        ends, onward = xp.empty((2, 2 * len(middles)), dtype=np.int32)
+        fields = {"offsets": offsets, "middles": middles, "firsts": firsts, "lasts": lasts, "ends": ends}
+        fields |= {"onward": onward, "work": xp.empty(len(inner), dtype=np.int64)}
+        run.launch("LayWedges", **fields, middle_offsets=middle_offsets, places=places, nodes=len(inner))
+        self.struct = Struct("Wedges", **fields, tables=tables(len(inner)))
 
     def count(self, per: str | None = None, share: Share = WHOLE) -> Array:
         """Butterflies per ranked "node" or "edge" or, as one element, in total."""
@@ -166,12 +131,11 @@ def butterfly_instances(graph: BaseGraph, run: Run) -> NodeInstances:
     xp, wedges = run.xp, Wedges(graph, run)
     sizes = wedges.size_blooms()
     run.require("measuring butterflies", 48 * int(sizes.members[-1]))
-    blooms, ranked = wedges.find_blooms(sizes), wedges.ranked
+    blooms, apexes, middles = wedges.find_blooms(sizes), row_ids(wedges.struct.offsets), wedges.struct.middles
     count = check_count(2 * (len(blooms.starts) - 1), "ends of blooms") // 2
-    middles = ranked.high[blooms.members[:, 0]]
     inward, onward = blooms.members[blooms.starts[:-1]].T
-    ends = ranked.low[onward] - ranked.high[inward] + ranked.high[onward]
-    nodes = wedges.nodes[xp.concatenate([middles, ranked.low[inward], ends])]
+    ends = apexes[onward] - middles[inward] + middles[onward]
+    nodes = wedges.nodes[xp.concatenate([middles[blooms.members[:, 0]], apexes[inward], ends])]
     as_end = 2 * xp.arange(count, dtype=np.int32) + 1
     nodes, entries = unpack(
         xp.sort(pack(nodes, xp.concatenate([2 * row_ids(blooms.starts), as_end, as_end])))

@@ -49,19 +49,21 @@ class Wing(PeelingJob):
         sizes = wedges.size_blooms(owned=owned)
         if run.fits(bloom_bytes(run, sizes, 2), self.graph.num_edges):
             return index_blooms(run, wedges.find_blooms(sizes, owned=owned), edges, wedges.pairs, owned)
-        counts = wedges.count("edge")
-        search = Struct("ButterflySearch", graph=csr(wedges.ranked), counts=counts)
-        return Structure(
-            search, counts, int((counts if owned is None else counts[owned]).sum()), wedges.pairs, owned
-        )
+        ranked = Structure(wedges.struct, wedges.count("edge"), 0, wedges.pairs)
+        counts = ranked.outward(ranked.support, self.graph.num_edges)
+        owned = None if owned is None else ranked.outward(owned, len(counts))
+        search = Struct("ButterflySearch", graph=csr(self.graph._on(run.xp)), counts=counts)
+        return Structure(search, counts, int((counts if owned is None else counts[owned]).sum()), owned=owned)
 
 
 def _owned_edges(wedges: Wedges, share: Share) -> Array:
     """Edges go with their node on the side where most blooms end, so that such a bloom is in two shares at most."""
-    graph, ranked, xp = wedges.graph, wedges.ranked, wedges.run.xp
+    graph, xp = wedges.graph, wedges.run.xp
     members = xp.diff(wedges.size_blooms().members)
     on_left = 2 * int(members[wedges.nodes < len(graph._sides[0])].sum()) >= int(members.sum())
     adjacency = graph._on(xp)
     nodes = (adjacency.low if on_left else adjacency.high)[wedges.pairs]
-    first, last = share.span(sum_by(nodes, ranked.degrees[ranked.high], graph.num_nodes))
+    first, last = share.span(
+        sum_by(nodes, adjacency.degrees[wedges.nodes][wedges.struct.middles], graph.num_nodes)
+    )
     return (nodes >= first) & (nodes < last)

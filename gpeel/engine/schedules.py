@@ -9,11 +9,15 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, largest
 from ..backends import Struct
 from ..backends.base import PROGRESS, STATE_WORDS
 from .run import Run
 from .structure import Structure
+
+
+# Items are visited by rising value, as peeling would. After a round this busy they are sorted again.
+RESORT_PASSES = 0.25
 
 
 class Round(NamedTuple):
@@ -45,12 +49,16 @@ def solve(
     if len(structure.support) == 0:
         return Outcome(structure.support)
     if run.method == "peel":
-        return Outcome(peel(structure, run))
+        shift = largest(structure.support).bit_length()
+        room = shift + len(structure.support).bit_length() <= 62
+        # Without room for an item's place in the queue beside its support, h-index gives the same numbers.
+        if room or structure.pairwise:
+            return Outcome(peel(structure, run, shift if room else 0))
     start = structure.support if bounds is None else run.xp.minimum(structure.support, bounds)
     return iterate(HIndex(structure, run, start), run, size, watch)
 
 
-def peel(structure: Structure, run: Run) -> Array:
+def peel(structure: Structure, run: Run, shift: int) -> Array:
     xp, items = run.xp, len(structure.support)
     number, state = xp.empty(items, dtype=np.int64), xp.zeros(STATE_WORDS, dtype=np.int64)
     run.progress.stage("peeling", lambda: int(state[PROGRESS]) / items)
@@ -60,7 +68,7 @@ def peel(structure: Structure, run: Run) -> Array:
         items=items,
         support=structure.support.copy(),
         number=number,
-        position=xp.full(items, np.iinfo(np.int32).max, dtype=np.int32),
+        shift=shift,
         queue=xp.empty(items, dtype=np.int32),
         near=xp.empty(2 * items, dtype=np.int32),
         state=state,
@@ -89,7 +97,7 @@ class HIndex:
         self._structure, self._run = structure, run
         self._values = Struct("Values", words=2 * bounds, slack=run.xp.where(bounds > 0, -bounds, 0))
         self._struct = structure.for_hindex(run, self._values)
-        self._order = structure.in_order(bounds, bounds > 0)
+        self._order = structure.in_order(run, bounds, bounds > 0)
         self.active = len(self._order)
 
     def values(self) -> Array:
@@ -119,9 +127,14 @@ class HIndex:
         )
         structure.after_round(run, self._struct, values, totals)
         summary = totals.total()
-        summary[2] = (values.slack[self._order] < 0).sum()
+        waiting = self.waiting()
+        summary[2] = run.xp.count_nonzero(waiting if structure.owned is None else waiting & structure.owned)
         changes, visited, self.active = summary.tolist()
-        return changes, visited / max(structure.entries, 1)
+        passes = visited / max(structure.entries, 1)
+        if passes > RESORT_PASSES and self.active:
+            now = self.values()
+            self._order = structure.in_order(run, now, now > 0)
+        return changes, passes
 
 
 def iterate(rounds: Rounds, run: Run, size: int, watch: Callable[[Rounds], None] | None = None) -> Outcome:

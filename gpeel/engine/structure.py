@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, namespace, offsets_from, sort_with_order
+from ..arrays import Array, largest, namespace, offsets_from, sort_with_order
 from ..backends import Struct, Tally
 from ..errors import InputError
 from ..graphs.adjacency import Adjacency
@@ -79,6 +79,11 @@ class Structure:
         run.launch("Support", structure=struct, items=items, owned=owned, support=support)
         return cls(struct, support, entries, ids, owned, struct.nbytes if struct.struct == "Links" else 0)
 
+    @property
+    def pairwise(self) -> bool:
+        """Whether every instance is listed, and has two items."""
+        return self.struct.struct in ("Links", "Projection")
+
     def inward(self, values: Array) -> Array:
         """From the result's ids to the structure's."""
         return values if self.ids is None else values[self.ids]
@@ -90,12 +95,16 @@ class Structure:
         spread[self.ids] = values
         return spread
 
-    def in_order(self, keys: Array, wanted: Array) -> Array:
+    def in_order(self, run: Run, keys: Array, wanted: Array) -> Array:
         """The wanted items that are owned, by rising key."""
-        xp = namespace(keys)
-        items = xp.flatnonzero(wanted if self.owned is None else wanted & self.owned)
+        items = run.xp.flatnonzero(wanted if self.owned is None else wanted & self.owned).astype(np.int32)
         keys = keys[items]
-        return items[sort_with_order(keys, int(keys.max()) + 1 if len(keys) else 1)[1]].astype(np.int32)
+        bound = largest(keys) + 1
+        if bound > len(keys):
+            return items[sort_with_order(keys, bound)[1]]
+        ordered = run.xp.empty_like(items)
+        ordered[run.backend.group(keys, bound)[1]] = items
+        return ordered
 
     def for_peel(self, run: Run) -> Struct:
         return self.struct
@@ -119,16 +128,15 @@ class Structure:
 
     def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
         # From the top down, a link is seldom displaced.
-        order = self.in_order(ranks.max() - ranks, ranks > 0)
-        run.launch(
-            "Connect", structure=self.struct, forest=forest, ranks=ranks, order=order, count=len(order)
-        )
+        order = self.in_order(run, ranks.max() - ranks, ranks > 0)
+        given = {"forest": forest, "hints": run.xp.zeros(len(ranks), dtype=np.int64), "ranks": ranks}
+        run.launch("Connect", structure=self.struct, **given, order=order, count=len(order))
 
 
 class BloomStructure(Structure):
     @staticmethod
     def estimate(run: Run, blooms: int, members: int, width: int) -> int:
-        schedule = 4 * width * members + 12 * blooms if run.method == "peel" else 16 * members + 4 * blooms
+        schedule = 4 * width * members + 20 * blooms if run.method == "peel" else 16 * members + 4 * blooms
         return 4 * width * (1 + width) * members + 16 * blooms + schedule
 
     @property
@@ -136,12 +144,11 @@ class BloomStructure(Structure):
         return len(self.struct.starts) - 1
 
     def for_peel(self, run: Run) -> Struct:
-        return self.struct.replace(
-            marks=run.xp.zeros(self.blooms, dtype=np.int32),
-            marked=run.xp.empty(self.blooms, dtype=np.int32),
-            sizes=run.xp.diff(self.struct.starts).astype(np.int32),
-            live=self.struct.members.copy(),
-        )
+        xp, starts = run.xp, self.struct.starts
+        # A Roll's second word is its size, then a zero.
+        rolls = xp.stack([starts[:-1], xp.diff(starts)], axis=1)
+        marked = xp.empty(self.blooms, dtype=np.int32)
+        return self.struct.replace(rolls=rolls, marked=marked, live=self.struct.members.copy())
 
     def for_hindex(self, run: Run, values: Struct) -> Struct:
         levels, ranked = run.xp.empty((2, len(self.struct.members)), dtype=np.int64)

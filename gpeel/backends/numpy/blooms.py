@@ -34,24 +34,24 @@ def _members(b: Struct, blooms: Array) -> Iterator[tuple[Array, Array]]:
 
 def bloom_losses(b: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
     stop, wing = position[frontier[-1]] + 1, b.members.shape[1] == 2
-    marked = []
+    marked, sizes = [], b.rolls[:, 1]
     for part in batches(b.offsets[1:][frontier] - b.offsets[frontier]):
         owners, blooms, twins = _entries(b, frontier[part])
         if wing:
             first = (position[twins] > position[frontier[part]][owners]).nonzero()[0]
             blooms, twins = blooms[first], twins[first]
-            yield twins, b.sizes[blooms].astype(np.int64) - 1
-        marked.append(blooms[b.sizes[blooms] > 1])
+            yield twins, sizes[blooms] - 1
+        marked.append(blooms[sizes[blooms] > 1])
     dying = np.sort(np.concatenate(marked))
     starts, counts = runs(dying)
     marked_blooms = dying[starts]
-    for part in batches(b.sizes[marked_blooms]):
+    for part in batches(sizes[marked_blooms]):
         blooms = marked_blooms[part]
         begin = b.starts[blooms]
-        members = b.live.take(expand(begin, begin + b.sizes[blooms])[1], axis=0)
+        members = b.live.take(expand(begin, begin + sizes[blooms])[1], axis=0)
         live = position.take(members) >= stop
         members = members.compress(live[:, 0] & live[:, 1] if wing else live[:, 0], axis=0)
-        b.sizes[blooms] = left = b.sizes[blooms] - counts[part]
+        sizes[blooms] = left = sizes[blooms] - counts[part]
         places = expand(begin, begin + left)[1]
         # A wedge's two int32 edges move as one word.
         (b.live.view(np.int64) if wing else b.live)[:, 0][places] = (

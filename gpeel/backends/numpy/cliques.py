@@ -13,7 +13,7 @@ from ..base import Struct, Tally
 from .common import Steps, batches, claim, expand
 from .motif import arrangements, role_items, triangle_keys
 
-__all__ = ["census", "find_hyperedges", "list_triangles", "orient"]
+__all__ = ["census", "find_hyperedges", "list_triangles"]
 
 # The most cells in the table that looks up the third side of a batch of wedges.
 TABLE_CELLS = 1 << 22
@@ -23,27 +23,6 @@ class Cliques(NamedTuple):
     nodes: list[Array]
     edges: list[Array]
     triangles: list[Array]
-
-
-def orient(
-    offsets: Array,
-    neighbours: Array,
-    pair_ids: Array,
-    degrees: Array,
-    nodes: int,
-    places: Array,
-    keep: Array | None = None,
-    targets: Array | None = None,
-    pairs: Array = None,
-) -> None:
-    priority = pack(degrees, np.arange(nodes))
-    upward = priority[neighbours] > priority.repeat(degrees)
-    if keep is not None:
-        upward &= keep[pair_ids]
-    if targets is None:
-        places[:] = row_sums(upward, offsets)
-    else:
-        targets[:], pairs[:] = neighbours.compress(upward), pair_ids.compress(upward)
 
 
 def _closed(

@@ -56,7 +56,7 @@ def join(forest: Struct, a: Array, b: Array, levels: Array, count: int) -> None:
         a, b, levels = a[again], b[again], levels[again]
 
 
-def connect(structure: Struct, forest: Struct, ranks: Array, order: Array, count: int) -> Steps:
+def connect(structure: Struct, forest: Struct, hints: Array, ranks: Array, order: Array, count: int) -> Steps:
     for batch in in_batches(structure, order):
         owners, others, _ = instances(structure, batch)
         items = batch[owners]

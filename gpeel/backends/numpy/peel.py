@@ -17,10 +17,8 @@ __all__ = ["peel"]
 ALIVE = np.iinfo(np.int32).max
 
 
-def peel(
-    structure: Struct, items: int, support: Array, number: Array, position: Array, state: Array, **_: Array
-) -> Steps:
-    queued, alive = 0, np.arange(items)
+def peel(structure: Struct, items: int, support: Array, number: Array, state: Array, **_: Array) -> Steps:
+    queued, alive, position = 0, np.arange(items), np.full(items, ALIVE, dtype=np.int32)
     while queued < items:
         # Only the items up to `limit`, and those that fall to it, are searched for the next level.
         alive = alive[position[alive] == ALIVE]

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, row_ids, sort_with_order
+from ...arrays import Array, row_ids, row_sums, sort_with_order
 from ..base import Struct, Tally
 from .common import Steps, batches, expand, pairs_among, runs
 
-__all__ = ["count_butterflies", "find_blooms"]
+__all__ = ["count_butterflies", "find_blooms", "lay_wedges"]
 
 
 class Found(NamedTuple):
@@ -22,6 +22,25 @@ class Found(NamedTuple):
     sizes: Array
     edges: Array  # apex - middle
     onward: Array  # middle - end
+
+
+def lay_wedges(
+    offsets: Array,
+    middles: Array,
+    middle_offsets: Array,
+    places: Array,
+    nodes: int,
+    firsts: Array,
+    lasts: Array,
+    ends: Array,
+    onward: Array,
+    work: Array,
+) -> None:
+    apexes, edges = row_ids(offsets), np.arange(len(middles))
+    there, here = offsets[middles] + places, middle_offsets[1:][apexes] + edges
+    ends[there], ends[here], onward[there], onward[here] = apexes, middles, edges, edges
+    firsts[:], lasts[:] = there + 1, (offsets + middle_offsets)[1:][middles]
+    work[:] = row_sums(lasts - firsts, offsets)
 
 
 def _blooms(w: Struct, first: int, last: int) -> Iterator[Found]:
