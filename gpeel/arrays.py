@@ -27,6 +27,11 @@ def to_host(array: Array) -> Array:
     return array.get() if on_device(array) else array
 
 
+def scalar(value: Any) -> Any:
+    """CuPy gives an array with no dimensions where NumPy gives a number, as from `max()`. This is that number."""
+    return value.item() if on_device(value) and value.ndim == 0 else value
+
+
 def move(array: Array, xp: Namespace) -> Array:
     """The array in the memory that `xp` works on; no copy if it is there already."""
     return to_host(array) if xp is np else xp.asarray(array)

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Array, Frame, largest, move
+from ..arrays import Array, Frame, largest, move, scalar
 from ..cluster.peeling import SharedRounds, nest
 from ..engine import Forest, Outcome, Run, Structure, running, solve
 from ..engine.forest import Components, ranks_of
@@ -79,6 +79,7 @@ class Decomposition(Result):
 
     def subgraph(self, k: float) -> BaseGraph:
         """The graph of the items with number >= k. From an inexact result, a graph that contains it."""
+        k = scalar(k)
         if isinstance(k, bool) or not isinstance(k, (int, float, np.integer, np.floating)) or k != k:
             raise InputError(f"k must be a number, not {k!r}")
         items = self._items()

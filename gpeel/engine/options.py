@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import Any, TypedDict
 
+from ..arrays import scalar
 from ..errors import InputError
 
 METHODS = ("auto", "hindex", "peel")
@@ -35,12 +36,14 @@ def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
 
 
 def check_whole(name: str, value: Any, least: int) -> int:
+    value = scalar(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
     return int(value)
 
 
 def check_share(name: str, value: Any) -> float:
+    value = scalar(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{name} must be a share from 0 to 1, such as 0.1, not {value!r}")
     return float(value)

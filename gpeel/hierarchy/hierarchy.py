@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Frame, distinct, move, to_host, unpack
+from ..arrays import Array, Frame, distinct, move, scalar, to_host, unpack
 from ..engine import Run, running
 from ..engine.forest import Components
 from ..engine.items import Items, node_columns
@@ -165,13 +165,14 @@ class Hierarchy:
     def measure(self, ids: int | Iterable[int]) -> Frame:
         """For each subgraph's set of nodes: induced `edges` and `density`, the `motifs` inside it, `motif_degree`
         (those per node), `conductance` (motifs cut, over the smaller side's motif ends) and `share:LABEL`."""
+        ids = scalar(ids)
         chosen = self._checked(ids if isinstance(ids, Iterable) else [ids])
         with running(self._options) as run:
             return measure_sets(self._job, run, self._tree, self._node_placements, move(chosen, run.xp))
 
     def _checked(self, ids: Any) -> Array:
         values = to_pandas(to_host(ids))
-        values = np.asarray(values if hasattr(values, "shape") else list(values))
+        values = np.asarray(values if hasattr(values, "shape") else list(map(scalar, values)))
         if values.ndim != 1 or (len(values) and values.dtype.kind not in "iu"):
             raise InputError(
                 "subgraph ids must be whole numbers, such as those in the column `id` of `subgraphs`"
