@@ -88,7 +88,7 @@ class Result:
             raise InputError(f"the motif's labels cannot be saved ({error}); use text or numbers") from None
         arrays = {f"graph_{name}": array for name, array in arrays.items()}
         arrays |= {name: to_host(getattr(self, f"_{name}")) for name in self._array_names}
-        with atomic_write(path, [self.graph._path]) as file:
+        with atomic_write(path, self.graph._inputs) as file:
             np.savez(file, header=np.frombuffer(text.encode(), dtype=np.uint8), **arrays)
 
     def _require_exact(self, what: str) -> None:
@@ -147,7 +147,7 @@ class Checkpoints:
         if self._path is not None:
             from ..io import check_destination, is_stream
 
-            check_destination(self._path, [job.graph._path])
+            check_destination(self._path, job.graph._inputs)
             if is_stream(self._path):
                 raise InputError(f"a checkpoint must be a file, not {self._path}")
             if os.path.exists(os.path.expanduser(self._path)):

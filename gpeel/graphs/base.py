@@ -21,7 +21,8 @@ class BaseGraph:
 
     kind: ClassVar[str]
     source: str | None = None  # which file, format and columns it was read from
-    _path: str | None = None  # that file, which no output may replace
+    _path: str | None = None  # that file
+    _inputs: tuple[str, ...] = ()  # it and any file of node labels, which no output may replace
     dropped_loops: int
     dropped_repeats: int
     _adjacency: Adjacency

@@ -121,7 +121,7 @@ class DiGraph(BaseGraph):
         """The graph without directions, signs or edge labels. It shares this one's memory."""
         adjacency = replace(self._adjacency, forward=None, backward=None)
         graph = Graph._from_parts(Parts(adjacency, self._sides, self._node_classes, self._node_label_names))
-        graph.source = self.source
+        graph.source, graph._path, graph._inputs = self.source, self._path, self._inputs
         return graph
 
 

@@ -9,13 +9,12 @@ import warnings
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import IO, Any, TypeAlias
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
 
 from ..errors import GpeelError, InputError, MemoryLimitError
-from ..graphs import BaseGraph, BipartiteGraph, DiGraph, Graph
+from ..graphs import BipartiteGraph, DiGraph, Graph
 from . import limits, unpack
 from .content import FORMATS, content
 from .layout import SEPARATORS
@@ -26,8 +25,6 @@ Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 AnyGraph: TypeAlias = Graph | DiGraph | BipartiteGraph
 
 KINDS = ("bipartite", "undirected", "directed")
-# The files behind each graph, which `write` must not replace.
-READ_FROM: WeakKeyDictionary[BaseGraph, list[str]] = WeakKeyDictionary()
 _TAKEN_BY = {"weights": ("undirected",), "signs": ("directed",)}
 
 
@@ -147,7 +144,8 @@ def read_graph(
             raise
         raise MemoryLimitError(f"{request.name} does not fit in memory; use a machine with more") from None
     graph.source = "; ".join([", ".join([title, *request.facts]), *request.doubts])
-    READ_FROM[graph] = [os.path.abspath(os.path.expanduser(file)) for file in files if file != "-"]
+    graph._inputs = tuple(os.path.abspath(os.path.expanduser(file)) for file in files if file != "-")
+    graph._path = graph._inputs[0] if path in files and path != "-" else None
     for doubt in request.doubts:
         if warn:
             warn(f"{request.name}: {doubt}")

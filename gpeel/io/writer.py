@@ -9,7 +9,6 @@ from ..errors import InputError
 from ..graphs import BaseGraph
 from .atomic import Destination, check_destination
 from .graphml import write_graphml
-from .reader import READ_FROM
 from .tables import TABLE_SUFFIXES, write_table
 
 GRAPH_SUFFIXES = (*TABLE_SUFFIXES, ".graphml")
@@ -29,7 +28,7 @@ def write(data: Any, path: Destination) -> None:
         formula gets an apostrophe in front, which `read` removes.
     """
     graph = data if isinstance(data, BaseGraph) else None
-    inputs = () if graph is None else READ_FROM.get(graph, ())
+    inputs = () if graph is None else graph._inputs
     check_destination(path, inputs, GRAPH_SUFFIXES)
     if not os.fspath(path).lower().endswith(".graphml"):
         write_table(data if graph is None else graph.to_frame(), path)

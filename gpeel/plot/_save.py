@@ -43,7 +43,7 @@ def save(result: Any, path: Destination, *, title: str | None = None) -> None:
     graph = _draw(figure, result).graph
     if title is not None:
         figure.suptitle(canvas.short(title, 100), fontsize="x-large", **canvas.LITERAL)
-    with atomic_write(path, [graph._path]) as file, warnings.catch_warnings():
+    with atomic_write(path, graph._inputs) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure.savefig(file, format=os.fspath(path).lower().rpartition(".")[2], dpi=130)
 
