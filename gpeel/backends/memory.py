@@ -11,16 +11,16 @@ CGROUPS = Path("/sys/fs/cgroup")
 MEMBERSHIP = Path("/proc/self/cgroup")
 
 
-def _words(path: Path) -> list[str]:
+def _words(path: Path, separator: str | None = None) -> list[str]:
     try:
-        return path.read_text().split()
+        return path.read_text().strip().split(separator)
     except OSError:
         return []
 
 
 def _groups(controller: str) -> Iterator[Path]:
     """This process's control group and those above it, in the layouts of both versions."""
-    for line in _words(MEMBERSHIP):
+    for line in _words(MEMBERSHIP, "\n"):
         names, _, path = line.partition(":")[2].partition(":")
         if not names or controller in names.split(","):
             group = Path(path.lstrip("/"))
@@ -33,7 +33,8 @@ def _container_room() -> Iterator[int]:
         used = _words(group / "memory.current") or _words(group / "memory.usage_in_bytes")
         if limit and used and limit[0].isdigit() and int(limit[0]) < 1 << 60:
             stat = _words(group / "memory.stat")
-            cached = dict(zip(stat[::2], stat[1::2], strict=False)).get("inactive_file", 0)
+            sizes = dict(zip(stat[::2], stat[1::2], strict=False))
+            cached = sizes.get("total_inactive_file", sizes.get("inactive_file", 0))
             yield int(limit[0]) - int(used[0]) + int(cached)
 
 
