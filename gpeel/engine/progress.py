@@ -15,7 +15,7 @@ class Progress:
     """`wanted` is None for "on a terminal only"."""
 
     def __init__(self, wanted: bool | None) -> None:
-        self._shown = sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted
+        self._shown = sys.stderr is not None and (sys.stderr.isatty() if wanted is None else wanted)
         self._from = time.monotonic() + (0 if wanted else DELAY_SECONDS)
         self._bar: Any = None
         self._title, self._held = "preparing", False
