@@ -51,6 +51,8 @@ class Decomposition(Result):
         assert isinstance(job, PeelingJob)
         if not len(support) == len(numbers) == len(job.items(run)):
             raise ValueError("the numbers do not match the graph")
+        if bool((numbers > support).any()):
+            raise ValueError("a number is above its count of motifs")
         return cls(job, support, Outcome(numbers, exact, rounds), run.later())._with_cluster(run)
 
     def _with_cluster(self, run: Run) -> Self:

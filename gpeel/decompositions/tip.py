@@ -47,6 +47,10 @@ class Tip(PeelingJob):
     kinds = ("bipartite",)
     arity = 2
 
+    def __post_init__(self) -> None:
+        if self.side not in range(len(SIDES)):
+            raise ValueError("there is no such side")
+
     def items(self, run: Run) -> Items:
         return Items(self.graph, run.xp, 1, self.side)
 
