@@ -1,11 +1,13 @@
 """Builds the kernels for the CPU. Without a C++ compiler the install goes on, and gpeel uses NumPy."""
 
+import os
 from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 
 HEADERS = sorted(str(path) for path in Path("kernels").glob("*.h"))
 INCLUDES = [word for path in HEADERS if "team_" not in path for word in ("-include", path)]
+OPTIMISE = [] if "-O" in os.environ.get("CXXFLAGS", "") else ["-O3"]
 
 setup(
     packages=[*find_packages(include=["gpeel*"]), "gpeel.kernels"],
@@ -15,7 +17,7 @@ setup(
             "gpeel.backends._host",
             sources=["kernels/host.cpp"],
             depends=HEADERS,
-            extra_compile_args=["-std=c++17", "-O3", "-g0", "-pthread", "-fvisibility=hidden", *INCLUDES],
+            extra_compile_args=["-std=c++17", *OPTIMISE, "-g0", "-pthread", "-fvisibility=hidden", *INCLUDES],
             extra_link_args=["-pthread"],
             language="c++",
             optional=True,
