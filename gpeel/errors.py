@@ -20,6 +20,10 @@ class MemoryLimitError(GpeelError, MemoryError):
         super().__init__(message)
         self.needed = needed
 
+    def __reduce__(self) -> tuple[type, tuple[str, int | None]]:
+        # Without this, Dask cannot rebuild a worker's error and raises a plain Exception instead.
+        return type(self), (str(self), self.needed)
+
 
 class InexactError(GpeelError, ValueError):
     """Exact numbers are needed, and the run was stopped early."""
