@@ -110,6 +110,7 @@ struct CliqueSearch {
           --n;
           continue;
         }
+        team.breathe();
         const i64 j = at[n]++;
         if (!extend(c, n, graph.neighbours[j], from[n], graph.pair_ids[j])) continue;
         if (n + 1 == s) {

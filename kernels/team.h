@@ -18,6 +18,7 @@
 //   split(begin, end, f)           f(part_of_team, j), for nested loops
 //   select_nested(begin, end, values, row, test, f)
 //                                  f(part_of_team, i, j) for each j in the Span row(i) with test(values[j])
+//   breathe()                      in any other long loop, so that the host can notice Ctrl-C
 //   sum(x), max(x), first(x)       for all members; each is also a sync()
 //   ballot(keep, total)            the number kept before this member; adds all those kept to total
 //   claim(n), claimed()            a counter for the item in hand, and its value after a sync

@@ -44,6 +44,7 @@ struct Member {
   GP_FN void lower_to(i64* at, i64 x) const {
     if (x < load(at)) atomicMin(at, x);
   }
+  GP_FN void breathe() const {}
   GP_FN void fence() const { __threadfence(); }
   GP_FN i64 tally(const Tally& t, i64 i, i64 n) const { return add(t.counts + i, n); }
 };

@@ -64,6 +64,9 @@ struct Thread {
   u64 counter = 0, turns = 0;
 
   void sync() {}
+  void breathe() {
+    if (++turns % 1024 == 0) check_in();
+  }
   i64 sum(i64 x) { return x; }
   i64 max(i64 x) { return x; }
   i64 first(i64 x) { return x; }
@@ -115,7 +118,7 @@ struct Thread {
         rest.begin += n;
       }
       for (int k = 0; k < found; ++k) f(*this, i64(hits[k] >> 32), i64(u32(hits[k])));
-      if (++turns % 1024 == 0) check_in();
+      breathe();
     }
   }
 
@@ -129,7 +132,7 @@ struct Thread {
   template <class F>
   void split(i64 begin, i64 end, F f) {
     for (i64 j = begin; j < end; ++j) {
-      if (++turns % 1024 == 0) check_in();
+      breathe();
       f(*this, j);
     }
   }
