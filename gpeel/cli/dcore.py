@@ -47,7 +47,7 @@ def _run(session: Session, args: Namespace) -> None:
     session.files.write("output", lambda path: write_items(cores.to_frame(), path, graph))
     session.files.write("subgraph", lambda path: write_graph(cores.subgraph(**cell), path))
     session.files.tables({"frontier": lambda: cores.frontier(args.node), **groups.tables()})
-    write_views(session, lambda: cores, lambda: groups.hierarchy)
+    write_views(session, lambda: groups.hierarchy if args.path else cores)
     groups.describe_hierarchy()
     session.describe_run(cores)
     if graph.num_nodes and not session.console.silent:

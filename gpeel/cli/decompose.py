@@ -30,7 +30,7 @@ def _run(session: Session, args: Namespace) -> None:
     groups = Groups(session, lambda: result.hierarchy(getattr(args, "other_side", None)), side_of(result))
     write_numbers(session, result)
     session.files.tables({"role_profile": result.role_profile, **groups.tables()})
-    write_views(session, lambda: groups.hierarchy, lambda: groups.hierarchy)
+    write_views(session, lambda: groups.hierarchy)
     groups.describe_hierarchy()
     session.describe_run(result)
     groups.describe(why_no_group(result))

@@ -46,7 +46,7 @@ def _run(session: Session, args: Namespace) -> None:
             "rejected_links": linked.rejected,
         }
     )
-    write_views(session, lambda: linked.sweep if linked.swept else groups.hierarchy, lambda: groups.hierarchy)
+    write_views(session, lambda: linked.sweep if linked.swept else groups.hierarchy)
     if session.console.silent:
         return
     hierarchy = groups.hierarchy

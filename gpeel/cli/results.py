@@ -82,17 +82,17 @@ def finish_inexact(session: Session, result: Any, written: tuple[str, ...]) -> N
         )
 
 
-def write_views(session: Session, plotted: Callable[[], Any], reported: Callable[[], Any]) -> None:
-    """The two functions make what --plot and --report show."""
-    _plot(session, plotted)
-    session.files.write("report", lambda path: gpeel.report(reported(), path, title=_title(session.args)))
+def write_views(session: Session, shown: Callable[[], Any]) -> None:
+    """The files of --plot and --report. `shown` is called only if one is asked for."""
+    _plot(session, shown)
+    session.files.write("report", lambda path: gpeel.report(shown(), path, title=_title(session.args)))
 
 
-def _plot(session: Session, plotted: Callable[[], Any]) -> None:
+def _plot(session: Session, shown: Callable[[], Any]) -> None:
     if "plot" in session.files:
         from ..plot import save
 
-        session.files.write("plot", lambda path: save(plotted(), path, title=_title(session.args)))
+        session.files.write("plot", lambda path: save(shown(), path, title=_title(session.args)))
 
 
 def _title(args: Namespace) -> str:
