@@ -10,11 +10,9 @@ import warnings
 from collections.abc import Callable
 from functools import cache
 
-import numpy as np
-
-from ..arrays import Namespace, offsets_from
+from ..arrays import Namespace
 from ..errors import BackendError, InputError
-from .base import STATE_WORDS, Backend, Struct
+from .base import Backend
 from .cpu import CpuBackend
 from .cuda import CudaBackend
 from .numpy import NumpyBackend
@@ -25,8 +23,8 @@ BACKENDS: dict[str, Callable[[int | None], Backend]] = {
     "numpy": NumpyBackend,
 }
 
-# The tiny case, a triangle with a tail: each node's neighbours, and its core number.
-_NEIGHBOURS = ([1, 2], [0, 2], [0, 1, 3], [2])
+# The tiny case, a triangle with a tail, and its core numbers.
+_EDGES = [[0, 1], [0, 2], [1, 2], [2, 3]]
 _CORES = [2, 2, 2, 1]
 _NO_DEVICE = 100  # cudaErrorNoDevice
 
@@ -38,10 +36,7 @@ def open_backend(name: str = "auto", threads: int | None = None) -> Backend:
         except BackendError as error:
             if not is_absent(error):
                 _warn_once(f"the GPU is not used, and gpeel runs on the CPU: {error}")
-        try:
-            return BACKENDS["cpu"](threads)
-        except BackendError:
-            name = "numpy"
+        return open_host_backend(threads)
     if not isinstance(name, str) or name not in BACKENDS:
         raise InputError(f"there is no backend {name!r}; choose auto, {', '.join(BACKENDS)}")
     return BACKENDS[name](threads)
@@ -67,24 +62,15 @@ def proven_backend(name: str, threads: int | None = None) -> Backend:
 
 @cache
 def _trial_failure(xp: Namespace) -> str | None:
-    """What goes wrong with CuPy's own kernels, or with compiling and running one of ours."""
-    items = len(_NEIGHBOURS)
+    """What goes wrong with CuPy's own kernels, or with compiling and running ours."""
+    # Imported here because they depend on this module. The trial must take the path that a user's call takes.
+    from ..decompositions.core import core
+    from ..graphs import Graph
+
     try:
-        degrees = xp.asarray([len(row) for row in _NEIGHBOURS], dtype=np.int64)
-        others = xp.asarray([node for row in _NEIGHBOURS for node in row], dtype=np.int32)
-        numbers = xp.zeros(items, dtype=np.int64)
-        BACKENDS["cuda"](None).launch(
-            "Peel",
-            structure=Struct("Links", offsets=offsets_from(degrees), others=others),
-            items=items,
-            support=degrees,
-            number=numbers,
-            position=xp.full(items, np.iinfo(np.int32).max, dtype=np.int32),
-            queue=xp.empty(items, dtype=np.int32),
-            near=xp.empty(2 * items, dtype=np.int32),
-            state=xp.zeros(STATE_WORDS, dtype=np.int64),
-        )
-        found = numbers.tolist()
+        found = core(
+            Graph(xp.asarray(_EDGES)), backend="cuda", method="peel", progress=False
+        ).numbers.tolist()
     except Exception as error:
         return _brief(error)
     return None if found == _CORES else f"it gave the core numbers {found}, not {_CORES}"
