@@ -38,7 +38,7 @@ def make_ratings(seed=18):
 
 def best_groups(hierarchy):
     """The users of the three best groups."""
-    groups = [hierarchy.members(id) for id in hierarchy.top(3)["id"].tolist()]
+    groups = [hierarchy.members(id) for id in hierarchy.top(3)["id"].to_numpy()]
     return [set(members[members["side"] == "left"]["node"].to_numpy()) for members in groups]
 
 

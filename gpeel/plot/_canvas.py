@@ -71,14 +71,16 @@ def density_bar(ax: Axes, shown: Any, label: str = "density") -> None:
 
 def whole_ticks(*scales: Any) -> None:
     for scale in scales:
-        scale.set_major_locator(matplotlib("ticker").MaxNLocator("auto", integer=True, min_n_ticks=1))
+        scale.set_major_locator(
+            matplotlib("ticker").MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+        )
 
 
 def plain_ticks(scale: Any, low: float, high: float) -> None:
     """Label a logarithmic scale with ordinary numbers: 1, 2, 5, 10 if it is short, else 1, 10, 100."""
     ticker = matplotlib("ticker")
     scale.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    scale.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
+    scale.set_major_formatter(lambda x, _: f"{x:,.12f}".rstrip("0").rstrip("."))
     scale.set_minor_formatter(ticker.NullFormatter())
 
 

@@ -17,7 +17,7 @@ from ._layout import Layout, counted, expect
 
 WANTED = "the result of gpeel.dcore(graph)"
 # Nested sizes, as the indices often meet in one cell.
-MARKERS = {"bci": ("s", 190), "oci": ("o", 120), "ici": ("D", 45), "aci": ("o", 14)}
+MARKERS = {"bci": ("s", 190), "oci": ("o", 120), "ici": ("D", 55), "aci": ("o", 28)}
 NODE_COLOURS = (canvas.ACCENT, "#9c36b5", "#e6a700", "#e64980", "#2b8a3e", "#7f5539")
 
 
@@ -37,8 +37,8 @@ def dcore(result: DCore, ax: Axes = None, *, nodes: Any = None) -> Axes:
     handles, labels = [_staircase(ax, result.frontier(), canvas.INK, 0)], ["frontier"]
     for name, (marker, size) in MARKERS.items():
         out, in_, _ = zip(*indices.cells[name], strict=True)
-        face = canvas.INK if name == "aci" else "white"
-        style = {"facecolors": face, "edgecolors": canvas.INK, "zorder": 4, "clip_on": False}
+        face, edge = (canvas.INK, "white") if name == "aci" else ("white", canvas.INK)
+        style = {"facecolors": face, "edgecolors": edge, "zorder": 4, "clip_on": False}
         handles.append(ax.scatter(out, in_, size, marker=marker, **style))
         labels.append(f"{name.upper()} {getattr(indices, name):.4g}")
     for at, (one, frontier) in enumerate(zip(chosen, frontiers, strict=True)):
@@ -67,6 +67,9 @@ def _cells(ax: Axes, counts: Array, title: str, meaning: str) -> None:
     shown = np.ma.masked_equal(counts.T, 0)
     image = ax.imshow(shown, canvas.colours(), norm, origin="lower", aspect="auto", interpolation="nearest")
     canvas.colour_bar(ax, image, meaning)
+    for out, in_ in np.argwhere(counts) if max(counts.shape) <= 8 else ():
+        colour = "white" if norm(counts[out, in_]) > 0.6 else canvas.INK
+        ax.text(out, in_ - 0.3, f"{counts[out, in_]:,}", ha="center", va="center", size=8, color=colour)
     canvas.caption(ax, title, "least out-degree (min_out)", "least in-degree (min_in)")
     canvas.whole_ticks(ax.xaxis, ax.yaxis)
     ax.set(xlim=(-0.5, 1.03 * counts.shape[0] - 0.5), ylim=(-0.5, 1.03 * counts.shape[1] - 0.5))
@@ -124,7 +127,11 @@ def forest(
     note = f", {len(kept)} of {len(heads):,} branches drawn" if len(kept) < len(heads) else ""
     place = "least out- and in-degree" if path is None else "place on the path"
     canvas.caption(ax, f"D-core forest: {counted(len(layout), 'subgraph')}{note}", "", place)
-    ticks = matplotlib("ticker").MaxNLocator(integer=True, min_n_ticks=1).tick_values(0, max(depth, 1))
+    ticks = (
+        matplotlib("ticker")
+        .MaxNLocator(steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+        .tick_values(0, max(depth, 1))
+    )
     ticks = ticks[(ticks >= 0) & (ticks <= depth)]
     ax.set_yticks([y[0], *ticks], ["graph", *(f"{tick:.0f}" for tick in ticks)])
     margin = (depth - y[0]) / 15

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, pack, run_starts, to_host
+from ..engine.options import check_whole
 from . import _canvas as canvas
 from ._canvas import Axes, matplotlib
 from ._layout import EVEN_LEVELS, Layout, as_hierarchy, counted, degrees, describe, display_names
@@ -23,7 +24,7 @@ def hierarchy(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
         top: How many of the best groups to mark, and to list with their best connected members.
     """
     layout = Layout(as_hierarchy(result))
-    best, ax = layout.best(top), canvas.axis(ax, (9, 5.5))
+    best, ax = layout.best(check_whole("top", top, 0)), canvas.axis(ax, (9, 5.5))
     (lefts, widths), levels = layout.spans(), layout["level"]
     height = int(levels.max())
     wide = widths >= 4 / COLUMNS
@@ -42,9 +43,7 @@ def hierarchy(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
     canvas.caption(ax, f"{describe(layout.hierarchy)}: {sizes}", "", "level")
     canvas.density_bar(ax, boxes)
     if height <= EVEN_LEVELS // 2:
-        _write_sizes(
-            ax, layout, np.setdiff1d(np.flatnonzero(widths > 0.08), best), lefts + widths / 2, widths
-        )
+        _write_sizes(ax, layout, best, ~wide)
     for row in best:
         corner, style = (lefts[row], levels[row] - 0.5), {"fill": False, "color": canvas.ACCENT, "zorder": 3}
         ax.add_patch(matplotlib("patches").Rectangle(corner, widths[row], 1, clip_on=False, **style))
@@ -96,12 +95,35 @@ def _level_scale(ax: Axes, height: int) -> None:
     ax.set_yticks(sorted(ticks), [f"{tick:,}" for tick in sorted(ticks)])
 
 
-def _write_sizes(ax: Axes, layout: Layout, rows: Array, middles: Array, widths: Array) -> None:
+def _write_sizes(ax: Axes, layout: Layout, best: Array, thin: Array) -> None:
+    """Write each box's size where it fits, and how many subgraphs a level's last run of thin ones has."""
+    (lefts, widths), levels, densities = layout.spans(), layout["level"], layout["density"]
     points = 0.85 * 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-    for row in rows:
-        text, colour = layout.size(row), "white" if layout["density"][row] > 0.22 else canvas.INK
-        if 5.5 * len(text) < points * widths[row]:
-            ax.text(middles[row], layout["level"][row], text, ha="center", va="center", size=8, color=colour)
+
+    def write(text: str, right: float, width: float, level: int, density: float) -> None:
+        if 5.5 * len(text) + 8 < points * width:
+            style = {
+                "ha": "right",
+                "va": "center",
+                "size": 8,
+                "color": "white" if density > 0.22 else canvas.INK,
+            }
+            ax.annotate(text, (right, level), (-4, 0), textcoords="offset points", **style)
+
+    for row in np.flatnonzero(widths > 0.04):
+        width = widths[row] / 2 - 6 / points if row in best else widths[row]  # its badge is in the middle
+        write(layout.size(row), lefts[row] + widths[row], width, levels[row], densities[row])
+    for level in np.unique(levels[thin]):
+        rows = np.flatnonzero(levels == level)
+        rows = rows[rows > rows[~thin[rows]].max(initial=-1)]
+        if len(rows) > 1:
+            write(
+                f"{len(rows):,} small subgraphs",
+                lefts[rows[-1]],
+                widths[rows].sum(),
+                level,
+                densities[rows[-1]],
+            )
 
 
 def _introduce(layout: Layout, row: int) -> str:
@@ -123,7 +145,7 @@ def size_density(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
         top: How many of the best groups to mark.
     """
     layout = Layout(as_hierarchy(result))
-    best, ax = layout.best(top), canvas.axis(ax)
+    best, ax = layout.best(check_whole("top", top, 0)), canvas.axis(ax)
     table = layout.table[layout["density"] > 0]
     hidden = len(layout) - len(table)
     note = f" ({hidden:,} with no edge left out)" if hidden else ""
@@ -141,7 +163,7 @@ def size_density(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
             color=canvas.BLUE if leaf else "#9aa5b1",
             alpha=0.7,
             linewidths=0,
-            label="innermost" if leaf else "holds others",
+            label="leaf" if leaf else "holds others",
             rasterized=len(points) > canvas.MOST_SHAPES,
         )
     ax.set(

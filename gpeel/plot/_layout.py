@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array, inverse, offsets_from, to_host, unpack
 from ..decompositions.dcore import DCore
 from ..decompositions.linking import Sweep
+from ..decompositions.quark import Quark
 from ..decompositions.result import Decomposition
 from ..errors import InputError
 from ..frames import to_pandas
@@ -31,7 +32,7 @@ class Layout:
         rows: The row of each subgraph id.
         offsets, shares: Where a subgraph starts in its parent's width, and how much of it it takes. Siblings are
             to scale, by their items. Together they take the square root of their share of the parent's items,
-            which keeps the small dense end of a long chain visible.
+            which keeps the small dense end of a long chain visible. The root's children take 0.9 or more.
     """
 
     def __init__(self, hierarchy: Hierarchy) -> None:
@@ -45,7 +46,10 @@ class Layout:
 
         items, own = items[order], np.bincount(to_host(hierarchy._own), minlength=len(tree))[order]
         parents, before = np.maximum(tree.parents, 0), offsets_from(own)
-        scale = 1 / np.sqrt(np.maximum(items * (items - own).astype(float), 1))[parents]
+        inner = np.maximum(items - own, 1)
+        together = np.sqrt(inner / np.maximum(items, 1))
+        together[0] = max(together[0], 0.9)
+        scale = (together / inner)[parents]
         self.offsets, self.shares = (before[:-1] - before[parents + 1]) * scale, items * scale
         self.offsets[0], self.shares[0] = 0, 1
 
@@ -98,8 +102,11 @@ def expect(value: Any, kind: Any, what: str) -> Any:
 def describe(hierarchy: Hierarchy) -> str:
     if hierarchy.alpha is not None:
         return f"Weighted Linking, alpha {hierarchy.alpha:g}"
-    name = hierarchy._job.name
-    return "D-core forest" if name == "dcore" else f"{name.capitalize()} hierarchy"
+    job = hierarchy._job
+    if isinstance(job, Quark) and job.name != "truss":
+        detail = f"{job.order}, {job.motif._size}" if job.name == "nucleus" else job.motif._title
+        return f"{job.name.capitalize()} hierarchy" + (f" ({detail})" if detail else "")
+    return "D-core forest" if job.name == "dcore" else f"{job.name.capitalize()} hierarchy"
 
 
 def counted(number: float, noun: str) -> str:

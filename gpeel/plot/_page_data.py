@@ -38,6 +38,7 @@ def page_data(layout: Layout, dcore: DCore | None, share: float) -> dict[str, An
         "figures": _figures(layout, dcore),
         "style": {"colours": DENSITY_COLOURS, "power": DENSITY_POWER, "evenLevels": EVEN_LEVELS},
         "subgraphs": _subgraphs(layout, kept, numbered),
+        "allSubgraphs": bool(kept.all()),
         "wholeWidth": WHOLE_WIDTH,
         "best": numbered[best].tolist(),
         "nodes": _nodes(layout, dcore, numbered[_nearest_kept(layout, kept)], best, share, left_out),
@@ -58,7 +59,7 @@ def _figures(layout: Layout, dcore: DCore | None) -> list[tuple[str, str]]:
     summary = layout.hierarchy.summary()
     return [
         ("subgraphs", f"{summary['subgraphs']:,}"),
-        ("innermost", f"{summary['leaves']:,}"),
+        ("leaves", f"{summary['leaves']:,}"),
         ("levels", f"{summary['height']:,}"),
         ("largest k", f"{layout['k'].max():,.15g}"),
         ("mean height", f"{summary['mean_height']:,.1f}"),

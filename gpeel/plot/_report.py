@@ -34,9 +34,9 @@ def report(result: Any, path: Destination, *, title: str | None = None) -> None:
     """
     check_destination(path)
     layout = Layout(as_hierarchy(result))
-    source = layout.hierarchy.graph._path
+    graph = layout.hierarchy.graph
     if title is None:
-        title = os.path.basename(source or "") or describe(layout.hierarchy)
+        title = os.path.basename(graph._path or "") or describe(layout.hierarchy)
 
     share = 1.0
     while True:
@@ -45,7 +45,7 @@ def report(result: Any, path: Destination, *, title: str | None = None) -> None:
         if len(page) <= MOST_BYTES:
             break
         share *= 0.8 * MOST_BYTES / len(page)
-    with atomic_write(path, [source]) as file:
+    with atomic_write(path, graph._inputs) as file:
         file.write(page)
 
 

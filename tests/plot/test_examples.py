@@ -4,6 +4,8 @@ import runpy
 import sys
 from pathlib import Path
 
+import gpeel
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
@@ -30,3 +32,25 @@ def test_fraud_ring(monkeypatch, capsys):
         "  group 3: 10 users, 10 of the 10 in the small club",
     ]
     assert set(lines[-1].split(": ")[1].split()) == planted["ring"]
+
+
+def test_research_groups(monkeypatch, capsys):
+    story, lines = tell("research_groups.py", monkeypatch, capsys)
+    pairs, planted, consultant = story["make_coauthors"]()
+    graph = gpeel.Graph(pairs)
+    assert story["best_groups"](gpeel.truss(graph)) == list(planted.values())
+    assert sum(group in planted.values() for group in story["best_groups"](gpeel.core(graph))) == 1
+    assert lines[-5:] == [
+        *(
+            f"  group {at}: {len(planted[field])} authors, from {field}"
+            for at, field in enumerate(planted, 1)
+        ),
+        f"In 4 groups at once: {consultant}",
+    ]
+
+
+def test_directed_roles(monkeypatch, capsys):
+    story, lines = tell("directed_roles.py", monkeypatch, capsys)
+    _, planted, robot = story["make_messages"]()
+    assert lines[:3] == [f"{role}: {' '.join(sorted(people))}" for role, people in planted.items()]
+    assert lines[3].startswith(f"Most receivers: {robot} ")

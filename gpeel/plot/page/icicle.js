@@ -169,7 +169,7 @@ class Icicle extends Picture {
       if (right <= painted[line]) continue;
       painted[line] = right;
       const darkness = model.subgraphs.density[row] ** model.style.power;
-      const tall = Math.max(Math.round(y + height) - Math.round(y) - (height > 8), 1);
+      const tall = Math.max(Math.round(y + height) - Math.round(y) - !this.uneven, 1);
       pen.fillStyle = model.shade(darkness);
       pen.fillRect(Math.round(x), Math.round(y), right - Math.round(x) - (width > 4), tall);
       if (width > 50 && height > 15 && pen.measureText(model.size(row)).width < width - 10) {

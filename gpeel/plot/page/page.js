@@ -3,6 +3,7 @@
 const SHOWN_AT_FIRST = 200;
 const SHOWN_MORE = 1000;
 const SHOWN_MATCHES = 50;
+const unbroken = (text) => text.replaceAll(" ", "\u00a0");
 
 class Page {
   constructor(model) {
@@ -52,7 +53,7 @@ class Page {
     facts.push(`k ${number(k[row])}`, `level ${number(level[row])}`);
     const sides = model.bipartite ? [["Left", left[row]], ["Right", right[row]]] : [["Members", nodes[row]]];
     this.highlight(row, null);
-    this.showMembers(`Subgraph ${id[row]}${note}`, facts.join(", "), model.members(row), sides);
+    this.showMembers(`Subgraph ${id[row]}${note}`, facts.map(unbroken).join(", "), model.members(row), sides);
   }
 
   selectCell(minOut, minIn, size) {
@@ -99,7 +100,8 @@ class Page {
     const nodes = query ? this.model.search(query) : [];
     const cut = nodes.length > SHOWN_MATCHES ? `; the first ${SHOWN_MATCHES} are listed` : "";
     if (this.table.holders) this.follow(-1);
-    byId("found").textContent = query && `${counted(nodes.length, "node")} found${cut}.`;
+    const among = this.model.everyone.length < this.model.subgraphs.nodes[0] ? " among those in this page" : "";
+    byId("found").textContent = query && `${counted(nodes.length, "node")} found${among}${cut}.`;
     byId("matches").replaceChildren(...nodes.slice(0, SHOWN_MATCHES).map((node) => this.entry(node, true)));
   }
 
@@ -119,9 +121,10 @@ class Page {
 
     const name = () => element("bdi", {}, model.names[node]);
     const where = table.holders.size > 1 ? `${counted(table.holders.size - 1, "subgraph")} below` : "no subgraph but";
-    const corners = this.matrix?.corners.map(([out, into]) => `(${out}, ${into})`).join(", ");
+    const among = model.allSubgraphs ? "" : ", of those in this page";
+    const corners = this.matrix?.corners.map(([out, into]) => unbroken(`(${out}, ${into})`)).join(", ");
     byId("holding").replaceChildren("\u00d7 holding ", name());
-    byId("found").append(name(), ` is in ${where} the whole graph.`, corners ? ` Its outermost D-cores: ${corners}.` : "");
+    byId("found").append(name(), ` is in ${where} the whole graph${among}.`, corners ? ` Its outermost D-cores: ${corners}.` : "");
     this.select(homes[0] ?? 0);
   }
 }
