@@ -10,6 +10,7 @@ from contextlib import suppress
 from copy import copy
 from typing import Any, Self, TypeVar
 from uuid import uuid4
+from weakref import WeakSet
 
 from .. import __version__
 from ..arrays import Array, to_host
@@ -48,7 +49,8 @@ class Crew:
         self._graph._sides = tuple(Nodes(range(len(side))) for side in graph._sides)
         self._names: dict[str, str] = {}  # each worker's address, and its seat's name
         self._seats: list[Any] = []
-        self._pending: list[Any] = []
+        # A traceback can keep any future alive, and with it what it stands for on a worker.
+        self._futures: WeakSet[Any] = WeakSet()
         self.backend = self.method = ""  # what the workers use
 
     def __enter__(self) -> Self:
@@ -85,7 +87,7 @@ class Crew:
             self._client.submit(on_seat, name, task, *given, key=f"gpeel-{uuid4().hex}", workers=[address])
             for (address, name), given in zip(self._names.items(), arguments, strict=False)
         ]
-        self._pending = futures
+        self._futures.update(futures)
         return futures
 
     def gather(self, futures: list[Any]) -> list[Any]:
@@ -97,7 +99,9 @@ class Crew:
     def broadcast(self, value: Any) -> Any:
         """A future for a large value, sent to each worker once."""
         where = {"workers": list(self._names), "broadcast": True, "hash": False}
-        return self._wait(self._client.scatter([value], **where, asynchronous=True))[0]
+        futures = self._wait(self._client.scatter([value], **where, asynchronous=True))
+        self._futures.update(futures)
+        return futures[0]
 
     def _recruit(self) -> None:
         deadline = time.monotonic() + PATIENCE_SECONDS
@@ -169,7 +173,8 @@ class Crew:
         return worker is not None and not worker["metrics"]["task_counts"].get("executing")
 
     def _release(self) -> None:
-        futures, self._seats, self._pending, self._names = self._pending + self._seats, [], [], {}
+        futures = [*self._futures, *self._seats]
+        self._futures, self._seats, self._names = WeakSet(), [], {}
         if futures and self._client.status == "running":
             with suppress(OSError):
                 self._client.cancel(futures)

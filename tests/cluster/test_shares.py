@@ -1,0 +1,124 @@
+"""What workers run, with the transport left out: any number of shares, cut alike whatever each one's memory."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import gpeel
+from gpeel import generate
+from gpeel.cluster import crew, peeling
+from gpeel.cluster.worker import Seat
+from gpeel.decompositions import dcore_cluster
+from gpeel.engine import Run, Share
+from tests.cluster.jobs import JOBS, assert_same
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Makes a client whose workers are seats in this process: one for each (backend, whether it can store)."""
+
+    class Direct(crew.Crew):
+        def _recruit(self):
+            self._names = dict.fromkeys(range(len(self._client.workers)))
+            self._seats = [self._seat(*worker) for worker in self._client.workers]
+
+        def _seat(self, backend, stores):
+            run = Run(self._run.for_workers() | {"backend": backend, "threads": 1})
+            run.fits = lambda *_: stores
+            return Seat("", self._graph, {}, run)
+
+        def submit(self, task, arguments):
+            return [task(seat, *given) for seat, given in zip(self._seats, arguments, strict=False)]
+
+        def gather(self, value):
+            return value
+
+        broadcast = gather
+
+        def _release(self):
+            self._names = {}
+
+    for module in (crew, peeling, dcore_cluster):
+        monkeypatch.setattr(module, "Crew", Direct)
+    monkeypatch.setattr("gpeel.engine.run.check_client", lambda client: None)
+    monkeypatch.setattr("gpeel.engine.structure.MEMBERS_AT_ONCE", 500)
+    return lambda *workers: SimpleNamespace(status="running", workers=workers)
+
+
+@pytest.mark.parametrize("name", JOBS)
+@pytest.mark.parametrize("stores", ["+++", "-+-"])
+def test_any_mix_of_workers_gives_the_single_process_result(in_process, cpu, name, stores):
+    client = in_process(*zip([cpu, cpu, "numpy"], [sign == "+" for sign in stores], strict=True))
+    assert_same(JOBS[name](client=client), JOBS[name](backend="numpy"))
+
+
+@pytest.mark.parametrize("name", ["truss", "quark"])
+def test_ties_between_workers_with_different_ids_are_joined(in_process, name):
+    """In a sparse graph one lost instance splits a subgraph."""
+    client = in_process(*[("numpy", index % 2 == 0) for index in range(6)])
+    rng = np.random.default_rng(3)
+    cliques = rng.permutation(160).reshape(40, 4)[:, [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]]]
+    edges = np.concatenate([cliques.reshape(-1, 2), rng.integers(160, size=(300, 2))])
+    job = JOBS[name]
+    graph = type(job.args[0])(edges)
+    ours, theirs = (
+        job.func(graph, **job.keywords, **how) for how in ({"client": client}, {"backend": "numpy"})
+    )
+    assert_same(ours, theirs)
+
+
+@pytest.mark.parametrize("edges", [[], [(0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]])
+@pytest.mark.parametrize("name", ["core", "nucleus 2 4", "quark", "tip", "wing", "dcore"])
+def test_more_workers_than_items(in_process, cpu, name, edges):
+    job = JOBS[name]
+    graph = type(job.args[0])(np.array(edges, dtype=np.int64).reshape(-1, 2))
+    client = in_process(*[((cpu, "numpy")[index % 2], index != 1) for index in range(6)])
+    ours, theirs = (
+        job.func(graph, **job.keywords, **how) for how in ({"client": client}, {"backend": "numpy"})
+    )
+    assert_same(ours, theirs)
+
+
+@pytest.mark.parametrize("per", [None, "node", "edge"])
+@pytest.mark.parametrize("size", [3, 4])
+def test_motif_counts_add_up(in_process, per, size):
+    edges = generate.rmat(500, scale=6, seed=2)
+    graph = gpeel.DiGraph(edges, node_labels={node: "abc"[node % 3] for node in range(64)})
+    ours = gpeel.count_motifs(graph, per, size=size, client=in_process(*[("numpy", True)] * 3))
+    theirs = gpeel.count_motifs(graph, per, size=size, backend="numpy")
+    assert ours == theirs if per is None else ours.equals(theirs)
+
+
+@pytest.mark.parametrize("per", [None, "left", "right", "edge"])
+def test_butterfly_counts_add_up(in_process, per):
+    graph = JOBS["wing"].args[0]
+    ours = gpeel.count_butterflies(graph, per, client=in_process(*[("numpy", True)] * 3))
+    theirs = gpeel.count_butterflies(graph, per, backend="numpy")
+    assert ours == theirs if per is None else ours.equals(theirs)
+
+
+@pytest.mark.parametrize("name", ["wing", "truss", "dcore"])
+def test_every_checkpoint_is_a_bound_to_resume_from(in_process, monkeypatch, tmp_path, name):
+    client, exact, saved = in_process(*[("numpy", True)] * 2), JOBS[name](backend="numpy"), []
+    monkeypatch.setattr(
+        "gpeel.decompositions.storage.Checkpoints.offer",
+        lambda self, result, last=False: saved.append(result()),
+    )
+    JOBS[name](client=client, checkpoint=tmp_path / "run.npz")
+    early = [*saved[:2], JOBS[name](client=client, max_rounds=1)]
+    for result in early:
+        assert not result.exact
+        result.save(tmp_path / "early.npz")
+        assert_same(JOBS[name](client=client, resume=tmp_path / "early.npz"), exact)
+
+
+@pytest.mark.parametrize(("name", "most"), [("truss", 0.3), ("tip", 0.33), ("wing", 0.45)])
+def test_each_of_four_shares_holds_its_part_of_the_structure(name, most):
+    dense = np.argwhere(np.random.default_rng(0).random((100, 300)) < 0.3)
+    job = replace(JOBS[name](backend="numpy")._job, graph=type(JOBS[name].args[0])(dense))
+    run = Run({"backend": "numpy", "method": "hindex"})
+    whole = job.build(run, Share()).nbytes
+    held = [job.build(run, Share(index, 4)).nbytes for index in range(4)]
+    assert max(held) < most * whole <= most * sum(held)

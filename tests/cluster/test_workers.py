@@ -1,0 +1,228 @@
+"""Real worker processes on loopback: results, options, deaths and cleaning up."""
+
+import gc
+import os
+import pickle
+import signal
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+import gpeel
+from gpeel.cluster import crew, peeling
+from tests.cluster.jobs import BIPARTITE, DIRECTED, GRAPH, JOBS, assert_same
+from tests.gpu import emulator
+
+distributed = pytest.importorskip("distributed")
+
+WORKERS = 3
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with gpeel.cluster.connect(workers=WORKERS, backend="numpy") as client:
+        yield client
+
+
+@pytest.fixture
+def client(cluster):
+    """Every test must leave the workers empty."""
+    cluster.wait_for_workers(WORKERS, timeout=120)
+    yield cluster
+    wait_until(lambda: holdings(cluster) == 0)
+
+
+def holdings(client):
+    def count(dask_worker):
+        from gpeel.cluster.peeling import Part
+
+        gc.collect()
+        state = dask_worker.state
+        return len(state.actors) + len(state.tasks) or sum(type(x) is Part for x in gc.get_objects())
+
+    return sum(client.run(count, on_error="ignore").values())
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def on_submitting(monkeypatch, task, nth, action):
+    """Act once the nth round of a task has been handed to the workers. Returns a list that then has an entry."""
+    submit, seen, acted = crew.Crew.submit, [], []
+
+    def submit_and_act(self, function, arguments):
+        futures = submit(self, function, arguments)
+        seen.append(function.__name__)
+        if function.__name__ == task and seen.count(task) == nth:
+            acted.append(task)
+            action()
+        return futures
+
+    monkeypatch.setattr(crew.Crew, "submit", submit_and_act)
+    return acted
+
+
+def test_a_local_cluster_listens_on_loopback_only(client):
+    processes = [psutil.Process(pid) for pid in (os.getpid(), *client.run(os.getpid).values())]
+    hosts = {c.laddr.ip for p in processes for c in p.net_connections() if c.status == psutil.CONN_LISTEN}
+    assert len(processes) == WORKERS + 1
+    assert hosts == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize("name", ["weighted core", "nucleus 3 4", "quark with roles"])
+def test_results_equal_those_of_one_process(client, name):
+    assert_same(JOBS[name](client=client), JOBS[name](backend="numpy"))
+
+
+def test_counts(client):
+    assert gpeel.count_motifs(DIRECTED, client=client) == gpeel.count_motifs(DIRECTED)
+    ours = gpeel.count_butterflies(BIPARTITE, "edge", client=client)
+    assert ours.equals(gpeel.count_butterflies(BIPARTITE, "edge", backend="numpy"))
+
+
+def test_stopping_early_and_resuming(client, tmp_path, capsys):
+    exact, path = gpeel.truss(GRAPH, backend="numpy"), tmp_path / "run.npz"
+    early = gpeel.truss(GRAPH, client=client, backend="numpy", max_rounds=2, checkpoint=path, progress=True)
+    assert "round 2" in capsys.readouterr().err
+    assert (early.exact, early.backend, early.method, len(early.trace)) == (False, "numpy", "hindex", 2)
+    assert (early.numbers >= exact.numbers).all()
+    # An id of four bytes and a value of one go to the other workers and to this process.
+    assert early.trace["bytes_sent"].tolist() == (5 * WORKERS * early.trace["changes"]).tolist()
+    assert early.trace["changes"].min() > 0
+    assert gpeel.load(path).trace.equals(early.trace)
+
+    finished = gpeel.truss(GRAPH, client=client, checkpoint=path)
+    assert np.array_equal(finished.numbers, exact.numbers)
+    assert finished.trace["changes"][0] < early.trace["changes"][0]
+
+
+def test_stop_at_active(client):
+    active = gpeel.wing(BIPARTITE, client=client, stop_at_active=0.1).trace["active"].tolist()
+    assert 0 < active[-1] <= 0.1 < min(active[:-1])
+
+
+def test_a_result_outlives_its_client(client, tmp_path):
+    exact = gpeel.tip(BIPARTITE, backend="numpy")
+    with gpeel.cluster.connect(client.scheduler.address) as second:
+        result = gpeel.tip(BIPARTITE, client=second)
+        copied = pickle.loads(pickle.dumps(result))
+    result.save(tmp_path / "tips.npz")
+    for usable in (result, copied, gpeel.load(tmp_path / "tips.npz", backend="numpy")):
+        assert_same(usable, exact)
+    with pytest.raises(gpeel.InputError, match="the client is closed"):
+        gpeel.tip(BIPARTITE, client=second)
+
+
+def test_peeling_applies_to_dcore_only(client):
+    with pytest.raises(gpeel.InputError, match='wing on a cluster needs method="hindex"'):
+        gpeel.wing(BIPARTITE, client=client, method="peel")
+    assert gpeel.dcore(DIRECTED, client=client, method="peel").method == "peel"
+
+
+def test_a_workers_error_arrives_as_itself(client):
+    with pytest.raises(gpeel.MemoryLimitError, match="memory_limit") as caught:
+        gpeel.wing(BIPARTITE, client=client, memory_limit=100)
+    assert caught.value.needed > 100
+    with pytest.raises(gpeel.InputError, match="no weights"):
+        gpeel.core(gpeel.Graph([(1, 2)]), weighted=True, client=client)
+
+
+def test_another_version_is_refused(client, monkeypatch):
+    monkeypatch.setattr(crew, "__version__", "0.0.0")
+    with pytest.raises(gpeel.BackendError, match="install the same"):
+        gpeel.core(GRAPH, client=client)
+
+
+def test_an_interrupt_frees_the_workers(client, monkeypatch):
+    def interrupt():
+        assert holdings(client) > 0
+        raise KeyboardInterrupt
+
+    on_submitting(monkeypatch, "_round", 2, interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        gpeel.wing(BIPARTITE, client=client)
+    # As in a notebook, the traceback is still held.
+    wait_until(lambda: holdings(client) == 0)
+    assert caught.traceback
+
+
+def test_letting_go_stops_a_running_task(client):
+    def endless(seat):
+        while True:
+            seat.run.backend.tick()
+            time.sleep(0.01)
+
+    def executing():
+        return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+    with crew.Crew(GRAPH, gpeel.engine.Run({"client": client})) as workers:
+        workers.attempt(lambda: workers.submit(endless, [()] * WORKERS))
+        wait_until(lambda: executing() == WORKERS)
+    wait_until(lambda: executing() == 0)
+
+
+def test_a_cluster_with_no_workers_is_an_error(client, monkeypatch):
+    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(client, "scheduler_info", lambda n_workers: {"workers": {}})
+    with pytest.raises(gpeel.BackendError, match="no running workers"):
+        gpeel.core(GRAPH, client=client)
+
+
+def test_a_step_that_always_loses_a_worker_is_given_up(client, monkeypatch):
+    def lose(*_):
+        raise crew.Lost
+
+    monkeypatch.setattr(peeling, "_build_all", lose)
+    with pytest.raises(gpeel.BackendError, match="workers died 3 times"):
+        gpeel.core(GRAPH, client=client)
+
+
+def test_workers_on_the_emulated_gpu(client):
+    if not emulator.AVAILABLE:
+        pytest.skip("needs g++ on x86-64 Linux")
+
+    def install():
+        from tests.gpu import standins
+
+        standins.install()
+
+    def launches_and_remove():
+        from tests.gpu import standins
+
+        launched = " ".join(standins.ledger.current().launches)
+        standins._for_good.close()
+        return launched
+
+    edges = np.argwhere(np.random.default_rng(4).random((9, 12)) < 0.45)
+    left_right, directed = gpeel.BipartiteGraph(edges), gpeel.DiGraph(edges)
+    client.run(install)
+    try:
+        for job, graph in (gpeel.wing, left_right), (gpeel.quark, directed), (gpeel.dcore, directed):
+            motif = ["acyclic"] if job is gpeel.quark else []
+            ours = job(graph, *motif, client=client, backend="cuda")
+            assert ours.backend == "cuda"
+            assert_same(ours, job(graph, *motif, backend="numpy"))
+        assert gpeel.count_motifs(directed, client=client) == gpeel.count_motifs(directed, backend="numpy")
+    finally:
+        launched = client.run(launches_and_remove)
+    for kernel in ("HIndex", "Refresh", "ConnectBlooms", "Census"):
+        assert all(kernel in names for names in launched.values())
+
+
+@pytest.mark.parametrize(("name", "task", "nth"), [("wing", "_round", 3), ("dcore", "_solve_rows", 2)])
+def test_a_killed_worker_loses_nothing(client, monkeypatch, name, task, nth):
+    address, pid = min(client.run(os.getpid).items())
+    killed = on_submitting(monkeypatch, task, nth, lambda: os.kill(pid, signal.SIGKILL))
+    result = JOBS[name](client=client)
+    assert killed
+    assert address not in client.nthreads()
+    assert_same(result, JOBS[name](backend="numpy"))
+    if name == "wing":
+        # It went on from the values it had, and did not begin again.
+        assert result.trace["changes"][nth - 1] < result.trace["changes"][0] / 2
