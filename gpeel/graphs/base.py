@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..arrays import Array, Frame, Namespace, move, namespace
+from ..arrays import Array, Frame, Namespace, move, namespace, scalar
 from ..errors import InputError
 from . import export, storage
 from .adjacency import Adjacency
@@ -120,7 +120,7 @@ class BaseGraph:
     def _locate(self, wanted: Any, side: int = 0) -> int:
         """The id of the node with this label or display name. Right nodes come after the left ones."""
         noun = ("left node", "right node")[side] if self._sides[1:] else "node"
-        return self._sides[side].locate(wanted, noun) + side * len(self._sides[0])
+        return self._sides[side].locate(scalar(wanted), noun) + side * len(self._sides[0])
 
     def _fingerprint(self) -> str:
         return storage.fingerprint(self)
