@@ -5,6 +5,7 @@ import os
 import pytest
 
 from tests.gpu import emulator, standins
+from tests.gpu.runs import Runs
 
 
 @pytest.fixture
@@ -28,3 +29,10 @@ def gpu(emulation):
     """The stand-ins' ledger. They are installed until the test ends."""
     with standins.installed() as ledger:
         yield ledger
+
+
+@pytest.fixture
+def runs(emulation, tmp_path_factory):
+    """Shared by all of xdist's workers, so that a test of what all runs did repeats none of them."""
+    base = tmp_path_factory.getbasetemp()
+    return Runs((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "emulated-runs")

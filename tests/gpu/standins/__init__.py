@@ -16,7 +16,7 @@ from gpeel.backends import choice, cuda
 from . import cudf, cugraph, cupy, ledger
 
 # Thresholds so low that a graph of a few dozen nodes needs every team and every table.
-SMALL = {"GP_BLOCK": 64, "GP_WARP_WORK": 4, "GP_BLOCK_WORK": 16, "GP_SLOTS": 16, "GP_BINS": 4}
+SMALL = {"GP_BLOCK": 64, "GP_WARP_WORK": 3, "GP_BLOCK_WORK": 8, "GP_SLOTS": 16, "GP_BINS": 4}
 LIBRARIES = {"cupy": cupy.make, "cudf": cudf.make, "cugraph": cugraph.make}
 
 _for_good = ExitStack()

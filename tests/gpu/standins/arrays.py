@@ -92,8 +92,6 @@ def _check(name, arguments, keywords):
         raise NotImplementedError("Only python scalars or ndarrays are supported for v")
     if name == "unique" and keywords.get("axis") is not None:
         raise NotImplementedError("unique along an axis is a Python loop in CuPy")
-    if name == "bincount" and (len(arguments) > 1 or "weights" in keywords):
-        raise NotImplementedError("a weighted bincount is float64 in CuPy, so it is inexact")
     if name == "where":
         for value in arguments:
             _operand(value)
@@ -246,6 +244,9 @@ class ndarray:
 
     def __repr__(self):
         return repr(self.get())
+
+    def __str__(self):
+        return str(self.get())
 
     def __format__(self, spec):
         return format(self.get(), spec)

@@ -1,0 +1,157 @@
+"""Jobs that between them launch every kernel with every team and table that it has.
+
+test_kernels.py fails on a kernel or path that none of them takes. Each job is compared with `cpu`, run under
+the sanitizers, held to its transfers, and has its use of CuPy, cuDF and cuGraph checked.
+"""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations, product
+from unittest.mock import patch
+
+import numpy as np
+
+import gpeel
+from gpeel.engine import Run
+from gpeel.frames import frame_library
+
+
+def _clumps(sizes, pairs_of, rng):
+    """Separate cliques, since the smallest teams need small subgraphs, then a ragged part around the last."""
+    edges, first = [], 0
+    for size in sizes:
+        edges += [(first + u, first + v) for u, v in pairs_of(size)]
+        first += size
+    hub = first - sizes[-1]
+    edges += [(rng.integers(hub, first + 6), rng.integers(first, first + 10)) for _ in range(45)]
+    return np.array(edges)
+
+
+def _copies(edges, count):
+    return np.concatenate([edges + copy * (edges.max() + 1) for copy in range(count)])
+
+
+def undirected(xp, copies, largest=12):
+    rng = np.random.default_rng(1)
+    edges = _clumps((2, 3, 4, 5, 6, 8, largest), lambda size: combinations(range(size), 2), rng)
+    edges = np.unique(np.sort(edges), axis=0)
+    weights = np.tile(rng.integers(1, 4000, len(edges)) / 4, copies)
+    return gpeel.Graph(xp.asarray(_copies(edges, copies)), weights=xp.asarray(weights))
+
+
+def directed(xp, copies, largest=20):
+    rng = np.random.default_rng(2)
+    edges = _clumps((3, 4, 6, largest), lambda size: combinations(range(size), 2), rng)
+    edges = np.where(rng.random((len(edges), 1)) < 0.5, edges, edges[:, ::-1])
+    edges = np.concatenate([edges, edges[rng.random(len(edges)) < 0.3, ::-1]])
+    size = edges.max() + 1
+    labels = np.tile(rng.integers(0, 2, size), copies)
+    labels = frame_library(xp).Series(labels)
+    return gpeel.DiGraph(xp.asarray(_copies(edges, copies)), node_labels=labels)
+
+
+def bipartite(xp, copies, hubs=False, largest=5):
+    """With `hubs`, a few right nodes have so many neighbours that tip uses blooms instead of links."""
+    rng = np.random.default_rng(3)
+    edges = _clumps((2, 3, 4, largest), lambda size: product(range(size), repeat=2), rng)
+    wide = 40 if hubs else 19
+    fan = [(30 + u, 30 + v) for u, v in product(range(wide), range(2))]
+    fan += [(30 + u, 32 + v) for u in range(wide) for v in rng.choice(10, 1 + u % 2 + 9 * (u == 0), False)]
+    return gpeel.BipartiteGraph(xp.asarray(_copies(np.concatenate([edges, fan]), copies)))
+
+
+@dataclass(frozen=True)
+class Job:
+    graph: Callable  # (xp, copies)
+    work: Callable  # (graph, **options) -> frames, arrays and plain values
+    methods: tuple = ("peel", "hindex")
+    stored: bool = True
+
+    def results(self, graph, backend, method):
+        options = {"backend": backend} | ({"method": method} if method else {})
+        with nullcontext() if self.stored else patch.object(Run, "fits", return_value=False):
+            return list(self.work(graph, **options))
+
+
+def nested(decompose, *arguments, **given):
+    def work(graph, **options):
+        result = decompose(graph, *arguments, **given, **options)
+        hierarchy = result.hierarchy()
+        yield from (result.to_frame(), hierarchy.subgraphs, hierarchy.innermost())
+        if options["method"] == "peel":
+            yield hierarchy.measure(range(len(hierarchy)))
+
+    return work
+
+
+def linking(graph, **options):
+    tips = gpeel.tip(graph, **options)
+    linked = gpeel.weighted_linking(tips, 0.3, other_side="exclusive")
+    yield from (linked.subgraphs, linked.innermost(), gpeel.rejected_links(tips, 0.3))
+    yield from (gpeel.phd_votes(linked, tips.hierarchy()), gpeel.phd_score(linked, tips.hierarchy()))
+
+
+def dcore(graph, **options):
+    result = gpeel.dcore(graph, **options)
+    return result.matrix, result.to_frame(), result.frontier(), result.forest().subgraphs
+
+
+def roles(graph, **options):
+    result = gpeel.quark(graph, "acyclic", roles=True, **options)
+    return result.to_frame(), result.hierarchy().subgraphs, result.role_profile()
+
+
+def butterflies(graph, **options):
+    return [gpeel.count_butterflies(graph, per, **options) for per in (None, "left", "right", "edge")]
+
+
+def census(graph, **options):
+    for size, by in (3, "direction"), (3, "label"), (4, "label"):
+        yield gpeel.count_motifs(graph, size=size, by=by, **options)
+    yield gpeel.count_motifs(graph, per="edge", size=3, **options)
+    with patch.multiple("gpeel.decompositions.counts", DENSE_COUNTERS=1, FIRST_CAPACITY=2):
+        yield gpeel.count_motifs(graph, size=3, by="label", **options)
+
+
+def _both_ways(**jobs):
+    return jobs | {f"{name}, recomputed": replace(job, stored=False) for name, job in jobs.items()}
+
+
+_CUSTOM = gpeel.Motif([("a", "b"), ("b", "c"), ("a", "c")], node_labels={"a": 0, "b": 1, "c": 1})
+_HUBS = partial(bipartite, hubs=True)
+
+# A group shares kernels, and so one process under the sanitizers.
+GROUPS = {
+    "cores": {
+        "core": Job(undirected, nested(gpeel.core)),
+        "weighted core": Job(undirected, nested(gpeel.core, weighted=True)),
+        "dcore": Job(partial(directed, largest=12), dcore),
+    },
+    "bipartite": {
+        **_both_ways(tip=Job(bipartite, nested(gpeel.tip)), wing=Job(bipartite, nested(gpeel.wing))),
+        "tip, right": Job(bipartite, nested(gpeel.tip, side="right")),
+        "tip, hubs": Job(_HUBS, nested(gpeel.tip)),
+        "wing, dense": Job(partial(bipartite, largest=9), nested(gpeel.wing), ("peel",)),
+        "linking": Job(bipartite, linking, ("peel",)),
+        "butterflies": Job(bipartite, butterflies, (None,)),
+    },
+    "cliques": {
+        **_both_ways(
+            truss=Job(undirected, nested(gpeel.truss)),
+            nucleus34=Job(partial(undirected, largest=11), nested(gpeel.nucleus, 3, 4)),
+            nucleus24=Job(partial(undirected, largest=6), nested(gpeel.nucleus, 2, 4)),
+        ),
+        "nucleus13": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 3), ("peel",)),
+        "nucleus14": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 4)),
+    },
+    "motifs": {
+        **_both_ways(
+            roles=Job(partial(directed, largest=12), roles),
+            custom=Job(directed, nested(gpeel.quark, _CUSTOM, on="nodes")),
+        ),
+        "census": Job(directed, census, (None,)),
+    },
+}
+JOBS = {name: job for group in GROUPS.values() for name, job in group.items()}

@@ -1,0 +1,54 @@
+"""The real NVRTC compiles every kernel for every architecture."""
+
+from importlib import metadata
+
+import pytest
+
+import gpeel
+from gpeel.backends import cuda, source
+from tests.gpu import nvrtc, standins
+
+
+@pytest.fixture(autouse=True)
+def compiler(need):
+    need(any(metadata.distributions(name="nvidia-cuda-nvrtc-cu12")), "nvidia-cuda-nvrtc-cu12")
+
+
+@pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
+@pytest.mark.parametrize("name", source.kernels())
+def test_a_kernel_compiles_without_spills(name, architecture):
+    figures = nvrtc.figures(source.kernels()[name], architecture)
+    assert figures.spills == 0, figures
+    assert 0 < figures.registers * cuda.SETTINGS["GP_BLOCK"] <= 65_536, "a block could not be launched"
+
+
+def test_that_is_what_the_backend_hands_cupy(emulation):
+    with standins.installed(production=True) as gpu:
+        gpeel.core([(1, 2), (2, 3), (1, 3)], backend="cuda").hierarchy()
+    kernels = [source.kernels()[name] for name in gpu.launches]
+    assert (
+        gpu.compiled
+        == {(source.device_source(kernel), cuda.compile_options()) for kernel in kernels}
+        != set()
+    )
+
+
+@pytest.mark.parametrize(
+    ("body", "complaint"),
+    [
+        ("atomicAdd(x, 1LL);", "atomicAdd"),
+        ("__shared__ volatile long long big[7000]; big[*x] = 1; *x = big[x[1]];", "too much shared"),
+    ],
+)
+def test_what_a_gpu_cannot_do_is_refused(body, complaint):
+    with pytest.raises(nvrtc.CompileError, match=complaint):
+        nvrtc.compile_log(f'extern "C" __global__ void k(long long* x) {{ {body} }}', (), 70)
+
+
+def test_spills_are_seen():
+    code = """extern "C" __global__ void __launch_bounds__(1024, 2) k(volatile int* x) {
+      int kept[64];
+      _Pragma("unroll") for (int i = 0; i < 64; ++i) kept[i] = x[i];
+      _Pragma("unroll") for (int i = 0; i < 64; ++i) x[i] = kept[63 - i];
+    }"""
+    assert nvrtc.read_figures(nvrtc.compile_log(code, (), 80)).spills > 0
