@@ -57,6 +57,8 @@ class Case:
 def from_edges(kind, edges, nodes=()):
     if kind == "bipartite":
         edges = [(("left", u), ("right", v)) for u, v in edges]
+    elif kind == "undirected":
+        edges = [tuple(sorted(edge)) for edge in edges]
     return Case(
         kind, sorted({*nodes, *(node for edge in edges for node in edge)}), dict.fromkeys(edges, True)
     )
@@ -72,7 +74,7 @@ def _labels(rng, count):
 
 
 def _clumps(rng, nodes, count, most):
-    return [rng.sample(nodes, rng.randint(2, max(2, min(most, len(nodes))))) for _ in range(count)]
+    return [rng.sample(nodes, min(rng.randint(max(2, most // 2), most), len(nodes))) for _ in range(count)]
 
 
 def _clumped_pairs(rng, nodes, most):

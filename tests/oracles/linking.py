@@ -2,6 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
+from functools import cache
 
 from .nesting import Nesting
 from .peeling import components
@@ -16,6 +17,7 @@ def _links(problem):
     return links
 
 
+@cache
 def counting_links(problem):
     """Each as (upper end, lower end, weight, whether no link of one of its ends is heavier)."""
     t, links, found = problem.numbers, _links(problem), []

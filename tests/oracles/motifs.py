@@ -1,7 +1,7 @@
 """Each decomposition's items and instances, listed one by one."""
 
 from collections import defaultdict
-from functools import partial
+from functools import cache, partial
 from itertools import combinations, permutations, product
 from statistics import mean
 
@@ -29,6 +29,7 @@ def cliques(case, size):
     return found
 
 
+@cache
 def butterflies(case):
     """Each as (two left nodes, two right nodes)."""
     return [
@@ -121,6 +122,7 @@ def role_names(pattern, on):
     return {part: names[orbit] for part, orbit in parts.items()}
 
 
+@cache
 def quark(case, pattern=None, on="edges", roles=False):
     pattern = pattern or clique()
     parts = role_names(pattern, on) if roles else dict.fromkeys(combinations(pattern.nodes, ORDERS[on]))

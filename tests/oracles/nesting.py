@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from math import comb, nan
 
 from .peeling import components, induced
@@ -70,6 +71,7 @@ class Nesting:
         return max((s for s in self.subgraphs if node in s.nodes), key=lambda subgraph: subgraph.level)
 
 
+@cache
 def hierarchy(problem, other_side="all"):
     ks = {}
     for k in sorted(set(problem.numbers.values()) - {0}):
