@@ -66,12 +66,22 @@ def small_batches(monkeypatch):
     for name, value in {
         "backends.numpy.common.CHUNK": 24,
         "backends.numpy.cliques.TABLE_CELLS": 64,
+        "engine.structure.MEMBERS_AT_ONCE": 16,
         "decompositions.linking.BATCH": 8,
         "decompositions.counts.DENSE_COUNTERS": 1,
         "decompositions.counts.FIRST_CAPACITY": 4,
         "hierarchy.measure.BATCH": 16,
     }.items():
         monkeypatch.setattr(f"gpeel.{name}", value)
+
+
+@pytest.fixture(params=["Links", "NodeBlooms"])
+def tip_structure(request, monkeypatch):
+    """Tip prefers this stored structure, whichever would be faster."""
+    monkeypatch.setattr("gpeel.decompositions.tip.LINKS_PER_MEMBER", 0)
+    if request.param == "Links":
+        monkeypatch.setattr("gpeel.decompositions.tip.Tip._blooms", lambda *_: None)
+    return request.param
 
 
 @pytest.fixture

@@ -57,6 +57,11 @@ def test_threads_that_race_agree_with_numpy(cpu, method, name, monkeypatch):
     check(name, method=method, threads=4, memory_limit=least_limit(JOBS[name]))
 
 
+def test_tip_races_on_each_structure(cpu, method, shared_steps, tip_structure):
+    for threads in 2, 5:
+        check("tip", method=method, threads=threads)
+
+
 def test_fewer_threads_count_when_their_tallies_would_be_too_large(cpu, shared_steps, monkeypatch):
     monkeypatch.setattr("gpeel.backends.cpu.TALLY_BYTES", 80_000)
     for name in "wing", "truss", "tip with hubs":

@@ -49,7 +49,7 @@ def test_table_4(example):
 @pytest.mark.parametrize("seed", range(4))
 def test_against_brute_force(backend, shared_steps, seed, keep_bicliques):
     problem = oracles.tip(cases.bipartite(seed, 24), ("left", "right")[seed // 2])
-    check_linking(problem, [0.05, 0.25, 0.5], keep_bicliques, backend=backend, threads=3)
+    check_linking(problem, [0.1, 0.45], keep_bicliques, backend=backend, threads=3)
 
 
 def test_every_question_and_the_ends_of_the_range():

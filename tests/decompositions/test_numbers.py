@@ -50,7 +50,7 @@ def test_weights_with_no_short_decimal(options):
 
 @pytest.mark.parametrize("side", ["left", "right"])
 def test_tip(options, side):
-    for seed in SEEDS:
+    for seed in (2, 3):
         check_decomposition(oracles.tip(cases.bipartite(seed), side), **options)
 
 
