@@ -94,7 +94,7 @@ def _explain(error: BaseException, args: Namespace) -> tuple[str, int]:
     elif isinstance(error, MemoryError):
         problem = "out of memory; set --memory-limit below what is free, or use a larger machine"
     elif isinstance(error, OSError):
-        problem = f"{error.filename or 'the system reports'}: {error.strerror or error}"
+        problem = f"cannot use {error.filename or 'a file or stream'}: {error.strerror or error}"
     elif isinstance(error, ImportError):
         problem = f"a library does not load ({error}); reinstall it, or raise any limit on memory"
     else:

@@ -131,12 +131,14 @@ def why_no_group(result: Decomposition) -> str:
     noun = _instance_noun(result)
     if result.num_motifs:
         return "No group stands out from the rest of the graph."
-    advice = {
-        "butterfly": ": no two nodes share two neighbours. Check above that the right columns were read",
-        "motif": ". gpeel count shows which motifs it has",
-        "edge": "",
+    kind = result.graph.kind
+    endings = {
+        "butterfly": "butterfly: no two nodes share two neighbours. Check above which columns were read",
+        "motif": f"such motif. gpeel count --kind {kind} shows which it has",
+        "edge": "edge",
     }
-    return f"There is no dense group, as the graph has no {noun}{advice.get(noun, '. gpeel core needs only edges')}."
+    ending = endings.get(noun, f"{noun}. gpeel core needs only edges")
+    return f"There is no dense group, as the graph has no {ending}."
 
 
 def write_numbers(session: Session, result: Decomposition, **more: Any) -> None:

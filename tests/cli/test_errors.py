@@ -166,3 +166,22 @@ assert not {"numpy", "pandas", "pyarrow"} & set(sys.modules)
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.startswith(f"gpeel {gpeel.__version__}\nusage: gpeel")
+
+
+def test_ctrl_c_from_a_terminal_is_one_line_with_workers_too(folder):
+    script = """
+import os, signal, time, gpeel
+from gpeel.cli import main
+
+def wing(graph, **options):
+    os.killpg(0, signal.SIGINT)
+    time.sleep(60)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+gpeel.wing = wing
+raise SystemExit(main("wing ratings.csv --workers 1".split()))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, start_new_session=True
+    )
+    assert (done.returncode, done.stderr) == (130, "gpeel: interrupted\n")
