@@ -1,6 +1,7 @@
 """The emulator does what CUDA does, and catches faults planted in small kernels and in gpeel's own."""
 
-import numpy as np
+from itertools import combinations
+
 import pytest
 
 import gpeel
@@ -95,7 +96,9 @@ def plant(monkeypatch):
 
 def wrong_runs(method, seeds):
     """The seeds under which the emulator's core numbers are not those of `cpu`."""
-    graph = gpeel.Graph(np.random.default_rng(0).integers(0, 60, (200, 2)))
+    # A clique with many tails. Each node of a tail falls only if the next one wakes it.
+    tails = [(0 if node % 4 == 0 else node - 1, node) for node in range(12, 252)]
+    graph = gpeel.Graph([*combinations(range(12), 2), *tails])
     expected = gpeel.core(graph, backend="cpu").numbers.tolist()
     for seed in range(seeds):
         with standins.installed(seed=seed):
