@@ -28,6 +28,7 @@ JOBS: dict[str, tuple[str, Callable[..., Any]]] = {
     "dcore": ("directed", gpeel.dcore),
 }
 STANDARD = ("youtube", "web-nd", "eat")
+TOO_LARGE = ("nucleus (3, 4) web-nd",)  # for one machine to hold both alone and in shares
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def list_cases(folder: Path) -> list[Case]:
         for job, (kind, _) in JOBS.items()
         for name, path in list_files(folder, kind).items()
     ]
-    return [case for case in cases if case.name in STANDARD] or cases
+    return [case for case in cases if case.name in STANDARD and str(case) not in TOO_LARGE] or cases
 
 
 def same(ours: Any, theirs: Any) -> bool:

@@ -18,6 +18,10 @@ from ..engine.schedules import HIndex
 from .crew import Crew
 from .worker import Seat
 
+# An exchange costs more than a sweep over few items, so in a round a worker sweeps until it has settled or done
+# a full pass's work, and at most this often.
+MOST_SWEEPS = 16
+
 
 class Values(NamedTuple):
     """Some items' values, in as few bytes as they need."""
@@ -87,7 +91,11 @@ def _round(seat: Seat, *others: Report) -> Report:
         values = np.concatenate([report.fallen.values.astype(np.int64) for report in others])
         part.iteration.lower(part.places[move(ids, xp)], move(values, xp))
     before = part.iteration.values()
-    passes = part.iteration.step()[1]
+    passes = 0.0
+    for _ in range(MOST_SWEEPS):
+        passes += part.iteration.step()[1]
+        if passes >= 1 or not part.iteration.active:
+            break
     after = part.iteration.values()
     fell = after != before
     items = xp.flatnonzero(fell)

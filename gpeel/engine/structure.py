@@ -121,7 +121,7 @@ class Structure:
         Their instances cannot be listed here, but a fall matters only to the items whose values it passed.
         """
         xp = run.xp
-        quiet = xp.flatnonzero((values.slack >= 0) & (values.words > 0))
+        quiet = xp.flatnonzero((values.slack >= 0) & (values.words > 0) & self.owned)
         levels, new = values.words[quiet] >> 1, values.words[items] >> 1
         passed = xp.searchsorted(xp.sort(new), levels) > xp.searchsorted(xp.sort(old), levels)
         values.slack[quiet[passed]] = -1
