@@ -112,7 +112,9 @@ def badges(ax: Axes, x: Iterable[float], y: Iterable[float]) -> None:
 
 
 def legend(ax: Axes, handles: list[Any], labels: list[str], **options: Any) -> None:
-    for text in ax.legend(handles, labels, fontsize="small", frameon=False, **options).get_texts():
+    for text in ax.legend(
+        handles, labels, fontsize="small", framealpha=0.85, edgecolor="none", **options
+    ).get_texts():
         text.set(**LITERAL)
 
 

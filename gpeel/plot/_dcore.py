@@ -43,11 +43,11 @@ def dcore(result: DCore, ax: Axes = None, *, nodes: Any = None) -> Axes:
         labels.append(f"{name.upper()} {getattr(indices, name):.4g}")
     for at, (one, frontier) in enumerate(zip(chosen, frontiers, strict=True)):
         handles.append(_staircase(ax, frontier, NODE_COLOURS[at % len(NODE_COLOURS)], (at + 1) / len(chosen)))
-        name = ", ".join(map(str, one)) if isinstance(one, (list, set)) else one
-        labels.append(f" {canvas.short(name)}")  # Matplotlib hides a label that starts with "_"
-    canvas.legend(
-        ax, handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.11), ncols=5, columnspacing=1
-    )
+        name = f"nodes {', '.join(map(str, one))}" if isinstance(one, (list, set)) else f"node {one}"
+        labels.append(canvas.short(name))
+    order = np.argsort(np.arange(len(labels)) % 5, kind="stable")  # legends are filled column by column
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.11), "ncols": 5, "columnspacing": 1}
+    canvas.legend(ax, [handles[at] for at in order], [labels[at] for at in order], **below)
     return ax
 
 

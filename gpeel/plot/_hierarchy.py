@@ -110,7 +110,7 @@ def _write_sizes(ax: Axes, layout: Layout, best: Array, thin: Array) -> None:
             }
             ax.annotate(text, (right, level), (-4, 0), textcoords="offset points", **style)
 
-    for row in np.flatnonzero(widths > 0.04):
+    for row in np.flatnonzero(widths > 0.04).tolist():
         width = widths[row] / 2 - 6 / points if row in best else widths[row]  # its badge is in the middle
         write(layout.size(row), lefts[row] + widths[row], width, levels[row], densities[row])
     for level in np.unique(levels[thin]):

@@ -1,5 +1,6 @@
 """Small results to draw."""
 
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -55,6 +56,7 @@ def directed():
     return gpeel.dcore(gpeel.DiGraph(gpeel.generate.scale_free(1500, seed=3)))
 
 
+@cache
 def awkward():
     """Results at the edges of what can be shown, by name."""
     star, arcs = gpeel.BipartiteGraph([(0, 1), (0, 2)]), gpeel.DiGraph(both_ways(clique(range(4))))

@@ -223,7 +223,7 @@ def test_labels_stay_text(tmp_path):
     written = svg_texts(tmp_path / "a.svg")
     assert {"$t$ </svg>", "$x$", r"$\nonsense{$", "<!--", "_hidden"} <= set(written)
     assert any(text.startswith("1.") and "$x$" in text for text in written)
-    assert {" $x$", " _hidden"} <= set(svg_texts(tmp_path / "b.svg"))
+    assert {"node $x$", "node _hidden"} <= set(svg_texts(tmp_path / "b.svg"))
 
 
 def test_a_failed_save_keeps_the_old_file(tips, tmp_path, monkeypatch):
