@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import gpeel
+from gpeel.cluster import connect
 from gpeel.cluster.peeling import SharedRounds
 from gpeel.engine import running
 
@@ -101,7 +102,7 @@ def main(argv: list[str] | None = None) -> int:
     args = parser.parse_args(argv)
     cases, rows = select(parser, list_cases(args.folder), args.only), []
     try:
-        with gpeel.cluster.connect(workers=args.workers) as client:
+        with connect(workers=args.workers) as client:
             for case in cases:
                 rows.append(measure(case, client))
                 progress(" ".join(map(str, rows[-1].values())))

@@ -176,7 +176,7 @@ class SharedRounds:
 def nest(job: PeelingJob, run: Run, numbers: Array) -> Components:
     """The components at every level, from the workers' spanning forests."""
     numbers = to_host(numbers)
-    ranks = np.searchsorted(distinct(numbers[numbers > 0]), numbers, side="right").astype(np.int32)
+    ranks: Array = np.searchsorted(distinct(numbers[numbers > 0]), numbers, side="right").astype(np.int32)
     with Crew(job.graph, run) as crew:
 
         def forests() -> list[tuple[Array, Array, Array]]:
@@ -186,5 +186,5 @@ def nest(job: PeelingJob, run: Run, numbers: Array) -> Components:
         parts = crew.attempt(forests)
     forest = Forest(run, len(ranks))
     for edges in parts:
-        forest.join(*(np.require(column, np.int32, "AC") for column in edges))
+        forest.join(*(np.require(column, np.int32, ["A", "C"]) for column in edges))
     return forest.components(ranks)

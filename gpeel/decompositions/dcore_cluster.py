@@ -47,7 +47,7 @@ class SharedRows:
 
 
 def _moved(stairs: Staircases, xp: Namespace) -> Staircases:
-    return Staircases(*(move(array, xp) for array in (stairs.owners, stairs.out, stairs.in_)), stairs.count)
+    return Staircases(move(stairs.owners, xp), move(stairs.out, xp), move(stairs.in_, xp), stairs.count)
 
 
 def _order_rows(seat: Seat, earlier: Staircases | None) -> None:
