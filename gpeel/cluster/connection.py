@@ -16,6 +16,13 @@ from ..errors import BackendError, InputError
 CONNECT_SECONDS = 10
 CPU_WORKERS = 4
 LOOPBACK = "127.0.0.1"
+# Only a dashboard would show what Dask samples a hundred times a second.
+QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "2s",
+    "distributed.worker.memory.monitor-interval": "500ms",
+}
 
 
 @contextmanager
@@ -41,7 +48,8 @@ def connect(scheduler: str | None = None, workers: int | None = None, backend: s
         ) from error
     with ExitStack() as stack:
         if scheduler is None:
-            cluster = stack.enter_context(_start(distributed, workers, backend))
+            with import_module("dask").config.set(QUIET):
+                cluster = stack.enter_context(_start(distributed, workers, backend))
             client = distributed.Client(cluster, set_as_default=False)
         else:
             client = _join(distributed, scheduler)
