@@ -68,7 +68,9 @@ def open_run(seat: Seat, version: str) -> tuple[str, str]:
     # Arrays from the network are views of one buffer, at any offset.
     adjacency = seat.graph._adjacency
     arrays = {field.name: getattr(adjacency, field.name) for field in fields(adjacency)}
-    aligned = {name: np.require(array, None, ["A", "C"]) for name, array in arrays.items() if array is not None}
+    aligned = {
+        name: np.require(array, None, ["A", "C"]) for name, array in arrays.items() if array is not None
+    }
     seat.graph._adjacency = replace(adjacency, **aligned)
     return run.backend.name, run.method
 

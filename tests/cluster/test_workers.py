@@ -174,6 +174,25 @@ def test_a_cluster_with_no_workers_is_an_error(client, monkeypatch):
         gpeel.core(GRAPH, client=client)
 
 
+def test_a_paused_worker_is_an_error(client, monkeypatch):
+    def pause_above(fraction):
+        def change(dask_worker):
+            dask_worker.memory_manager.memory_pause_fraction = fraction
+
+        client.run(change, workers=[address])
+        state = "paused" if fraction < 0.5 else "running"
+        wait_until(lambda: client.scheduler_info(n_workers=-1)["workers"][address]["status"] == state)
+
+    address = min(client.nthreads())
+    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
+    on_submitting(monkeypatch, "_round", 1, lambda: pause_above(1e-9))
+    try:
+        with pytest.raises(gpeel.MemoryLimitError, match=f"paused the worker at {address}"):
+            gpeel.wing(BIPARTITE, client=client)
+    finally:
+        pause_above(0.8)
+
+
 def test_a_step_that_always_loses_a_worker_is_given_up(client, monkeypatch):
     def lose(*_):
         raise crew.Lost
