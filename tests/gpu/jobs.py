@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
+from importlib import import_module
 from itertools import combinations, product
 from unittest.mock import patch
 
@@ -36,7 +37,9 @@ def _copies(edges, count):
 def undirected(xp, copies, largest=12):
     rng = np.random.default_rng(1)
     edges = _clumps((2, 3, 4, 5, 6, 8, largest), lambda size: combinations(range(size), 2), rng)
-    edges = np.unique(np.sort(edges), axis=0)
+    # Two 4-cliques on one triangle: too much for a warp's table, and little enough for a block's.
+    twins = np.array(list(combinations(range(5), 2))[1:]) + edges.max() + 1
+    edges = np.unique(np.sort(np.concatenate([edges, twins])), axis=0)
     weights = np.tile(rng.integers(1, 4000, len(edges)) / 4, copies)
     return gpeel.Graph(xp.asarray(_copies(edges, copies)), weights=xp.asarray(weights))
 
@@ -86,6 +89,11 @@ def nested(decompose, *arguments, **given):
     return work
 
 
+def tip_on_blooms(graph, **options):
+    with patch.object(import_module("gpeel.decompositions.tip"), "LINKS_PER_MEMBER", 0):
+        yield from nested(gpeel.tip)(graph, **options)
+
+
 def linking(graph, **options):
     tips = gpeel.tip(graph, **options)
     linked = gpeel.weighted_linking(tips, 0.3, other_side="exclusive")
@@ -132,7 +140,7 @@ GROUPS = {
     "bipartite": {
         **_both_ways(tip=Job(bipartite, nested(gpeel.tip)), wing=Job(bipartite, nested(gpeel.wing))),
         "tip, right": Job(bipartite, nested(gpeel.tip, side="right")),
-        "tip, hubs": Job(_HUBS, nested(gpeel.tip)),
+        "tip, hubs": Job(_HUBS, tip_on_blooms),
         "wing, dense": Job(partial(bipartite, largest=9), nested(gpeel.wing), ("peel",)),
         "linking": Job(bipartite, linking, ("peel",)),
         "butterflies": Job(bipartite, butterflies, (None,)),

@@ -20,6 +20,9 @@ from . import emulator, standins
 from .cache import built
 from .jobs import GROUPS, JOBS
 
+# The process is mostly Python, whose allocations are not worth tracing.
+_ASAN_OPTIONS = "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=4"
+
 
 def assert_same(found, expected):
     """Results of `cuda`, which must be on the device, against those of `cpu`."""
@@ -52,7 +55,10 @@ def record(work, *arguments):
 
 
 def sanitized_python(*arguments):
-    environment = os.environ | {"LD_PRELOAD": emulator.sanitizer_library(), "ASAN_OPTIONS": "detect_leaks=0"}
+    environment = os.environ | {
+        "LD_PRELOAD": emulator.sanitizer_libraries(),
+        "ASAN_OPTIONS": _ASAN_OPTIONS,
+    }
     return subprocess.run(
         [sys.executable, *arguments],
         cwd=Path(__file__).parents[2],

@@ -30,7 +30,8 @@ def untaken(records):
 
 
 def test_the_jobs_take_every_team_and_table_of_every_kernel(runs):
-    assert untaken(map(runs.job, JOBS)) == [], "add a job to tests/gpu/jobs.py that gets there"
+    missing = untaken(map(runs.job, JOBS))
+    assert not missing, f"add a job to tests/gpu/jobs.py that gets to {', '.join(missing)}"
     assert {"Peel_Arcs", "Join"} <= set(untaken([runs.job("core")]))
     assert "Overlap_Hyperedges2" in untaken([runs.job("dcore")])
 

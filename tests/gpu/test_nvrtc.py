@@ -37,7 +37,7 @@ def test_that_is_what_the_backend_hands_cupy(emulation):
     ("body", "complaint"),
     [
         ("atomicAdd(x, 1LL);", "atomicAdd"),
-        ("__shared__ volatile long long big[7000]; big[*x] = 1; *x = big[x[1]];", "too much shared"),
+        ("__shared__ volatile long long big[7000]; big[*x] = 1; *x = big[x[1]];", "56000 bytes smem"),
     ],
 )
 def test_what_a_gpu_cannot_do_is_refused(body, complaint):
