@@ -30,7 +30,7 @@ def _forget():
 
 
 def _restore(name, module):
-    del sys.modules[name]
+    sys.modules.pop(name, None)
     sys.modules.update(module)
 
 
