@@ -133,7 +133,8 @@ class HIndex:
         passes = visited / max(structure.entries, 1)
         if passes > RESORT_PASSES and self.active:
             now = self.values()
-            self._order = structure.in_order(run, now, now > 0)
+            # An item that was notified while it fell to 0 is still waiting, and needs one more visit.
+            self._order = structure.in_order(run, now, (now > 0) | waiting)
         return changes, passes
 
 

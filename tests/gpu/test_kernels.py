@@ -1,11 +1,13 @@
 """Every kernel on the emulator, against `cpu`."""
 
 from collections import defaultdict
+from itertools import combinations
 
 import pytest
 
 import gpeel
 from gpeel.backends import source
+from gpeel.engine.schedules import HIndex
 from tests import cases
 from tests.gpu import standins
 from tests.gpu.jobs import GROUPS, JOBS, nested
@@ -70,3 +72,17 @@ def test_a_group_of_jobs_is_clean_under_the_sanitizers(runs, group):
 
 def test_the_sanitizers_see_every_team_and_table_of_every_kernel(runs):
     assert untaken(map(runs.sanitized, GROUPS)) == []
+
+
+def test_an_item_woken_as_it_falls_to_zero_still_settles(emulation, monkeypatch):
+    """Every node of an acyclic graph falls to 0, many at the same moment as their neighbours."""
+    graph, step = gpeel.DiGraph(list(combinations(range(6), 2))), HIndex.step
+
+    def counted(rounds):
+        assert gpu.launches.total() < 100, "the iteration does not end"
+        return step(rounds)
+
+    monkeypatch.setattr(HIndex, "step", counted)
+    for seed in range(20):
+        with standins.installed(seed=seed) as gpu:
+            assert gpeel.dcore(graph, backend="cuda").matrix.tolist() == [[6]]

@@ -7,6 +7,7 @@
 While they are installed, `backend="auto"` finds the emulator too.
 """
 
+import atexit
 import sys
 from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
@@ -20,6 +21,7 @@ SMALL = {"GP_BLOCK": 64, "GP_WARP_WORK": 3, "GP_BLOCK_WORK": 8, "GP_SLOTS": 16, 
 LIBRARIES = {"cupy": cupy.make, "cudf": cudf.make, "cugraph": cugraph.make}
 
 _for_good = ExitStack()
+atexit.register(_for_good.close)
 
 
 def _forget():
