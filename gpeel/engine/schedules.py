@@ -15,7 +15,6 @@ from ..backends.base import PROGRESS, STATE_WORDS
 from .run import Run
 from .structure import Structure
 
-
 # Items are visited by rising value, as peeling would. After a round this busy they are sorted again.
 RESORT_PASSES = 0.25
 
