@@ -13,6 +13,8 @@ Array: TypeAlias = Any  # numpy.ndarray or cupy.ndarray
 Frame: TypeAlias = Any  # pandas.DataFrame or cudf.DataFrame
 Namespace: TypeAlias = Any  # the numpy or cupy module
 
+NONE = np.iinfo(np.int32).max
+
 
 def on_device(array: object) -> bool:
     cupy = sys.modules.get("cupy")
@@ -57,6 +59,14 @@ def sum_by(ids: Array, values: Array, size: int) -> Array:
     sums = xp.zeros(size, dtype=np.int64)
     xp.add.at(sums, ids, values.astype(np.int64, copy=False))
     return sums
+
+
+def least_by(groups: Array, values: Array, size: int) -> Array:
+    """The least int32 value in each group, or NONE."""
+    xp = namespace(groups)
+    least = xp.full(size, NONE, dtype=np.int32)
+    xp.minimum.at(least, groups, values.astype(np.int32, copy=False))
+    return least
 
 
 def row_sums(values: Array, offsets: Array) -> Array:

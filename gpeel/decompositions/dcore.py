@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
 
-from ..arrays import Array, Frame, histogram, move, namespace, run_starts, to_host
+from ..arrays import Array, Frame, histogram, least_by, move, namespace, run_starts, to_host
 from ..engine import Forest, Options, Run, running
 from ..engine.items import Items, node_columns
 from ..engine.job import Job, NodeInstances, edge_instances
@@ -22,7 +22,6 @@ from ..errors import InputError
 from ..frames import make_frame, to_pandas
 from ..graphs import BaseGraph, DiGraph, as_graph
 from ..hierarchy import Hierarchy
-from ..hierarchy.sizes import least_by
 from .dcore_cluster import SharedRows
 from .dcore_rows import Partial, Rows, arcs_of
 from .staircases import Staircases

@@ -19,6 +19,7 @@ from ..arrays import (
     distinct,
     histogram,
     largest,
+    least_by,
     move,
     order_by,
     pack,
@@ -32,7 +33,6 @@ from ..engine.options import check_choice
 from ..errors import InputError
 from ..frames import column, make_frame
 from ..hierarchy import Hierarchy, phd_score
-from ..hierarchy.sizes import least_by
 from .projection import count_links, list_links, project
 from .result import Decomposition
 from .tip import Tip

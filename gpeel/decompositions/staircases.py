@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, histogram, namespace, offsets_from, run_starts, to_host
-from ..hierarchy.sizes import least_by
+from ..arrays import Array, histogram, least_by, namespace, offsets_from, run_starts, to_host
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, distinct, largest, namespace, pack, run_starts, unpack
+from ..arrays import Array, distinct, largest, namespace, pack, run_starts, sort_with_order, unpack
 from ..backends import Struct
 from .run import Run
 from .structure import Structure
@@ -68,10 +68,14 @@ class Forest:
         xp = self._run.xp
         items = xp.flatnonzero(ranks)
         levels = ranks[items]
-        item_keys = pack(self.climb(items, levels), levels)
-        keys = distinct(item_keys)
+        span = largest(levels) + 1
+        ordered, order = sort_with_order(
+            self.climb(items, levels).astype(np.int64) * span + levels, len(ranks) * span
+        )
+        first = run_starts(ordered)
         own = xp.full(len(ranks), -1, dtype=np.int32)
-        own[items] = xp.searchsorted(keys, item_keys)
+        own[items[order]] = xp.cumsum(first, dtype=np.int32) - 1
+        keys = pack(*xp.divmod(ordered[first], span))
 
         names = unpack(keys)[0]
         parents = xp.arange(-1, len(keys) - 1, dtype=np.int32)

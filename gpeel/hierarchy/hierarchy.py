@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Frame, distinct, move, scalar, to_host, unpack
+from ..arrays import Array, Frame, distinct, least_by, move, scalar, to_host, unpack
 from ..engine import Run, running
 from ..engine.forest import Components
 from ..engine.items import Items, node_columns
@@ -20,7 +20,7 @@ from ..errors import InputError
 from ..frames import make_frame, to_pandas
 from ..graphs.base import BaseGraph, _count
 from .measure import measure_sets
-from .sizes import count_sizes, least_by, node_placements, place_other_side, possible_edges
+from .sizes import count_sizes, place_all, place_other_side, possible_edges
 from .tree import Tree
 
 
@@ -48,8 +48,8 @@ class Hierarchy:
     def _place(self, exclusive: bool) -> None:
         items, tree = self._items, self._tree
         self._places = place_other_side(items, tree, self._own) if exclusive else None
-        self._node_placements = node_placements(items, self._own, self._places)
-        self._sizes = count_sizes(items, tree, self._own, self._places, self._node_placements)
+        self._node_placements, edges = place_all(items, tree, self._own, self._places)
+        self._sizes = count_sizes(items, tree, self._own, self._places, self._node_placements, edges)
         self._density = self._sizes["edges"] / items.xp.maximum(possible_edges(self._sizes), 1)
 
     @cached_property

@@ -4,19 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, namespace, pack, run_starts, sum_by, unpack
+from ..arrays import NONE, Array, least_by, pack, run_starts, sum_by, unpack
 from ..engine.items import Items
-from .tree import Tree, placements
-
-NONE = np.iinfo(np.int32).max
-
-
-def least_by(groups: Array, values: Array, size: int) -> Array:
-    """The least int32 value in each group, or NONE."""
-    xp = namespace(groups)
-    least = xp.full(size, NONE, dtype=np.int32)
-    xp.minimum.at(least, groups, values.astype(np.int32, copy=False))
-    return least
+from .tree import Tree
 
 
 def side_edges(items: Items) -> tuple[Array, Array]:
@@ -52,29 +42,31 @@ def place_other_side(items: Items, tree: Tree, own: Array) -> Array:
     return places
 
 
-def node_placements(items: Items, own: Array, places: Array | None) -> Array:
-    """Each (node, subgraph below the root that it is in directly), packed and sorted."""
-    xp = items.xp
-    if places is not None:
-        nodes = xp.flatnonzero(places)
-        return pack(nodes, places[nodes])
-    inner = xp.flatnonzero(own)
-    keys = placements(items.nodes(inner), own[inner])
-    if items.side is None:
-        return keys
-    mine, others = side_edges(items)
-    inner = xp.flatnonzero(own[mine])
-    halves = [keys, placements([others[inner]], own[mine[inner]])]
-    return xp.concatenate(halves[:: -1 if items.side else 1])
+def place_all(items: Items, tree: Tree, own: Array, places: Array | None) -> tuple[Array, Array | None]:
+    """The placements (see `Tree`) of the graph's nodes and, unless each edge is one item, of its edges."""
+    xp, adjacency = items.xp, items.adjacency
+    inner = xp.flatnonzero(own if places is None else places)
+    if items.order == 1 and items.orbits == 1 and (items.side is None or places is not None):
+        return pack(inner, (own if places is None else places)[inner]), None
+    homes, edges = own[inner], None
+    if items.order == 3 or (items.order == 2 and items.orbits > 1):
+        edges = tree.placements(items.pairs(inner), homes, adjacency.num_pairs)
+        pairs, homes = unpack(edges)
+        things = [adjacency.low[pairs], adjacency.high[pairs]]
+    elif items.side is None:
+        things = items.nodes(inner)
+    else:
+        # Every node below the root has an edge.
+        homes = own[side_edges(items)[0]]
+        inner = xp.flatnonzero(homes)
+        things, homes = [adjacency.low[inner], adjacency.high[inner]], homes[inner]
+    return tree.placements(things, homes, adjacency.num_nodes), edges
 
 
 def count_edges(items: Items, tree: Tree, own: Array, places: Array | None) -> Array:
     xp, adjacency = items.xp, items.adjacency
-    if items.order > 1:
-        if items.order == 2 and items.orbits == 1:
-            return tree.count(own)
-        inner = xp.flatnonzero(own)
-        return tree.count_distinct(placements(items.pairs(inner), own[inner]))
+    if items.order == 2:
+        return tree.count(own)
     if items.side is not None and places is None:
         return tree.subtree_sums(sum_by(own, adjacency.degrees[items.first_node :][: len(own)], len(tree)))
     if items.orbits == 1:
@@ -86,10 +78,12 @@ def count_edges(items: Items, tree: Tree, own: Array, places: Array | None) -> A
     edges = xp.flatnonzero(inner[adjacency.low] & inner[adjacency.high])
     low, high = roles[adjacency.low[edges]].T, roles[adjacency.high[edges]].T
     homes = xp.concatenate([tree.common_ancestors(a, b) for a in low for b in high])
-    return tree.count_distinct(placements([xp.tile(edges, items.orbits**2)], homes))
+    return tree.count_distinct(tree.placements([xp.tile(edges, items.orbits**2)], homes, adjacency.num_pairs))
 
 
-def count_sizes(items: Items, tree: Tree, own: Array, places: Array | None, nodes: Array) -> dict[str, Array]:
+def count_sizes(
+    items: Items, tree: Tree, own: Array, places: Array | None, nodes: Array, edges: Array | None
+) -> dict[str, Array]:
     """The columns nodes, edges and, for a bipartite graph, left and right."""
     graph = items.graph
     if graph.kind == "bipartite":
@@ -99,7 +93,7 @@ def count_sizes(items: Items, tree: Tree, own: Array, places: Array | None, node
         sizes = {"left": left, "right": right, "nodes": left + right}
     else:
         sizes = {"nodes": tree.count_distinct(nodes)}
-    sizes["edges"] = count_edges(items, tree, own, places)
+    sizes["edges"] = count_edges(items, tree, own, places) if edges is None else tree.count_distinct(edges)
     sizes["nodes"][0], sizes["edges"][0] = graph.num_nodes, items.adjacency.num_pairs
     return sizes
 

@@ -15,6 +15,7 @@ from ..arrays import (
     distinct,
     histogram,
     inverse,
+    least_by,
     namespace,
     offsets_from,
     pack,
@@ -49,7 +50,7 @@ class Tree:
         order = inverse(self.ids)
         self.parents = xp.where(parents < 0, -1, self.ids[xp.maximum(parents, 0)])[order].astype(np.int32)
         self.levels = steps[1][order].astype(np.int32)
-        self.ends = xp.arange(count) + sizes[order]
+        self.ends = (xp.arange(count) + sizes[order]).astype(np.int32)
 
     def __len__(self) -> int:
         return len(self.parents)
@@ -61,6 +62,22 @@ class Tree:
     def count(self, nodes: Array) -> Array:
         """How many of the given nodes each subtree has."""
         return self.subtree_sums(histogram(nodes, len(self)))
+
+    def placements(self, things: list[Array], nodes: Array, size: int) -> Array:
+        """Packed and sorted (thing, node) pairs that put each of range(size) in the same subtrees as those given.
+
+        Each array of things goes with `nodes`. A pair above the thing's last node adds nothing, and most are such.
+        """
+        xp, earlier, ends = namespace(nodes), -nodes, self.ends[nodes]
+        last = xp.full(size, -1, dtype=np.int32)
+        for column in things:
+            last = xp.maximum(last, -least_by(column, earlier, size))
+        placed = xp.flatnonzero(last >= 0)
+        keys = [pack(placed, last[placed])]
+        for column in things:
+            apart = xp.flatnonzero(last[column] >= ends)
+            keys.append(pack(column[apart], nodes[apart]))
+        return distinct(xp.concatenate(keys))
 
     def count_distinct(self, keys: Array) -> Array:
         """How many different things each subtree has, from the sorted keys of `placements`.
@@ -95,8 +112,3 @@ class Tree:
             half = 1 << j - 1
             table[j, :-half] = xp.minimum(table[j - 1, :-half], table[j - 1, half:])
         return table.ravel(), xp.searchsorted(1 << xp.arange(len(table)), xp.arange(count), side="right") - 1
-
-
-def placements(things: list[Array], nodes: Array) -> Array:
-    """The distinct (thing, tree node) pairs, packed and sorted. Each array of things goes with `nodes`."""
-    return distinct(namespace(nodes).concatenate([pack(column, nodes) for column in things]))

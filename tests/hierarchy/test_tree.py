@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gpeel.hierarchy.tree import Tree, placements
+from gpeel.hierarchy.tree import Tree
 
 
 @pytest.mark.parametrize(("size", "reach"), [(1, 1), (2, 1), (64, 1), (65, 1), (200, 3), (200, 200)])
@@ -27,4 +27,4 @@ def test_random_trees(size, reach):
         max(above[u] & above[v]) for u, v in zip(a, b, strict=True)
     ]
     counts = [len(set(a[np.isin(b, nodes)])) for nodes in below]
-    assert tree.count_distinct(placements([a], b)).tolist() == counts
+    assert tree.count_distinct(tree.placements([a], b, size)).tolist() == counts
