@@ -73,19 +73,14 @@ GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
         const i32 bloom = b.marked[i];
         Roll& roll = b.rolls[bloom];
         const i64 size = roll.size, loss = roll.dying * b.weight(bloom);
-        i32* live = b.live + roll.start * W;
-        i64 kept = 0;
-        for (i64 base = 0; base < size; base += team.size) {
-          const i64 j = base + team.rank;
-          i32 member[W] = {};
-          bool keep = j < size;
-          if (keep)
-            for (int e = 0; e < W; ++e) keep &= !peeler.queued_before(team, member[e] = live[j * W + e], stop);
-          const i64 place = team.ballot(keep, kept);
-          if (!keep) continue;
-          for (int e = 0; e < W; ++e) live[place * W + e] = member[e];
-          for (int e = 0; e < W; ++e) peeler.lose(team, member[e], loss);
-        }
+        const i64 kept = team.template retain<W>(b.live + roll.start * W, size, [&](const i32* member) {
+          const i32 first = member[0], last = member[W - 1];
+          if (peeler.queued_before(team, first, stop)) return false;
+          if (W == 2 && peeler.queued_before(team, last, stop)) return false;
+          peeler.lose(team, first, loss);
+          if (W == 2) peeler.lose(team, last, loss);
+          return true;
+        });
         if (team.rank == 0) roll.size = i32(kept), roll.dying = 0;
       });
 }

@@ -15,7 +15,7 @@ struct PeelState {
   i64 head, stop;      // the frontier's place in the queue
   i64 limit, width;    // the near list has every live item with a support up to `limit`
   i64 near, old_near, flip, sifted;
-  i64 least;           // the lowest support that a sift left alive
+  i64 least;           // the lowest support that a sift met
   i64 pending;         // what the structure put off until FLUSH
 };
 
@@ -44,9 +44,9 @@ struct Peeler {
   // Queued items go on losing support, which saves a branch.
   template <class Team>
   GP_FN void lose(Team& team, i32 item, i64 weight) const {
-    i64 old = team.add(support + item, -weight);
-    if (u64(old - level - 1) < u64(weight)) enqueue(team, item);
-    else if (u64(old - limit - 1) < u64(weight)) near[team.add(&state->near, 1)] = item;
+    const i64 left = team.add(support + item, -weight) - weight;
+    if (GP_RARELY(u64(level - left) < u64(weight))) enqueue(team, item);
+    else if (GP_RARELY(u64(limit - left) < u64(weight))) near[team.add(&state->near, 1)] = item;
   }
 
   template <class Team>
@@ -81,6 +81,22 @@ GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item
 template <class S, class G>
 GP_FN void flush(const S&, G&, const Peeler&) {}
 
+// Queues the items that are at the level, and lists those that are near it. A queued item's word is negative.
+template <class Team, class Item>
+GP_FN void sift(Team& team, const Peeler& peeler, i64 begin, i64 end, Item item) {
+  u64 least = I64_MAX;
+  auto is_near = [&](i64 i) {
+    const u64 left = peeler.support[item(i)];
+    least = smaller(least, left);
+    return left <= u64(peeler.limit);
+  };
+  team.select(begin, end, is_near, [&](i64 i) {
+    if (peeler.support[item(i)] <= peeler.level) peeler.enqueue(team, item(i));
+    else peeler.near[team.add(&peeler.state->near, 1)] = item(i);
+  });
+  team.lower_to(&peeler.state->least, i64(least));
+}
+
 template <class S>
 struct Peel {
   S structure;
@@ -99,13 +115,9 @@ struct Peel {
     if (S::stored || phase != REMOVE) grid.contended();
     if (phase == SIFT_ALL || phase == SIFT_NEAR) {
       const i32* list = phase == SIFT_NEAR ? near + (1 - flip) * items : nullptr;
-      grid.threads(list ? state->old_near : items, [=](auto& team, i64 i) {
-        i32 item = list ? list[i] : i32(i);
-        i64 left = peeler.support[item];
-        if (left < 0) return;
-        if (left <= peeler.level) return peeler.enqueue(team, item);
-        team.lower_to(&peeler.state->least, left);
-        if (left <= peeler.limit) peeler.near[team.add(&peeler.state->near, 1)] = item;
+      grid.ranges(list ? state->old_near : items, [=](auto& team, i64 begin, i64 end) {
+        if (list) sift(team, peeler, begin, end, [=](i64 i) { return list[i]; });
+        else sift(team, peeler, begin, end, [](i64 i) { return i32(i); });
       });
     } else if (phase == REMOVE) {
       const i64 stop = state->stop;
@@ -143,9 +155,9 @@ struct Peel {
       s.sifted += listed;
       s.phase = SIFT_NEAR;
       // Size the window so that sifting it costs about as much as refilling it.
-      if (s.level > s.limit || listed == 0 || s.sifted > 4 * items) {
-        if (s.sifted < items / 2 + 1) s.width = smaller(2 * s.width, I64_MAX / 8);
-        else if (s.sifted > 2 * items) s.width = s.width / 2 + 1;
+      if (s.level > s.limit || listed == 0 || s.sifted > 2 * items) {
+        if (s.sifted < items / 4 + 1) s.width = smaller(2 * s.width, I64_MAX / 8);
+        else if (s.sifted > items) s.width = s.width / 2 + 1;
         s.limit = s.level + s.width, s.sifted = 0, s.phase = SIFT_ALL;
       }
       s.old_near = listed, s.near = 0, s.flip = 1 - s.flip, s.least = I64_MAX;

@@ -5,6 +5,7 @@
 // Its `run(grid)` makes one call of
 //
 //   grid.threads(n, body)                 body(team, i) for each i < n, one thread each
+//   grid.ranges(n, body)                  body(team, begin, end) for ranges that cover [0, n), one thread each
 //   grid.teams(n, work, body[, tables])   the same, with a team that suits work(i); a negative work skips i
 //
 // A kernel with `bool advance(team)` is a loop: advance runs alone after each step, and says whether to go on.
@@ -15,6 +16,7 @@
 //   each(begin, end, f)            f(j), shared among the members
 //   select(begin, end, test, f)    the same for the j that pass a test that is hard to predict
 //   compact(begin, end, test, f)   f(j, k) for the k-th j that passes; returns how many did
+//   retain<W>(rows, n, keep)       packs the rows of W ids that pass keep(row), in any order; returns how many
 //   split(begin, end, f)           f(part_of_team, j), for nested loops
 //   select_nested(begin, end, values, row, test, f)
 //                                  f(part_of_team, i, j) for each j in the Span row(i) with test(values[j])

@@ -5,6 +5,7 @@
 
 #define GP_FN __device__ __forceinline__
 #define GP_UNROLL _Pragma("unroll")
+#define GP_RARELY(x) (x)
 #define GP_ROLLED _Pragma("unroll 1")  // where unrolling would only cost registers and compile time
 
 // Python writes the entry point of each kernel that these name.
@@ -113,6 +114,17 @@ struct Loops : Member {
       if (keep) f(j, place);
     }
     return kept;
+  }
+  template <int W, class Keep>
+  GP_FN i64 retain(i32* rows, i64 n, Keep keep) {
+    i32 row[W];
+    auto read = [&](i64 j) {
+      for (int e = 0; e < W; ++e) row[e] = rows[j * W + e];
+      return keep(row);
+    };
+    return compact(0, n, read, [&](i64, i64 k) {
+      for (int e = 0; e < W; ++e) rows[k * W + e] = row[e];
+    });
   }
   template <class F>
   GP_FN void split(i64 begin, i64 end, F f) {
@@ -300,6 +312,11 @@ struct Grid {
       GP_PATH(thread);
       body(team, i);
     }
+  }
+
+  template <class Body>
+  GP_FN void ranges(i64 n, Body body) {
+    threads(n, [&](Thread& team, i64 i) { body(team, i, i + 1); });
   }
 
   // Neighbouring indices go to different blocks, since heavy items tend to sit together.

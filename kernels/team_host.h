@@ -19,6 +19,7 @@
 
 #define GP_FN inline
 #define GP_UNROLL _Pragma("GCC unroll 6")
+#define GP_RARELY(x) __builtin_expect(x, 0)
 #define GP_ROLLED
 
 inline void prefetch(const void* at) { __builtin_prefetch(at); }
@@ -129,6 +130,16 @@ struct Thread {
     return kept;
   }
 
+  template <int W, class Keep>
+  i64 retain(i32* rows, i64 n, Keep keep) {
+    i32 *row = rows, *end = rows + n * W;
+    while (row < end) {
+      if (GP_RARELY(!keep(row))) std::memmove(row, end -= W, sizeof(i32) * W);
+      else row += W;
+    }
+    return (end - rows) / W;
+  }
+
   template <class F>
   void split(i64 begin, i64 end, F f) {
     for (i64 j = begin; j < end; ++j) {
@@ -189,6 +200,12 @@ class Grid {
     deal(n, 4096, 4096, 0, [body](Thread& team, i64 i) { body(team, i); });
   }
 
+  template <class Body>
+  void ranges(i64 n, Body body) {
+    const i64 span = patience_.count() ? 4096 : 3;
+    deal((n + span - 1) / span, 1, 16, 0, [=](Thread& team, i64 i) { body(team, i * span, std::min(n, (i + 1) * span)); });
+  }
+
   template <class Work, class Body, class T = NoTables>
   void teams(i64 n, Work work, Body body, T tables = {}) {
     constexpr bool with_table = std::is_same_v<T, Tables>;
@@ -242,15 +259,15 @@ class Grid {
 
   template <class Body>
   void deal(i64 n, i64 least, i64 most, i64 keys, const Body& body) {
-    i64 chunk = patience_.count() ? std::clamp<i64>(n / (64 * threads_), least, most) : 1;
-    deal_chunks(n, chunk, keys, [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
+    const bool shared = threads_ > (contended_ && patience_.count() ? 2 : 1);
+    const i64 chunk = !shared ? most : patience_.count() ? std::clamp<i64>(n / (64 * threads_), least, most) : 1;
+    contended_ = false;
+    deal_chunks(n, chunk, keys, shared, [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
   }
 
   // A turn is one chunk or, when pinned, every chunk of one row.
-  void deal_chunks(i64 n, i64 chunk, i64 keys, const Chunk& run) {
+  void deal_chunks(i64 n, i64 chunk, i64 keys, bool may_hire, const Chunk& run) {
     i64 chunks = (n + chunk - 1) / chunk, turns = pinned_ ? std::min<i64>(threads_, chunks) : chunks;
-    bool may_hire = threads_ > (contended_ && patience_.count() ? 2 : 1);
-    contended_ = false;
     std::atomic<i64> next{0};
     std::vector<std::future<void>> helpers;
     auto deadline = Clock::now() + patience_;
