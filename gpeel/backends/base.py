@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Namespace, histogram, inverse, offsets_from, sort_with_order
 from ..errors import MemoryLimitError
-from .memory import free_host_memory
+from ..machine import free_host_memory
 
 # The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
 PHASE, PROGRESS, STEPS = range(3)

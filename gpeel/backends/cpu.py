@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Array, histogram, offsets_from
 from ..errors import BackendError
+from ..machine import usable_cores
 from .base import Backend, Tally
-from .memory import usable_cores
 from .source import find_kernel
 
 # How long a step runs on one thread before it calls in the rest. At 0 every step is shared, index by index.

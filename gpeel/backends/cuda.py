@@ -10,8 +10,8 @@ import numpy as np
 
 from ..arrays import Array, move, to_host
 from ..errors import BackendError
+from ..machine import format_bytes
 from .base import DONE, PHASE, Backend
-from .memory import format_bytes
 from .source import Kernel, device_source, find_kernel
 
 # See team_cuda.h.

@@ -10,8 +10,8 @@ from importlib import import_module, metadata
 from .. import __version__
 from ..backends import BACKENDS, Backend
 from ..backends.choice import proven_backend
-from ..backends.memory import format_bytes, free_host_memory, usable_cores
 from ..errors import BackendError
+from ..machine import format_bytes, free_host_memory, usable_cores
 from .terminal import Console, counted
 
 _REQUIRED = ("numpy", "pandas", "pyarrow", "scipy")

@@ -9,9 +9,9 @@ from importlib import import_module
 from typing import Any
 
 from ..backends import open_backend
-from ..backends.memory import free_host_memory, usable_cores
 from ..engine.options import check_whole
 from ..errors import BackendError, InputError
+from ..machine import free_host_memory, usable_cores
 
 CONNECT_SECONDS = 10
 CPU_WORKERS = 4

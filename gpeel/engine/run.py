@@ -10,8 +10,8 @@ from typing import Any
 
 from ..backends import open_backend
 from ..backends.choice import BACKENDS, open_host_backend
-from ..backends.memory import format_bytes
 from ..errors import InputError, MemoryLimitError
+from ..machine import format_bytes
 from .options import METHODS, Options, check_choice, check_client, check_share, check_whole, parse_bytes
 from .progress import Progress
 

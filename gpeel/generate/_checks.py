@@ -8,6 +8,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from ..errors import InputError, MemoryLimitError
+from ..machine import free_host_memory
 
 MAX_COUNT = 2**31 - 1  # ids are int32
 
@@ -43,9 +44,7 @@ def random_source(seed: object) -> np.random.Generator:
 
 def require_memory(size: float) -> None:
     """Refuse a graph that needs `size` bytes before the system has to kill the process for it."""
-    import psutil
-
-    free = psutil.virtual_memory().available
+    free = free_host_memory()
     if size > free:
         raise MemoryLimitError(
             f"this graph needs about {size / 1e9:.1f} GB to generate and {free / 1e9:.1f} GB is free: "

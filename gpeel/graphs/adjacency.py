@@ -6,9 +6,22 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Array, Namespace, move, namespace, pack, unpack
-from .blocks import in_blocks, sort
+from ..arrays import Array, Namespace, largest, move, namespace
+from .blocks import in_blocks, mapped, sort
 from .columns import check_count
+
+
+def _starts(ordered: Array, rising: Array) -> Array:
+    """`searchsorted`. On the host each block searches only its own stretch, which stays in the cache."""
+    xp = namespace(ordered)
+    if xp is not np:
+        return xp.searchsorted(ordered, rising).astype(np.int32)
+
+    def search(values: Array) -> Array:
+        first, last = ordered.searchsorted(values[[0, -1]])
+        return first + ordered[first:last].searchsorted(values)
+
+    return mapped(search, np.int32, rising)
 
 
 @dataclass(frozen=True)
@@ -32,29 +45,41 @@ class Adjacency:
     def from_pairs(cls, low: Array, high: Array, num_nodes: int, **values: Array | None) -> Adjacency:
         xp = namespace(low)
         check_count(len(low), "edges")
+        # A row holds its lower neighbours, then its higher ones.
+        nodes = xp.arange(num_nodes + 1, dtype=low.dtype)
+        above = _starts(low, nodes)
+        # The lower ones come from sorting by (high, pair). Where there is room, a pair is written as its low node
+        # and its place among that node's pairs, which spares a cache miss for each in finding the node again.
+        node_bits, place_bits = num_nodes.bit_length(), largest(xp.diff(above)).bit_length()
+        spelled = 2 * node_bits + place_bits <= 63
+        shift = node_bits + place_bits if spelled else 32
         keys = xp.empty(len(low), dtype=np.int64)
 
         def transpose(part: slice) -> None:
-            keys[part] = pack(high[part], xp.arange(part.start, part.stop))
+            pairs = xp.arange(part.start, part.stop)
+            if spelled:
+                pairs += (low[part].astype(np.int64) << place_bits) - above.take(low[part])
+            keys[part] = high[part].astype(np.int64) << shift | pairs
 
         in_blocks(transpose, len(low), xp)
         sort(keys)
-        # A row holds its lower neighbours, then its higher ones.
-        below = xp.searchsorted(keys, xp.arange(num_nodes + 1, dtype=np.int64) << 32)
-        above = xp.searchsorted(low, xp.arange(num_nodes + 1, dtype=low.dtype))
+        below = _starts(keys, nodes.astype(np.int64) << shift)
         neighbours = xp.empty(2 * len(low), dtype=np.int32)
         pair_ids = xp.empty_like(neighbours)
 
         def place(part: slice) -> None:
             pairs = xp.arange(part.start, part.stop)
-            rows, by_high = unpack(keys[part])
+            rows, by_high = keys[part] >> shift, keys[part] & (1 << shift) - 1
+            lower = by_high >> place_bits if spelled else low.take(by_high)
+            if spelled:
+                by_high = above.take(lower) + (by_high & (1 << place_bits) - 1)
             places = above.take(rows) + pairs
-            neighbours[places], pair_ids[places] = low.take(by_high), by_high
+            neighbours[places], pair_ids[places] = lower.astype(np.int32), by_high.astype(np.int32)
             places = below[1:].take(low[part]) + pairs
             neighbours[places], pair_ids[places] = high[part], pairs.astype(np.int32)
 
         in_blocks(place, len(low), xp)
-        return cls(low, high, below + above, neighbours, pair_ids, **values)
+        return cls(low, high, below.astype(np.int64) + above, neighbours, pair_ids, **values)
 
     @property
     def num_nodes(self) -> int:

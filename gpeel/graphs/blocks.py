@@ -6,14 +6,15 @@ gets the whole array as one block.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..arrays import Array, Namespace, namespace
+from ..machine import usable_cores
 
 BLOCK = 1 << 16
 _MAX_THREADS = 8  # these passes are bound by memory, not by cores
@@ -22,8 +23,7 @@ T = TypeVar("T")
 
 
 def _threads() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MAX_THREADS)
+    return min(usable_cores(), _MAX_THREADS)
 
 
 def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Namespace) -> list[T]:
@@ -34,10 +34,14 @@ def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Name
         return list(pool.map(work, items))
 
 
+def blocks_of(size: int, xp: Namespace) -> list[slice]:
+    step = BLOCK if xp is np else max(size, 1)
+    return [slice(start, min(start + step, size)) for start in range(0, size, step)]
+
+
 def in_blocks(work: Callable[[slice], None], size: int, xp: Namespace) -> None:
     """`work` on slices that cover range(size), in any order."""
-    step = BLOCK if xp is np else max(size, 1)
-    together(work, [slice(start, min(start + step, size)) for start in range(0, size, step)], size, xp)
+    together(work, blocks_of(size, xp), size, xp)
 
 
 def mapped(function: Callable[..., Array], dtype: Any, *columns: Array) -> Array:
@@ -52,13 +56,25 @@ def mapped(function: Callable[..., Array], dtype: Any, *columns: Array) -> Array
     return result
 
 
+def joined(parts: list[Array]) -> Array:
+    """Host arrays of one type, end to end."""
+    starts = list(accumulate(map(len, parts), initial=0))
+    result = np.empty(starts[-1], dtype=parts[0].dtype)
+    together(
+        lambda i: np.copyto(result[starts[i] : starts[i + 1]], parts[i]), range(len(parts)), len(result), np
+    )
+    return result
+
+
 def gathered(table: Array, places: Array) -> Array:
     return mapped(table.take, table.dtype, places)
 
 
 def halves(keys: Array) -> tuple[Array, Array]:
     """The two ids in each packed key."""
-    return mapped(lambda part: part >> 32, np.int32, keys), keys.astype(np.int32)
+    return mapped(lambda part: part >> 32, np.int32, keys), mapped(
+        lambda part: part.astype(np.int32), np.int32, keys
+    )
 
 
 def compacted(values: Array, keep: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array, move, namespace, on_device, to_host
 from ..errors import InputError
 from ..frames import is_cudf, to_pandas
+from .blocks import joined
 
 MAX_COUNT = 2**31 - 1  # of nodes, and of edges: ids are int32
 
@@ -103,7 +104,8 @@ def _from_arrow(values: Any) -> Any:
         inner = pa.large_string() if values.type.value_type == pa.string_view() else values.type.value_type
         values = values.cast(pa.dictionary(values.type.index_type, inner)).cast(inner)
     if (pa.types.is_integer(values.type) or pa.types.is_floating(values.type)) and not values.null_count:
-        return values.to_numpy(zero_copy_only=False)
+        parts = [part.to_numpy(zero_copy_only=False) for part in getattr(values, "chunks", ())]
+        return joined(parts) if len(parts) > 1 else values.to_numpy(zero_copy_only=False)
     if values.type in (pa.string(), pa.large_string(), pa.string_view()):
         import pandas as pd
 

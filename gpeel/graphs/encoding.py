@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import reduce
 from itertools import accumulate, pairwise
 from numbers import Real
 from typing import Any
@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Array, distinct, inverse, namespace
 from ..errors import InputError
 from ..frames import frame_library, is_cudf
-from .blocks import gathered, in_blocks, mapped, together
+from .blocks import blocks_of, gathered, mapped, together
 from .columns import as_column, is_series, is_text, objects
 
 _MULTIPLIERS = (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)  # odd, with well-mixed bits
@@ -86,16 +86,18 @@ def _finder(labels: Array, ids: Array, level: int = 0) -> Callable[[Array], Arra
 def _encode_dense(columns: Sequence[Array], base: Any, span: int) -> tuple[Array, list[Array]]:
     """Integers in range(base, base + span), through a table with a slot for each."""
     xp = namespace(columns[0])
-    present = xp.zeros(span, dtype=bool)
 
     def slots(values: Array) -> Array:
         return (values - base).view(np.int64)
 
-    def mark(values: Array, part: slice) -> None:
-        present[slots(values[part])] = True
+    def mark(values: Array) -> Array:
+        # A table for each column, since threads that wrote to one would fight over its cache lines.
+        seen = xp.zeros(span, dtype=bool)
+        for part in blocks_of(len(values), xp):
+            seen[slots(values[part])] = True
+        return seen
 
-    for values in columns:
-        in_blocks(partial(mark, values), len(values), xp)
+    present = reduce(xp.logical_or, together(mark, columns, len(columns[0]), xp))
     labels = xp.flatnonzero(present).astype(columns[0].dtype) + base
     if len(labels) == span:
         return labels, [mapped(slots, np.int32, values) for values in columns]

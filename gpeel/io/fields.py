@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from ..arrays import Array
+from ..graphs.blocks import together
 from .limits import MAX_COLUMNS, is_capped
 from .text import as_one_value
 
@@ -162,7 +163,8 @@ def split_integers(data: bytes, start: int, separator: str) -> list[Any] | None:
     if columns is None or data.find(b"x", start) >= 0 or data.find(b"X", start) >= 0:
         return None
     # Arrow also takes 007, +7 and hexadecimal. The first two would make the text longer than the digits are.
-    size = sum(_digits(chunk.to_numpy()) + len(chunk) for values in columns for chunk in values.chunks)
+    chunks = [chunk.to_numpy() for values in columns for chunk in values.chunks]
+    size = sum(map(len, chunks)) + sum(together(_digits, chunks, len(columns[0]), np))
     return columns if size - 1 == stop - start else None
 
 

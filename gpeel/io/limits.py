@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 
 from ..errors import InputError, MemoryLimitError
+from ..machine import free_host_memory
 
 MAX_NODES = 2**31 - 1
 MAX_EDGES = 2**31 - 1
@@ -34,7 +35,7 @@ def check_counts(where: str, nodes: int = 0, edges: int = 0) -> None:
         if not 0 <= count <= limit:
             raise InputError(f"{where} declares {count:,} {things}; the limit is {limit:,}")
     needed = nodes * _BYTES_PER_NODE + edges * _BYTES_PER_EDGE
-    if needed > 2**26 and needed > (free := _free_memory()):
+    if needed > 2**26 and needed > (free := free_host_memory()):
         raise MemoryLimitError(
             f"{where} declares {nodes:,} nodes and {edges:,} edges, which need about {needed / 1e9:.1f} GB, "
             f"and {free / 1e9:.1f} GB is free; correct the counts or use a machine with more memory"
@@ -53,10 +54,3 @@ def _address_space() -> int | None:
 
     cap = resource.getrlimit(resource.RLIMIT_AS)[0]
     return None if cap == resource.RLIM_INFINITY else cap
-
-
-def _free_memory() -> int:
-    import psutil
-
-    free = psutil.virtual_memory().available
-    return min(free, _address_space() or free)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array, sum_by
 from ..base import Struct, Tally
-from .common import Steps, batches, claim, expand, partition_point, runs
+from .common import Steps, batches, claim, expand, partition_point, ranges, runs
 from .forest import join
 
 __all__ = ["connect_blooms", "index_blooms", "refresh"]
@@ -33,31 +33,35 @@ def _members(b: Struct, blooms: Array) -> Iterator[tuple[Array, Array]]:
 
 
 def bloom_losses(b: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
-    stop, wing = position[frontier[-1]] + 1, b.members.shape[1] == 2
-    marked, sizes = [], b.rolls[:, 1]
-    for part in batches(b.offsets[1:][frontier] - b.offsets[frontier]):
-        owners, blooms, twins = _entries(b, frontier[part])
+    wing, sizes, marked = b.weights is None, b.rolls[:, 1], []
+    begin = b.offsets[frontier]
+    lengths = b.offsets[1:][frontier] - begin
+    for part in batches(lengths):
+        entries = b.entries.take(ranges(begin[part], lengths[part]), axis=0).astype(np.intp)
+        blooms = entries[:, 0]
+        wanted = sizes[blooms] > 1
         if wing:
-            first = (position[twins] > position[frontier[part]][owners]).nonzero()[0]
-            blooms, twins = blooms[first], twins[first]
-            yield twins, sizes[blooms] - 1
-        marked.append(blooms[sizes[blooms] > 1])
-    dying = np.sort(np.concatenate(marked))
+            wanted &= position[entries[:, 1]] > position[frontier[part]].repeat(lengths[part])
+        marked.append(blooms[wanted])
+        if wing:
+            yield entries[:, 1][wanted], sizes[marked[-1]] - 1
+    dying = np.concatenate(marked)
+    dying.sort()
     starts, counts = runs(dying)
-    marked_blooms = dying[starts]
-    for part in batches(sizes[marked_blooms]):
-        blooms = marked_blooms[part]
-        begin = b.starts[blooms]
-        members = b.live.take(expand(begin, begin + sizes[blooms])[1], axis=0)
-        live = position.take(members) >= stop
-        members = members.compress(live[:, 0] & live[:, 1] if wing else live[:, 0], axis=0)
-        sizes[blooms] = left = sizes[blooms] - counts[part]
-        places = expand(begin, begin + left)[1]
-        # A wedge's two int32 edges move as one word.
-        (b.live.view(np.int64) if wing else b.live)[:, 0][places] = (
-            members.view(np.int64) if wing else members
-        )[:, 0]
-        yield members.ravel().astype(np.intp), (counts[part] * _weights(b, blooms)).repeat(left * (1 + wing))
+    blooms = dying[starts]
+    before = sizes[blooms]
+    sizes[blooms] = after = before - counts
+    losses, stop = counts if wing else counts * b.weights[blooms], position[frontier[-1]] + 1
+    # A member's one or two ids move as one word.
+    live = (b.live.view(np.int64) if wing else b.live).ravel()
+    for part in batches(before):
+        begin = b.starts[blooms[part]]
+        members = live[ranges(begin, before[part])]
+        items = members.view(np.int32).astype(np.intp)
+        alive = position[items] >= stop
+        members = members[alive.view(np.uint16) == 0x0101 if wing else alive]
+        live[ranges(begin, after[part])] = members
+        yield members.view(np.int32).astype(np.intp), losses[part].repeat(after[part] << wing)
 
 
 def _support_at(b: Struct, blooms: Array, levels: Array) -> Array:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
 
-from ...arrays import Array, chunks, run_starts, sort_with_order
+from ...arrays import Array, chunks, sort_with_order
 
 Steps: TypeAlias = Iterator[None]
 
@@ -15,23 +15,41 @@ Steps: TypeAlias = Iterator[None]
 CHUNK = 1 << 17
 
 
-def batches(work: Array) -> Iterator[slice]:
-    return chunks(work, CHUNK)
+# Peeling takes thousands of small steps, so these make as few NumPy calls as they can.
+
+
+def batches(work: Array) -> Iterable[slice]:
+    if np.add.reduce(work) > CHUNK:
+        return chunks(work, CHUNK)
+    return [slice(0, len(work))] if len(work) else []
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """Every j in each range."""
+    places = (starts + sizes - np.add.accumulate(sizes)).repeat(sizes)
+    places += np.arange(len(places))
+    return places
 
 
 def expand(starts: Array, stops: Array) -> tuple[Array, Array]:
     """For every j in each range: the range's index, and j."""
     sizes = stops - starts
-    owners = np.arange(len(sizes)).repeat(sizes)
-    places = (stops - sizes.cumsum()).repeat(sizes)
-    places += np.arange(len(places))
-    return owners, places
+    return np.arange(len(sizes)).repeat(sizes), ranges(starts, sizes)
 
 
 def runs(ordered: Array) -> tuple[Array, Array]:
     """Where each run of equal values starts, and its length."""
-    bounds = np.append(run_starts(ordered).nonzero()[0], len(ordered))
+    edges = np.empty(len(ordered) + 1, dtype=bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=edges[1:-1])
+    edges[0] = edges[-1] = True
+    bounds = edges.nonzero()[0]
     return bounds[:-1], bounds[1:] - bounds[:-1]
+
+
+def once_each(ids: Array, scratch: Array) -> Array:
+    """The ids without repeats, in no order. `scratch` has a slot for every id."""
+    scratch[ids] = places = np.arange(len(ids))
+    return ids[scratch[ids] == places]
 
 
 def claim(cursors: Array, ids: Array) -> tuple[Array, Array]:

@@ -6,19 +6,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array, distinct
+from ...arrays import Array
 from ..base import DONE, PHASE, PROGRESS, STEPS, Struct
 from .blooms import bloom_losses
-from .common import Steps
-from .structures import in_batches, instances
+from .common import Steps, once_each
+from .structures import in_batches, instances, neighbours
 
 __all__ = ["peel"]
 
 ALIVE = np.iinfo(np.int32).max
+GONE = np.iinfo(np.int64).max
 
 
 def peel(structure: Struct, items: int, support: Array, number: Array, state: Array, **_: Array) -> Steps:
     queued, alive, position = 0, np.arange(items), np.full(items, ALIVE, dtype=np.int32)
+    scratch = np.empty(items, dtype=np.intp)
     while queued < items:
         # Only the items up to `limit`, and those that fall to it, are searched for the next level.
         alive = alive[position[alive] == ALIVE]
@@ -38,17 +40,17 @@ def peel(structure: Struct, items: int, support: Array, number: Array, state: Ar
                 state[STEPS] += 1
                 if queued == items:
                     break
+                # Queued items are put out of reach, so that one comparison finds the live ones that are near.
+                support[frontier] = GONE
                 fallen = [frontier[:0]]
                 for touched, weights in _losses(structure, frontier, position):
                     np.subtract.at(support, touched, weights)
                     fallen.append(touched[support[touched] <= limit])
-                low = np.concatenate(fallen)
-                low = low[position[low] == ALIVE]
-                frontier = distinct(low[support[low] <= level])
+                low = once_each(np.concatenate(fallen), scratch)
+                frontier = low[support[low] <= level]
                 low = low[~is_near[low]]
-                if len(low):
-                    is_near[low] = True
-                    arrivals.append(distinct(low))
+                is_near[low] = True
+                arrivals.append(low)
                 state[PROGRESS] = queued
                 yield
             near = np.concatenate(arrivals)
@@ -60,14 +62,19 @@ def _losses(s: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array
     """Items that lose support when the frontier goes, and how much."""
     if s.struct.endswith("Blooms"):
         yield from bloom_losses(s, frontier, position)
-        return
-    for batch in in_batches(s, frontier):
-        if s.struct == "Arcs":
-            yield instances(s.outgoing, batch).others[0], 1
-            tails = instances(s.incoming, batch).others[0]
+    elif s.struct == "Links":
+        yield from neighbours(s, frontier)
+    elif s.struct == "Arcs":
+        yield from neighbours(s.outgoing, frontier)
+        for tails, _ in neighbours(s.incoming, frontier):
             np.subtract.at(s.spare, tails, np.int32(1))
             yield tails[s.spare[tails] < 0], ALIVE
-            continue
+    else:
+        yield from _listed_losses(s, frontier, position)
+
+
+def _listed_losses(s: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
+    for batch in in_batches(s, frontier):
         owners, others, weights = instances(s, batch)
         if len(others) == 1:
             yield others[0], weights

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array, pack, row_ids, sum_by
 from ..base import Struct
 from . import common
-from .common import Steps, batches, expand, locate, pairs_among, runs
+from .common import Steps, batches, expand, locate, pairs_among, ranges, runs
 from .search import butterflies_of, cliques_of, search_work
 
 __all__ = ["list_links", "support", "trim_arcs"]
@@ -38,6 +38,15 @@ def in_batches(s: Struct, items: Array) -> Iterator[Array]:
         return
     for part in batches(work(s, items)):
         yield items[part]
+
+
+def neighbours(s: Struct, items: Array) -> Iterator[tuple[Array, Array | int]]:
+    """Batches of the entries of stored links, without their owners."""
+    begin = s.offsets[items]
+    sizes = (s.offsets[1:] if s.ends is None else s.ends)[items] - begin
+    for part in batches(sizes):
+        places = ranges(begin[part], sizes[part])
+        yield s.others[places].astype(np.intp), 1 if s.weights is None else s.weights[places]
 
 
 def instances(s: Struct, items: Array) -> Instances:

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from gpeel.backends import memory
+from gpeel import machine
 from gpeel.engine.options import parse_bytes
 
 FREE, CORES = 10**6, 16
@@ -14,8 +14,8 @@ FREE, CORES = 10**6, 16
 
 @pytest.fixture
 def container(tmp_path, monkeypatch):
-    monkeypatch.setattr(memory, "CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(machine, "CGROUPS", tmp_path)
+    monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "membership")
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=FREE))
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(CORES), raising=False)
 
@@ -23,7 +23,7 @@ def container(tmp_path, monkeypatch):
         for name, text in files.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(f"{text}\n")
-        return memory.free_host_memory(), memory.usable_cores()
+        return machine.free_host_memory(), machine.usable_cores()
 
     return limits
 
@@ -74,4 +74,4 @@ def test_a_limit_on_address_space(container, monkeypatch):
 
 def test_a_printed_size_is_enough_as_a_limit():
     for count in 1, 999, 1000, 1001, 1_100_000, 999_999_999, 2**31, 4_100_000_000, 3 * 10**12 + 1:
-        assert count <= parse_bytes(memory.format_bytes(count)) <= 1.1 * count
+        assert count <= parse_bytes(machine.format_bytes(count)) <= 1.1 * count
