@@ -14,7 +14,12 @@ import numpy as np
 _PACKAGE = Path(__file__).resolve().parent.parent
 KERNELS = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
 
-_DTYPES = {"u8": np.dtype(bool), "i32": np.dtype(np.int32), "i64": np.dtype(np.int64)}
+_DTYPES = {
+    "char": np.dtype(np.uint8),
+    "u8": np.dtype(bool),
+    "i32": np.dtype(np.int32),
+    "i64": np.dtype(np.int64),
+}
 _STRUCT = re.compile(r"^(?:template <class (\w+)>\n)?struct (\w+) \{\n((?:  .*\n)+)", re.MULTILINE)
 _FIELD = re.compile(r"  (const )?(\w+)(\*)? (\w+)( = \w+)?;")
 

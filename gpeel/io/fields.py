@@ -18,6 +18,7 @@ from pyarrow import csv
 
 from ..arrays import Array
 from ..graphs.blocks import together
+from .integers import parse_integers
 from .limits import MAX_COLUMNS, is_capped
 from .text import as_one_value
 
@@ -157,9 +158,10 @@ def split_integers(data: bytes, start: int, separator: str) -> list[Any] | None:
     opening = re.compile(rb"[0-9]++([^0-9\n])[0-9]++(?:\1[0-9]++)*+(?:\n|\Z)").match(data, start, stop)
     if not opening or opening[1] not in (b" \t" if separator == SPACES else separator.encode()):
         return None
-    columns = _parse(
-        memoryview(data)[start:stop], opening[1].decode(), opening[0].count(opening[1]) + 1, pa.int64()
-    )
+    width = opening[0].count(opening[1]) + 1
+    if width <= _MAX_REGULAR_WIDTH and (compiled := parse_integers(data, start, stop, opening[1], width)):
+        return compiled
+    columns = _parse(memoryview(data)[start:stop], opening[1].decode(), width, pa.int64())
     if columns is None or data.find(b"x", start) >= 0 or data.find(b"X", start) >= 0:
         return None
     # Arrow also takes 007, +7 and hexadecimal. The first two would make the text longer than the digits are.
