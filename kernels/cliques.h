@@ -17,6 +17,8 @@ struct Triangles {
   i64 last;
   Tables tables;
 
+  static constexpr int size = 3;
+
   // f(team, u) with the table holding 1 + the place of each target in u's row.
   template <class G, class F>
   GP_FN void each_corner(G& grid, F f) const {
@@ -95,6 +97,8 @@ struct Tetrahedra {
   i64 last;
   Tables tables;
 
+  static constexpr int size = 4;
+
   template <class G, class F>
   GP_FN void each(G& grid, F f) const {
     grid.teams(
@@ -148,23 +152,35 @@ struct FindHyperedges {
 
   template <class G>
   GP_FN void run(G& grid) const {
+#ifndef __CUDACC__
+    // A host thread spends much of a clique's time on the checks that the usual cases can do without.
+    if (r == Finder::size - 1 && !owned && !motif.roles) return others ? find<USUAL_FILL>(grid) : find<USUAL_COUNT>(grid);
+#endif
+    find<ANY>(grid);
+  }
+
+  enum Case { ANY, USUAL_COUNT, USUAL_FILL };
+
+  template <Case known, class G>
+  GP_FN void find(G& grid) const {
     finder.each(grid, [*this](auto& team, const auto& c) {
       const int arrangement = motif.match(c.sides, [&](int e) { return c.edges[e]; });
-      if (arrangement >= 0) with_items(c, r, [&](const auto& ids) { add(team, ids, arrangement); });
+      if (arrangement < 0) return;
+      with_items(c, known == ANY ? r : c.size - 1, [&](const auto& ids) { add<known>(team, ids, arrangement); });
     });
   }
 
-  template <class Team, int N>
+  template <Case known, class Team, int N>
   GP_FN void add(Team& team, const i32 (&ids)[N], int arrangement) const {
     i32 items[N];
     GP_UNROLL
-    for (int k = 0; k < N; ++k) items[k] = motif.item(ids[k], arrangement, k);
+    for (int k = 0; k < N; ++k) items[k] = known == ANY ? motif.item(ids[k], arrangement, k) : ids[k];
     GP_UNROLL
     for (int k = 0; k < N; ++k) {
-      if (owned && !owned[items[k]]) continue;
+      if (known == ANY && owned && !owned[items[k]]) continue;
       const i64 at = team.tally(cursors, items[k], 1) * (N - 1);
-      if (!others) continue;
-      prefetch(others + at);
+      if (known == ANY ? !others : known == USUAL_COUNT) continue;
+      if (k == N - 1) prefetch(others + at);  // the one item whose row is not beside the last clique's
       GP_UNROLL
       for (int j = 1; j < N; ++j) others[at + j - 1] = items[(k + j) % N];
     }

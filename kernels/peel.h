@@ -22,7 +22,7 @@ struct PeelState {
 // What a structure may do while it removes an item.
 //
 // Queueing an item adds QUEUED and its place in the queue, shifted past the supports, to its support. One word,
-// and so one cache miss, then says whether it is queued, when it was, and how much support it has left.
+// and so one cache miss, then says whether it is queued, when it was, and at most how much support it has left.
 struct Peeler {
   i64* support;
   i64* number;
@@ -33,11 +33,13 @@ struct Peeler {
 
   static constexpr i64 QUEUED = -(i64(1) << 62);
 
+  GP_FN i64 word_of(i64 at) const { return QUEUED + (at << shift); }
+
   template <class Team>
   GP_FN void enqueue(Team& team, i32 item) const {
     i64 at = team.add(&state->queued, 1);
     queue[at] = item;
-    team.add(support + item, QUEUED + (at << shift));
+    team.add(support + item, word_of(at));
     number[item] = level;
   }
 
@@ -51,13 +53,13 @@ struct Peeler {
 
   template <class Team>
   GP_FN bool queued_before(Team& team, i32 item, i64 at) const {
-    return team.load(support + item) < QUEUED + (at << shift);
+    return team.load(support + item) < word_of(at);
   }
 
   // Whether all the instances of the item queued at `at` are broken already.
   template <class Team>
   GP_FN bool spent(Team& team, i32 item, i64 at) const {
-    return team.first(team.load(support + item)) == QUEUED + (at << shift);
+    return team.first(team.load(support + item)) == word_of(at);
   }
 };
 
@@ -67,11 +69,15 @@ template <class S, class Team>
 GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item, i64 at) {
   if (peeler.spent(team, item, at)) return;
   structure.open(team, item);
+  // An instance matters if no other item has broken it, and one of them is not queued yet.
   auto whole = [&](const i32* others, int count) {
-    bool broken = false;
-    if (count > 1)
-      for (int j = 0; j < count; ++j) broken |= peeler.queued_before(team, others[j], at);
-    return !broken;
+    if (count == 1) return true;
+    i64 earliest = I64_MAX, all = -1;
+    for (int j = 0; j < count; ++j) {
+      const i64 word = team.load(peeler.support + others[j]);
+      earliest = smaller(earliest, word), all &= word;
+    }
+    return bool((earliest >= peeler.word_of(at)) & (all >= 0));
   };
   structure.each(team, item, whole, [&](const i32* others, int count, i64 weight) {
     for (int j = 0; j < count; ++j) peeler.lose(team, others[j], weight);

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import reduce
 from typing import Any, ClassVar
 
 import numpy as np
@@ -48,20 +49,22 @@ class Tally:
     """Counters with a row for each thread that adds to them. `pinned` ones can become cursors."""
 
     def __init__(self, xp: Namespace, rows: int, size: int, pinned: bool) -> None:
-        self.size, self.pinned = size, pinned
+        self._xp, self.size, self.pinned = xp, size, pinned
         self.stride = size + 16 * (rows > 1)  # rows must not share a cache line
         self.counts = xp.zeros((rows, self.stride), dtype=np.int64)
 
     def total(self) -> Array:
         counts = self.counts[:, : self.size]
-        return counts[0].copy() if len(counts) == 1 else counts.sum(axis=0)
+        return counts[0].copy() if len(counts) == 1 else reduce(self._xp.add, counts)
 
     def to_cursors(self, sizes: Array) -> Array:
         """Lay out rows of these sizes (each the total, or 0) and return their offsets."""
         offsets = offsets_from(sizes)
-        starts = offsets[:-1]
-        for row in self.counts[:, : self.size]:
-            row[:], starts = starts, starts + row
+        rows, ends = self.counts[:, : self.size], offsets[1:]
+        # From the last row back, each begins its own count before the next.
+        for at in range(len(rows) - 1, 0, -1):
+            ends = self._xp.subtract(ends, rows[at], out=rows[at])
+        rows[0] = offsets[:-1]
         return offsets
 
 
