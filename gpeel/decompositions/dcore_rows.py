@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -12,9 +14,12 @@ from ..backends import Struct
 from ..engine import WHOLE, Outcome, Run, Share, Structure, solve
 from ..engine.schedules import Round
 from ..graphs import BaseGraph
+from ..graphs.blocks import together
 from .staircases import Staircases
 
 BYTES_PER_ARC = 40
+# A row of fewer arcs than this is too short to share among threads, or to keep Ctrl-C waiting.
+SIDE_BY_SIDE_ARCS = 10_000_000
 
 
 def arcs_of(graph: BaseGraph, run: Run) -> tuple[Array, Array]:
@@ -32,6 +37,13 @@ def _lists(rows: Array, others: Array, size: int) -> Struct:
     keys.sort()
     offsets = offsets_from(histogram(rows, size))
     return Struct("LiveArcs", offsets=offsets, others=keys.astype(np.int32), ends=offsets[1:].copy())
+
+
+def _both_ways(run: Run, a: Array, b: Array, size: int) -> tuple[Struct, Struct]:
+    """The lists by a, and those by b."""
+    work = len(a) * (run.backend.threads > 1)
+    first, second = together(lambda ends: _lists(ends[0], ends[1], size), [(a, b), (b, a)], work, run.xp)
+    return first, second
 
 
 class ArcStructure(Structure):
@@ -64,18 +76,49 @@ class Rows:
         run.require_free("dcore", BYTES_PER_ARC * graph.num_edges)
         tails, heads = arcs_of(graph, run)
         # With the arcs reversed and no second threshold, the numbers are each node's last row.
-        reverse = ArcStructure(_lists(tails, heads, size), _lists(heads, tails, size), size, 0)
+        reverse = ArcStructure(*_both_ways(run, tails, heads, size), size, 0)
         last = solve(reverse, run.to_the_end(), size).numbers
         self.count = largest(last, -1) + 1
         keys, self._nodes = sort_with_order(self.count - last, self.count + 1)
         self._last, ids = self.count - keys, inverse(self._nodes)
         self._alive = (size - offsets_from(histogram(last, self.count))).tolist()
-        tails, heads = ids[tails], ids[heads]
-        self._lists = _lists(heads, tails, size), _lists(tails, heads, size)
+        self._lists = _both_ways(run, ids[heads], ids[tails], size)
 
     def span(self, share: Share) -> range:
         """A share of the rows, balanced by their nodes."""
         return range(*share.span(np.array(self._alive[:-1], dtype=np.int64)))
+
+    def _row(self, run: Run, both: Sequence[Struct], row: int, bounds: Array | None = None) -> Outcome:
+        alive = self._alive[row]
+        for lists in both:
+            run.launch("TrimArcs", offsets=lists.offsets, others=lists.others, ends=lists.ends, alive=alive)
+        return solve(ArcStructure(both[0], both[1], alive, row), run, len(self._nodes), bounds)
+
+    def _outcomes(self, rows: range, earlier: Staircases | None) -> Iterator[tuple[int, Outcome]]:
+        """h-index starts each row from the one before. Peeling needs no bounds, so short rows run side by side."""
+        run, xp, lanes = self._run, self._run.xp, min(self._run.backend.threads, len(rows))
+        if run.method == "peel" and lanes > 1 and len(self._lists[0].others) < SIDE_BY_SIDE_ARCS:
+            alone = Run({"backend": run.backend.name, "method": "peel", "threads": 1, "progress": False})
+            copies = [
+                tuple(lists.replace(ends=lists.ends.copy()) for lists in self._lists) for _ in range(lanes)
+            ]
+            with ThreadPoolExecutor(lanes) as pool:
+                for done in range(0, len(rows), lanes):
+                    run.progress.stage(f"row {rows[done] + 1} of {self.count}")
+                    wave = rows[done : done + lanes]
+                    yield from zip(wave, list(pool.map(self._row, repeat(alone), copies, wave)), strict=True)
+            return
+        bounds = None
+        for row in rows:
+            alive = self._alive[row]
+            bounds = None if bounds is None else bounds[:alive]
+            if earlier is not None:
+                saved = xp.maximum(earlier.row(row)[self._nodes[:alive]], 0)
+                bounds = saved if bounds is None else xp.minimum(bounds, saved)
+            with run.progress.part(f"row {row + 1} of {self.count}", (row - rows.start) / len(rows)):
+                outcome = self._row(run, self._lists, row, bounds)
+            bounds = outcome.numbers
+            yield row, outcome
 
     def solve(
         self, earlier: Staircases | None, offer: Callable[[Callable[[], Partial]], None], share: Share = WHOLE
@@ -84,7 +127,7 @@ class Rows:
 
         A share's staircases hold for its own rows, and bound the rows after them.
         """
-        run, xp, rows = self._run, self._run.xp, self.span(share)
+        xp, rows = self._run.xp, self.span(share)
         corners: list[tuple[Array, Array, Array]] = []
         outcome, exact, rounds = Outcome(xp.zeros(0, dtype=np.int64)), True, list[Round]()
 
@@ -100,18 +143,8 @@ class Rows:
                 Staircases(nodes.astype(np.int32), out[order], in_[order], len(self._nodes)), final, rounds
             )
 
-        for row in rows:
-            alive, before = self._alive[row], outcome.numbers
-            for lists in self._lists:
-                run.launch(
-                    "TrimArcs", offsets=lists.offsets, others=lists.others, ends=lists.ends, alive=alive
-                )
-            bounds = before[:alive] if row > rows.start else None
-            if earlier is not None:
-                saved = xp.maximum(earlier.row(row)[self._nodes[:alive]], 0)
-                bounds = saved if bounds is None else xp.minimum(bounds, saved)
-            with run.progress.part(f"row {row + 1} of {self.count}", (row - rows.start) / len(rows)):
-                outcome = solve(ArcStructure(*self._lists, alive, row), run, len(self._nodes), bounds)
+        for row, solved in self._outcomes(rows, earlier):
+            alive, before, outcome = self._alive[row], outcome.numbers, solved
             exact, rounds = exact and outcome.exact, rounds + outcome.rounds
             if row > rows.start:
                 fell = xp.flatnonzero(
