@@ -5,6 +5,7 @@ Nothing heavy is imported until the arguments have been accepted, so that `--hel
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -53,6 +54,11 @@ def _run(argv: Sequence[str] | None, args: Namespace) -> int:
     if "numpy" not in sys.modules:
         # gpeel does no linear algebra, and OpenBLAS's idle threads would spin on the cores that it needs.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # What the libraries make as they load lives to the end, so collecting among it only costs time.
+        gc.disable()
+        import_module(f".{args.module}", __name__)
+        gc.freeze()
+        gc.enable()
     import_module(f".{args.module}", __name__).run(args)
     return 0
 
