@@ -81,6 +81,23 @@ class Backend(ABC):
     def launch(self, job: str, /, **fields: Any) -> None:
         """Run the kernel of that name in `kernels/` to its end."""
 
+    def peel(self, structure: Struct, support: Array, shift: int, state: Array | None = None) -> Array:
+        """Launch `Peel`, for the engine and for the trial of a GPU alike. `state` can be watched meanwhile."""
+        xp, items = self.xp, len(support)
+        number = xp.empty(items, dtype=np.int64)
+        self.launch(
+            "Peel",
+            structure=structure,
+            items=items,
+            support=support.copy(),
+            number=number,
+            shift=shift,
+            queue=xp.empty(items, dtype=np.int32),
+            near=xp.empty(2 * items, dtype=np.int32),
+            state=xp.zeros(STATE_WORDS, dtype=np.int64) if state is None else state,
+        )
+        return number
+
     def tally(self, size: int, pinned: bool = False) -> Tally:
         return Tally(self.xp, 1, size, pinned)
 

@@ -10,9 +10,11 @@ import warnings
 from collections.abc import Callable
 from functools import cache
 
-from ..arrays import Namespace
+import numpy as np
+
+from ..arrays import Namespace, offsets_from
 from ..errors import BackendError, InputError
-from .base import Backend
+from .base import Backend, Struct
 from .cpu import CpuBackend
 from .cuda import CudaBackend
 from .numpy import NumpyBackend
@@ -24,7 +26,7 @@ BACKENDS: dict[str, Callable[[int | None], Backend]] = {
 }
 
 # The tiny case, a triangle with a tail, and its core numbers.
-_EDGES = [[0, 1], [0, 2], [1, 2], [2, 3]]
+_NEIGHBOURS = [[1, 2], [0, 2], [0, 1, 3], [2]]
 _CORES = [2, 2, 2, 1]
 _NO_DEVICE = 100  # cudaErrorNoDevice
 
@@ -63,14 +65,11 @@ def proven_backend(name: str, threads: int | None = None) -> Backend:
 @cache
 def _trial_failure(xp: Namespace) -> str | None:
     """What goes wrong with CuPy's own kernels, or with compiling and running ours."""
-    # Imported here because they depend on this module. The trial must take the path that a user's call takes.
-    from ..decompositions.core import core
-    from ..graphs import Graph
-
     try:
-        found = core(
-            Graph(xp.asarray(_EDGES)), backend="cuda", method="peel", progress=False
-        ).numbers.tolist()
+        degrees = xp.asarray([len(row) for row in _NEIGHBOURS], dtype=np.int64)
+        others = xp.asarray([node for row in _NEIGHBOURS for node in row], dtype=np.int32)
+        links = Struct("Links", offsets=offsets_from(degrees), others=others)
+        found = BACKENDS["cuda"](None).peel(links, degrees, shift=2).tolist()
     except Exception as error:
         return _brief(error)
     return None if found == _CORES else f"it gave the core numbers {found}, not {_CORES}"

@@ -58,21 +58,9 @@ def solve(
 
 
 def peel(structure: Structure, run: Run, shift: int) -> Array:
-    xp, items = run.xp, len(structure.support)
-    number, state = xp.empty(items, dtype=np.int64), xp.zeros(STATE_WORDS, dtype=np.int64)
-    run.progress.stage("peeling", lambda: int(state[PROGRESS]) / items)
-    run.launch(
-        "Peel",
-        structure=structure.for_peel(run),
-        items=items,
-        support=structure.support.copy(),
-        number=number,
-        shift=shift,
-        queue=xp.empty(items, dtype=np.int32),
-        near=xp.empty(2 * items, dtype=np.int32),
-        state=state,
-    )
-    return number
+    state = run.xp.zeros(STATE_WORDS, dtype=np.int64)
+    run.progress.stage("peeling", lambda: int(state[PROGRESS]) / len(structure.support))
+    return run.backend.peel(structure.for_peel(run), structure.support, shift, state)
 
 
 class Rounds(Protocol):
