@@ -4,6 +4,7 @@ A page's `python` blocks run in order. In a `console` block each `$ gpeel` comma
 from "..." and those that depend on the machine.
 """
 
+import os
 import re
 import shlex
 import shutil
@@ -35,7 +36,10 @@ def folder(tmp_path):
 
 
 def run(folder, *arguments):
-    done = subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
+    environment = {**os.environ, "COLUMNS": "100"}
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 

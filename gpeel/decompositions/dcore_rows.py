@@ -104,9 +104,12 @@ class Rows:
             ]
             with ThreadPoolExecutor(lanes) as pool:
                 for done in range(0, len(rows), lanes):
-                    run.progress.stage(f"row {rows[done] + 1} of {self.count}")
                     wave = rows[done : done + lanes]
-                    yield from zip(wave, list(pool.map(self._row, repeat(alone), copies, wave)), strict=True)
+                    with run.progress.part(
+                        f"row {wave[-1] + 1} of {self.count}", (wave[-1] - rows.start) / len(rows)
+                    ):
+                        outcomes = list(pool.map(self._row, repeat(alone), copies, wave))
+                    yield from zip(wave, outcomes, strict=True)
             return
         bounds = None
         for row in rows:
