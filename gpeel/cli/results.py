@@ -92,7 +92,8 @@ def _plot(session: Session, shown: Callable[[], Any]) -> None:
     if "plot" in session.files:
         from ..plot import save
 
-        session.files.write("plot", lambda path: save(shown(), path, title=_title(session.args)))
+        title, nodes = _title(session.args), getattr(session.args, "node", None)
+        session.files.write("plot", lambda path: save(shown(), path, title=title, nodes=nodes))
 
 
 def _title(args: Namespace) -> str:

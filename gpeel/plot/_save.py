@@ -31,16 +31,17 @@ def check_path(path: Destination) -> None:
     canvas.matplotlib("figure")
 
 
-def save(result: Any, path: Destination, *, title: str | None = None) -> None:
+def save(result: Any, path: Destination, *, title: str | None = None, nodes: Any = None) -> None:
     """Write a result's plots to one PNG, SVG or PDF file, which appears only when it is whole.
 
     A hierarchy or decomposition gives the icicle, sizes and densities, and the best group's matrix. A `DCore` gives
     its matrix, forest and differentials; a `Sweep` its two curves and best hierarchy; an inexact result its rounds.
+    `nodes` are those of a `DCore` whose frontiers are drawn too.
     """
     check_path(path)
     figure = canvas.matplotlib("figure").Figure(figsize=(13, 10.5), layout="constrained")
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.12)
-    graph = _draw(figure, result).graph
+    graph = _draw(figure, result, nodes).graph
     if title is not None:
         figure.suptitle(canvas.short(title, 100), fontsize="x-large", **canvas.LITERAL)
     with atomic_write(path, graph._inputs) as file, warnings.catch_warnings():
@@ -48,7 +49,7 @@ def save(result: Any, path: Destination, *, title: str | None = None) -> None:
         figure.savefig(file, format=os.fspath(path).lower().rpartition(".")[2], dpi=130)
 
 
-def _draw(figure: Any, result: Any) -> Any:
+def _draw(figure: Any, result: Any, nodes: Any) -> Any:
     """Fill the figure, and return the result or hierarchy that it shows."""
     if isinstance(result, Result) and not result.exact:
         figure.set_size_inches(8, 5)
@@ -56,7 +57,7 @@ def _draw(figure: Any, result: Any) -> Any:
         return result
     if isinstance(result, DCore):
         axes = figure.subplots(2, 2).ravel()
-        dcore(result, axes[0])
+        dcore(result, axes[0], nodes=nodes)
         forest(result, axes[1])
         differentials(result, axes[2], along="out")
         differentials(result, axes[3], along="in")
