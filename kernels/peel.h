@@ -8,9 +8,9 @@
 
 enum Phase : i64 { START, SIFT_ALL, SIFT_NEAR, REMOVE, FLUSH, DONE };
 
-// Zeroed by Python, which watches the first three.
+// Zeroed by Python, which watches the first two.
 struct PeelState {
-  i64 phase, queued, steps;
+  i64 phase, queued;
   i64 level;
   i64 head, stop;      // the frontier's place in the queue
   i64 limit, width;    // the near list has every live item with a support up to `limit`
@@ -153,7 +153,7 @@ struct Peel {
     } else if (s.phase == REMOVE && team.load(&s.pending) > 0) {
       s.phase = FLUSH;
     } else if (queued > s.stop) {
-      s.head = s.stop, s.stop = queued, s.phase = REMOVE, ++s.steps;
+      s.head = s.stop, s.stop = queued, s.phase = REMOVE;
     } else {
       // Try the very next level. If that takes nothing, the sift has found the lowest support.
       bool missed = (s.phase == SIFT_ALL || s.phase == SIFT_NEAR) && least != I64_MAX;

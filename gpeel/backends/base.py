@@ -15,7 +15,7 @@ from ..errors import MemoryLimitError
 from ..machine import free_host_memory
 
 # The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
-PHASE, PROGRESS, STEPS = range(3)
+PHASE, PROGRESS = range(2)
 DONE = 5
 STATE_WORDS = 16
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Array
-from ..base import DONE, PHASE, PROGRESS, STEPS, Struct
+from ..base import DONE, PHASE, PROGRESS, Struct
 from .blooms import bloom_losses
 from .common import Steps, once_each
 from .structures import in_batches, instances, neighbours
@@ -37,7 +37,6 @@ def peel(structure: Struct, items: int, support: Array, number: Array, state: Ar
                 position[frontier] = np.arange(queued, queued + len(frontier))
                 number[frontier] = level
                 queued += len(frontier)
-                state[STEPS] += 1
                 if queued == items:
                     break
                 # Queued items are put out of reach, so that one comparison finds the live ones that are near.
