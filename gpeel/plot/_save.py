@@ -49,7 +49,7 @@ def save(result: Any, path: Destination, *, title: str | None = None, nodes: Any
         figure.savefig(file, format=os.fspath(path).lower().rpartition(".")[2], dpi=130)
 
 
-def _draw(figure: Any, result: Any, nodes: Any) -> Any:
+def _draw(figure: Any, result: Any, nodes: Any = None) -> Any:
     """Fill the figure, and return the result or hierarchy that it shows."""
     if isinstance(result, Result) and not result.exact:
         figure.set_size_inches(8, 5)
