@@ -76,6 +76,7 @@ class Backend(ABC):
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
         self.tick: Callable[[], None] = lambda: None  # called now and then during a long launch
+        self.memory_limit: int | None = None
 
     @abstractmethod
     def launch(self, job: str, /, **fields: Any) -> None:
@@ -127,6 +128,6 @@ class Backend(ABC):
 
     def explain_memory(self, error: MemoryError) -> str:
         return (
-            f"out of memory ({error or 'an allocation failed'}); set memory_limit (--memory-limit) below what "
+            f"out of memory ({str(error) or 'an allocation failed'}); set memory_limit (--memory-limit) below what "
             "is free, so that instances are recomputed instead of stored, or use a larger machine"
         )

@@ -15,8 +15,9 @@ from .source import find_kernel
 
 # How long a step runs on one thread before it calls in the rest. At 0 every step is shared, index by index.
 PATIENCE_MICROSECONDS = 150
-# The most that one Tally's rows may take; past it fewer threads count.
+# The most that one Tally's rows may take, in bytes and as a share of a memory_limit; past it fewer threads count.
 TALLY_BYTES = 1 << 30
+TALLY_SHARE = 0.25
 MOST_THREADS = 1024
 
 
@@ -34,7 +35,8 @@ class CpuBackend(Backend):
             ) from error
 
     def tally(self, size: int, pinned: bool = False) -> Tally:
-        return Tally(np, max(1, min(self.threads, TALLY_BYTES // (8 * size + 1))), size, pinned)
+        room = min(TALLY_BYTES, int(TALLY_SHARE * self.memory_limit)) if self.memory_limit else TALLY_BYTES
+        return Tally(np, max(1, min(self.threads, room // (8 * size + 1))), size, pinned)
 
     def group(self, keys: Array, size: int) -> tuple[Array, Array]:
         offsets, places = offsets_from(histogram(keys, size)), np.empty(len(keys), dtype=np.int32)

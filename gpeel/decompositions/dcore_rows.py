@@ -99,8 +99,10 @@ class Rows:
         run, xp, lanes = self._run, self._run.xp, min(self._run.backend.threads, len(rows))
         if run.method == "peel" and lanes > 1 and len(self._lists[0].others) < SIDE_BY_SIDE_ARCS:
             alone = Run({"backend": run.backend.name, "method": "peel", "threads": 1, "progress": False})
+            # A lane needs only the nodes of its first row, and row k has at most one for every k arcs.
             copies = [
-                tuple(lists.replace(ends=lists.ends.copy()) for lists in self._lists) for _ in range(lanes)
+                tuple(lists.replace(ends=lists.ends[: self._alive[row]].copy()) for lists in self._lists)
+                for row in rows[:lanes]
             ]
             with ThreadPoolExecutor(lanes) as pool:
                 for done in range(0, len(rows), lanes):

@@ -53,7 +53,7 @@ class Run:
         self.xp, self.launch = self.backend.xp, self.backend.launch
         self.method = "hindex" if stoppers else self.backend.default_method if method == "auto" else method
         self.progress = Progress(given.get("progress"))
-        self.backend.tick = self.progress.tick
+        self.backend.tick, self.backend.memory_limit = self.progress.tick, self._limit
 
     def to_the_end(self) -> Run:
         """The same run, for a step that cannot stop early."""
