@@ -15,6 +15,7 @@ from ..engine import Forest, Run, Share
 from ..engine.forest import Components
 from ..engine.job import PeelingJob
 from ..engine.schedules import HIndex
+from ..engine.structure import check_count
 from .crew import Crew
 from .worker import Seat
 
@@ -63,7 +64,7 @@ class Part:
         self.structure = structure = job.build(run, share)
         own = run.xp.arange(len(structure.support), dtype=np.int32)
         self.ids = own if structure.ids is None else structure.ids
-        self.places = structure.outward(own, len(job.items(run)), -1)
+        self.places = structure.outward(own, check_count(len(job.items(run)), "items"), -1)
         self.owned = run.xp.ones(len(own), dtype=bool) if structure.owned is None else structure.owned
         self.iteration: Any = None
 

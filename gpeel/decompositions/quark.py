@@ -169,6 +169,7 @@ class Quark(PeelingJob):
     ) -> Structure:
         """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
         xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
+        check_count(len(items), "items")  # those that cannot be in the motif have ids here too
         graph = csr(adjacency)
         if not matcher.plain:
             kept, (kinds, reverse) = xp.sort(oriented.pairs), matcher.kinds()

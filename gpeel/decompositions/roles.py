@@ -6,6 +6,7 @@ from ..arrays import Array, Frame, histogram, sum_by
 from ..engine import Run
 from ..engine.items import node_columns
 from ..engine.job import Job
+from ..engine.structure import check_count
 from ..errors import InputError
 from ..frames import make_frame
 from .quark import Quark
@@ -29,7 +30,7 @@ def _edge_means(job: Quark, run: Run, numbers: Array, roles: int) -> Array:
     table = matcher.end_roles()
     ways = sorted({way for row in table for way in row})
     motif = matcher.struct(oriented.kinds, [[ways.index(way) for way in row] for row in table])
-    counts = run.backend.tally(len(oriented.pairs) * len(ways))
+    counts = run.backend.tally(check_count(len(oriented.pairs) * len(ways), "roles of edges"))
     run.launch("FindHyperedges", finder=oriented.finder(job.motif._size), motif=motif, r=2, cursors=counts)
     edges, way = xp.divmod(xp.flatnonzero(counts.total()), len(ways))
     orbit, ends = xp.divmod(xp.asarray(ways)[way], roles * roles)
