@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import signal
 import time
 import warnings
 import zipfile
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import gpeel
@@ -71,7 +70,7 @@ class Session(ExitStack):
 
             # After Ctrl-C or an error, asyncio would log a traceback for each of Dask's abandoned tasks.
             logging.getLogger("asyncio").setLevel(logging.CRITICAL)
-            with self.timed("connecting"), _sheltering_children() if "workers" in asked else nullcontext():
+            with self.timed("connecting"):
                 self.options["client"] = self.enter_context(connect(**asked, **given(self.args, ["backend"])))
 
     def read(self, natural: str | None, kinds: tuple[str, ...], **implied: Any) -> BaseGraph:
@@ -140,22 +139,6 @@ class Session(ExitStack):
         self.console.fact("Run", ", ".join(facts))
         steps = ", ".join(f"{step} {seconds:.2f}" for step, seconds in self._seconds.items())
         self.console.fact("Time", f"{sum(self._seconds.values()):.2f} s ({steps})")
-
-
-@contextmanager
-def _sheltering_children() -> Iterator[None]:
-    """A terminal sends Ctrl-C to workers too, and each would print a traceback. Those started here block it."""
-    from multiprocessing import resource_tracker
-
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    resource_tracker.ensure_running()  # starting it later would unblock the signal
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _holds_a_result(file: str) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
@@ -48,13 +49,29 @@ def connect(scheduler: str | None = None, workers: int | None = None, backend: s
         ) from error
     with ExitStack() as stack:
         if scheduler is None:
-            with import_module("dask").config.set(QUIET):
+            with _sheltering_children(), import_module("dask").config.set(QUIET):
                 cluster = stack.enter_context(_start(distributed, workers, backend))
             client = distributed.Client(cluster, set_as_default=False)
         else:
             client = _join(distributed, scheduler)
         stack.callback(client.close)
         yield client
+
+
+@contextmanager
+def _sheltering_children() -> Iterator[None]:
+    """A terminal sends Ctrl-C to workers too, and each would print a traceback. Those started here block it."""
+    from multiprocessing import resource_tracker
+
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would unblock the signal
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _join(distributed: Any, scheduler: str) -> Any:

@@ -71,3 +71,23 @@ def test_gpus_get_a_worker_each(monkeypatch):
     monkeypatch.setitem(sys.modules, "dask_cuda", None)
     with pytest.raises(gpeel.BackendError, match="pip install dask-cuda"):
         connection._start(None, None, "auto")
+
+
+def test_ctrl_c_reaches_the_caller_and_spares_its_workers():
+    pytest.importorskip("distributed")
+    script = """
+import os, signal, time, gpeel
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with gpeel.cluster.connect(workers=1, backend="numpy") as client:
+    before = client.run(os.getpid)
+    try:
+        os.killpg(0, signal.SIGINT)
+        time.sleep(60)
+    except KeyboardInterrupt:
+        print(gpeel.core([(1, 2)], client=client).numbers.tolist(), client.run(os.getpid) == before)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, start_new_session=True, timeout=90
+    )
+    assert (done.returncode, done.stdout, done.stderr) == (0, "[1, 1] True\n", "")
