@@ -41,8 +41,8 @@ def dcore(graph: Any, **options: Unpack[Options]) -> DCore:
     """
     job = DCoreJob(as_graph(graph, (DiGraph,), "dcore"))
     with running(options) as run:
-        checkpoints = Checkpoints(job, run)
-        earlier = None if checkpoints.earlier is None else checkpoints.earlier._staircases_on(run)
+        checkpoints = Checkpoints(DCore, job, run)
+        earlier = None if checkpoints.earlier is None else checkpoints.earlier._staircases.moved(run.xp)
         if run.client is not None:
             return _dcore_on_cluster(job, run, checkpoints, earlier)
         found = Rows(job.graph, run).solve(
@@ -53,7 +53,9 @@ def dcore(graph: Any, **options: Unpack[Options]) -> DCore:
         return finished
 
 
-def _dcore_on_cluster(job: Job, run: Run, checkpoints: Checkpoints, earlier: Staircases | None) -> DCore:
+def _dcore_on_cluster(
+    job: Job, run: Run, checkpoints: Checkpoints[DCore], earlier: Staircases | None
+) -> DCore:
     shared = SharedRows(job.graph, run, earlier)
 
     def result(found: Partial) -> DCore:
@@ -132,10 +134,6 @@ class DCore(Result):
         if not whole or int(first.sum()) != size or bool(((out >= size) | (in_ >= size)).any()):
             raise ValueError("the staircases do not match the graph")
         return cls(job, Partial(Staircases(owners, out, in_, size), exact, rounds), run.later())
-
-    def _staircases_on(self, run: Run) -> Staircases:
-        owners, out, in_ = (move(array, run.xp) for array in (self._owners, self._out, self._in))
-        return Staircases(owners, out, in_, len(self))
 
     def __len__(self) -> int:
         return self.graph.num_nodes

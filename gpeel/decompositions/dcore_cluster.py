@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Namespace, move, sort_with_order
+from ..arrays import sort_with_order
 from ..cluster.crew import Crew
 from ..cluster.worker import Seat
 from ..engine import Run, Share
@@ -46,18 +46,14 @@ class SharedRows:
         return found
 
 
-def _moved(stairs: Staircases, xp: Namespace) -> Staircases:
-    return Staircases(move(stairs.owners, xp), move(stairs.out, xp), move(stairs.in_, xp), stairs.count)
-
-
 def _order_rows(seat: Seat, earlier: Staircases | None) -> None:
-    seat.held = Rows(seat.graph, seat.run), None if earlier is None else _moved(earlier, seat.run.xp)
+    seat.held = Rows(seat.graph, seat.run), None if earlier is None else earlier.moved(seat.run.xp)
 
 
 def _solve_rows(seat: Seat, share: Share) -> tuple[range, Partial]:
     rows, earlier = seat.held
     found = rows.solve(earlier, lambda _: None, share)
-    return rows.span(share), replace(found, staircases=_moved(found.staircases, np))
+    return rows.span(share), replace(found, staircases=found.staircases.moved(np))
 
 
 def _joined(before: Staircases, after: Staircases, row: int) -> Staircases:

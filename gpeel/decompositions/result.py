@@ -21,6 +21,7 @@ from ..errors import InputError
 from ..frames import make_frame, to_pandas
 from ..graphs.base import BaseGraph, _count
 from ..hierarchy import Hierarchy
+from .roles import role_profile
 from .storage import Checkpoints, Result
 
 
@@ -121,8 +122,6 @@ class Decomposition(Result):
 
     def role_profile(self) -> Frame:
         """For `quark(roles=True)`: per node and role, the mean number of the edges that put the node in that role."""
-        from .roles import role_profile
-
         self._require_exact("a role profile")
         with running(self._options) as run:
             return role_profile(self._job, run, self._numbers)
@@ -143,7 +142,7 @@ class Decomposition(Result):
 
 def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
     with running(options) as run:
-        checkpoints = Checkpoints(job, run)
+        checkpoints = Checkpoints(Decomposition, job, run)
         run.progress.stage("counting")
         if run.client is not None:
             return _decompose_on_cluster(job, run, checkpoints)
@@ -171,7 +170,9 @@ def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
         return finished
 
 
-def _decompose_on_cluster(job: PeelingJob, run: Run, checkpoints: Checkpoints) -> Decomposition:
+def _decompose_on_cluster(
+    job: PeelingJob, run: Run, checkpoints: Checkpoints[Decomposition]
+) -> Decomposition:
     if run.options.get("method") == "peel":
         raise InputError(
             f'{job.name} on a cluster needs method="hindex": peeling takes thousands of steps, each of which '

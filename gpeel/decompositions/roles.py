@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Protocol, runtime_checkable
+
 from ..arrays import Array, Frame, histogram, sum_by
 from ..engine import Run
 from ..engine.items import node_columns
@@ -9,11 +11,26 @@ from ..engine.job import Job
 from ..engine.structure import check_count
 from ..errors import InputError
 from ..frames import make_frame
-from .quark import Quark
+from ..graphs import BaseGraph
+from .cliques import Oriented
+from .matching import Matcher
+from .motifs import Motif
+
+
+@runtime_checkable
+class MotifJob(Protocol):
+    """What a role profile needs of a quark job."""
+
+    graph: BaseGraph
+    motif: Motif
+    order: int
+    roles: bool
+
+    def orient(self, run: Run) -> tuple[Matcher, Oriented]: ...
 
 
 def role_profile(job: Job, run: Run, numbers: Array) -> Frame:
-    if not (isinstance(job, Quark) and job.roles and job.order < 3):
+    if not (isinstance(job, MotifJob) and job.roles and job.order < 3):
         raise InputError('a role profile needs quark(..., roles=True) with on="edges" or on="nodes"')
     xp, names, size = run.xp, job.motif._role_names(1), job.graph.num_nodes
     means = numbers.astype(float) if job.order == 1 else _edge_means(job, run, numbers, len(names))
@@ -23,7 +40,7 @@ def role_profile(job: Job, run: Run, numbers: Array) -> Frame:
     return make_frame(columns, xp)
 
 
-def _edge_means(job: Quark, run: Run, numbers: Array, roles: int) -> Array:
+def _edge_means(job: MotifJob, run: Run, numbers: Array, roles: int) -> Array:
     """An edge's orbit need not say which end has which role, so the instances are counted again with the ends."""
     xp, size = run.xp, job.graph.num_nodes * roles
     matcher, oriented = job.orient(run)

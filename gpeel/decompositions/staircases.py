@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, histogram, least_by, namespace, offsets_from, run_starts, to_host
+from ..arrays import Array, Namespace, histogram, least_by, move, namespace, offsets_from, run_starts, to_host
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,9 @@ class Staircases:
     out: Array
     in_: Array
     count: int
+
+    def moved(self, xp: Namespace) -> Staircases:
+        return Staircases(move(self.owners, xp), move(self.out, xp), move(self.in_, xp), self.count)
 
     def _neighbours(self) -> tuple[Array, Array]:
         """Each corner's `out` of the one before it and `in_` of the one after it, or -1."""

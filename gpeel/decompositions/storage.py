@@ -8,15 +8,17 @@ from __future__ import annotations
 import json
 import os
 import time
+import tokenize
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from os import PathLike
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
-from ..arrays import Array, Frame, to_host
+from ..arrays import Array, Frame, move, to_host
 from ..engine import Run
 from ..engine.job import Job
 from ..engine.schedules import Round
@@ -27,6 +29,13 @@ from ..graphs import BaseGraph
 FORMAT, VERSION = "gpeel result", 1
 # A checkpoint is written after the first round, then this often, or less often if writing is slow.
 CHECKPOINT_SECONDS = 30.0
+# What zipfile, NumPy's parser of array headers and json raise at a damaged file.
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, tokenize.TokenError, SyntaxError),
+    *(EOFError, KeyError, TypeError, ValueError, RuntimeError),
+)
+
+R = TypeVar("R", bound="Result")
 
 
 class Result:
@@ -65,6 +74,19 @@ class Result:
     def _restore(cls, job: Job, run: Run, arrays: list[Array], exact: bool, rounds: list[Round]) -> Self:
         """From the arrays in `_array_names`, raising ValueError if they do not fit the job."""
         raise NotImplementedError
+
+    @classmethod
+    def _from_file(cls, job: Job, run: Run, header: dict[str, Any], arrays: dict[str, Array]) -> Self:
+        """From what `read_file` gives. Call it within `damage_reported`."""
+        values = [arrays[name] for name in cls._array_names]
+        if any(array.dtype.kind != "i" or array.ndim != 1 or (array < 0).any() for array in values):
+            raise ValueError("a number is out of range")
+        rounds = [Round(*map(float, row)) for row in header["rounds"]]  # type: ignore[arg-type]
+        result = cls._restore(
+            job, run, [move(array, run.xp) for array in values], header["exact"] is True, rounds
+        )
+        result.backend, result.method = str(header["backend"]), str(header["method"])
+        return result
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the result and its graph to one file, for `gpeel.load` or `resume=`."""
@@ -118,7 +140,7 @@ def read_file(path: str | PathLike[str]) -> tuple[dict[str, Any], BaseGraph, dic
         described = header["graph"]
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"{path} is not a whole gpeel result ({error}); give a file from save() or --save"
         ) from None
@@ -137,13 +159,22 @@ def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
         return np.frombuffer(member.read(), dtype=dtype).reshape(shape).astype(dtype.newbyteorder("="))
 
 
-class Checkpoints:
+@contextmanager
+def damage_reported(path: str | PathLike[str]) -> Iterator[None]:
+    """For the work on what `read_file` gave, in which anything may be missing or of another type."""
+    try:
+        yield
+    except (KeyError, TypeError, ValueError, IndexError) as error:
+        raise InputError(f"{path} is damaged ({error}); run the decomposition again") from None
+
+
+class Checkpoints(Generic[R]):
     """A run's `resume` and `checkpoint` options. A checkpoint file that exists already is resumed from."""
 
-    def __init__(self, job: Job, run: Run) -> None:
+    def __init__(self, kind: type[R], job: Job, run: Run) -> None:
         self._path, earlier = run.options.get("checkpoint"), run.options.get("resume")
         self._next = 0.0
-        self.earlier: Any = None
+        self.earlier: R | None = None
         if self._path is not None:
             from ..io import check_destination, is_stream
 
@@ -151,9 +182,9 @@ class Checkpoints:
             if is_stream(self._path):
                 raise InputError(f"a checkpoint must be a file, not {self._path}")
             if os.path.exists(os.path.expanduser(self._path)):
-                self.earlier = _same_job(self._path, job)
+                self.earlier = _earlier(kind, job, run, self._path)
         if earlier is not None:
-            self.earlier = _same_job(earlier, job)
+            self.earlier = _earlier(kind, job, run, earlier)
 
     def offer(self, result: Callable[[], Result], last: bool = False) -> None:
         started = time.monotonic()
@@ -162,19 +193,28 @@ class Checkpoints:
             self._next = time.monotonic() + max(CHECKPOINT_SECONDS, 10 * (time.monotonic() - started))
 
 
-def _same_job(source: Any, job: Job) -> Result:
-    from .loading import load
-
-    if not isinstance(source, (Result, str, PathLike)):
+def _earlier(kind: type[R], job: Job, run: Run, source: Any) -> R:
+    """The result to go on from, given as itself or as its file."""
+    if isinstance(source, Result):
+        _require_same(job, "that result", source.graph, source._job.name, source._job.parameters())
+        assert isinstance(source, kind)
+        return source
+    if not isinstance(source, (str, PathLike)):
         raise InputError(f"resume takes a result or the path of a saved one, not {type(source).__name__}")
-    earlier = source if isinstance(source, Result) else load(source, backend="numpy")
-    name = "that result" if earlier is source else source
-    if earlier.graph is not job.graph and earlier.graph._fingerprint() != job.graph._fingerprint():
+    header, graph, arrays = read_file(source)
+    with damage_reported(source):
+        name, parameters = header["job"], header["parameters"]
+        if name == job.name:  # JSON has turned tuples into lists
+            parameters = job.from_parameters(graph, parameters).parameters()
+    _require_same(job, source, graph, name, parameters)
+    with damage_reported(source):
+        return kind._from_file(job, run, header, arrays)
+
+
+def _require_same(job: Job, source: object, graph: BaseGraph, name: str, parameters: dict[str, Any]) -> None:
+    if graph is not job.graph and graph._fingerprint() != job.graph._fingerprint():
         raise InputError(
-            f"{name} is from another graph; give the graph that it was made from, or another file"
+            f"{source} is from another graph; give the graph that it was made from, or another file"
         )
-    if (earlier._job.name, earlier._job.parameters()) != (job.name, job.parameters()):
-        raise InputError(
-            f"{name} is from {earlier._job.name} with other settings; repeat those, or give another file"
-        )
-    return earlier
+    if (name, parameters) != (job.name, job.parameters()):
+        raise InputError(f"{source} is from {name} with other settings; repeat those, or give another file")

@@ -230,3 +230,19 @@ def test_foreign_files(tmp_path):
     for unreadable in tmp_path, tmp_path / "absent":
         with pytest.raises(gpeel.InputError, match="cannot read"):
             gpeel.load(unreadable)
+
+
+def test_a_damaged_header_of_a_long_array(path):
+    """The checksum of a long member is not known yet when its header is parsed."""
+    gpeel.core(np.arange(4000).reshape(-1, 2)).save(path)
+    before, _, after = path.read_bytes().rpartition(b"{'descr")
+    path.write_bytes(before + b"{(descr" + after)
+    with pytest.raises(gpeel.InputError, match="not a whole gpeel result"):
+        gpeel.load(path)
+
+
+@pytest.mark.parametrize(("fields", "members"), [({"parameters": []}, {}), ({}, {"numbers": np.arange(5)})])
+def test_a_file_that_does_not_add_up_is_not_resumed_from(path, fields, members):
+    rewrite(VERSION_1, path, fields, members)
+    with pytest.raises(gpeel.InputError, match="damaged"):
+        gpeel.tip(gpeel.load(VERSION_1).graph, resume=path)
