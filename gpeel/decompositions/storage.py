@@ -183,6 +183,8 @@ class Checkpoints(Generic[R]):
                 raise InputError(f"a checkpoint must be a file, not {self._path}")
             if os.path.exists(os.path.expanduser(self._path)):
                 self.earlier = _earlier(kind, job, run, self._path)
+                # D-cores start again from their first row, which at first knows less than the file does.
+                self._next = time.monotonic() + CHECKPOINT_SECONDS
         if earlier is not None:
             self.earlier = _earlier(kind, job, run, earlier)
 

@@ -246,3 +246,12 @@ def test_a_file_that_does_not_add_up_is_not_resumed_from(path, fields, members):
     rewrite(VERSION_1, path, fields, members)
     with pytest.raises(gpeel.InputError, match="damaged"):
         gpeel.tip(gpeel.load(VERSION_1).graph, resume=path)
+
+
+def test_a_resumed_run_does_not_begin_by_replacing_its_checkpoint(path, monkeypatch):
+    """D-cores start again from their first row, which knows less than the file does."""
+    graph, saved = cases.directed(3, 40).graph(), []
+    gpeel.dcore(graph, checkpoint=path)
+    monkeypatch.setattr(Result, "save", lambda result, path: saved.append(result.matrix.tolist()))
+    whole = gpeel.dcore(graph, checkpoint=path)
+    assert saved == [whole.matrix.tolist()]
