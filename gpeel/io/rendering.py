@@ -42,18 +42,25 @@ def as_array(values: Any) -> Any:
         array = pa.array(values, from_pandas=True)
         if pa.types.is_dictionary(array.type):
             array = array.cast(array.type.value_type)
-        changed = (
-            values.dtype == object
-            and pa.types.is_floating(array.type)
-            and not all(isinstance(value, float) for value in values.dropna())
-        )
-        if not (changed or pa.types.is_nested(array.type) or pa.types.is_binary(array.type)):
-            array.slice(0, 1).cast(pa.large_string())
+        if array.type == pa.string_view():
+            array = as_text(array)
+        if _keeps_values(array.type, values):
             return array
     except (pa.ArrowException, OverflowError, TypeError, UnicodeError):
         pass
     texts = [str(value).encode(errors="backslashreplace").decode() for value in values]
     return pa.array(texts, pa.large_string(), mask=values.isna().to_numpy())
+
+
+def _keeps_values(kind: Any, values: Any) -> bool:
+    """Whether an Arrow type holds these values unchanged, and prints them as what they are."""
+    types = pa.types
+    if kind in (pa.string(), pa.large_string(), pa.bool_(), pa.null()) or types.is_integer(kind):
+        return True
+    if types.is_floating(kind) or types.is_decimal(kind) or types.is_timestamp(kind) or types.is_date(kind):
+        # Among objects, Arrow rounds an integer that is beside floats, and cuts a time that is beside dates.
+        return values.dtype != object or len(set(map(type, values.dropna()))) == 1
+    return bool(types.is_time(kind))
 
 
 def batches(table: Any) -> Iterator[Any]:

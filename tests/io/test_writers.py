@@ -3,11 +3,14 @@
 import csv
 import json
 import random
+from datetime import date, datetime, timedelta
 from itertools import pairwise
+from uuid import UUID
 
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import gpeel
@@ -138,3 +141,31 @@ def test_graphml_keeps_nodes_that_would_read_alike(labels, tmp_path):
 def test_graphml_of_an_empty_graph(tmp_path):
     gpeel.write(gpeel.BipartiteGraph([]), tmp_path / "out.graphml")
     assert len(nx.read_graphml(tmp_path / "out.graphml")) == 0
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [UUID(int=2**127), UUID(int=2**127 + 1)],
+        [date(2020, 1, 1), datetime(2020, 1, 1, 5)],
+        [timedelta(1), timedelta(2)],
+    ],
+)
+def test_labels_of_other_types_are_written_as_they_print(labels, tmp_path):
+    graph = gpeel.Graph([labels])
+    gpeel.write(graph.node_frame(), tmp_path / "nodes.csv")
+    gpeel.write(graph, tmp_path / "graph.graphml")
+    assert (tmp_path / "nodes.csv").read_text().count(",1\n") == 2
+    for label in labels:
+        assert f"{label}" in (tmp_path / "nodes.csv").read_text()
+        assert f'id="{label}"' in (tmp_path / "graph.graphml").read_text()
+
+
+def test_every_kind_of_text_column_is_quoted_and_shielded(tmp_path):
+    gpeel.write(pa.table({"a": pa.array(["=1+1", "x,y"], pa.string_view())}), tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text() == 'a\n\'=1+1\n"x,y"\n'
+
+
+def test_periods_are_not_written_as_their_ordinals(tmp_path):
+    gpeel.write(pd.DataFrame({"month": pd.period_range("2020-01", periods=1, freq="M")}), tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").read_text() == "month\n2020-01\n"
