@@ -19,7 +19,8 @@ from ..engine.options import check_choice
 from ..engine.schedules import Round, Rounds, iterate
 from ..errors import InputError
 from ..frames import make_frame, to_pandas
-from ..graphs.base import BaseGraph, _count
+from ..graphs.base import BaseGraph, counted
+from ..graphs.export import NOT_TYPESET
 from ..hierarchy import Hierarchy
 from .roles import role_profile
 from .storage import Checkpoints, Result
@@ -132,12 +133,12 @@ class Decomposition(Result):
     def __repr__(self) -> str:
         top = self._job.reported(np.int64(largest(self._numbers) + self._job.shift))
         kind = "numbers" if self.exact else "upper bounds (stopped early)"
-        sizes = f"{_count(len(self), 'item')}, {_count(self.num_motifs, 'motif')}"
+        sizes = f"{counted(len(self), 'item')}, {counted(self.num_motifs, 'motif')}"
         return f"<Decomposition: {self._job.name} {kind} up to {top:,} for {sizes}>"
 
     def _repr_html_(self) -> str:
         highest = to_pandas(self.to_frame().nlargest(10, "number"))
-        return f"<p>{escape(repr(self)[1:-1])}</p>{highest.to_html(index=False)}"
+        return f"<p>{escape(repr(self)[1:-1])}</p>{highest.to_html(index=False, classes=NOT_TYPESET)}"
 
 
 def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:

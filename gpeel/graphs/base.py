@@ -146,17 +146,17 @@ class BaseGraph:
 
     def _facts(self) -> list[str]:
         sizes = [len(side) for side in self._sides]
-        nodes = f"{sizes[0]:,} left and {sizes[1]:,} right nodes" if sizes[1:] else _count(sizes[0], "node")
-        facts = [nodes, _count(self.num_edges, "edge")]
+        nodes = f"{sizes[0]:,} left and {sizes[1]:,} right nodes" if sizes[1:] else counted(sizes[0], "node")
+        facts = [nodes, counted(self.num_edges, "edge")]
         if self._adjacency.weights is not None:
             facts.append("weighted")
         if self._edge_label_names:
-            labels = _count(len(self._edge_label_names), "edge label")
+            labels = counted(len(self._edge_label_names), "edge label")
             facts.append("signed" if self._edge_label_names == SIGNS else labels)
         if self._node_classes is not None:
-            facts.append(_count(len(self._node_label_names), "node label"))
+            facts.append(counted(len(self._node_label_names), "node label"))
         dropped = (self.dropped_loops, "self-loop"), (self.dropped_repeats, "repeat")
-        return facts + [f"{_count(number, noun)} dropped" for number, noun in dropped if number]
+        return facts + [f"{counted(number, noun)} dropped" for number, noun in dropped if number]
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(self._facts())}>"
@@ -168,5 +168,5 @@ class BaseGraph:
         return f"<div><p>{'<br>'.join(lines)}</p>{export.preview_html(self)}</div>"
 
 
-def _count(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

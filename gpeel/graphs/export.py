@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from .base import BaseGraph
 
 _PREVIEW_ROWS = 5
+# The classes of a table in which a notebook leaves "$x$" as text.
+NOT_TYPESET = "tex2jax_ignore mathjax_ignore"
 
 
 def _edges(graph: BaseGraph, adjacency: Adjacency, stop: int | None = None) -> tuple[Array, Array, Any]:
@@ -113,7 +115,7 @@ def preview_html(graph: BaseGraph) -> str:
         rows.append(("…",) * len(columns))
     head = "".join(f"<th>{title}</th>" for title in columns)
     body = "".join("<tr>" + "".join(f"<td>{escape(str(x)[:80])}</td>" for x in row) + "</tr>" for row in rows)
-    return f'<table class="tex2jax_ignore mathjax_ignore"><tr>{head}</tr>{body}</table>'
+    return f'<table class="{NOT_TYPESET}"><tr>{head}</tr>{body}</table>'
 
 
 def _library(name: str, install: str) -> Any:

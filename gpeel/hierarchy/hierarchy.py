@@ -18,7 +18,7 @@ from ..engine.job import Job
 from ..engine.options import check_choice, check_share, check_whole
 from ..errors import InputError
 from ..frames import make_frame, to_pandas
-from ..graphs.base import BaseGraph, _count
+from ..graphs.base import BaseGraph, counted
 from .measure import measure_sets
 from .sizes import count_sizes, place_all, place_other_side, possible_edges
 from .tree import Tree
@@ -199,7 +199,7 @@ class Hierarchy:
     def __repr__(self) -> str:
         sizes = {name: int(value) for name, value in self.summary().items()}
         leaves = "1 leaf" if sizes["leaves"] == 1 else f"{sizes['leaves']:,} leaves"
-        return f"<Hierarchy: {_count(len(self), 'subgraph')}, {leaves}, {_count(sizes['height'], 'level')}>"
+        return f"<Hierarchy: {counted(len(self), 'subgraph')}, {leaves}, {counted(sizes['height'], 'level')}>"
 
     def _repr_html_(self) -> str:
         return (

@@ -10,10 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..graphs.base import counted
 from .cells import matches
 from .fields import SPACES, Rows, first, flags, split, split_integers, split_regular
 from .layout import STAND_IN, Layout, find_layout, without_trailers
-from .request import Request, count, option, show, show_all
+from .request import Request, option, show, show_all
 from .table import Table
 
 
@@ -27,7 +28,9 @@ def read_delimited(data: bytes, request: Request, *, ragged: bool = False, unlab
     names = layout.names
     whole = split_integers(data, layout.start, layout.separator)
     if whole and (not names or len(names) == len(whole)):
-        return replace(Table.of_integers(request, whole, layout.line), names=names)
+        return replace(
+            Table.of_integers(request, whole, layout.line), names=names, separator=layout.separator
+        )
     if layout.separator == SPACES and any(data.find(mark, layout.start) >= 0 for mark in (b"{", b"#")):
         data = data[: layout.start] + without_trailers(data[layout.start :])
     regular = split_regular(data, layout.start, layout.separator, layout.line)
@@ -48,7 +51,7 @@ def _read_irregular(data: bytes, layout: Layout, request: Request, ragged: bool,
         _doubt_open_quotes(body, rows, layout, request)
     if layout.comment and (b"#" in body or b"%" in body):
         if skipped := len(split(body, layout.separator)) - len(rows):
-            request.facts.append(f"{count(skipped, 'comment line')} among the edges skipped")
+            request.facts.append(f"{counted(skipped, 'comment line')} among the edges skipped")
         row = first(matches(rows.column(0), "^[#%]"))
         if row is not None and request.comments is None and not re.search(rb'(?m)^"[#%]', body):
             request.doubts.append(
@@ -148,5 +151,5 @@ def _without_repeated_headers(table: Table) -> Table:
         if not repeats.any():
             return table
     assert repeats is not None
-    table.request.facts.append(f"{count(int(repeats.sum()), 'repeat')} of the header skipped")
+    table.request.facts.append(f"{counted(int(repeats.sum()), 'repeat')} of the header skipped")
     return table.rows(np.flatnonzero(~repeats))

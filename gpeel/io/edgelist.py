@@ -111,6 +111,8 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
         _refuse_unlikely_ends(table, ends, labels)
     if table.width == 2 and table.lines is not None and not table.names and table.request.skip_rows is None:
         _doubt_counts_row(table, labels)
+    if table.separator == "," and not table.names and table.request.header is None:
+        _doubt_numbered_header(table, labels, ends, kind)
     edges = Edges(labels, values_of(table, ends))
     if kind == "directed" and (said == "undirected" or both_ways is not None):
         return mirrored(edges, both_ways)
@@ -127,6 +129,18 @@ def _doubt_counts_row(table: Table, labels: list[Any]) -> None:
             f"{table.place(0)} was taken for an edge: if it counts the nodes and edges, skip it with "
             + option("skip_rows")
         )
+
+
+def _doubt_numbered_header(table: Table, labels: list[Any], ends: tuple[int, int], kind: str) -> None:
+    """pandas heads columns that have no names with 0,1. Many lists do start with that edge, but use 0 again."""
+    if len(labels[0]) <= 5 or [str(values[0].as_py()) for values in labels] != list(map(str, ends)):
+        return
+    row = [table.cell(0, index) for index in range(table.width)]
+    others = labels[: 1 if kind == "bipartite" else 2]
+    if row == list(map(str, range(table.width))) and not any(
+        pc.index(values, labels[0][0], start=1).as_py() >= 0 for values in others
+    ):
+        table.request.guess_header(False, row)
 
 
 def _holds_directions(values: Any) -> bool:

@@ -9,10 +9,11 @@ from itertools import islice
 
 import pyarrow.compute as pc
 
+from ..graphs.base import counted
 from . import limits, names
 from .cells import NUMBER
 from .fields import SPACES, split
-from .request import Request, count, option, show, show_all
+from .request import Request, option, show
 from .text import as_one_value
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", SPACES: "space"}
@@ -75,7 +76,7 @@ def find_layout(data: bytes, request: Request) -> Layout:
     top = _count_titles(rows, lines, request) if request.skip_rows is None else 0
     if top:
         request.doubts.append(
-            f"{count(top, 'row')} above line {lines[top]}, from {show(' '.join(rows[0]))}, "
+            f"{counted(top, 'row')} above line {lines[top]}, from {show(' '.join(rows[0]))}, "
             "skipped as a title: "
             f"{option('skip_rows')} sets where the table starts"
         )
@@ -263,10 +264,10 @@ def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> 
             or any(_is_number(other[0]) for other in below)
         ):
             return False
-        return _guess(True, row, request)
+        return request.guess_header(True, row)
     if _reads_as_names(row):
         return (
-            _guess(names.end_pair(row) is not None and len(row[0]) > 1, row, request)
+            request.guess_header(names.end_pair(row) is not None and len(row[0]) > 1, row)
             if _recurs(row, below)
             else True
         )
@@ -275,19 +276,10 @@ def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> 
     if _is_typed_header(row, below):
         # One word above numbers may be a damaged cell, unless it is a word for a column.
         sure = all(map(_is_numeric, below)) or any(map(names.is_known, row))
-        return sure or _guess(True, row, request)
+        return sure or request.guess_header(True, row)
     if any(map(_is_number, row)):
         return False
     if names.is_numbered_pair(row):
         alike = any(other[0].rstrip("0123456789") == row[0].rstrip("0123456789") for other in below)
-        return _guess(bool(below) and not alike, row, request)
-    return _guess(bool(below) and any(map(names.is_known, row)), row, request) if below else False
-
-
-def _guess(header: bool, row: Row, request: Request) -> bool:
-    taken, other = ("a header", "an edge") if header else ("an edge", "a header")
-    request.doubts.append(
-        f"the first row ({show_all(row)}) was taken for {taken}: if it is {other}, "
-        f"set {option('header', not header)}"
-    )
-    return header
+        return request.guess_header(bool(below) and not alike, row)
+    return request.guess_header(bool(below) and any(map(names.is_known, row)), row) if below else False

@@ -12,10 +12,11 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import Array, row_ids
+from ..graphs.base import counted
 from . import cells, limits, unpack
 from .edgelist import mirrored, node_numbers
 from .fields import SPACES, first, split, split_integers, split_regular
-from .request import Request, count, option, show
+from .request import Request, option, show
 from .table import ChooseKind, Edges, Table
 from .text import line_at
 
@@ -96,7 +97,7 @@ def _entries(data: bytes, start: int, line: int, entries: int, width: int, reque
         rows = split(data[start:], SPACES, line + 1, comment=r"^[ \t]*%", quotes=False)
         if (row := first(rows.widths != width)) is not None:
             problem = (
-                f"the entry has {count(rows.widths[row], 'field')}, and the first line calls for {width}"
+                f"the entry has {counted(rows.widths[row], 'field')}, and the first line calls for {width}"
             )
             raise request.error(f"{problem}; correct either", rows.lines[row])
         table = Table(request, width, rows.column, lines=rows.lines)
@@ -120,7 +121,7 @@ def _edges(
     """The last column of `table` holds the values."""
     if not stored.all():
         if sparse:
-            table.request.facts.append(f"{count(int((~stored).sum()), 'stored zero')} dropped")
+            table.request.facts.append(f"{counted(int((~stored).sum()), 'stored zero')} dropped")
         places = np.flatnonzero(stored)
         source, target, table = source[places], target[places], table.rows(places)
     values = {role: cells.edge_values(table, role, table.width - 1) for role in table.request.values}

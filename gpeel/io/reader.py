@@ -105,7 +105,7 @@ def read_graph(
         if value is not None and value not in known:
             raise InputError(f"{option(name)} is one of {', '.join(known)}, not {value!r}")
     request = _request(unpack.name_of(path), **options)
-    files = [file for file in (path, node_labels) if isinstance(file, (str, os.PathLike))]
+    files = [file for file in (path, node_labels) if isinstance(file, (str, bytes, os.PathLike))]
 
     def choose(stated: str | None, suggested: str | None) -> str:
         nonlocal kind
@@ -144,7 +144,9 @@ def read_graph(
             raise
         raise MemoryLimitError(f"{request.name} does not fit in memory; use a machine with more") from None
     graph.source = "; ".join([", ".join([title, *request.facts]), *request.doubts])
-    graph._inputs = tuple(os.path.abspath(os.path.expanduser(file)) for file in files if file != "-")
+    graph._inputs = tuple(
+        os.path.abspath(os.path.expanduser(os.fsdecode(file))) for file in files if file != "-"
+    )
     graph._path = graph._inputs[0] if path in files and path != "-" else None
     for doubt in request.doubts:
         if warn:

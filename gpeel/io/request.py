@@ -14,9 +14,8 @@ Column: TypeAlias = str | int
 class Request:
     name: str  # of the file, as messages show it
     columns: tuple[Column, Column] | None = None
-    values: dict[str, Column] = field(
-        default_factory=dict
-    )  # weights, signs, edge_labels; True: the usual one
+    # The columns of weights, signs and edge_labels; True for the usual one.
+    values: dict[str, Column] = field(default_factory=dict)
     header: bool | None = None
     separator: str | None = None
     encoding: str | None = None
@@ -28,6 +27,15 @@ class Request:
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {problem}")
+
+    def guess_header(self, header: bool, row: list[str]) -> bool:
+        """Note what the first row was taken for, and pass that on."""
+        taken, other = ("a header", "an edge") if header else ("an edge", "a header")
+        self.doubts.append(
+            f"the first row ({show_all(row)}) was taken for {taken}: if it is {other}, "
+            f"set {option('header', not header)}"
+        )
+        return header
 
     def refuse_options(self, form: str, *names: str) -> None:
         """Options that a format has no use for are errors, so that none is silently ignored."""
@@ -61,7 +69,3 @@ def show(value: object) -> str:
 
 def show_all(values: list[str]) -> str:
     return ", ".join(map(show, values[:12])) + (", ..." if len(values) > 12 else "")
-
-
-def count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"

@@ -32,6 +32,9 @@ class Table:
             request, len(columns), lambda i: columns[i].cast("large_string"), lines=lines, integers=columns
         )
 
+    def cell(self, row: int, index: int) -> str:
+        return str((self.integers[index] if self.integers else self.column(index))[row].as_py())
+
     def title(self, index: int) -> str:
         """What to call a column in a message."""
         return show(self.names[index]) if self.names and self.names[index] else str(index)
@@ -58,5 +61,5 @@ class Edges:
     names: Any = None  # a Series from label to display name
 
 
-# Makes the edges, given how to settle the kind from what the file states and what it only suggests.
+# Settles the kind of graph, from what the file states and what it only suggests.
 ChooseKind = Callable[[str | None, str | None], str]

@@ -100,7 +100,7 @@ def _convert(data: bytes, encoding: str, request: Request) -> bytes:
             f"as in {option('encoding', 'cp1251')}",
             line,
         ) from None
-    except (LookupError, ValueError):
+    except (LookupError, TypeError, ValueError):
         raise request.error(
             f"{show(encoding)} is not a text encoding; give one such as {option('encoding', 'cp1252')}"
         ) from None

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..arrays import Array, inverse, pack, run_starts, to_host, unpack
 from ..engine.options import check_whole
+from ..graphs.base import counted
 from . import _canvas as canvas
 from ._canvas import Axes, matplotlib
-from ._layout import Layout, as_hierarchy, counted, display_names
+from ._layout import Layout, as_hierarchy, display_names
 
 MOST_CELLS = 400  # along one side; beyond it, a cell stands for several nodes
 MOST_NAMES = 45

@@ -12,9 +12,10 @@ from ..decompositions.linking import Sweep
 from ..decompositions.result import Decomposition
 from ..errors import InputError
 from ..frames import to_pandas
+from ..graphs.base import counted
 from . import _canvas as canvas
 from ._canvas import Axes, matplotlib
-from ._layout import counted, expect
+from ._layout import expect
 
 WANTED = "the result of gpeel.sweep_alpha(tips)"
 RING = {"s": 170, "facecolors": "none", "edgecolors": canvas.ACCENT, "linewidths": 1.8, "zorder": 3}

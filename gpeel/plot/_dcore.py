@@ -11,9 +11,10 @@ from ..arrays import Array, offsets_from, to_host
 from ..decompositions.dcore import DCore
 from ..engine.options import check_choice, check_whole
 from ..frames import to_pandas
+from ..graphs.base import counted
 from . import _canvas as canvas
 from ._canvas import Axes, matplotlib
-from ._layout import Layout, counted, expect
+from ._layout import Layout, expect
 
 WANTED = "the result of gpeel.dcore(graph)"
 # Nested sizes, as the indices often meet in one cell.

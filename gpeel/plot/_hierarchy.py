@@ -8,9 +8,10 @@ import numpy as np
 
 from ..arrays import Array, pack, run_starts, to_host
 from ..engine.options import check_whole
+from ..graphs.base import counted
 from . import _canvas as canvas
 from ._canvas import Axes, matplotlib
-from ._layout import EVEN_LEVELS, Layout, as_hierarchy, counted, degrees, describe, display_names
+from ._layout import EVEN_LEVELS, Layout, as_hierarchy, degrees, describe, display_names
 
 # Subgraphs narrower than one part in this many are merged with their neighbours.
 COLUMNS = 1200

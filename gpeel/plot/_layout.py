@@ -13,7 +13,7 @@ from ..decompositions.quark import Quark
 from ..decompositions.result import Decomposition
 from ..errors import InputError
 from ..frames import to_pandas
-from ..graphs import BaseGraph
+from ..graphs.base import BaseGraph, counted
 from ..hierarchy import Hierarchy
 from ..hierarchy.tree import Tree
 
@@ -107,10 +107,6 @@ def describe(hierarchy: Hierarchy) -> str:
         detail = f"{job.order}, {job.motif._size}" if job.name == "nucleus" else job.motif._title
         return f"{job.name.capitalize()} hierarchy" + (f" ({detail})" if detail else "")
     return "D-core forest" if job.name == "dcore" else f"{job.name.capitalize()} hierarchy"
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def degrees(graph: BaseGraph) -> Array:

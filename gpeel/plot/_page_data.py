@@ -10,7 +10,8 @@ import numpy as np
 from ..arrays import Array, distinct, inverse, offsets_from, pack, spans, to_host, unpack
 from ..decompositions.dcore import DCore
 from ..frames import to_pandas
-from ._layout import DENSITY_COLOURS, DENSITY_POWER, EVEN_LEVELS, Layout, counted, degrees, describe
+from ..graphs.base import counted
+from ._layout import DENSITY_COLOURS, DENSITY_POWER, EVEN_LEVELS, Layout, degrees, describe
 
 # What a browser handles without a pause.
 MOST_SUBGRAPHS = 150_000

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from gpeel import BackendError, BipartiteGraph, DiGraph, Graph, InputError
+from gpeel import BackendError, BipartiteGraph, DiGraph, Graph, InputError, core
 from gpeel.graphs import BaseGraph, classes
 
 EDGES = [("c", "a"), ("a", "b"), ("b", "c"), ("d", "c")]
@@ -132,3 +132,10 @@ def test_the_fingerprint_sees_what_results_depend_on():
     ]
     assert len({graph._fingerprint() for graph in graphs}) == len(graphs)
     assert Graph([*EDGES[::-1], ("a", "c")], names={"a": "Ay"})._fingerprint() == graphs[0]._fingerprint()
+
+
+def test_a_notebook_does_not_typeset_labels():
+    graph = Graph([("$x$", "<b>")])
+    for shown in graph._repr_html_(), core(graph)._repr_html_():
+        assert "mathjax_ignore" in shown.partition("$x$")[0]
+        assert "&lt;b&gt;" in shown

@@ -241,3 +241,12 @@ def test_weights_signs_and_edge_labels():
 @pytest.mark.parametrize("weight", ["", "n/a", "nan", "1e999", "0", "-1", "1,200"])
 def test_a_bad_weight_is_found(weight):
     refused(f"1;2;3\n2;3;{weight}\n3;4;5\n", "line 2: .*weight", "undirected", weights=2)
+
+
+@pytest.mark.parametrize(("first", "more"), [("0,1", ""), ("0,1,2", ",2.5")])
+def test_the_numbers_that_pandas_heads_columns_with_are_doubted(first, more):
+    rows = "".join(f"{a},{a + 1}{more}\n" for a in range(11, 17))
+    assert len(edges(guessed(f"{first}\n{rows}", r"for an edge.*header=True \(--header\)"))) == 7
+    assert len(edges(read(f"{first}\n{rows}", header=False))) == 7
+    assert len(edges(read(f"{first}\n{rows}12,0{more}\n"))) == 8
+    assert len(edges(read(f"{first}\n{rows}".replace(",", " ")))) == 7

@@ -101,6 +101,7 @@ def test_node_labels_that_do_not_fit():
         ({"columns": (0, 0)}, "twice"),
         ({"columns": (0, 2)}, "from 0 to 1"),
         ({"columns": (0, 1.5)}, "name or position"),
+        ({"encoding": 1252}, "not a text encoding"),
         ({"columns": ("a", "b")}, "no column is named 'a'"),
         ({"separator": "→"}, "--separator"),
         ({"skip_rows": -1}, "--skip-rows"),
@@ -143,3 +144,9 @@ def test_standard_input_to_standard_output():
         [sys.executable, "-c", code], input=SNAP.encode("utf-16"), capture_output=True, check=True
     )
     assert done.stdout == b"source,target\n1,2\n3,2\n"
+
+
+def test_a_path_in_bytes_is_an_input_too(tmp_path):
+    (path := tmp_path / "edges.csv").write_text("1,2\n")
+    with pytest.raises(gpeel.InputError, match="is the input file"):
+        gpeel.write(gpeel.read(bytes(path), "directed"), path)
