@@ -145,7 +145,7 @@ def k_truss(G: Converted, k: int) -> Any:
 
 def triangles(G: Converted, nodes: Any = None) -> int | dict[Hashable, int]:
     everyone, graph = G.twin()
-    table = gpeel.count_motifs(graph, per="node")
+    table = gpeel.count_motifs(graph, per="node", progress=False)
     numbers = np.zeros(len(everyone), dtype=np.int64)
     numbers[column(table, "node", np)] = column(table, "motifs", np)
     counts = dict(zip(everyone, numbers.tolist(), strict=True))

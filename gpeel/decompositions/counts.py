@@ -18,8 +18,8 @@ from ..engine.options import check_choice
 from ..errors import InputError
 from ..frames import make_frame
 from ..graphs import BaseGraph, BipartiteGraph, DiGraph, Graph, as_graph
+from ..graphs.build import SIGNS
 from .cliques import Oriented
-from .matching import SIGNS
 from .motifs import DIRECTED, SIGNED, Motif, slots
 from .orient import Kinds
 from .tip import SIDES

@@ -44,7 +44,7 @@ BYTES_PER_LINK = 17
 
 
 def weighted_linking(
-    tips: Decomposition, alpha: float | str = 0.05, keep_bicliques: bool = True, other_side: str = "all"
+    tips: Decomposition, alpha: float | str = 0.05, *, keep_bicliques: bool = True, other_side: str = "all"
 ) -> Hierarchy:
     """A flatter hierarchy than `tips.hierarchy()`, in which strongly linked nodes share a subgraph.
 
@@ -110,6 +110,7 @@ def sweep_alpha(
     if not ratios:
         raise InputError("alphas must be a list of at least one number, such as [0.01, 0.05]")
     best = tip = _checked(tips, other_side).hierarchy(other_side)
+    shape = ("subgraphs", "mean_height", "mean_density")
     rows, best_score = list[list[float]](), 0.5
     with running(tips._options) as run:
         links = Links(tips, run, keep_bicliques)
@@ -117,16 +118,10 @@ def sweep_alpha(
             run.progress.stage("sweeping", lambda: len(rows) / len(ratios))
             linked = links.hierarchy(ratio, other_side)
             score, summary = phd_score(linked, tip), linked.summary()
-            rows.append(
-                [
-                    float(ratio),
-                    score,
-                    *(summary[name] for name in ("subgraphs", "mean_height", "mean_density")),
-                ]
-            )
+            rows.append([float(ratio), score, *(summary[name] for name in shape)])
             if score > best_score:
                 best, best_score = linked, score
-    names = ("alpha", "score", "subgraphs", "mean_height", "mean_density")
+    names = ("alpha", "score", *shape)
     table = make_frame({name: np.array(values) for name, *values in zip(names, *rows, strict=True)}, np)
     return Sweep(table, best, best.alpha, tip)
 

@@ -34,6 +34,7 @@ SIGNED = (
     *(f"acyclic:{a}{b}{c}" for a in "+-" for b in "+-" for c in "+-"),
 )
 PLAIN = {"triangle": 3, "4-clique": 4}
+ITEMS = ("nodes", "edges", "triangles")
 # The quark paper's names for the acyclic triangles with mixed signs.
 _ALIASES = {"++-a": "-++", "++-b": "++-", "++-c": "+-+", "+--a": "+--", "+--b": "--+", "+--c": "-+-"}
 
@@ -49,7 +50,7 @@ class Motif:
     Args:
         arcs: Pairs of node names of your choice, which also name the roles. List a reciprocal edge both ways.
         edge_labels: A label or sign for each arc: a list in the same order, or a mapping from the arc.
-        node_labels: A mapping from each node to its label.
+        node_labels: A label for each node: a list in order of first mention, or a mapping from the node.
         directed: If False the pairs are edges, and direction in the graph is ignored.
 
     Whatever the motif leaves unsaid (direction, edge labels, node labels) is ignored in the graph.
@@ -63,7 +64,7 @@ class Motif:
         self,
         arcs: Iterable[tuple[Hashable, Hashable]],
         edge_labels: Sequence[Any] | Mapping[Any, Any] | None = None,
-        node_labels: Mapping[Any, Any] | None = None,
+        node_labels: Sequence[Any] | Mapping[Any, Any] | None = None,
         *,
         directed: bool = True,
     ) -> None:
@@ -97,17 +98,17 @@ class Motif:
                     raise InputError(f"the motif gives {a!r}, {b!r} two different labels; keep one")
 
     @classmethod
-    def clique(cls, size: int | None = None, labels: Sequence[Any] | None = None) -> Motif:
+    def clique(cls, size: int | None = None, *, labels: Sequence[Any] | None = None) -> Motif:
         """An undirected triangle (the default) or 4-clique, with a multiset of node labels if given."""
-        if isinstance(size, (list, tuple, str)) and labels is None:
-            size, labels = None, size
         if labels is not None and not isinstance(labels, Sized):
             raise InputError(f"labels must be a list with one label for each node, not {labels!r}")
         count = size if size is not None else 3 if labels is None else len(labels)
         if not isinstance(count, (int, np.integer)) or count not in (3, 4):
-            raise InputError(f"{_SUPPORTED}, not {count!r} nodes")
+            raise InputError(
+                f"{_SUPPORTED}, not {count!r} nodes; give a size of 3 or 4, or that many labels="
+            )
         names = "abcd"[:count]
-        motif = cls(combinations(names, 2), None, None if labels is None else list(labels), directed=False)  # type: ignore[arg-type]
+        motif = cls(combinations(names, 2), None, labels, directed=False)
         if labels is not None:
             motif._stems = tuple(map(str, labels))
         return motif
@@ -221,7 +222,7 @@ class Motif:
 
 def item_order(on: str, size: int) -> int:
     """How many nodes are in an item."""
-    choices = ("nodes", "edges", "triangles")[: size - 1]
+    choices = ITEMS[: size - 1]
     if on not in choices:
         raise InputError(f"the items of a motif with {size} nodes can be {', '.join(choices)}, not {on!r}")
     return choices.index(on) + 1

@@ -59,6 +59,7 @@ def test_labels_by_mapping():
         (lambda: Motif([*ACYCLIC, ("b", "a")], "pppq", directed=False), "two different labels"),
         (lambda: Motif.clique(5), "triangle or a 4-clique"),
         (lambda: Motif.clique(3.0), "triangle or a 4-clique"),
+        (lambda: Motif.clique(["F", "F", "M"]), "labels="),
         (lambda: Motif.clique(labels=5), "must be a list"),
         (lambda: Motif.clique(labels=["F", "F", ["M"]]), "every node"),
         (lambda: Motif.clique(4, labels="FFM"), "every node"),
