@@ -12,12 +12,14 @@ from . import flags, values
 from .terminal import complain
 
 _EXAMPLES = """examples:
-  gpeel link ratings.csv                  name the densest groups in a table of two columns
-  gpeel truss friends.txt -o truss.csv    write each edge's truss number
-  gpeel wing ratings.csv --report r.html  explore the hierarchy in a browser
+  gpeel link ratings.csv                      name the dense groups among users and items
+  gpeel truss mail.csv --columns from,to      the same among people and people
+  gpeel truss friends.txt -o truss.csv        write each edge's truss number
+  gpeel wing ratings.csv --report r.html      explore the hierarchy in a browser
 
 gpeel COMMAND --help lists a command's options."""
 
+_START = "start with gpeel link FILE for users and items, or gpeel truss FILE for people and people"
 _FILE = (
     "an edge list (CSV, TSV, SNAP, KONECT), Matrix Market, Pajek, Parquet or .npz, compressed or not; "
     "- for standard input; or a result from --save"
@@ -30,6 +32,8 @@ class _Parser(ArgumentParser):
         super().__init__(**settings, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
+        if message.startswith("argument COMMAND") or message.endswith("required: COMMAND"):
+            message = f"{message.partition(' (choose from')[0]}; {_START}"
         complain(f"error: {message}; see {self.prog} --help")
         sys.exit(2)
 
@@ -53,11 +57,13 @@ def build_parser() -> ArgumentParser:
             added.add_argument("file", metavar="FILE", help=_FILE)
         return added
 
-    _link(command("link", "link", "dense groups in a bipartite graph, by Weighted Linking; start here"))
+    _link(command("link", "link", "dense groups in a bipartite graph, by Weighted Linking"))
     _tip(command("tip", "decompose", "nodes of one side of a bipartite graph, by their butterflies"))
     _numbers(command("wing", "decompose", "edges of a bipartite graph, by their butterflies"))
     _core(command("core", "decompose", "nodes, by their degree or weight"))
-    _numbers(command("truss", "decompose", "edges, by their triangles"))
+    _numbers(
+        command("truss", "decompose", "edges, by their triangles: close-knit groups in an undirected graph")
+    )
     _nucleus(command("nucleus", "decompose", "r-cliques, by their s-cliques"))
     _quark(
         command("quark", "decompose", "nodes, edges or triangles, by a directed, signed or labelled motif")

@@ -83,7 +83,8 @@ def _describe_indices(session: Session, cores: DCore) -> None:
         rows.append(row if angle is None else [*row, figure(cores.degeneracy(angle, nodes))])
     session.console.table(rows)
     session.console.line()
-    session.console.line(f"Reached at (min_out, min_in){', for the nodes together' * (len(names) > 1)}")
+    whose = "the nodes together" if len(names) > 1 else names[0] if names else "the graph"
+    session.console.line(f"Reached at (min_out, min_in), for {whose}")
     for name, cells in found.cells.items():
         places = [f"({c.min_out}, {c.min_in}) with {counted(c.size, 'node')}" for c in cells[:_MOST_CELLS]]
         more = [f"and {len(cells) - _MOST_CELLS} more"] * (len(cells) > _MOST_CELLS)

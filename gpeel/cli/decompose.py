@@ -6,8 +6,9 @@ from argparse import Namespace
 from typing import Any
 
 from ..arrays import Frame
-from ..decompositions.motifs import Motif, item_order
+from ..decompositions.motifs import ITEMS, Motif, item_order
 from ..decompositions.result import Decomposition
+from ..decompositions.tip import SIDES
 from ..errors import InputError
 from .destinations import is_graphml, write_graph, write_items
 from .groups import Groups
@@ -42,7 +43,7 @@ def decompose(session: Session, function: str) -> Decomposition:
     prepare = {"core": _core, "nucleus": _nucleus, "quark": _quark}.get(function, _plain)
     result: Decomposition = obtain(session, function, *prepare(session, function))
     side, job = side_of(result), result._job
-    items = f"{side} node" if side else ("node", "edge", "triangle")[result._items().order - 1]
+    items = f"{side} node" if side else ITEMS[result._items().order - 1].removesuffix("s")
     roles = len(result._items().roles)
     title = f"{'weighted ' * getattr(job, 'weighted', False)}{job.name}"
     session.console.fact(
@@ -107,7 +108,7 @@ def _check_graphml(args: Namespace, order: int) -> None:
 
 def side_of(result: Decomposition) -> str | None:
     side = getattr(result._job, "side", None)
-    return None if side is None else ("left", "right")[side]
+    return None if side is None else SIDES[side]
 
 
 def _highest(result: Decomposition) -> float:
@@ -131,13 +132,14 @@ def why_no_group(result: Decomposition) -> str:
     noun = _instance_noun(result)
     if result.num_motifs:
         return "No group stands out from the rest of the graph."
-    kind = result.graph.kind
+    columns = "If the wrong columns were read, choose with --columns A,B"
     endings = {
-        "butterfly": "butterfly: no two nodes share two neighbours. Check above which columns were read",
-        "motif": f"such motif. gpeel count --kind {kind} shows which it has",
+        "butterfly": f"butterfly: no two nodes share two neighbours. {columns}",
+        "motif": f"such motif. gpeel count --kind {result.graph.kind} shows which it has",
         "edge": "edge",
+        "triangle": f"triangle. {columns}; if they hold different things, such as users and items, use gpeel link",
     }
-    ending = endings.get(noun, f"{noun}. gpeel core needs only edges")
+    ending = endings.get(noun, f"{noun}. gpeel truss needs only triangles")
     return f"There is no dense group, as the graph has no {ending}."
 
 

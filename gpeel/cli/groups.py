@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Frame, to_host
+from ..decompositions.tip import SIDES
 from ..errors import InputError
 from ..frames import to_pandas
 from ..graphs import BaseGraph
@@ -20,7 +21,6 @@ from .session import Session, given
 from .terminal import counted, figure
 
 _LEAF_LIMITS = ("min_nodes", "max_nodes", "min_density")
-_SIDES = ("left", "right")
 _LONGEST_NAME = 200
 
 
@@ -38,7 +38,7 @@ def find_node(graph: BaseGraph, name: str, side: str | None) -> str | None:
     if graph.kind != "bipartite":
         graph._locate(name)
         return None
-    first = _SIDES.index(side or "left")
+    first = SIDES.index(side or "left")
     try:
         graph._locate(name, first)
     except InputError as error:
@@ -46,8 +46,8 @@ def find_node(graph: BaseGraph, name: str, side: str | None) -> str | None:
             graph._locate(name, 1 - first)
         except InputError as other:
             raise InputError(f"{error}; and {other}") from None
-        return _SIDES[1 - first]
-    return _SIDES[first]
+        return SIDES[1 - first]
+    return SIDES[first]
 
 
 class Groups:
@@ -129,27 +129,36 @@ class Groups:
             place = f"subgraph {row.id}" if row.id else "the whole graph"
             lead = f"{rank}. ".rjust(len(str(len(ids))) + 2)
             console.sentence(f"{_facts(row)} ({place})", lead)
-            if self._args.names:
-                cut |= self._name_members(self.hierarchy.subgraph(row.id), " " * len(lead))
-        self._mention_peak(ids)
+            cut |= self._name_members(row.id, " " * len(lead))
+        cut |= self._describe_peak(ids)
         if cut:
-            console.sentence(
-                "The best connected members come first; --names all or --members FILE gives them all."
-            )
+            console.sentence("The best connected members come first; --names all prints them all.")
 
-    def _mention_peak(self, shown: list[int]) -> None:
-        """The best groups are often larger than the subgraph with the highest k, which people also ask for."""
-        ks, args = self.hierarchy._k, self._args
+    def _describe_peak(self, shown: list[int]) -> bool:
+        """In a noisy graph the best groups are large and loose, and the one that is sought has the highest k.
+
+        Returns whether any members were left out.
+        """
+        ks, args, console = self.hierarchy._k, self._args, self._session.console
         peak = int(ks.argmax())
-        if not (args.node or args.group or _wants_leaves(args)) and all(ks[id] < ks[peak] for id in shown):
-            (row,) = self._rows([peak])
-            self._session.console.sentence(f"The highest k is in --group {peak}: {_facts(row)}.")
+        if args.node or args.group or _wants_leaves(args) or any(ks[id] == ks[peak] for id in shown):
+            return False
+        (row,) = self._rows([peak])
+        ends = self.hierarchy._tree.ends
+        around = [f", inside group {rank}" for rank, id in enumerate(shown, 1) if id < peak < int(ends[id])]
+        console.line()
+        console.line(f"Tightest group, with the highest k{''.join(around)}")
+        console.sentence(f"{_facts(row)} (subgraph {peak})", "   ")
+        return self._name_members(peak, "   ")
 
     def _rows(self, ids: list[int]) -> list[Any]:
         return list(to_pandas(self.hierarchy._rows(self.hierarchy._items.xp.asarray(ids))).itertuples())
 
-    def _name_members(self, group: BaseGraph, indent: str) -> bool:
+    def _name_members(self, id: int, indent: str) -> bool:
         """Returns whether any were left out."""
+        if not self._args.names:
+            return False
+        group = self.hierarchy.subgraph(id)
         degrees, limit, cut = to_host(group._adjacency.degrees), self._args.names, False
         titles = ("left:  ", "right: ") if group.kind == "bipartite" else ("",)
         for title, side in zip(titles, group._sides, strict=True):

@@ -15,9 +15,8 @@ from ..hierarchy import Hierarchy, phd_score, phd_votes
 from .decompose import decompose, finish_bounds, side_of, why_no_group, write_numbers
 from .groups import Groups
 from .results import start, write_views
-from .session import Session
+from .session import Session, given
 
-_DEFAULT_ALPHA = 0.05
 _NOTHING_LINKED = (
     "No two nodes are linked strongly enough to form a group; try a lower --alpha, or gpeel tip."
 )
@@ -77,8 +76,7 @@ class _Linking:
     def best(self) -> Hierarchy:
         if self.swept:
             return self.sweep.best
-        alpha = _DEFAULT_ALPHA if self._args.alpha is None else self._args.alpha
-        return linking.weighted_linking(self._tips, alpha, **self._settings)
+        return linking.weighted_linking(self._tips, **given(self._args, ["alpha"]), **self._settings)
 
     @cached_property
     def tip(self) -> Hierarchy:

@@ -6,8 +6,7 @@ from argparse import Namespace
 
 from ..decompositions.motifs import Motif
 from ..errors import InputError
-
-_SIGNS = {"+", "-"}
+from ..graphs.build import SIGNS
 
 
 def motif_of(args: Namespace) -> Motif | None:
@@ -27,7 +26,7 @@ def columns_for(motif: Motif, args: Namespace) -> dict[str, bool]:
     """A motif with signs or edge labels reads the file's usual column for them, unless one was named."""
     if not motif._labelled_edges or args.signs is not None or args.edge_labels is not None:
         return {}
-    return {"signs" if motif._directed and set(motif._arcs.values()) <= _SIGNS else "edge_labels": True}
+    return {"signs" if motif._directed and set(motif._arcs.values()) <= set(SIGNS) else "edge_labels": True}
 
 
 def motif_title(motif: Motif) -> str:

@@ -9,6 +9,8 @@ from typing import Any
 
 import gpeel
 
+from ..decompositions.motifs import ITEMS
+from ..decompositions.tip import SIDES
 from ..errors import InexactError, InputError
 from ..graphs import BaseGraph
 from . import flags
@@ -16,7 +18,6 @@ from .groups import check_choice_of_groups, find_node
 from .session import Session, given
 from .terminal import counted, flag, printable
 
-_ITEMS = ("nodes", "edges", "triangles")
 # What can be written from upper bounds, because it says that it holds them.
 _FROM_BOUNDS = ("save", "checkpoint", "trace", "plot")
 
@@ -34,11 +35,11 @@ def saved_settings(session: Session, function: str) -> dict[str, Any] | None:
     if job is None or job.name != function:
         return None
     if function == "tip":
-        return {"side": ("left", "right")[job.side]}
+        return {"side": SIDES[job.side]}
     if function == "nucleus":
         return {"r": job.order, "s": job.motif._size}
     if function == "quark":
-        return {"motif": job.motif, "on": _ITEMS[job.order - 1], "roles": job.roles}
+        return {"motif": job.motif, "on": ITEMS[job.order - 1], "roles": job.roles}
     return {"weighted": job.weighted} if function == "core" else {}
 
 

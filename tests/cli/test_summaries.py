@@ -1,6 +1,7 @@
 """What each command prints."""
 
 import re
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -132,6 +133,22 @@ def test_choosing_groups(ok):
     assert "No leaf" in ok("wing ratings.csv --min-nodes 99")
     assert "user_0, user_1, and 2 more" in ok("wing ratings.csv --names 2")
     assert "user_0" not in ok("wing ratings.csv --names 0")
+
+
+def test_the_group_with_the_highest_k_is_named(ok):
+    # K7 hangs on a 4 x 4 x 4 complete tripartite graph, which has more edges per node and a lower k.
+    loose = [(a, b) for a, b in combinations(range(12), 2) if a % 3 != b % 3]
+    tight = [*combinations("abcdefg", 2), *((node, 0) for node in "ab"), ("a", 1)]
+    Path("nested.txt").write_text("".join(f"{a} {b}\n" for a, b in [*loose, *tight, (0, "tail")]))
+    out = ok("truss nested.txt --top 1")
+    assert re.search(r"highest k\n   7 nodes, 21 edges, density 1, k = 7 .*\n   a, b, c, d, e, f, g\n", out)
+    Path("ratings.txt").write_bytes((Path(__file__).parents[2] / "examples" / "ratings.csv").read_bytes())
+    assert "highest k, inside group 1\n" in ok("wing ratings.txt")
+    assert "highest k" not in ok("truss nested.txt --leaves") + ok("truss friends.csv")
+
+
+def test_no_triangle_points_to_the_columns_and_to_link(ok):
+    assert re.search("no triangle.*--columns A,B.*gpeel link", ok("truss ratings.csv"))
 
 
 def test_a_hierarchy_is_built_only_when_needed(ok, monkeypatch):
