@@ -155,15 +155,21 @@ class DCore(Result):
         nodes = xp.flatnonzero(row >= min(check_whole("min_in", min_in, 0), len(self)))
         return self.graph._subgraph(*Items(self.graph, xp, 1).span(nodes))
 
+    def _listed(self, nodes: Any) -> list[Any]:
+        """One node or several as a list. A tuple is one node if the graph has that label."""
+        nodes = to_pandas(to_host(nodes))
+        if getattr(nodes, "ndim", None) == 0:
+            return [nodes.item()]
+        several = isinstance(nodes, Iterable) and not isinstance(nodes, (str, bytes))
+        if several and isinstance(nodes, tuple) and self.graph._sides[0].find([nodes])[0] >= 0:
+            several = False
+        return list(nodes) if several else [nodes]
+
     def _staircase(self, nodes: Any, what: str) -> Staircases:
         self._require_exact(what)
         if nodes is None:
             return Staircases.of_heights(np.maximum((self._sizes > 0).sum(axis=1) - 1, 0))
-        nodes = to_pandas(to_host(nodes))
-        several = isinstance(nodes, Iterable) and not isinstance(nodes, (str, bytes))
-        if several and isinstance(nodes, tuple) and self.graph._sides[0].find([nodes])[0] >= 0:
-            several = False
-        labels = list(nodes) if several else [nodes]
+        labels = self._listed(nodes)
         if not labels:
             raise InputError("nodes is empty; name at least one, or leave it out for the whole graph")
         ids = self.graph._sides[0].find(labels)

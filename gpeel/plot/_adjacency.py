@@ -16,6 +16,7 @@ from ._layout import Layout, as_hierarchy, display_names
 MOST_CELLS = 400  # along one side; beyond it, a cell stands for several nodes
 MOST_NAMES = 45
 MOST_CLUSTERED = 1500  # clustering takes quadratic time
+MOST_COMPARED = 1 << 24  # pairs of a node and one of the sample that stands for a longer side
 
 
 def adjacency(result: Any, ax: Axes = None, *, id: int | None = None) -> Axes:
@@ -88,19 +89,29 @@ def _commonest(pattern: Any, homes: Array, layout: Layout, row: int) -> Array:
 def _order(layout: Layout, homes: Array, pattern: Any) -> Array:
     """Inner subgraphs before the nodes around them; within one, nodes with similar neighbours together."""
     sizes = pattern.sum(axis=1)
-    likeness = -sizes
-    if 2 < len(homes) <= MOST_CLUSTERED:
-        from scipy.cluster.hierarchy import leaves_list, linkage
+    lengths = np.sqrt(np.maximum(sizes, 1))
+    directions = pattern.multiply(1 / lengths[:, None]).tocsr()
+    if len(homes) <= MOST_CLUSTERED:
+        likeness = _clustered(directions, sizes)
+    else:
+        # A sample is clustered, and every node goes beside the one of it that it is most like.
+        count = max(1, min(MOST_CELLS, MOST_COMPARED // len(homes)))
+        sample = np.argsort(-sizes, kind="stable")[np.linspace(0, len(homes) - 1, count).astype(int)]
+        alike = (directions @ directions[sample].T).toarray()
+        places = _clustered(directions[sample], sizes[sample])
+        likeness = np.where(alike.any(axis=1), places[alike.argmax(axis=1)], count)
+    return np.lexsort((-sizes, likeness, -homes, layout.tree.ends[homes]))
 
-        shared = (pattern @ pattern.T).toarray()
-        lengths = np.sqrt(np.maximum(shared.diagonal(), 1))
-        distances = (1 - shared / np.outer(lengths, lengths))[np.triu_indices(len(homes), 1)]
-        likeness = inverse(
-            leaves_list(linkage(distances.clip(0), "average", optimal_ordering=len(homes) < 300))
-        )
-        if (likeness - likeness.mean()) @ sizes > 0:  # the fuller end goes first
-            likeness = -likeness
-    return np.lexsort((likeness, -homes, layout.tree.ends[homes]))
+
+def _clustered(directions: Any, sizes: Array) -> Array:
+    """A place for each row of unit length, such that similar rows are adjacent and the fuller end is first."""
+    if len(sizes) <= 2:
+        return np.zeros(len(sizes), dtype=np.int32)
+    from scipy.cluster.hierarchy import leaves_list, linkage
+
+    distances = 1 - (directions @ directions.T).toarray()[np.triu_indices(len(sizes), 1)]
+    places = inverse(leaves_list(linkage(distances.clip(0), "average", optimal_ordering=len(sizes) < 300)))
+    return len(sizes) - 1 - places if (places - places.mean()) @ sizes > 0 else places
 
 
 def _draw(ax: Axes, cells: Any, orders: list[Array], signed: bool) -> None:
@@ -139,6 +150,12 @@ def _outline(ax: Axes, layout: Layout, row: int, homes: list[Array]) -> None:
         for side in homes
     ]
     seen = np.all([size >= max(2, len(side) / 50) for size, side in zip(sizes, homes, strict=True)], axis=0)
+    style = {
+        "fill": False,
+        "color": canvas.ACCENT,
+        "clip_on": False,
+        "zorder": 3,
+    }  # over the axis's own frame
     for height, width, bottom, right in np.stack([*sizes, *stops], axis=1)[seen][:40]:
         corner = right - width, bottom - height
-        ax.add_patch(matplotlib("patches").Rectangle(corner, width, height, fill=False, color=canvas.ACCENT))
+        ax.add_patch(matplotlib("patches").Rectangle(corner, width, height, **style))

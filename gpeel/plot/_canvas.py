@@ -102,9 +102,10 @@ def badges(ax: Axes, x: Iterable[float], y: Iterable[float]) -> None:
     for rank, point in enumerate(zip(x, y, strict=True), 1):
         places = complex(*(ax.transData - ax.transAxes).transform(point) * box) + shifts
         free = (abs(places[:, None] - np.array(taken)) > 18).all(axis=1)
-        free[1:] &= ((places.real > 0) & (places.real < box[0]) & (places.imag > 0) & (places.imag < box[1]))[
-            1:
-        ]
+        room = np.minimum(
+            np.minimum(places.real, box[0] - places.real), np.minimum(places.imag, box[1] - places.imag)
+        )
+        free[1:] &= room[1:] > 8
         taken.append(places[free.argmax()])
         shift = shifts[free.argmax()]
         where = {"xytext": (shift.real, shift.imag), "textcoords": "offset points", "zorder": 5 + 1 / rank}

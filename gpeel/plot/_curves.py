@@ -57,11 +57,13 @@ def height_density(result: Sweep, ax: Axes = None) -> Axes:
 
     places = np.stack([x / np.ptp(ax.get_xlim()), np.log(y) / np.ptp(np.log(ax.get_ylim()))], axis=1)
     written: list[int] = []
-    for at in np.argsort(~best, kind="stable"):
-        if (abs(places[written] - places[at]) > [0.08, 0.05]).any(axis=1).all():
+    # The best alpha, then the largest, then the rest: each if it covers no other label and no point.
+    for at in np.lexsort((np.arange(len(x)) < len(x) - 1, ~best)):
+        covers = (abs(places - places[at] - [0.05, 0]) < [0.04, 0.022]).all(axis=1).any()
+        if best[at] or (not covers and (abs(places[written] - places[at]) > [0.08, 0.04]).any(axis=1).all()):
             written.append(at)
             text = f"{table['alpha'].iloc[at]:g}"
-            ax.annotate(text, (x[at], y[at]), (8, 4), textcoords="offset points", fontsize=8)
+            ax.annotate(text, (x[at], y[at]), (9, 0), textcoords="offset points", fontsize=8, va="center")
     ax.grid(alpha=0.25)
     canvas.caption(ax, "Mean height against mean density", "mean density", "mean height")
     canvas.legend(ax, *ax.get_legend_handles_labels())

@@ -29,9 +29,7 @@ def dcore(result: DCore, ax: Axes = None, *, nodes: Any = None) -> Axes:
         nodes: Labels or display names, whose frontiers are drawn too. A list among them is one set of nodes.
     """
     indices = expect(result, DCore, WANTED).indices()
-    nodes = to_pandas(to_host(nodes))
-    several = isinstance(nodes, Iterable) and not isinstance(nodes, (str, bytes))
-    chosen = list(nodes) if several else [] if nodes is None else [nodes]
+    chosen = [] if nodes is None else result._listed(nodes)
     frontiers = [result.frontier(one) for one in chosen]
     ax = canvas.axis(ax, (7.5, 6))
     _cells(ax, to_host(result.matrix), f"D-cores: robustness {indices.robustness:.2f}", "nodes in the D-core")
@@ -70,16 +68,17 @@ def _cells(ax: Axes, counts: Array, title: str, meaning: str) -> None:
     canvas.colour_bar(ax, image, meaning)
     for out, in_ in np.argwhere(counts) if max(counts.shape) <= 8 else ():
         colour = "white" if norm(counts[out, in_]) > 0.6 else canvas.INK
-        ax.text(out, in_ - 0.3, f"{counts[out, in_]:,}", ha="center", va="center", size=8, color=colour)
+        # In the lower left corner, which neither a frontier nor an index's mark reaches.
+        ax.text(out - 0.45, in_ - 0.45, f"{counts[out, in_]:,}", va="bottom", size=8, color=colour)
     canvas.caption(ax, title, "least out-degree (min_out)", "least in-degree (min_in)")
     canvas.whole_ticks(ax.xaxis, ax.yaxis)
     ax.set(xlim=(-0.5, 1.03 * counts.shape[0] - 0.5), ylim=(-0.5, 1.03 * counts.shape[1] - 0.5))
 
 
 def _staircase(ax: Axes, frontier: Any, colour: str, inset: float) -> Any:
-    """The outer edge of a frontier's cells, drawn up to half a cell inward so that equal frontiers all show."""
-    heights = to_pandas(frontier).groupby("min_out")["min_in"].max().to_numpy() + 0.5 - inset / 2
-    edges = np.append(-0.5, np.arange(len(heights)) + 0.5 - inset / 2)
+    """The outer edge of a frontier's cells, drawn a little inward so that equal frontiers all show."""
+    heights = to_pandas(frontier).groupby("min_out")["min_in"].max().to_numpy() + 0.5 - 0.35 * inset
+    edges = np.append(-0.5, np.arange(len(heights)) + 0.5 - 0.35 * inset)
     halo = [matplotlib("patheffects").withStroke(linewidth=3, foreground="white")]
     x, y = np.repeat(edges, 2)[1:], np.append(np.repeat(heights, 2), -0.5)
     return ax.plot(x, y, color=colour, linewidth=1.6, path_effects=halo)[0]
@@ -105,10 +104,8 @@ def forest(
     kept = np.sort(np.argsort(-layout["edges"][heads], kind="stable")[:branches])
     rows = np.flatnonzero(np.isin(branch, kept))
     column = np.searchsorted(kept, branch)
-    x, y = (
-        column + (column > 0) * len(kept) / 12,
-        layout["k"].astype(float),
-    )  # the trunk has the longest labels
+    x = column + (column > 0) * len(kept) / 12  # the trunk has the longest labels
+    y = layout["k"].astype(float)
     depth = y.max()
     y[0] = -max(1, depth / 15)
 
@@ -122,8 +119,10 @@ def forest(
     for row in rows[::-1]:
         if last[column[row]] - y[row] > (depth - y[0]) / 22:
             last[column[row]] = y[row]
-            shift = {"xytext": (3 + np.sqrt(areas[rows == row][0]) / 2, -1), "textcoords": "offset points"}
-            ax.annotate(f"{sizes[row]:,}", (x[row], y[row]), fontsize=7.5, va="top", **shift)
+            # Clear of the line to the other branches, if one starts here.
+            rise = 6 if (x[below[above == row]] > x[row]).any() else 0
+            shift = {"xytext": (3 + np.sqrt(areas[rows == row][0]) / 2, rise), "textcoords": "offset points"}
+            ax.annotate(f"{sizes[row]:,}", (x[row], y[row]), fontsize=7.5, va="center", **shift)
 
     note = f", {len(kept)} of {len(heads):,} branches drawn" if len(kept) < len(heads) else ""
     place = "least out- and in-degree" if path is None else "place on the path"

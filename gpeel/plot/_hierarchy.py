@@ -100,6 +100,7 @@ def _write_sizes(ax: Axes, layout: Layout, best: Array, thin: Array) -> None:
     """Write each box's size where it fits, and how many subgraphs a level's last run of thin ones has."""
     (lefts, widths), levels, densities = layout.spans(), layout["level"], layout["density"]
     points = 0.85 * 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    rise = max(0, 0.5 - levels.max() / 30)  # to the top of a tall box, clear of the badges in its middle
 
     def write(text: str, right: float, width: float, level: int, density: float) -> None:
         if 5.5 * len(text) + 8 < points * width:
@@ -109,7 +110,7 @@ def _write_sizes(ax: Axes, layout: Layout, best: Array, thin: Array) -> None:
                 "size": 8,
                 "color": "white" if density > 0.22 else canvas.INK,
             }
-            ax.annotate(text, (right, level), (-4, 0), textcoords="offset points", **style)
+            ax.annotate(text, (right, level - rise), (-4, 0), textcoords="offset points", **style)
 
     for row in np.flatnonzero(widths > 0.04).tolist():
         width = widths[row] / 2 - 6 / points if row in best else widths[row]  # its badge is in the middle

@@ -258,3 +258,14 @@ except gpeel.GpeelError as error:
     )
     assert 'pip install "gpeel[plot]"' in done.stdout
     assert [path.name for path in tmp_path.iterdir()] == ["a.html"]
+
+
+def test_adjacency_finds_blocks_along_a_side_too_long_to_cluster(ax):
+    edges = [(2 * (b % 3) + a, b) for b in range(2400) for a in range(2)]
+    plot.adjacency(gpeel.tip(gpeel.BipartiteGraph(edges + [(6, b) for b in range(2400)])), ax, id=0)
+    assert sorted(filled(ax.images[0]).sum(axis=1)) == [134] * 6 + [400]
+
+
+def test_a_tuple_that_is_a_label_is_one_node(ax):
+    plot.dcore(gpeel.dcore(gpeel.DiGraph(samples.both_ways([((1, 2), (3, 4))]))), ax, nodes=(1, 2))
+    assert "node (1, 2)" in [text.get_text() for text in ax.get_legend().get_texts()]

@@ -6,6 +6,7 @@ const MEANINGS = {
   id: "As in the hierarchy's table of subgraphs",
   level: "The whole graph is level 1",
   k: "The largest k at which this is a subgraph",
+  edges: "Pairs of nodes that are joined. Arcs in both directions count as one",
   density: "Edges, as a share of the possible edges",
 };
 
