@@ -77,9 +77,10 @@ def whole_ticks(*scales: Any) -> None:
 
 
 def plain_ticks(scale: Any, low: float, high: float) -> None:
-    """Label a logarithmic scale with ordinary numbers: 1, 2, 5, 10 if it is short, else 1, 10, 100."""
+    """Label a logarithmic scale with ordinary numbers: 1, 10, 100, and more between them if it is short."""
     ticker = matplotlib("ticker")
-    scale.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    steps = (1, 1.5, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 300 * low else (1,)
+    scale.set_major_locator(ticker.LogLocator(subs=steps))
     scale.set_major_formatter(lambda x, _: f"{x:,.12f}".rstrip("0").rstrip("."))
     scale.set_minor_formatter(ticker.NullFormatter())
 
