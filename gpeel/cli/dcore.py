@@ -80,7 +80,7 @@ def _describe_indices(session: Session, cores: DCore) -> None:
         row = [title, *(figure(round(getattr(found, name), 2)) for name in ("max_out", "max_in", *_INDICES))]
         row += [f"{found.robustness:.3f}", *[f"{found.global_robustness:.3f}"] * bool(names)]
         row.append("none" if math.isnan(found.angle) else f"{found.angle:.3f}")
-        rows.append(row if angle is None else [*row, figure(cores.degeneracy(angle, nodes))])
+        rows.append(row if angle is None else [*row, figure(cores.degeneracy(angle, nodes=nodes))])
     session.console.table(rows)
     session.console.line()
     whose = "the nodes together" if len(names) > 1 else names[0] if names else "the graph"

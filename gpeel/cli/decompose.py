@@ -28,7 +28,9 @@ def _run(session: Session, args: Namespace) -> None:
     if not result.exact:
         finish_bounds(session, result)
         return
-    groups = Groups(session, lambda: result.hierarchy(getattr(args, "other_side", None)), side_of(result))
+    groups = Groups(
+        session, lambda: result.hierarchy(other_side=getattr(args, "other_side", None)), side_of(result)
+    )
     write_numbers(session, result)
     session.files.tables({"role_profile": result.role_profile, **groups.tables()})
     write_views(session, lambda: groups.hierarchy)

@@ -86,7 +86,7 @@ class Groups:
 
     def _innermost_with(self, name: str) -> list[int]:
         side = find_node(self.hierarchy.graph, name, self._side)
-        holding = to_pandas(self.hierarchy.containing(name, side))
+        holding = to_pandas(self.hierarchy.containing(name, side=side))
         holding = holding[~holding["id"].isin(holding["parent"])]
         return holding.sort_values("k", ascending=False, kind="stable")["id"].tolist()[: self._count]
 

@@ -80,7 +80,7 @@ class _Linking:
 
     @cached_property
     def tip(self) -> Hierarchy:
-        return self.sweep.tip if self.swept else self._tips.hierarchy(self._args.other_side)
+        return self.sweep.tip if self.swept else self._tips.hierarchy(other_side=self._args.other_side)
 
     def rejected(self) -> Frame:
         """At the alpha in use, or where none beats the tip hierarchy at the one that comes closest."""

@@ -183,7 +183,7 @@ class DCore(Result):
         columns, xp = {"min_out": out, "min_in": in_, "size": self._sizes[out, in_]}, namespace(self._out)
         return make_frame({name: move(values, xp) for name, values in columns.items()}, xp)
 
-    def degeneracy(self, angle: float, nodes: Any = None) -> float:
+    def degeneracy(self, angle: float, *, nodes: Any = None) -> float:
         """Half the Manhattan distance of the last cell on a ray. The angle runs from 0 (out) to pi / 2 (in)."""
         if not isinstance(angle, (int, float, np.number)) or not -1e-12 <= angle <= math.pi / 2 + 1e-12:
             raise InputError(f"the angle must be in radians, from 0 to pi / 2, not {angle!r}")

@@ -109,7 +109,7 @@ def sweep_alpha(
     )
     if not ratios:
         raise InputError("alphas must be a list of at least one number, such as [0.01, 0.05]")
-    best = tip = _checked(tips, other_side).hierarchy(other_side)
+    best = tip = _checked(tips, other_side).hierarchy(other_side=other_side)
     shape = ("subgraphs", "mean_height", "mean_density")
     rows, best_score = list[list[float]](), 0.5
     with running(tips._options) as run:

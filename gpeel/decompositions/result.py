@@ -89,7 +89,7 @@ class Decomposition(Result):
         items = self._items()
         return self.graph._subgraph(*items.span(items.xp.flatnonzero(self.numbers >= k)))
 
-    def hierarchy(self, other_side: str | None = None) -> Hierarchy:
+    def hierarchy(self, *, other_side: str | None = None) -> Hierarchy:
         """How the dense subgraphs nest.
 
         For `tip`, a subgraph takes all neighbours of its nodes (`other_side="all"`, the default), or each

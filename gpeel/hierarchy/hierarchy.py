@@ -116,7 +116,7 @@ class Hierarchy:
             wanted &= nodes <= check_whole("max_nodes", max_nodes, 0)
         return self._rows(xp.flatnonzero(wanted))
 
-    def containing(self, node: Any, side: str | None = None) -> Frame:
+    def containing(self, node: Any, *, side: str | None = None) -> Frame:
         """Every subgraph that holds a node, given by label or display name. With larger items, these may overlap."""
         bipartite = self.graph.kind == "bipartite"
         check_choice("side", side, (None, "left", "right"))

@@ -24,7 +24,7 @@ BUILT_IN: dict[str, Callable[[Frame], Any]] = {
 }
 
 
-def phd_score(a: Hierarchy, b: Hierarchy, features: Features | None = None) -> float:
+def phd_score(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -> float:
     """The share of the votes cast that go to `a`, or 0 if none is cast. Above 0.5, `a` is the better hierarchy.
 
     Each node compares its innermost subgraphs. More nodes, higher density and a lower level each win a point, and
@@ -40,7 +40,7 @@ def phd_score(a: Hierarchy, b: Hierarchy, features: Features | None = None) -> f
     return won / (won + lost) if won else 0.0
 
 
-def phd_votes(a: Hierarchy, b: Hierarchy, features: Features | None = None) -> Frame:
+def phd_votes(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -> Frame:
     """Per node: its innermost subgraph, each feature and its points in both hierarchies, and its `vote`."""
     details: dict[str, Array] = {}
     points, xp = _points(a, b, features, details), a._items.xp

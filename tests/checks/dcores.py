@@ -57,7 +57,7 @@ def _check_indices(found, expected, nodes):
     assert {name: getattr(indices, name) for name in values} == close(values)
     assert [tuple(row.values()) for row in records(found.frontier(nodes))] == sized(frontier)
     for slope in SLOPES:
-        assert found.degeneracy(math.atan(slope), nodes) == expected.degeneracy(slope, nodes)
+        assert found.degeneracy(math.atan(slope), nodes=nodes) == expected.degeneracy(slope, nodes)
     gaps = {cell: abs(sum(cell) / 2 - values["aci"]) for cell in frontier}
     assert {name: sorted(places) for name, places in indices.cells.items()} == {
         "bci": sized([(values["bci"],) * 2]),

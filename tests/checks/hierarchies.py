@@ -43,7 +43,9 @@ def _check_members(found, case, by_id):
         assert [node_of(row) for row in records(found.members(at))] == sorted(subgraph.nodes)
         check_graph(found.subgraph(at), case, subgraph.nodes, subgraph.edges)
     for node in case.nodes[::3]:
-        holders = found.containing(node[1], node[0]) if case.kind == "bipartite" else found.containing(node)
+        holders = (
+            found.containing(node[1], side=node[0]) if case.kind == "bipartite" else found.containing(node)
+        )
         assert [row["id"] for row in records(holders)] == [i for i, s in enumerate(by_id) if node in s.nodes]
 
 

@@ -15,8 +15,10 @@ def score_of(votes):
 
 
 def check_votes(a, b, expected, features=None):
-    assert {node_of(row): row["vote"] for row in records(gpeel.phd_votes(a, b, features))} == expected
-    assert gpeel.phd_score(a, b, features) == score_of(expected)
+    assert {
+        node_of(row): row["vote"] for row in records(gpeel.phd_votes(a, b, features=features))
+    } == expected
+    assert gpeel.phd_score(a, b, features=features) == score_of(expected)
 
 
 def check_linking(problem, alphas, keep_bicliques=True, *, thorough=False, **options):

@@ -43,7 +43,9 @@ def check_decomposition(problem, *, thorough=False, recomputed=False, **options)
     check_numbers(result, problem)
     check_hierarchy(result.hierarchy(), oracles.hierarchy(problem), thorough)
     if problem.side:
-        check_hierarchy(result.hierarchy("exclusive"), oracles.hierarchy(problem, "exclusive"), thorough)
+        check_hierarchy(
+            result.hierarchy(other_side="exclusive"), oracles.hierarchy(problem, "exclusive"), thorough
+        )
     for k in {0, *problem.numbers.values(), max(problem.numbers.values(), default=0) + 1} if thorough else ():
         span = problem.span([item for item in problem.items if problem.numbers[item] >= k])
         check_graph(result.subgraph(float(k + problem.shift)), problem.case, *span)

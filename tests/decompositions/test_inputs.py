@@ -116,8 +116,8 @@ PLAIN, TWO_SIDED = cases.undirected(0).graph(), cases.bipartite(0).graph()
     ("call", "message"),
     [
         (lambda: gpeel.tip(TWO_SIDED, side="users"), "choose from 'left', 'right'"),
-        (lambda: gpeel.tip(TWO_SIDED).hierarchy("none"), "choose from 'all', 'exclusive'"),
-        (lambda: gpeel.wing(TWO_SIDED).hierarchy("all"), "other_side is for tip"),
+        (lambda: gpeel.tip(TWO_SIDED).hierarchy(other_side="none"), "choose from 'all', 'exclusive'"),
+        (lambda: gpeel.wing(TWO_SIDED).hierarchy(other_side="all"), "other_side is for tip"),
         (lambda: gpeel.core(PLAIN, weighted=True), "no weights"),
         (lambda: gpeel.core(PLAIN).subgraph("2"), "k must be a number"),
         (lambda: gpeel.core(PLAIN).subgraph(float("nan")), "k must be a number"),

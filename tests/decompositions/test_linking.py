@@ -16,7 +16,7 @@ from tests.checks import check_linking, check_sweep, least_limit, records, same_
 def example(backend):
     tips = gpeel.tip(gpeel.read(cases.WORKED_EXAMPLE, kind="bipartite"), backend=backend)
     linked = gpeel.weighted_linking(tips, 0.6, keep_bicliques=False, other_side="exclusive")
-    return linked, tips.hierarchy("exclusive")
+    return linked, tips.hierarchy(other_side="exclusive")
 
 
 def table(hierarchy):

@@ -69,7 +69,7 @@ def dcores_and_linking():
     on_cpu = problem.solve(backend="cpu")
     assert_same(
         *(
-            [gpeel.phd_votes(gpeel.weighted_linking(found, 0.25), found.hierarchy(), features)]
+            [gpeel.phd_votes(gpeel.weighted_linking(found, 0.25), found.hierarchy(), features=features)]
             for found in (tips, on_cpu)
         )
     )

@@ -88,7 +88,7 @@ def test_ways_to_give_ids():
         (lambda h: h.leaves(min_density=50), "from 0 to 1"),
         (lambda h: h.leaves(max_nodes=2.5), "max_nodes must be a whole number"),
         (lambda h: h.containing(9), "no node 9"),
-        (lambda h: h.containing(1, "left"), "side is for bipartite graphs"),
+        (lambda h: h.containing(1, side="left"), "side is for bipartite graphs"),
     ],
 )
 def test_bad_arguments(ask, message):

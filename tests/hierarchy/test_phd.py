@@ -35,7 +35,7 @@ def test_scoring_leaves_the_hierarchies_as_they_were():
     tips = gpeel.tip(cases.worked_example().graph())
     hierarchy = tips.hierarchy()
     gpeel.phd_score(hierarchy, gpeel.weighted_linking(tips, 0.6))
-    assert records(hierarchy.subgraphs) == records(tips.hierarchy("all").subgraphs)
+    assert records(hierarchy.subgraphs) == records(tips.hierarchy(other_side="all").subgraphs)
 
 
 def test_users_own_features(pair):
@@ -43,12 +43,16 @@ def test_users_own_features(pair):
         return nodes["level"] * (nodes["side"] == "left")
 
     for features in deep_authors, [deep_authors], {"depth": deep_authors}:
-        voters = [str(row["node"]) for row in records(gpeel.phd_votes(*pair, features)) if row["vote"] == "b"]
+        voters = [
+            str(row["node"])
+            for row in records(gpeel.phd_votes(*pair, features=features))
+            if row["vote"] == "b"
+        ]
         assert voters == ["a", "b", "d", "e"]
     mixed = {"big": "size", "also big": lambda nodes: nodes["nodes"].to_numpy(), "flat": "level"}
-    first = records(gpeel.phd_votes(*pair, mixed))[0]
+    first = records(gpeel.phd_votes(*pair, features=mixed))[0]
     assert [first[name] for name in ("big_a", "big_b", "points_a", "points_b", "vote")] == [6, 14, 1, 2, "b"]
-    assert gpeel.phd_score(*pair, "level") == 1
+    assert gpeel.phd_score(*pair, features="level") == 1
 
 
 @pytest.mark.parametrize(
@@ -64,7 +68,7 @@ def test_users_own_features(pair):
 )
 def test_bad_features(pair, features, message):
     with pytest.raises(gpeel.InputError, match=message):
-        gpeel.phd_score(*pair, features)
+        gpeel.phd_score(*pair, features=features)
 
 
 def test_what_cannot_be_compared(pair):

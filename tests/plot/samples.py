@@ -65,7 +65,7 @@ def awkward():
         "no edges": gpeel.truss(gpeel.Graph([], nodes=[1, 2])),
         "no butterflies": gpeel.tip(star),
         "flat sweep": gpeel.sweep_alpha(gpeel.tip(star), [0, 0.5]),
-        "empty sides": gpeel.tip(ratings(), "right").hierarchy("exclusive"),
+        "empty sides": gpeel.tip(ratings(), "right").hierarchy(other_side="exclusive"),
         "tuples and weights": gpeel.core(
             gpeel.Graph([((1, 2), (3, 4)), ((3, 4), (5, 6))], [0.5, 2.5]), weighted=True
         ),
