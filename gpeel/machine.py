@@ -5,22 +5,23 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 CGROUPS = Path("/sys/fs/cgroup")
-MEMBERSHIP = Path("/proc/self/cgroup")
+PROC = Path("/proc")
 
 
 def _words(path: Path, separator: str | None = None) -> list[str]:
     try:
-        return path.read_text().strip().split(separator)
+        return path.read_text(errors="replace").strip().split(separator)
     except OSError:
         return []
 
 
 def _groups(controller: str) -> Iterator[Path]:
     """This process's control group and those above it, in the layouts of both versions."""
-    for line in _words(MEMBERSHIP, "\n"):
+    for line in _words(PROC / "self/cgroup", "\n"):
         names, _, path = line.partition(":")[2].partition(":")
         if not names or controller in names.split(","):
             group = Path(path.lstrip("/"))
@@ -38,16 +39,27 @@ def _container_room() -> Iterator[int]:
             yield int(limit[0]) - int(used[0]) + int(cached)
 
 
-def free_host_memory() -> int:
-    import psutil
+def _after(words: list[str], name: str) -> int | None:
+    """The number that follows a name."""
+    value = dict(pairwise(words)).get(name, "")
+    return int(value) if value.isdigit() else None
 
-    rooms = [psutil.virtual_memory().available, *_container_room()]
-    if hasattr(psutil, "RLIMIT_AS"):
-        process = psutil.Process()
-        limit = process.rlimit(psutil.RLIMIT_AS)[0]
-        if limit != psutil.RLIM_INFINITY:
-            rooms.append(limit - process.memory_info().vms)
-    return max(min(rooms), 0)
+
+def _system_room() -> Iterator[int]:
+    """Linux is asked directly, since importing psutil takes as long as a small decomposition."""
+    available = _after(_words(PROC / "meminfo"), "MemAvailable:")
+    if available is None:
+        import psutil
+
+        yield psutil.virtual_memory().available
+        return
+    yield 1024 * available
+    if (limit := _after(_words(PROC / "self/limits"), "space")) is not None:  # "Max address space"
+        yield limit - 1024 * (_after(_words(PROC / "self/status"), "VmSize:") or 0)
+
+
+def free_host_memory() -> int:
+    return max(min([*_system_room(), *_container_room()]), 0)
 
 
 def usable_cores() -> int:

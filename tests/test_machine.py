@@ -15,7 +15,7 @@ FREE, CORES = 10**6, 16
 @pytest.fixture
 def container(tmp_path, monkeypatch):
     monkeypatch.setattr(machine, "CGROUPS", tmp_path)
-    monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(machine, "PROC", tmp_path)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=FREE))
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(CORES), raising=False)
 
@@ -33,7 +33,7 @@ def test_no_control_groups(container):
 
 
 def test_version_2(container):
-    files = {"membership": "0::/pod/job", "pod/job/memory.current": 300, "pod/memory.current": 400}
+    files = {"self/cgroup": "0::/pod/job", "pod/job/memory.current": 300, "pod/memory.current": 400}
     assert container(files | {"pod/job/memory.max": "max", "pod/job/cpu.max": "max 100000"}) == (FREE, CORES)
     assert container({"pod/job/memory.max": 1000, "pod/job/cpu.max": "250000 100000"}) == (700, 3)
     assert container({"pod/job/memory.stat": "anon 200\ninactive_file 100"}) == (800, 3)
@@ -43,7 +43,7 @@ def test_version_2(container):
 
 def test_version_1(container):
     files = {
-        "membership": "5:pids:/job\n4:cpu,cpuacct:/job\n3:memory:/job",
+        "self/cgroup": "5:pids:/job\n4:cpu,cpuacct:/job\n3:memory:/job",
         "memory/job/memory.limit_in_bytes": 9223372036854771712,
         "memory/job/memory.usage_in_bytes": 300,
         "cpu,cpuacct/job/cpu.cfs_quota_us": -1,
@@ -57,19 +57,23 @@ def test_version_1(container):
 
 def test_a_container_that_sees_its_own_group_as_the_root(container):
     files = {"memory/memory.limit_in_bytes": 1000, "memory/memory.usage_in_bytes": 300}
-    assert container(files | {"membership": "3:memory:/docker/0123"}) == (700, CORES)
+    assert container(files | {"self/cgroup": "3:memory:/docker/0123"}) == (700, CORES)
 
 
 def test_a_group_with_a_space_in_its_name(container):
     files = {"my job/memory.max": 1000, "my job/memory.current": 300}
-    assert container(files | {"membership": "0::/my job"}) == (700, CORES)
+    assert container(files | {"self/cgroup": "0::/my job"}) == (700, CORES)
 
 
-@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_AS"), reason="no limit on address space here")
-def test_a_limit_on_address_space(container, monkeypatch):
-    process = SimpleNamespace(rlimit=lambda _: (5000, 9000), memory_info=lambda: SimpleNamespace(vms=1000))
-    monkeypatch.setattr(psutil, "Process", lambda: process)
-    assert container({}) == (4000, CORES)
+def test_linux_is_asked_for_free_memory_and_address_space(container):
+    limits = "Max locked memory  8  8  bytes\nMax address space  {}  unlimited  bytes"
+    files = {"meminfo": "MemFree: 3 kB\nMemAvailable: 9 kB", "self/status": "VmPeak: 2 kB\nVmSize: 1 kB"}
+    assert container(files | {"self/limits": limits.format("unlimited")}) == (9216, CORES)
+    assert container({"self/limits": limits.format(5024)}) == (4000, CORES)
+
+
+def test_the_system_s_figure_agrees_with_psutil():
+    assert min(machine._system_room()) == pytest.approx(psutil.virtual_memory().available, rel=0.5)
 
 
 def test_a_printed_size_is_enough_as_a_limit():

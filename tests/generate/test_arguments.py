@@ -1,7 +1,6 @@
 """What all generators share: seeds, column names and errors."""
 
 from functools import partial
-from types import SimpleNamespace
 
 import pytest
 
@@ -50,7 +49,7 @@ def test_bad_seeds(make, seed):
 
 @pytest.mark.parametrize("make", MAKERS)
 def test_what_cannot_fit_is_refused_up_front(make, monkeypatch):
-    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=1000))
+    monkeypatch.setattr("gpeel.machine._system_room", lambda: [1000])
     with pytest.raises(gpeel.MemoryLimitError, match="fewer edges"):
         make()
 
