@@ -1,4 +1,4 @@
-"""What blooms.h does: removal, h-index, refreshing, the forest and the index."""
+"""What blooms.h does: h-index, refreshing, the forest and the index."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array, sum_by
 from ..base import Struct, Tally
-from .common import Steps, batches, claim, expand, partition_point, ranges, runs
+from .common import Steps, batches, claim, expand, partition_point, runs, write_rows
 from .forest import join
 
 __all__ = ["connect_blooms", "index_blooms", "refresh"]
@@ -25,43 +25,11 @@ def _entries(b: Struct, items: Array) -> tuple[Array, Array, Array]:
     return owners, entries[:, 0], entries[:, 1] if entries.shape[1] == 2 else items[owners]
 
 
-def _members(b: Struct, blooms: Array) -> Iterator[tuple[Array, Array]]:
+def in_blooms(b: Struct, blooms: Array) -> Iterator[tuple[Array, Array]]:
     """Batches of whole blooms: each member's bloom and place."""
     for part in batches(b.starts[1:][blooms] - b.starts[blooms]):
         owners, places = expand(b.starts[blooms[part]], b.starts[1:][blooms[part]])
         yield blooms[part][owners], places
-
-
-def bloom_losses(b: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
-    wing, sizes, marked = b.weights is None, b.rolls[:, 1], []
-    begin = b.offsets[frontier]
-    lengths = b.offsets[1:][frontier] - begin
-    for part in batches(lengths):
-        entries = b.entries.take(ranges(begin[part], lengths[part]), axis=0).astype(np.intp)
-        blooms = entries[:, 0]
-        wanted = sizes[blooms] > 1
-        if wing:
-            wanted &= position[entries[:, 1]] > position[frontier[part]].repeat(lengths[part])
-        marked.append(blooms[wanted])
-        if wing:
-            yield entries[:, 1][wanted], sizes[marked[-1]] - 1
-    dying = np.concatenate(marked)
-    dying.sort()
-    starts, counts = runs(dying)
-    blooms = dying[starts]
-    before = sizes[blooms]
-    sizes[blooms] = after = before - counts
-    losses, stop = counts if wing else counts * b.weights[blooms], position[frontier[-1]] + 1
-    # A member's one or two ids move as one word.
-    live = (b.live.view(np.int64) if wing else b.live).ravel()
-    for part in batches(before):
-        begin = b.starts[blooms[part]]
-        members = live[ranges(begin, before[part])]
-        items = members.view(np.int32).astype(np.intp)
-        alive = position[items] >= stop
-        members = members[alive.view(np.uint16) == 0x0101 if wing else alive]
-        live[ranges(begin, after[part])] = members
-        yield members.view(np.int32).astype(np.intp), losses[part].repeat(after[part] << wing)
 
 
 def _support_at(b: Struct, blooms: Array, levels: Array) -> Array:
@@ -96,7 +64,7 @@ def refresh(structure: Struct, values: Struct, blooms: int, first: int, totals: 
             at = ((value > 0) & (b.levels[places] >= value)).nonzero()[0]
             np.add.at(values.slack, items[at], sign * _support_at(b, owners[at], value[at]))
 
-    for owners, places in _members(b, b.marks.nonzero()[0]):
+    for owners, places in in_blooms(b, b.marks.nonzero()[0]):
         correct(owners, places, -1)
         b.levels[places] = levels = (values.words[b.members[places]] >> 1).min(axis=1)
         b.ranked[places] = levels[np.lexsort((-levels, owners))]
@@ -107,7 +75,7 @@ def refresh(structure: Struct, values: Struct, blooms: int, first: int, totals: 
 
 
 def connect_blooms(structure: Struct, forest: Struct, ranks: Array, blooms: int) -> Steps:
-    for owners, places in _members(structure, np.arange(blooms)):
+    for owners, places in in_blooms(structure, np.arange(blooms)):
         members = structure.members[places]
         levels = np.minimum(ranks[members[:, 0]], ranks[members[:, -1]])
         starts, sizes = runs(owners)
@@ -132,9 +100,9 @@ def index_blooms(
     entries: Array = None,
 ) -> Steps:
     b, width = structure, structure.members.shape[1]
-    for owners, places in _members(b, np.arange(blooms)):
+    for owners, places in in_blooms(b, np.arange(blooms)):
         members, owners = b.members[places[0] : places[-1] + 1], owners.repeat(width)
-        at = np.arange(members.size) if owned is None else owned[members.ravel()].nonzero()[0]
+        at = slice(None) if owned is None else owned.take(members.ravel()).nonzero()[0]
         items, owners = members.ravel()[at].astype(np.intp), owners[at]
         if support is not None:
             np.add.at(cursors.counts[0], items, 1)
@@ -143,7 +111,5 @@ def index_blooms(
             )
         else:
             order, places = claim(cursors.counts[0], items)
-            entries[:, 0][places] = owners[order]
-            if width == 2:
-                entries[:, 1][places] = members.ravel()[at[order] ^ 1]
+            write_rows(entries, places, [owners, members[:, ::-1].ravel()[at]][:width], order)
         yield

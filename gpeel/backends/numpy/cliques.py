@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Array, pack, row_ids, row_sums
 from ..base import Struct, Tally
-from .common import Steps, batches, claim, expand
+from .common import Steps, batches, claim, expand, ranges, write_rows
 from .motif import arrangements, role_items, triangle_keys
 
 __all__ = ["census", "find_hyperedges", "list_triangles"]
@@ -53,18 +53,27 @@ def _closed(
         columns[different] = np.arange(1, width, dtype=np.int32)
         cells = owners * width + columns[used]
         table[cells] = marks
-        i, k = expand(offsets[leads[places]], offsets[1:][leads[places]])
-        j = table[(owners * width)[i] + columns.take(values[k])]
-        hits = j.nonzero()[0]
+        led = leads.take(places)
+        counts = sizes.take(led)
+        k = ranges(offsets.take(led), counts)
+        probes = (owners * width).repeat(counts)
+        probes += columns.take(values.take(k))
+        j = table.take(probes)
+        hits = (j > 0).nonzero()[0]
         table[cells], columns[used] = 0, 0
-        i = i[hits]
-        yield [rows[owners[i]], places[i], places.take(j[hits] - 1), k[hits]]
+        found = np.diff(hits.searchsorted(counts.cumsum()), prepend=0)
+        yield [
+            rows.take(owners).repeat(found),
+            places.repeat(found),
+            places.take(j.take(hits) - 1),
+            k.take(hits),
+        ]
 
 
 def _cliques(f: Struct) -> Iterator[Cliques]:
     if f.struct == "Triangles":
         for u, uv, uw, vw in _closed(f.offsets, f.targets, f.targets, f.tables.keys, f.first, f.last):
-            yield Cliques([u, f.targets[uv], f.targets[uw]], [uv, uw, vw], [])
+            yield Cliques([u, f.targets.take(uv), f.targets.take(uw)], [uv, uw, vw], [])
         return
     keys = pack(row_ids(f.offsets), f.tips)
     for uv, uvw, uvx, uwx in _closed(f.offsets, f.tips, f.sides[:, 0], f.tables.keys, f.first, f.last):
@@ -118,8 +127,8 @@ def find_hyperedges(
             np.add.at(cursors.counts[0], items[at], 1)
         else:
             order, places = claim(cursors.counts[0], items[at])
-            for j in range(1, len(ids)):
-                others[:, j - 1][places] = np.concatenate(ids[j:] + ids[:j], dtype=np.int32)[at][order]
+            columns = [np.concatenate(ids[j:] + ids[:j], dtype=np.int32)[at] for j in range(1, len(ids))]
+            write_rows(others, places, columns, order)
         yield
 
 

@@ -13,6 +13,10 @@ Steps: TypeAlias = Iterator[None]
 
 # Entries handled at once: large enough to hide the cost of a call, small enough to stay in cache.
 CHUNK = 1 << 17
+_COUNTING = np.arange(2 * CHUNK)
+# In peeling: the place in the queue of an item that has none yet, and the support of one that has.
+ALIVE = np.iinfo(np.int32).max
+GONE = np.iinfo(np.int64).max
 
 
 # Peeling takes thousands of small steps, so these make as few NumPy calls as they can.
@@ -27,7 +31,7 @@ def batches(work: Array) -> Iterable[slice]:
 def ranges(starts: Array, sizes: Array) -> Array:
     """Every j in each range."""
     places = (starts + sizes - np.add.accumulate(sizes)).repeat(sizes)
-    places += np.arange(len(places))
+    places += _COUNTING[: len(places)] if len(places) <= len(_COUNTING) else np.arange(len(places))
     return places
 
 
@@ -56,10 +60,17 @@ def claim(cursors: Array, ids: Array) -> tuple[Array, Array]:
     """Advance a cursor once for each id. Returns an order of the ids, and the places they got in that order."""
     ordered, order = sort_with_order(ids, len(cursors))
     starts, sizes = runs(ordered)
-    rows = ordered[starts]
-    places = (cursors[rows] - starts).repeat(sizes) + np.arange(len(ids))
-    cursors[rows] += sizes
-    return order, places
+    rows = ordered.take(starts)
+    before = cursors.take(rows)
+    cursors[rows] = before + sizes
+    return order, ranges(before, sizes)
+
+
+def write_rows(table: Array, places: Array, columns: list[Array], order: Array) -> None:
+    """table[places] = the columns side by side, in that order. A row moves as one element, which is faster."""
+    rows = np.stack(columns, axis=1, dtype=table.dtype, casting="same_kind")
+    whole = np.int64 if rows.strides[0] == 8 else np.dtype((np.void, rows.strides[0]))
+    table.view(whole).ravel()[places] = rows.view(whole).ravel().take(order)
 
 
 def partition_point(begin: Array, end: Array, before: Callable[[Array, Array], Array]) -> Array:

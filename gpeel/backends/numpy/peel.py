@@ -1,4 +1,4 @@
-"""Frontier peeling, a whole frontier at a time: peel.h, with the removals of blooms.h and arcs.h."""
+"""Frontier peeling, a whole frontier at a time: peel.h, with the removals of arcs.h."""
 
 from __future__ import annotations
 
@@ -8,17 +8,22 @@ import numpy as np
 
 from ...arrays import Array
 from ..base import DONE, PHASE, PROGRESS, Struct
-from .blooms import bloom_losses
-from .common import Steps, once_each
+from .common import ALIVE, GONE, Steps, once_each
+from .ranges import peel_blooms
 from .structures import in_batches, instances, neighbours
 
 __all__ = ["peel"]
 
-ALIVE = np.iinfo(np.int32).max
-GONE = np.iinfo(np.int64).max
-
 
 def peel(structure: Struct, items: int, support: Array, number: Array, state: Array, **_: Array) -> Steps:
+    yield from (peel_blooms if structure.struct.endswith("Blooms") else _peel)(
+        structure, support, number, state
+    )
+    state[PHASE] = DONE
+
+
+def _peel(structure: Struct, support: Array, number: Array, state: Array) -> Steps:
+    items = len(support)
     queued, alive, position = 0, np.arange(items), np.full(items, ALIVE, dtype=np.int32)
     scratch = np.empty(items, dtype=np.intp)
     while queued < items:
@@ -40,11 +45,13 @@ def peel(structure: Struct, items: int, support: Array, number: Array, state: Ar
                 if queued == items:
                     break
                 # Queued items are put out of reach, so that one comparison finds the live ones that are near.
+                # One with no support left has no instance to break, unless the structure is arcs.
+                unspent = frontier if structure.struct == "Arcs" else frontier[support[frontier] > 0]
                 support[frontier] = GONE
                 fallen = [frontier[:0]]
-                for touched, weights in _losses(structure, frontier, position):
+                for touched, weights in _losses(structure, unspent, position):
                     np.subtract.at(support, touched, weights)
-                    fallen.append(touched[support[touched] <= limit])
+                    fallen.append(touched[support.take(touched) <= limit])
                 low = once_each(np.concatenate(fallen), scratch)
                 frontier = low[support[low] <= level]
                 low = low[~is_near[low]]
@@ -54,14 +61,11 @@ def peel(structure: Struct, items: int, support: Array, number: Array, state: Ar
                 yield
             near = np.concatenate(arrivals)
             near = near[position[near] == ALIVE]
-    state[PHASE] = DONE
 
 
 def _losses(s: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
     """Items that lose support when the frontier goes, and how much."""
-    if s.struct.endswith("Blooms"):
-        yield from bloom_losses(s, frontier, position)
-    elif s.struct == "Links":
+    if s.struct == "Links":
         yield from neighbours(s, frontier)
     elif s.struct == "Arcs":
         yield from neighbours(s.outgoing, frontier)
@@ -78,8 +82,8 @@ def _listed_losses(s: Struct, frontier: Array, position: Array) -> Iterator[tupl
         if len(others) == 1:
             yield others[0], weights
             continue
-        first = position[others[0]]
+        first = position.take(others[0])
         for column in others[1:]:
-            np.minimum(first, position[column], out=first)
-        whole = (first > position[batch][owners]).nonzero()[0]
-        yield np.concatenate([column[whole] for column in others]), 1
+            np.minimum(first, position.take(column), out=first)
+        whole = (first > position.take(batch).take(owners)).nonzero()[0]
+        yield np.concatenate([column.take(whole) for column in others]), 1

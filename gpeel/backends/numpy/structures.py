@@ -57,8 +57,8 @@ def instances(s: Struct, items: Array) -> Instances:
     if s.struct == "CliqueSearch":
         return Instances(*cliques_of(s, items), 1)
     owners, places = expand(s.offsets[items], (s.offsets[1:] if s.ends is None else s.ends)[items])
-    others = s.others.take(places, axis=0).astype(np.intp)
-    columns = [others] if others.ndim == 1 else list(others.T)
+    others = s.others.take(places, axis=0)
+    columns = [column.astype(np.intp) for column in ([others] if others.ndim == 1 else others.T)]
     return Instances(owners, columns, 1 if s.weights is None else s.weights[places])
 
 
