@@ -82,7 +82,11 @@ class Matcher:
                 self._accepts[self._kind(*arcs, *nodes), slot] |= 1 << bit
 
     def _kind(self, out: Array, back: Array, first: Array, second: Array) -> Array:
-        return (out * self._arc_codes + back) * self._node_codes**2 + (first * self._node_codes + second)
+        kind = out * self._arc_codes
+        kind += back
+        kind *= self._node_codes**2
+        kind += first * self._node_codes + second
+        return kind
 
     def _recode(self, codes: Array, table: list[int]) -> Array:
         return self._xp.asarray(table, dtype=np.int32)[codes]

@@ -36,11 +36,11 @@ class Hierarchy:
         tops = xp.flatnonzero(parents < 0)
         if len(tops) != 1 or bool((own < 0).any()):
             parents, own = xp.concatenate([xp.full(1, -1, dtype=parents.dtype), parents + 1]), own + 1
-        first = xp.minimum(least_by(own, xp.arange(len(own)), len(parents)), len(own))
+        first = xp.minimum(least_by(own, xp.arange(len(own), dtype=np.int32), len(parents)), len(own))
         tree = Tree(parents, first)
         self.graph: BaseGraph = job.graph
         self._job, self._options, self._items, self._tree = job, run.later(), items, tree
-        self._own = tree.ids[own]
+        self._own = tree.ids.take(own)
         self._k = xp.zeros(len(tree), dtype=np.int64)
         self._k[tree.ids] = xp.concatenate([numbers, xp.zeros(1, dtype=numbers.dtype)])[first]
         self._place(exclusive)

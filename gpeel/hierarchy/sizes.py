@@ -45,7 +45,7 @@ def place_other_side(items: Items, tree: Tree, own: Array) -> Array:
 def place_all(items: Items, tree: Tree, own: Array, places: Array | None) -> tuple[Array, Array | None]:
     """The placements (see `Tree`) of the graph's nodes and, unless each edge is one item, of its edges."""
     xp, adjacency = items.xp, items.adjacency
-    inner = xp.flatnonzero(own if places is None else places)
+    inner = xp.flatnonzero((own if places is None else places) > 0)
     if items.order == 1 and items.orbits == 1 and (items.side is None or places is not None):
         return pack(inner, (own if places is None else places)[inner]), None
     homes, edges = own[inner], None
@@ -56,10 +56,14 @@ def place_all(items: Items, tree: Tree, own: Array, places: Array | None) -> tup
     elif items.side is None:
         things = items.nodes(inner)
     else:
-        # Every node below the root has an edge.
-        homes = own[side_edges(items)[0]]
-        inner = xp.flatnonzero(homes)
-        things, homes = [adjacency.low[inner], adjacency.high[inner]], homes[inner]
+        mine, others = side_edges(items)
+        reach = own.take(mine)
+        below = xp.flatnonzero(reach > 0)
+        sides = [
+            pack(inner + items.first_node, homes),
+            tree.placements([others[below]], reach[below], adjacency.num_nodes),
+        ]
+        return xp.concatenate(sides[::-1] if items.side else sides), None
     return tree.placements(things, homes, adjacency.num_nodes), edges
 
 

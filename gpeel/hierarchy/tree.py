@@ -68,14 +68,14 @@ class Tree:
 
         Each array of things goes with `nodes`. A pair above the thing's last node adds nothing, and most are such.
         """
-        xp, earlier, ends = namespace(nodes), -nodes, self.ends[nodes]
+        xp, earlier, ends = namespace(nodes), -nodes, self.ends.take(nodes)
         last = xp.full(size, -1, dtype=np.int32)
         for column in things:
             last = xp.maximum(last, -least_by(column, earlier, size))
         placed = xp.flatnonzero(last >= 0)
         keys = [pack(placed, last[placed])]
         for column in things:
-            apart = xp.flatnonzero(last[column] >= ends)
+            apart = xp.flatnonzero(last.take(column) >= ends)
             keys.append(pack(column[apart], nodes[apart]))
         return distinct(xp.concatenate(keys))
 
