@@ -19,14 +19,14 @@ struct Triangles {
 
   static constexpr int size = 3;
 
-  // f(team, u) with the table holding 1 + the place of each target in u's row.
+  // f(team, u) for each u with at least that many targets, with the table holding 1 + the place of each in u's row.
   template <class G, class F>
-  GP_FN void each_corner(G& grid, F f) const {
+  GP_FN void each_corner(G& grid, i64 least, F f) const {
     grid.teams(
         last - first,
         [&](i64 i) {
           const i64 degree = offsets[first + i + 1] - offsets[first + i];
-          return degree > 1 ? degree : -1;
+          return degree >= least ? degree : -1;
         },
         [*this, f](auto& team, i64 i) {
           const i64 u = first + i, begin = offsets[u];
@@ -42,7 +42,7 @@ struct Triangles {
 
   template <class G, class F>
   GP_FN void each(G& grid, F f) const {
-    each_corner(grid, [*this, f](auto& team, i64 u) {
+    each_corner(grid, 2, [*this, f](auto& team, i64 u) {
       const i64 before = offsets[u] - 1;
       team.select_nested(
           offsets[u], offsets[u + 1], targets, [&](i64 uv) { return Span{offsets[targets[uv]], offsets[targets[uv] + 1]}; },
@@ -67,7 +67,7 @@ struct ListTriangles {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    graph.each_corner(grid, [*this](auto& team, i64 u) {
+    graph.each_corner(grid, 2, [*this](auto& team, i64 u) {
       const i64 before = graph.offsets[u] - 1;
       team.split(graph.offsets[u], graph.offsets[u + 1], [&](auto& part, i64 uv) {
         const i32 v = graph.targets[uv];

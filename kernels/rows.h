@@ -29,6 +29,13 @@ struct Hyperedges {
   GP_PLAIN_STRUCTURE(true)
   GP_FN i64 work(i32 item) const { return offsets[item + 1] - offsets[item]; }
 
+  // f(others) for part of the item's row, on one thread.
+  template <class F>
+  GP_FN void scan(i32 item, i64 begin, i64 end, F f) const {
+    const i32* row = others + offsets[item] * N;
+    for (const i32 *at = row + begin * N, *last = row + end * N; at < last; at += N) f(at);
+  }
+
   template <class Team, class Test, class F>
   GP_FN void each(Team& team, i32 item, Test test, F f) const {
     team.select(

@@ -8,6 +8,8 @@
 //   grid.ranges(n, body)                  body(team, begin, end) for ranges that cover [0, n), one thread each
 //   grid.teams(n, work, body[, tables])   the same, with a team that suits work(i); a negative work skips i
 //
+// after grid.contended(), if the step is mostly atomics.
+//
 // A kernel with `bool advance(team)` is a loop: advance runs alone after each step, and says whether to go on.
 //
 // A team is a thread, a warp or a block on CUDA, and one thread on the host.

@@ -12,9 +12,11 @@
 #include <functional>
 #include <future>
 #include <memory>
+#include <numeric>
 #include <string>
 #include <type_traits>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #define GP_FN inline
@@ -192,6 +194,8 @@ class Grid {
       : threads_(threads), pinned_(pinned), patience_(patience_us), poll_(std::move(poll)), scratch_(threads),
         next_poll_(Clock::now() + poll_interval) {}
 
+  int size() const { return threads_; }
+
   // Says that the next step is mostly atomics. Those cost more than a second thread brings.
   void contended() { contended_ = true; }
 
@@ -216,7 +220,10 @@ class Grid {
       team.counter = 0;
       body(team, i);
       if constexpr (with_table) team.table.clear();
-    });
+    }, with_table ? Cut([work](i64 begin, i64 end) {
+      for (i64 load = 0; begin < end && load < heavy_chunk;) load += work(begin++);
+      return begin;
+    }) : Cut());
   }
 
   Thread member(int id, i64 keys = 0) {
@@ -241,6 +248,9 @@ class Grid {
  private:
   static constexpr std::chrono::milliseconds poll_interval{50};
   using Chunk = std::function<void(Thread&, i64, i64)>;
+  // Where to end a chunk early. Heavy indices often sit together, and one thread must not get them all.
+  using Cut = std::function<i64(i64, i64)>;
+  static constexpr i64 heavy_chunk = 8192;
 
   struct Scratch {
     std::unique_ptr<i64[]> bins;
@@ -258,32 +268,39 @@ class Grid {
   }
 
   template <class Body>
-  void deal(i64 n, i64 least, i64 most, i64 keys, const Body& body) {
+  void deal(i64 n, i64 least, i64 most, i64 keys, const Body& body, const Cut& cut = {}) {
     const bool shared = threads_ > (contended_ && patience_.count() ? 2 : 1);
     const i64 chunk = !shared ? most : patience_.count() ? std::clamp<i64>(n / (64 * threads_), least, most) : 1;
     contended_ = false;
-    deal_chunks(n, chunk, keys, shared, [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
+    deal_chunks(n, chunk, keys, shared, cut, [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
   }
 
-  // A turn is one chunk or, when pinned, every chunk of one row.
-  void deal_chunks(i64 n, i64 chunk, i64 keys, bool may_hire, const Chunk& run) {
-    i64 chunks = (n + chunk - 1) / chunk, turns = pinned_ ? std::min<i64>(threads_, chunks) : chunks;
+  void deal_chunks(i64 n, i64 chunk, i64 keys, bool may_hire, const Cut& cut, const Chunk& run) {
+    // What is dealt: indices or, when pinned, rows, each of which has every so many chunks.
+    const i64 total = pinned_ ? std::min<i64>(threads_, (n + chunk - 1) / chunk) : n;
     std::atomic<i64> next{0};
     std::vector<std::future<void>> helpers;
     auto deadline = Clock::now() + patience_;
 
     std::function<void(int)> work = [&](int id) {
       Thread team = member(id, keys);
-      for (i64 turn; (turn = next++) < turns;) {
-        team.row = pinned_ ? int(turn) : id;
-        for (i64 c = turn; c < chunks; c += turns) {
-          if (team.alone && may_hire && next < turns && Clock::now() >= deadline) {
-            team.alone = false;
-            hire(helpers, work, std::min<i64>(threads_, turns - next + 1));
-          }
-          run(team, c * chunk, std::min(n, (c + 1) * chunk));
-          check_in(team.caller);
+      auto run_one = [&](i64 begin, i64 end) {
+        if (team.alone && may_hire && next < total && Clock::now() >= deadline) {
+          team.alone = false;
+          hire(helpers, work, std::min<i64>(threads_, total - next + 1));
         }
+        run(team, begin, end);
+        check_in(team.caller);
+      };
+      if (pinned_) {
+        while ((team.row = int(next++)) < total)
+          for (i64 begin = team.row * chunk; begin < n; begin += total * chunk) run_one(begin, std::min(n, begin + chunk));
+        return;
+      }
+      team.row = id;
+      for (i64 begin; (begin = next) < n;) {
+        const i64 end = cut && may_hire ? cut(begin, std::min(n, begin + chunk)) : std::min(n, begin + chunk);
+        if (next.compare_exchange_weak(begin, end)) run_one(begin, end);
       }
     };
     try {
@@ -353,3 +370,4 @@ bool add_host_kernel(const char* name) {
 #define GP_KERNEL(Job) inline const bool has_##Job = add_host_kernel<Job>(#Job);
 #define GP_HOST_KERNEL(Job) GP_KERNEL(Job)
 #define GP_KERNEL_ON(Job, On) inline const bool has_##Job##_##On = add_host_kernel<Job<On>>(#Job "_" #On);
+#define GP_HOST_KERNEL_ON(Job, On) GP_KERNEL_ON(Job, On)

@@ -58,6 +58,7 @@ def method(request):
 def shared_steps(monkeypatch):
     """The cpu backend shares every step among its threads, however small the graph."""
     monkeypatch.setattr("gpeel.backends.cpu.PATIENCE_MICROSECONDS", 0)
+    monkeypatch.setattr("gpeel.backends.cpu.CpuBackend.prefers_one_thread", lambda *_: False)
 
 
 @pytest.fixture
@@ -65,6 +66,8 @@ def small_batches(monkeypatch):
     """Whatever works in batches, or changes its ways past a size, does so on small graphs."""
     for name, value in {
         "backends.numpy.common.CHUNK": 24,
+        "backends.numpy.ranges.RANGES": 3,
+        "backends.numpy.ranges.LOOK": 4,
         "backends.numpy.cliques.TABLE_CELLS": 64,
         "engine.structure.MEMBERS_AT_ONCE": 16,
         "decompositions.linking.BATCH": 8,

@@ -99,6 +99,10 @@ class Backend(ABC):
         )
         return number
 
+    def prefers_one_thread(self, entries: int) -> bool:
+        """Whether a structure of this size is for the host's kernels that work alone."""
+        return False
+
     def tally(self, size: int, pinned: bool = False) -> Tally:
         return Tally(self.xp, 1, size, pinned)
 

@@ -19,6 +19,9 @@ PATIENCE_MICROSECONDS = 150
 TALLY_BYTES = 1 << 30
 TALLY_SHARE = 0.25
 MOST_THREADS = 1024
+# Two threads that share a peel are about three times slower than one alone. So this many should draw level, given
+# steps as long as this many entries make. That is an estimate: it has not been timed on more than two cores.
+CROWD, CROWD_ENTRIES = 8, 1 << 24
 
 
 class CpuBackend(Backend):
@@ -33,6 +36,9 @@ class CpuBackend(Backend):
                 f"the cpu backend was not built ({error}); install a C++17 compiler and Python's headers (on "
                 "Debian, g++ and python3-dev), then reinstall gpeel with pip's --force-reinstall --no-cache-dir"
             ) from error
+
+    def prefers_one_thread(self, entries: int) -> bool:
+        return self.threads < CROWD or entries < CROWD_ENTRIES
 
     def tally(self, size: int, pinned: bool = False) -> Tally:
         room = min(TALLY_BYTES, int(TALLY_SHARE * self.memory_limit)) if self.memory_limit else TALLY_BYTES

@@ -86,6 +86,11 @@ def kernels() -> dict[str, Kernel]:
 
 
 @cache
+def _all_kernels() -> dict[str, Kernel]:
+    return kernels() | _declared("GP_HOST_KERNEL")
+
+
+@cache
 def _declared(macro: str) -> dict[str, Kernel]:
     sources = {name: text for name, text in headers().items() if not name.startswith("team_")}
     everything = "\n".join(sources.values())
@@ -111,11 +116,8 @@ def _declared(macro: str) -> dict[str, Kernel]:
 
 def find_kernel(job: str, given: Mapping[str, Any]) -> Kernel:
     """A template is instantiated on its first argument's struct."""
-    return (
-        kernels().get(job)
-        or _declared("GP_HOST_KERNEL").get(job)
-        or kernels()[f"{job}_{next(iter(given.values())).struct}"]
-    )
+    known = _all_kernels()
+    return known.get(job) or known[f"{job}_{next(iter(given.values())).struct}"]
 
 
 def device_source(kernel: Kernel) -> str:

@@ -54,7 +54,7 @@ class ArcStructure(Structure):
         struct = Struct("Arcs", incoming=incoming, outgoing=outgoing, min_out=min_out)
         super().__init__(struct, into, len(incoming.others) + len(outgoing.others))
 
-    def for_peel(self, run: Run) -> Struct:
+    def for_peel(self, run: Run, alone: bool = False) -> Struct:
         return self.struct.replace(spare=(self._out - self.struct.min_out).astype(np.int32))
 
 

@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..graphs import BaseGraph, DiGraph, Graph, as_graph
 from .cliques import BYTES_PER_TRIANGLE, Oriented
 from .core import Core
+from .fans import gather_fans
 from .matching import Matcher
 from .motifs import Motif, item_order
 from .result import Decomposition, decompose
@@ -121,6 +122,9 @@ class Quark(PeelingJob):
         cliques = (self.graph.num_nodes, len(oriented.pairs), listed)[self.order - 1]
         items = check_count(cliques * motif.orbits, "items")
         run.require(self.name, items=items)
+        suits_fans = (self.order, size, motif.orbits, share) == (2, 3, 1, WHOLE)
+        if suits_fans and (fans := gather_fans(run, oriented, motif)):
+            return fans
         ids = self._result_ids(run, oriented, matcher.plain)
         if ids is not None and motif.orbits > 1:
             ids = (ids[:, None] * np.int64(motif.orbits) + xp.arange(motif.orbits)).ravel()
@@ -138,6 +142,8 @@ class Quark(PeelingJob):
         given = {"finder": oriented.finder(size), "motif": motif, "r": self.order, "cursors": cursors}
         run.launch("FindHyperedges", **given)
         support = cursors.total()
+        if suits_fans and (fans := gather_fans(run, oriented, motif, self.count_instances(support))):
+            return fans
         owned = share.mask(support)
         offsets = cursors.to_cursors(support if owned is None else support * owned)
         entries, width = int(offsets[-1]), self.arity - 1

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array, Frame, largest, move, scalar
 from ..cluster.peeling import SharedRounds, nest
 from ..engine import Forest, Outcome, Run, Structure, running, solve
+from ..engine.alone import nest_alone
 from ..engine.forest import Components, ranks_of
 from ..engine.items import Items
 from ..engine.job import Job, PeelingJob
@@ -115,6 +116,8 @@ class Decomposition(Result):
                 return nest(self._job, shared, self._numbers)
         structure = self._structure or self._job.build(run)
         run.progress.stage("connecting")
+        if (nesting := nest_alone(structure, run, self._numbers)) is not None:
+            return nesting
         ranks = ranks_of(structure.inward(self._numbers))
         forest = Forest(run, len(ranks))
         forest.connect(structure, ranks)

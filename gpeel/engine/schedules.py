@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array, largest
 from ..backends import Struct
 from ..backends.base import PROGRESS, STATE_WORDS
+from .alone import peel_alone
 from .run import Run
 from .structure import Structure
 
@@ -47,20 +48,23 @@ def solve(
     """
     if len(structure.support) == 0:
         return Outcome(structure.support)
-    if run.method == "peel":
-        shift = largest(structure.support).bit_length()
-        room = shift + len(structure.support).bit_length() <= 62
-        # Without room for an item's place in the queue beside its support, h-index gives the same numbers.
-        if room or structure.pairwise:
-            return Outcome(peel(structure, run, shift if room else 0))
+    if run.method == "peel" and (numbers := peel(structure, run)) is not None:
+        return Outcome(numbers)
     start = structure.support if bounds is None else run.xp.minimum(structure.support, bounds)
     return iterate(HIndex(structure, run, start), run, size, watch)
 
 
-def peel(structure: Structure, run: Run, shift: int) -> Array:
+def peel(structure: Structure, run: Run) -> Array | None:
+    """None if there is no room for an item's place in the queue beside its support. h-index needs none."""
     state = run.xp.zeros(STATE_WORDS, dtype=np.int64)
     run.progress.stage("peeling", lambda: int(state[PROGRESS]) / len(structure.support))
-    return run.backend.peel(structure.for_peel(run), structure.support, shift, state)
+    if (numbers := peel_alone(structure, run, state)) is not None:
+        return numbers
+    shift = largest(structure.support).bit_length()
+    room = shift + len(structure.support).bit_length() <= 62
+    if not (room or structure.pairwise):
+        return None
+    return run.backend.peel(structure.for_peel(run), structure.support, shift if room else 0, state)
 
 
 class Rounds(Protocol):

@@ -86,12 +86,13 @@ class Structure:
 
     def inward(self, values: Array) -> Array:
         """From the result's ids to the structure's."""
-        return values if self.ids is None else values[self.ids]
+        return values if self.ids is None else values.take(self.ids)
 
     def outward(self, values: Array, size: int, missing: int = 0) -> Array:
         if self.ids is None:
             return values
-        spread = namespace(values).full(size, missing, dtype=values.dtype)
+        xp = namespace(values)
+        spread = xp.full(size, missing, dtype=values.dtype) if missing else xp.zeros(size, dtype=values.dtype)
         spread[self.ids] = values
         return spread
 
@@ -106,7 +107,7 @@ class Structure:
         ordered[run.backend.group(keys, bound)[1]] = items
         return ordered
 
-    def for_peel(self, run: Run) -> Struct:
+    def for_peel(self, run: Run, alone: bool = False) -> Struct:
         return self.struct
 
     def for_hindex(self, run: Run, values: Struct) -> Struct:
@@ -143,12 +144,14 @@ class BloomStructure(Structure):
     def blooms(self) -> int:
         return len(self.struct.starts) - 1
 
-    def for_peel(self, run: Run) -> Struct:
+    def for_peel(self, run: Run, alone: bool = False) -> Struct:
         xp, starts = run.xp, self.struct.starts
         # A Roll's second word is its size, then a zero.
         rolls = xp.stack([starts[:-1], xp.diff(starts)], axis=1)
-        marked = xp.empty(self.blooms, dtype=np.int32)
-        return self.struct.replace(rolls=rolls, marked=marked, live=self.struct.members.copy())
+        marked = xp.empty(self.blooms + 1, dtype=np.int32)
+        # A thread alone only reorders the members of a bloom.
+        live = self.struct.members if alone else self.struct.members.copy()
+        return self.struct.replace(rolls=rolls, marked=marked, live=live)
 
     def for_hindex(self, run: Run, values: Struct) -> Struct:
         levels, ranked = run.xp.empty((2, len(self.struct.members)), dtype=np.int64)

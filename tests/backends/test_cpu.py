@@ -50,7 +50,7 @@ def check(name, **options):
 
 
 @pytest.mark.parametrize("name", JOBS)
-def test_threads_that_race_agree_with_numpy(cpu, method, name, monkeypatch):
+def test_threads_that_race_agree_with_numpy(cpu, method, name, shared_steps, monkeypatch):
     for threads, patience in (1, 0), (2, 0), (3, 1), (4, 0), (5, 0), (9, 1):
         monkeypatch.setattr("gpeel.backends.cpu.PATIENCE_MICROSECONDS", patience)
         check(name, method=method, threads=threads)
