@@ -1,18 +1,19 @@
 // Peeling on one host thread, with the same numbers as peel.h. With no one to race, an instance is broken by the
-// first of its items to be removed, so a byte an item stands in for the places in the queue. Each step is a few
+// first of its items to be removed, so a flag stands in for the places in the queue. Each step is a few
 // tight loops over many items, in which no branch waits for a cache miss.
 #pragma once
 #include "blooms.h"
 #include "countdown.h"
 #include "fans.h"
+#include "flags.h"
 #include "rows.h"
 
 // The items that go in one step.
-template <class Key>
+template <class Key, class Flags>
 struct Frontier {
   Thread& team;
   const i32 *begin, *end;
-  u8* gone;
+  Flags gone;
   const Key* keys;
   Key spent;
 
@@ -23,14 +24,14 @@ struct Frontier {
     for (const i32* at = begin; at < end; ++at) {
       if (at + 8 < end) look_ahead(structure, at[8], at[4]), prefetch(keys + at[8]);
       team.breathe();
-      gone[*at] = 1;
+      gone.set(*at);
       if (keys[*at] != spent) f(*at);
     }
   }
 };
 
-template <class Key>
-void remove_all(const Links& s, const Frontier<Key>& frontier, Losses<Key>& losses) {
+template <class Key, class Flags>
+void remove_all(const Links& s, const Frontier<Key, Flags>& frontier, Losses<Key>& losses) {
   frontier.each(s, [&](i32 item) {
     const i64 begin = s.offsets[item], end = s.offsets[item + 1];
     if (s.weights) for (i64 j = begin; j < end; ++j) losses.lose(s.others[j], Key(s.weights[j]));
@@ -39,11 +40,11 @@ void remove_all(const Links& s, const Frontier<Key>& frontier, Losses<Key>& loss
 }
 
 // Structures whose instances have N other items, and a weight of 1.
-template <int N, class S, class Key>
-void remove_listed(const S& s, const Frontier<Key>& frontier, Losses<Key>& losses) {
+template <int N, class S, class Key, class Flags>
+void remove_listed(const S& s, const Frontier<Key, Flags>& frontier, Losses<Key>& losses) {
   constexpr i64 batch = 256;
   i32 hits[2 * batch * N], *found = hits;
-  const u8* gone = frontier.gone;
+  const Flags gone = frontier.gone;
   auto apply = [&] {
     for (const i32* at = hits; at < found; ++at) {
       if (at + 24 < found) prefetch(losses.keys + at[24]);
@@ -54,7 +55,7 @@ void remove_listed(const S& s, const Frontier<Key>& frontier, Losses<Key>& losse
   frontier.each(s, [&](i32 item) {
     for (i64 begin = 0, size = s.work(item); begin < size; begin += batch) {
       s.scan(item, begin, smaller(size, begin + batch), [&](const i32* others) {
-        u8 broken = 0;
+        u32 broken = 0;
         for (int j = 0; j < N; ++j) broken |= gone[found[j] = others[j]];
         found += N & (broken - 1);
       });
@@ -64,22 +65,22 @@ void remove_listed(const S& s, const Frontier<Key>& frontier, Losses<Key>& losse
   apply();
 }
 
-template <int N, class Key>
-void remove_all(const Hyperedges<N>& s, const Frontier<Key>& frontier, Losses<Key>& losses) {
+template <int N, class Key, class Flags>
+void remove_all(const Hyperedges<N>& s, const Frontier<Key, Flags>& frontier, Losses<Key>& losses) {
   remove_listed<N>(s, frontier, losses);
 }
 
-template <class Key>
-void remove_all(const Fans& s, const Frontier<Key>& frontier, Losses<Key>& losses) {
+template <class Key, class Flags>
+void remove_all(const Fans& s, const Frontier<Key, Flags>& frontier, Losses<Key>& losses) {
   remove_listed<2>(s, frontier, losses);
 }
 
 // As in blooms.h, the dying members are counted first, and then each of their blooms is swept once.
-template <int W, class Key>
-void remove_all(const Blooms<W>& b, const Frontier<Key>& frontier, Losses<Key>& losses) {
+template <int W, class Key, class Flags>
+void remove_all(const Blooms<W>& b, const Frontier<Key, Flags>& frontier, Losses<Key>& losses) {
   constexpr i64 batch = 256;
   i32 hits[2 * batch * W], *found = hits, *marked = b.marked;
-  const u8* gone = frontier.gone;
+  const Flags gone = frontier.gone;
   auto apply = [&] {
     for (const i32* at = hits; at < found; at += W) {
       if (at + 16 * W < found) {
@@ -115,7 +116,7 @@ void remove_all(const Blooms<W>& b, const Frontier<Key>& frontier, Losses<Key>& 
     i32 *const first = b.live + roll.start * W, *kept = first;
     for (i32 *member = first, *end = first + i64(roll.size) * W; member < end; member += W) {
       const i32 one = member[0], other = member[W - 1];
-      const i32 lives = (gone[one] | gone[other]) - 1;
+      const i32 lives = i32(gone[one] | gone[other]) - 1;
       member[0] = kept[0], member[W - 1] = kept[W - 1];
       kept[0] = one, kept[W - 1] = other, kept += W & lives;
       losses.lose_quietly(one, W == 1 ? loss : loss & lives);
@@ -136,29 +137,32 @@ struct PeelAlone {
   i64* wide_keys = nullptr;
   i32* lists;  // three, each with room for one more than the items
   u8* gone;    // zeroed
+  i64 packed;  // whether to use its bits
   PeelState* state;
 
   template <class G>
   void run(G& grid) const {
-    if (narrow_keys) peel(grid.member(0), narrow_keys);
-    else peel(grid.member(0), wide_keys);
+    if (wide_keys) peel(grid.member(0), wide_keys, BitFlags{gone});
+    else if (packed) peel(grid.member(0), narrow_keys, BitFlags{gone});
+    else peel(grid.member(0), narrow_keys, ByteFlags{gone});
   }
 
-  template <class Key>
-  __attribute__((noinline, flatten)) static void step(S structure, Frontier<Key> frontier, Countdown<Key>& countdown) {
+  template <class Key, class Flags>
+  __attribute__((noinline, flatten)) static void step(S structure, Frontier<Key, Flags> frontier, Countdown<Key>& countdown) {
     Losses<Key> losses = countdown.losses();
     remove_all(structure, frontier, losses);
     countdown.settle(losses);
   }
 
-  template <class Key>
-  void peel(Thread team, Key* keys) const {
+  template <class Key, class Flags>
+  void peel(Thread team, Key* keys, Flags flags) const {
     Countdown<Key> countdown(support, items, most, keys, lists, lists + items + 1, lists + 2 * (items + 1));
     for (i64 head = 0; head < items;) {
       if (head == countdown.queued) countdown.rise();
       const i64 stop = state->queued = countdown.queued;
       for (i64 at = head; at < stop; ++at) number[lists[at]] = countdown.level;
-      if (stop < items) step(structure, {team, lists + head, lists + stop, gone, keys, countdown.spent()}, countdown);
+      const Frontier<Key, Flags> frontier{team, lists + head, lists + stop, flags, keys, countdown.spent()};
+      if (stop < items) step(structure, frontier, countdown);
       head = stop;
     }
     state->phase = DONE;

@@ -2,6 +2,7 @@
 // highest number down, so plain union-find will do, over sets that are far fewer than the items.
 #pragma once
 #include "fans.h"
+#include "flags.h"
 #include "rows.h"
 
 // A set is open from when it grows until the end of that level, and is then a new component.
@@ -54,7 +55,9 @@ struct Nest {
   const i64* numbers;
   i64 most;  // the largest of those
   i32* order;
-  i32* labels;  // each item's set, or -1 before it is added
+  i32* labels;  // each item's set
+  u8* flags;    // two for each item, zeroed
+  i64 packed;   // whether to use their bits
   i32* own;     // -1 to begin with
   i32* parents;
   i64* components;
@@ -62,18 +65,24 @@ struct Nest {
   i64 place(i64 item) const { return ids ? ids[item] : item; }
 
   template <class G>
-  __attribute__((flatten)) void run(G& grid) const {
-    Thread team = grid.member(0);
+  void run(G& grid) const {
+    if (packed) nest(grid.member(0), BitFlags{flags}, BitFlags{flags + items});
+    else nest(grid.member(0), ByteFlags{flags}, ByteFlags{flags + items});
+  }
+
+  // Most instances are wholly in the first set, and `in_first` spares a look at their labels.
+  template <class Flags>
+  __attribute__((flatten)) void nest(Thread team, Flags added, Flags in_first) const {
     std::vector<i64> starts(most + 2);
     for (i64 i = 0; i < items; ++i) ++starts[labels[i] = i32(numbers[place(i)])];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (i64 i = items; i-- > 0;) order[--starts[std::exchange(labels[i], -1)]] = i32(i);
+    for (i64 i = items; i-- > 0;) order[--starts[labels[i]]] = i32(i);
 
     Sets sets(parents);
-    auto added = [labels = labels](const i32* others, int n) {
-      i32 any = 0;
-      for (int j = 0; j < n; ++j) any |= labels[others[j]];
-      return any >= 0;
+    auto whole = [added](const i32* others, int n) {
+      u32 all = 1;
+      for (int j = 0; j < n; ++j) all &= added[others[j]];
+      return all;
     };
     for (i64 level = most; level > 0; --level) {
       const i32 *begin = order + starts[level], *end = order + starts[level + 1];
@@ -81,10 +90,16 @@ struct Nest {
         if (at + 8 < end) look_ahead(structure, at[8], at[4]);
         team.breathe();
         i32 top = -1;
-        structure.each(team, *at, added, [&](const i32* others, int n, i64) {
-          for (int j = 0; j < n; ++j) top = sets.join(top, labels[others[j]]);
+        structure.each(team, *at, whole, [&](const i32* others, int n, i64) {
+          for (int j = 0; j < n; ++j) {
+            if (top == 0 && in_first[others[j]]) continue;
+            top = sets.join(top, labels[others[j]]);
+            if (top == 0) in_first.set(others[j]);
+          }
         });
         labels[*at] = top < 0 ? sets.add() : top;
+        added.set(*at);
+        if (top == 0) in_first.set(*at);
       }
       for (const i32* at = begin; at < end; ++at) own[place(*at)] = sets.close(labels[*at]);
       sets.end_level();

@@ -15,6 +15,8 @@ from .structure import Structure
 LISTED = ("Links", "Hyperedges2", "Hyperedges3", "Hyperedges5", "Fans")
 # A key needs a sign and two more bits than the supports.
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
+# Past this a byte for each item would not stay in the cache, and a bit is used.
+PACKED_ITEMS = 1 << 21
 
 
 def peel_alone(structure: Structure, run: Run, state: Array) -> Array | None:
@@ -37,6 +39,7 @@ def peel_alone(structure: Structure, run: Run, state: Array) -> Array | None:
         wide_keys=None if narrow else np.empty(items, dtype=np.int64),
         lists=np.empty(3 * (items + 1), dtype=np.int32),
         gone=np.zeros(items, dtype=bool),
+        packed=int(items > PACKED_ITEMS),
         state=state,
     )
     return number
@@ -60,6 +63,8 @@ def nest_alone(structure: Structure, run: Run, numbers: Array) -> Components | N
         most=most,
         order=order,
         labels=labels,
+        flags=np.zeros(2 * items, dtype=bool),
+        packed=int(items > PACKED_ITEMS),
         own=own,
         parents=parents,
         components=count,

@@ -27,8 +27,10 @@ def backend(cpu):
     return cpu
 
 
-@pytest.fixture(params=["narrow", "wide"])
+@pytest.fixture(params=["narrow", "packed", "wide"])
 def widths(request, monkeypatch):
+    if request.param == "packed":
+        monkeypatch.setattr("gpeel.engine.alone.PACKED_ITEMS", 0)
     if request.param == "wide":
         monkeypatch.setattr("gpeel.engine.alone.NARROW_SUPPORT", 0)
         monkeypatch.setattr("gpeel.decompositions.fans.NARROW_EDGES", 0)
