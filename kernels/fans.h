@@ -36,6 +36,7 @@ struct Fans {
   const char* entries;
   i64 wide;
 
+  static constexpr int width = 2;
   GP_PLAIN_STRUCTURE(true)
   i64 work(i32 item) const { return rows[item] & 0xffffff; }
   const char* row(i32 item) const { return entries + (rows[item] >> 24); }

@@ -55,9 +55,9 @@ struct Nest {
   const i64* numbers;
   i64 most;  // the largest of those
   i32* order;
-  i32* labels;  // each item's set
-  u8* flags;    // two for each item, zeroed
-  i64 packed;   // whether to use their bits
+  i32* labels;  // each item's set, or -1 before it is added
+  u8* flags;
+  i64 packed;
   i32* own;     // -1 to begin with
   i32* parents;
   i64* components;
@@ -65,46 +65,59 @@ struct Nest {
   i64 place(i64 item) const { return ids ? ids[item] : item; }
 
   template <class G>
-  void run(G& grid) const {
-    if (packed) nest(grid.member(0), BitFlags{flags}, BitFlags{flags + items});
-    else nest(grid.member(0), ByteFlags{flags}, ByteFlags{flags + items});
-  }
-
-  // Most instances are wholly in the first set, and `in_first` spares a look at their labels.
-  template <class Flags>
-  __attribute__((flatten)) void nest(Thread team, Flags added, Flags in_first) const {
+  __attribute__((flatten)) void run(G& grid) const {
+    Thread team = grid.member(0);
     std::vector<i64> starts(most + 2);
     for (i64 i = 0; i < items; ++i) ++starts[labels[i] = i32(numbers[place(i)])];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (i64 i = items; i-- > 0;) order[--starts[labels[i]]] = i32(i);
+    for (i64 i = items; i-- > 0;) order[--starts[std::exchange(labels[i], -1)]] = i32(i);
 
     Sets sets(parents);
-    auto whole = [added](const i32* others, int n) {
-      u32 all = 1;
-      for (int j = 0; j < n; ++j) all &= added[others[j]];
-      return all;
-    };
     for (i64 level = most; level > 0; --level) {
       const i32 *begin = order + starts[level], *end = order + starts[level + 1];
       for (const i32* at = begin; at < end; ++at) {
         if (at + 8 < end) look_ahead(structure, at[8], at[4]);
         team.breathe();
-        i32 top = -1;
-        structure.each(team, *at, whole, [&](const i32* others, int n, i64) {
-          for (int j = 0; j < n; ++j) {
-            if (top == 0 && in_first[others[j]]) continue;
-            top = sets.join(top, labels[others[j]]);
-            if (top == 0) in_first.set(others[j]);
-          }
-        });
+        const i32 top = packed ? join_by_bits(team, sets, *at) : join(sets, *at);
         labels[*at] = top < 0 ? sets.add() : top;
-        added.set(*at);
-        if (top == 0) in_first.set(*at);
       }
       for (const i32* at = begin; at < end; ++at) own[place(*at)] = sets.close(labels[*at]);
       sets.end_level();
     }
     *components = sets.components;
+  }
+
+  // Joins the sets of the item's instances that are whole, and returns their root, or -1.
+  i32 join(Sets& sets, i32 item) const {
+    i32 top = -1;
+    structure.scan(item, 0, structure.work(item), [&, labels = labels](const i32* others) {
+      i32 any = 0, differ = 0;
+      for (int j = 0; j < S::width; ++j) any |= labels[others[j]], differ |= labels[others[j]] ^ top;
+      if (GP_RARELY(differ & ~(any >> 31)))
+        for (int j = 0; j < S::width; ++j) labels[others[j]] = top = sets.join(top, labels[others[j]]);
+    });
+    return top;
+  }
+
+  // The same when the labels are too many for the cache. Most instances are then wholly in the first set.
+  i32 join_by_bits(Thread& team, Sets& sets, i32 item) const {
+    const BitFlags added{flags}, in_first{flags + items};
+    auto whole = [added](const i32* others, int n) {
+      u32 all = 1;
+      for (int j = 0; j < n; ++j) all &= added[others[j]];
+      return all;
+    };
+    i32 top = -1;
+    structure.each(team, item, whole, [&](const i32* others, int n, i64) {
+      for (int j = 0; j < n; ++j) {
+        if (top == 0 && in_first[others[j]]) continue;
+        top = sets.join(top, labels[others[j]]);
+        if (top == 0) in_first.set(others[j]);
+      }
+    });
+    added.set(item);
+    if (top == 0) in_first.set(item);
+    return top;
   }
 };
 

@@ -8,8 +8,14 @@ struct Links {
   const i32* others;
   const i64* weights = nullptr;
 
+  static constexpr int width = 1;
   GP_PLAIN_STRUCTURE(true)
   GP_FN i64 work(i32 item) const { return offsets[item + 1] - offsets[item]; }
+
+  template <class F>
+  GP_FN void scan(i32 item, i64 begin, i64 end, F f) const {
+    for (const i32 *at = others + offsets[item] + begin, *last = at + (end - begin); at < last; ++at) f(at);
+  }
 
   template <class Team, class Test, class F>
   GP_FN void each(Team& team, i32 item, Test test, F f) const {
@@ -26,6 +32,7 @@ struct Hyperedges {
   const i64* offsets;
   const i32* others;
 
+  static constexpr int width = N;
   GP_PLAIN_STRUCTURE(true)
   GP_FN i64 work(i32 item) const { return offsets[item + 1] - offsets[item]; }
 
