@@ -36,11 +36,9 @@ def make_parser() -> argparse.ArgumentParser:
     add("--repeats", type=positive, default=3, metavar="N", help="processes per median (default 3)")
     add("--threads", type=positive, default=2, metavar="N", help="for gpeel and the peers (default 2)")
     add("--pbng-partitions", type=positive, default=10, metavar="N", help="PBNG's -p (default 10)")
-    add("--limit", type=positive, default=6, metavar="SECONDS", help="for numpy and NetworkX (default 6)")
+    add("--limit", type=positive, default=6, metavar="SECONDS", help="for each slow run (default 6)")
     add("--all-graphs", action="store_true", help="every graph in the folder, not only the standard ones")
-    add(
-        "--all-numpy", action="store_true", help="numpy and NetworkX on every case, not only each job's first"
-    )
+    add("--all-numpy", action="store_true", help="the slow runs on every case, not only each job's first")
     return parser
 
 

@@ -25,7 +25,7 @@ class Settings:
     threads: int
     repeats: int
     partitions: int  # PBNG's
-    limit: int  # seconds allowed to the numpy backend and to NetworkX
+    limit: int  # seconds allowed to each of the slow contestants
     gpu: bool
 
 
@@ -73,7 +73,7 @@ class Result:
 
 
 def compare(case: Case, graph: EdgeFile, settings: Settings, with_python: bool) -> Result:
-    """`with_python` adds the slow contestants: the numpy backend and NetworkX."""
+    """`with_python` adds the slow contestants: the numpy backend, NetworkX, and recomputing instances."""
     job = case.job
     worker = partial(run_worker, job=job, side=case.side, path=str(graph.path), threads=settings.threads)
     backends = ["cpu", "cuda"] if settings.gpu else ["cpu"]
@@ -102,6 +102,11 @@ def compare(case: Case, graph: EdgeFile, settings: Settings, with_python: bool) 
         result.attempt("numpy", partial(worker, options={"backend": "numpy"}, limit=settings.limit))
         if _offers("networkx", job):
             result.attempt("NetworkX", partial(worker, library="networkx", limit=settings.limit))
+        if job not in ("core", "count"):
+            result.attempt(
+                "recomputed",
+                partial(worker, options={"backend": "cpu"}, recomputed=True, limit=settings.limit),
+            )
     return result
 
 

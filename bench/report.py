@@ -51,6 +51,11 @@ def report(results: list[Result], settings: Settings) -> str:
             [_python(result) for result in results if "numpy" in result.runs],
         ),
         section(
+            "Past the memory limit",
+            f"Seconds of one run on `cpu` under the least `memory_limit`, stopped after {settings.limit} s.",
+            [_recomputed(result) for result in results if "recomputed" in result.runs],
+        ),
+        section(
             "On the GPU",
             "Median seconds. gpeel's include copying the graph to the device, and cuGraph's do not.",
             [_gpu(result) for result in results if "cuda" in result.runs],
@@ -156,6 +161,16 @@ def _python(result: Result) -> Row:
         "numpy MB": megabytes(result.median("numpy", "peak")),
         "NetworkX": _seconds(result, "NetworkX"),
         "NetworkX / numpy": _ratio(result, "NetworkX", "numpy"),
+    }
+
+
+def _recomputed(result: Result) -> Row:
+    return _label(result) | {
+        "stored": _seconds(result, "cpu"),
+        "recomputed": _seconds(result, "recomputed"),
+        "recomputed / stored": _ratio(result, "recomputed", "cpu"),
+        "stored MB": megabytes(result.median("cpu", "peak")),
+        "recomputed MB": megabytes(result.median("recomputed", "peak")),
     }
 
 

@@ -35,6 +35,7 @@ class Task:
     library: str = "gpeel"
     options: dict[str, Any] = dataclasses.field(default_factory=dict)  # gpeel's
     hierarchy: bool = False
+    recomputed: bool = False  # under the least memory_limit that is accepted
     limit: float = 0  # seconds after which Python code is stopped; 0 for never
 
 
@@ -78,7 +79,16 @@ def measure_gpeel(task: Task) -> Run:
         len(result.numbers)
         return result
 
-    result, seconds = timed(task, numbers)
+    if task.recomputed:
+        options["memory_limit"] = 1
+    while True:
+        try:
+            result, seconds = timed(task, numbers)
+            break
+        except gpeel.MemoryLimitError as refusal:
+            if not task.recomputed or (refusal.needed or 0) <= options["memory_limit"]:
+                raise
+            options["memory_limit"] = refusal.needed
     run = Run(seconds, peak(), idle_peak=idle_peak, read_seconds=read_seconds)
     if task.hierarchy:
         run.subgraphs, run.hierarchy_seconds = timed(task, lambda: len(result.hierarchy().subgraphs))
