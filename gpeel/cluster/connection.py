@@ -27,7 +27,9 @@ QUIET = {
 
 
 @contextmanager
-def connect(scheduler: str | None = None, workers: int | None = None, backend: str = "auto") -> Iterator[Any]:
+def connect(
+    scheduler: str | None = None, workers: int | None = None, *, backend: str = "auto"
+) -> Iterator[Any]:
     """A `distributed.Client` for the `client=` option. What this starts, it stops on the way out.
 
     Args:

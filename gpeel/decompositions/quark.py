@@ -53,7 +53,7 @@ def nucleus(graph: Any, r: int, s: int, **options: Unpack[Options]) -> Decomposi
 
 
 def quark(
-    graph: Any, motif: str | Motif, on: str | None = None, roles: bool = False, **options: Unpack[Options]
+    graph: Any, motif: str | Motif, on: str | None = None, *, roles: bool = False, **options: Unpack[Options]
 ) -> Decomposition:
     """Each item's quark number: the largest k for which it is in a set of items that are each in k motifs of the set.
 
