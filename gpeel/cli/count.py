@@ -12,9 +12,9 @@ from ..arrays import Frame
 from ..decompositions.counts import count_butterflies, count_motifs
 from ..errors import InputError
 from ..frames import to_pandas
+from ..graphs.base import counted, plural
 from .destinations import is_graphml, write_items
 from .session import Session, given
-from .terminal import counted, plural
 
 _MOST_KINDS, _MOST_ITEMS = 20, 5
 _NAMING = ("node", "name", "source", "target", "left", "right")

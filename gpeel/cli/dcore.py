@@ -11,11 +11,12 @@ from ..arrays import Frame, to_host
 from ..decompositions.dcore import DCore, _checked_path
 from ..errors import InputError
 from ..frames import make_frame
+from ..graphs.base import counted
 from .destinations import write_graph, write_items
 from .groups import Groups
 from .results import finish_inexact, obtain, start, write_views
 from .session import Session
-from .terminal import counted, figure
+from .terminal import figure
 
 _INDICES = ("bci", "oci", "ici", "aci")
 _MOST_CELLS = 3

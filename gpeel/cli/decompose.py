@@ -10,12 +10,13 @@ from ..decompositions.motifs import ITEMS, Motif, item_order
 from ..decompositions.result import Decomposition
 from ..decompositions.tip import SIDES
 from ..errors import InputError
+from ..graphs.base import counted
 from .destinations import is_graphml, write_graph, write_items
 from .groups import Groups
 from .motifs import columns_for, motif_of, motif_title
 from .results import finish_inexact, obtain, saved_settings, start, write_views
 from .session import Session, given
-from .terminal import counted, figure
+from .terminal import figure
 
 
 def run(args: Namespace) -> None:

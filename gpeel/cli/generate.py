@@ -7,9 +7,9 @@ from inspect import signature
 
 from .. import generate
 from ..errors import InputError
+from ..graphs.base import counted
 from .destinations import Destinations, is_graphml
 from .session import given
-from .terminal import counted
 
 
 def run(args: Namespace) -> None:

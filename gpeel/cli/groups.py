@@ -15,10 +15,11 @@ from ..decompositions.tip import SIDES
 from ..errors import InputError
 from ..frames import to_pandas
 from ..graphs import BaseGraph
+from ..graphs.base import counted
 from ..hierarchy import Hierarchy
 from .flags import DEFAULT_TOP
 from .session import Session, given
-from .terminal import counted, figure
+from .terminal import figure, flag
 
 _LEAF_LIMITS = ("min_nodes", "max_nodes", "min_density")
 _LONGEST_NAME = 200
@@ -149,7 +150,10 @@ class Groups:
         console.line()
         console.line(f"Tightest group, with the highest k{''.join(around)}")
         console.sentence(f"{_facts(row)} (subgraph {peak})", "   ")
-        return self._name_members(peak, "   ")
+        cut = self._name_members(peak, "   ")
+        if files := [flag(name) for name in given(args, ("members", "measure"))]:
+            console.sentence(f"To choose it for {' and '.join(files)}, add --group {peak}.", "   ")
+        return cut
 
     def _rows(self, ids: list[int]) -> list[Any]:
         return list(to_pandas(self.hierarchy._rows(self.hierarchy._items.xp.asarray(ids))).itertuples())

@@ -108,7 +108,7 @@ class _Linking:
         verdict = f"Of the nodes that prefer one hierarchy, {score:.0%} prefer the linked one"
         if self.swept:
             return rows, f"{verdict} at alpha {best.alpha:g}, the best."
-        return rows, verdict + ("." if score > 0.5 else "; try --alpha auto, or gpeel tip.")
+        return rows, verdict + ("." if score > 0.5 else "; try --alpha auto, or gpeel wing.")
 
 
 def _shape(summary: dict[str, float]) -> list[str]:

@@ -13,10 +13,11 @@ from ..decompositions.motifs import ITEMS
 from ..decompositions.tip import SIDES
 from ..errors import InexactError, InputError
 from ..graphs import BaseGraph
+from ..graphs.base import counted
 from . import flags
 from .groups import check_choice_of_groups, find_node
 from .session import Session, given
-from .terminal import counted, flag, printable
+from .terminal import flag, printable
 
 # What can be written from upper bounds, because it says that it holds them.
 _FROM_BOUNDS = ("save", "checkpoint", "trace", "plot")

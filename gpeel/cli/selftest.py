@@ -22,7 +22,8 @@ from ..backends.choice import is_absent, proven_backend
 from ..engine.run import BYTES_PER_ITEM
 from ..errors import BackendError, GpeelError
 from ..frames import to_pandas
-from .terminal import Console, counted
+from ..graphs.base import counted
+from .terminal import Console
 
 _CLIQUE, _BICLIQUE = 6, (4, 5)
 

@@ -16,11 +16,12 @@ import gpeel
 from ..engine import Run
 from ..errors import InputError
 from ..graphs import BaseGraph, DiGraph
+from ..graphs.base import counted
 from ..graphs.columns import is_text
 from ..io import read_graph
 from . import flags
 from .destinations import Destinations
-from .terminal import counted, flag, in_flags
+from .terminal import flag, in_flags
 
 _COMMANDS_FOR = {
     "bipartite": "link, tip or wing",

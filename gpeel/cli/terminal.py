@@ -17,7 +17,6 @@ _BOTH_SPELLINGS = re.compile(rf"\b(?:\w+={_VALUE}|[a-z]+_[a-z_]+) \((--[^()]+)\)
 _PYTHON_SPELLING = re.compile(rf"(?<![^ ])([a-z_]+)(={_VALUE})?(?![^ ,;:])")
 _TITLE_WIDTH = 11
 _WIDEST = 100
-_PLURALS = {"butterfly": "butterflies", "leaf": "leaves"}
 
 
 def printable(text: object) -> str:
@@ -45,14 +44,6 @@ def in_flags(message: str, options: Container[str] = ()) -> str:
         return flag(name) if value in ("", "True") else f"{flag(name)} {value}"
 
     return _PYTHON_SPELLING.sub(respell, _BOTH_SPELLINGS.sub(r"\1", message))
-
-
-def plural(noun: str) -> str:
-    return _PLURALS.get(noun, f"{noun}s")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun if number == 1 else plural(noun)}"
 
 
 def figure(value: float) -> str:

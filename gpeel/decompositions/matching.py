@@ -12,10 +12,10 @@ from ..arrays import Array, Namespace, move
 from ..backends import Struct
 from ..errors import InputError
 from ..graphs import BaseGraph
+from ..graphs.build import SIGNS
 from .motifs import DIRECTED, PLAIN, Motif, slots
 from .orient import Kinds
 
-SIGNS = ("+", "-")
 MOST_LISTED = 20
 
 

@@ -8,9 +8,8 @@ from numbers import Integral, Real
 import numpy as np
 
 from ..errors import InputError, MemoryLimitError
+from ..graphs.columns import MAX_COUNT
 from ..machine import free_host_memory
-
-MAX_COUNT = 2**31 - 1  # ids are int32
 
 
 def count(name: str, value: object, least: int = 0, most: int = MAX_COUNT) -> int:

@@ -15,6 +15,8 @@ from .build import SIGNS, Parts
 from .nodes import Nodes
 from .weights import fixed_point
 
+_PLURALS = {"butterfly": "butterflies", "leaf": "leaves"}
+
 
 class BaseGraph:
     """What the rest of gpeel relies on, whatever the kind."""
@@ -168,5 +170,9 @@ class BaseGraph:
         return f"<div><p>{'<br>'.join(lines)}</p>{export.preview_html(self)}</div>"
 
 
+def plural(noun: str) -> str:
+    return _PLURALS.get(noun, f"{noun}s")
+
+
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural(noun)}"

@@ -5,10 +5,10 @@ from __future__ import annotations
 import sys
 
 from ..errors import InputError, MemoryLimitError
+from ..graphs.columns import MAX_COUNT
 from ..machine import free_host_memory
 
-MAX_NODES = 2**31 - 1
-MAX_EDGES = 2**31 - 1
+MAX_NODES = MAX_EDGES = MAX_COUNT
 MAX_LINE_BYTES = 16 * 2**20
 MAX_COLUMNS = 2**14
 MAX_LAYERS = 4  # of compression and archives, one inside the other

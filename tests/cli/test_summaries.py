@@ -144,6 +144,9 @@ def test_the_group_with_the_highest_k_is_named(ok):
     assert re.search(r"highest k\n   7 nodes, 21 edges, density 1, k = 7 .*\n   a, b, c, d, e, f, g\n", out)
     Path("ratings.txt").write_bytes((Path(__file__).parents[2] / "examples" / "ratings.csv").read_bytes())
     assert "highest k, inside group 1\n" in ok("wing ratings.txt")
+    peak = re.search(r"add (--group \d+)\.", ok("truss nested.txt --top 1 --members best.csv"))[1]
+    ok(f"truss nested.txt {peak} --members tightest.csv")
+    assert [row[-1] for row in Path("tightest.csv").read_text().split()[1:]] == list("abcdefg")
     assert "highest k" not in ok("truss nested.txt --leaves") + ok("truss friends.csv")
 
 
