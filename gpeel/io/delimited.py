@@ -111,6 +111,12 @@ def _check_widths(rows: Rows, names: list[str] | None, separator: str, request: 
     """A row of another length than the rest has lost a field, or has a separator inside a label."""
     usual = len(names) if names else int(np.bincount(rows.spans).argmax())
     if (row := first(rows.widths < 2)) is not None:
+        if rows.widths.max() < 2 <= rows.spans.min():
+            title = f" ({show(names[1])})" if names and len(names) > 1 else ""
+            raise request.error(
+                f"the second column{title} is empty in every row, and an edge needs two ends; "
+                "export the table again with both filled in"
+            )
         advice = f"set {option('separator')}" if rows.widths.max() < 2 else "complete or remove the row"
         if row < 20:
             advice += f", or skip lines above the table with {option('skip_rows')}"

@@ -19,6 +19,8 @@ KONECT = re.compile(
     rb"\s*+% *(bip|sym|asym)[ \t]+[a-z]+[ \t]*(?:\n|\Z)(?:% *(\d{1,30})[ \t]+(\d{1,30})[ \t]+(\d{1,30}))?"
 )
 _KONECT_KINDS = {b"bip": "bipartite", b"sym": "undirected", b"asym": "directed"}
+# In fewer rows, the integers of a column of nodes often differ by chance.
+_ROWS_TO_DOUBT, _ROWS_TO_PASS_OVER = 10, 20
 
 
 def read_edge_list(data: bytes, request: Request, choose: ChooseKind) -> Edges:
@@ -47,7 +49,8 @@ def read_konect(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     request.skip_rows = request.skip_rows or 0
     table = read_delimited(data, request, ragged=True)
     _doubt_if_short(table, size)
-    ends = [node_numbers(table, index, limits.MAX_NODES, "KONECT") for index in choose_ends(table)]
+    chosen = choose_ends(table, serial_numbers=False)
+    ends = [node_numbers(table, index, limits.MAX_NODES, "KONECT") for index in chosen]
     edges = Edges([pa.array(end) for end in ends], values_of(table, (0, 1)))
     edges.nodes = (np.arange(1, left + 1), np.arange(1, right + 1))
     return mirrored(edges) if said == "undirected" != kind else edges
@@ -150,7 +153,8 @@ def _holds_directions(values: Any) -> bool:
     return all(cells.matches(part, "(?i)^(un)?directed$").all() for part in (values[:1], values))
 
 
-def choose_ends(table: Table) -> tuple[int, int]:
+def choose_ends(table: Table, *, serial_numbers: bool = True) -> tuple[int, int]:
+    """`serial_numbers` says whether the format lets the first column number the rows."""
     request = table.request
     if table.width < 2:
         raise request.error(f"it has one column, and an edge needs two; check {option('separator')}")
@@ -177,6 +181,8 @@ def choose_ends(table: Table) -> tuple[int, int]:
             ):
                 likely = [index for index in likely if index]
             free = likely if len(likely) >= 2 else free
+        if serial_numbers and table.width > 2 and free[:1] == [0]:
+            free = _without_serial_numbers(table, free)
         source, target = free[:2] if len(free) >= 2 else (0, 1)
     for index in (source, target) if table.names and not request.columns else ():
         if names.plain((table.names or [])[index]) in ("weight", "weights", "sign"):
@@ -186,6 +192,38 @@ def choose_ends(table: Table) -> tuple[int, int]:
     among = f" of {table.width}" if table.width > 2 else ""
     request.facts.append(f"columns {table.title(source)} and {table.title(target)}{among}")
     return source, target
+
+
+def _without_serial_numbers(table: Table, free: list[int]) -> list[int]:
+    """A first column that never repeats an integer more likely numbers the rows than holds nodes.
+
+    It is passed over under an unknown header, if two other columns could be the ends. Otherwise it is only doubted.
+    """
+    request, header = table.request, table.names or []
+    spare = len(free) > 2 and not (table.width == 3 and request.values)
+    as_nodes = bool(header) and (
+        names.is_numbered_pair(header)
+        or (names.is_known(header[0]) and names.plain(header[0]) not in names.ROW_NUMBERS)
+    )
+    if not spare and (as_nodes or request.values):
+        return free
+    values = table.integers[0] if table.integers else table.column(0)
+    if len(values) < _ROWS_TO_DOUBT or not all(map(_are_distinct_integers, (values[:1000], values))):
+        return free
+    passed = spare and bool(header) and not as_nodes and len(values) >= _ROWS_TO_PASS_OVER
+    verdict = "so it was passed over" if passed else "yet was read as nodes"
+    request.doubts.append(
+        f"column {table.title(0)} never repeats an integer, like a row number, {verdict}: "
+        f"{option('columns')} chooses the ends"
+    )
+    return free[1:] if passed else free
+
+
+def _are_distinct_integers(values: Any) -> bool:
+    whole = (
+        cells.matches(values, "^[0-9]+$").all() if cells.is_text(values) else pa.types.is_integer(values.type)
+    )
+    return bool(whole) and len(pc.unique(values)) == len(values)
 
 
 def find_column(table: Table, wanted: Column, role: str) -> int:

@@ -136,7 +136,7 @@ def _usual_width(rows: list[Row]) -> int:
 
 def _find_separator(sample: bytes, comment: str | None, request: Request) -> str:
     """The one that yields numbers; else the punctuation that cuts most rows alike; else spaces."""
-    scores, widths = {}, {}
+    scores, widths, dangling = {}, {}, {}
     for separator in SEPARATORS:
         if separator != SPACES and separator.encode() not in sample:
             continue
@@ -146,7 +146,13 @@ def _find_separator(sample: bytes, comment: str | None, request: Request) -> str
             numeric = sum(map(_is_numeric, rows)) / len(rows)
             alike = sum(len(row) == widths[separator] for row in rows) / len(rows)
             scores[separator] = (numeric if numeric >= 0.5 else 0, separator != SPACES, alike)
+        elif rows and split(sample, separator, comment=comment).spans.min(initial=2) > 1:
+            dangling[separator] = len(rows[0]) > 1  # it is in every row, mostly with nothing after it
     best = max(scores, key=scores.__getitem__, default=SPACES)
+    for separator, headed in dangling.items() if best == SPACES else ():
+        # The second column is empty, unless this is a stray mark after two fields that blanks separate.
+        if headed or widths.get(SPACES, 1) <= (1 if separator == "\t" else 2):
+            return separator
     if best == SPACES and widths.get("\t", 0) == widths.get(SPACES) and b" " not in sample:
         return "\t"  # where two tabs in a row are an empty cell
     rivals = [other for other in scores if other != best and scores[other] == scores[best]]

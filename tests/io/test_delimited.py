@@ -215,6 +215,47 @@ def test_row_numbers_are_not_taken_for_weights():
     refused("id,source,target\n1,a,b\n", "usual name", "undirected", weights=True)
 
 
+def bookings(rows=20):
+    return "".join(f"{9000 - 7 * row},a{row % 3},b{row % 4}\n" for row in range(rows))
+
+
+@pytest.mark.parametrize("name", ["txn_ref", "Buchungsnr.", "id"])
+def test_serial_numbers_under_an_unknown_header_are_passed_over(name):
+    text = f"{name},customer,product\n{bookings()}"
+    graph = guessed(text, f"'{name}'.*passed over.*--columns")
+    assert edges(graph) == edges(read(text, columns=(1, 2)))
+    assert read(text, columns=(0, 1)).num_edges == 20
+    assert read(text + "9000,a1,b1\n").num_edges == 21
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [("", 20), ("order,customer,product\n", 20), ("txn,customer,date\n", 20), ("txn,customer,product\n", 10)],
+)
+def test_serial_numbers_that_may_be_nodes_are_only_doubted(header, rows):
+    graph = guessed(header + bookings(rows), "row number, yet was read as nodes.*--columns")
+    assert ("9000", "a0") in edges(graph)
+
+
+def test_a_weighted_path_is_no_list_of_serial_numbers():
+    rows = "".join(f"{node} {node + 1} 2\n" for node in range(1, 31))
+    assert read(rows, "undirected", weights=True).num_edges == 30
+    assert read(f"% asym positive\n{rows}").num_edges == 30
+    assert read(f"source target kind\n{rows}").num_edges == 30
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize(
+    "text", ["user,item\na,\nb,\nc,\n", "1,\n2,\n", "user,item\nuser 1,\nuser 2,\nuser 3,\n"]
+)
+def test_an_empty_second_column_is_named(text, separator):
+    refused(text.replace(",", separator), "second column.* is empty in every row")
+
+
+def test_a_mark_at_the_end_of_every_row_is_no_separator():
+    assert edges(read("1 2\t\n3 4\t\n")) == edges(read("1 2 9;\n3 4 9;\n")) == [(1, 2), (3, 4)]
+
+
 def test_rows_with_fewer_fields():
     assert edges(guessed("user,item,note\na,b,c\nd,e\n", "line 3 have fewer")) == [("a", "b"), ("d", "e")]
     assert edges(read("1,2,\n3,4,\n \n5,6,x\n")) == [(1, 2), (3, 4), (5, 6)]
