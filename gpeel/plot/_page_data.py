@@ -27,8 +27,11 @@ WHOLE_WIDTH = 10**10  # positions are whole numbers, which take less room
 def page_data(layout: Layout, dcore: DCore | None, share: float) -> dict[str, Any]:
     """The page's content, within a `share` of the limits above."""
     graph, best = layout.hierarchy.graph, layout.best(BEST_GROUPS)
-    kept = _kept_subgraphs(layout, best, max(1, int(share * MOST_SUBGRAPHS)))
-    best, numbered, left_out = best[kept[best]], np.cumsum(kept) - 1, list[str]()
+    tightest = _tightest(layout, best)
+    featured = np.union1d(best, tightest)
+    kept = _kept_subgraphs(layout, featured, max(1, int(share * MOST_SUBGRAPHS)))
+    best, tightest, featured = (rows[kept[rows]] for rows in (best, tightest, featured))
+    numbered, left_out = np.cumsum(kept) - 1, list[str]()
     if not kept.all():
         left_out.append(
             f"{(~kept).sum():,} of the {len(layout):,} subgraphs, none with more than "
@@ -42,10 +45,18 @@ def page_data(layout: Layout, dcore: DCore | None, share: float) -> dict[str, An
         "allSubgraphs": bool(kept.all()),
         "wholeWidth": WHOLE_WIDTH,
         "best": numbered[best].tolist(),
-        "nodes": _nodes(layout, dcore, numbered[_nearest_kept(layout, kept)], best, share, left_out),
+        "tightest": int(numbered[tightest[0]]) if len(tightest) else None,
+        "nodes": _nodes(layout, dcore, numbered[_nearest_kept(layout, kept)], featured, share, left_out),
         "matrix": None if dcore is None else _matrix(dcore, left_out),
     }
     return data | {"leftOut": left_out}
+
+
+def _tightest(layout: Layout, best: Array) -> Array:
+    """The row with the highest k that the command line names, or no row if the page opens on one as tight."""
+    ks = layout["k"]
+    peak = layout.rows[[ks[layout.rows].argmax()]]
+    return peak[ks[peak] > ks[best[0] if len(best) else 0]]
 
 
 def _figures(layout: Layout, dcore: DCore | None) -> list[tuple[str, str]]:

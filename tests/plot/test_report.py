@@ -93,12 +93,23 @@ def test_it_opens_on_the_best_group(show, linked):
     assert column(page, 2)[: len(best)] == best
     assert members(page) == members_of(linked, best[0])
     assert page.is_visible("#complete") and page.is_hidden("#left-out")
+    assert page.is_visible("#tightest") == (linked.subgraphs["k"][best[0]] < linked.subgraphs["k"].max())
 
     page.locator("tbody tr").nth(2).click()
     assert members(page) == members_of(linked, best[2])
     assert set(page.locator("tr.selected bdi").all_text_contents()) < set(members(page))
     page.click("#parent")
     assert selected(page) == f"Subgraph {linked.subgraphs['parent'][best[2]]}"
+
+
+def test_the_tightest_group_is_one_click_away(show):
+    # K7 hangs on a complete tripartite graph, which has more edges per node and a lower k.
+    loose = [(a, b) for a, b in samples.clique(range(12)) if a % 3 != b % 3]
+    page = show(gpeel.truss([*loose, *samples.clique(range(20, 27)), (20, 0), (21, 0), (20, 1), (0, 99)]))
+    assert len(members(page)) > 7
+    page.click("#tightest")
+    assert members(page) == list(map(str, range(20, 27)))
+    assert page.inner_text("#details h2").endswith("tightest")
 
 
 def test_table_sorts_filters_and_turns_pages(show, linked):

@@ -18,7 +18,18 @@ class Page {
     byId("search").onkeydown = (event) => event.key === "Enter" && byId("matches").querySelector("button")?.click();
     byId("holding").onclick = () => this.follow(-1);
     byId("parent").onclick = () => this.select(model.subgraphs.parent[this.icicle.selected]);
+    this.offerTightest();
     this.select(model.best[0] ?? 0);
+  }
+
+  // The best groups favour size, so in a noisy graph the one that is sought may lie deep inside the first.
+  offerTightest() {
+    const { model } = this;
+    const row = model.tightest;
+    if (row === null) return;
+    const facts = [model.size(row), `density ${model.density(row)}`, `k ${number(model.subgraphs.k[row])}`];
+    byId("tightest").append(element("span", { className: "hint" }, facts.map(unbroken).join(", ")));
+    Object.assign(byId("tightest"), { hidden: false, onclick: () => this.select(row) });
   }
 
   summarise() {
@@ -48,12 +59,13 @@ class Page {
   select(row) {
     const { model } = this;
     const { id, level, k, left, right, nodes, edges } = model.subgraphs;
-    const note = row === 0 ? ": the whole graph" : model.ranks.has(row) ? `: rank ${model.ranks.get(row)}` : "";
+    const notes = [row === 0 && "the whole graph", model.ranks.has(row) && `rank ${model.ranks.get(row)}`];
+    const note = [...notes, row === model.tightest && "tightest"].filter(Boolean).join(", ");
     const facts = [model.size(row), counted(edges[row], "edge"), `density ${model.density(row)}`];
     facts.push(`k ${number(k[row])}`, `level ${number(level[row])}`);
     const sides = model.bipartite ? [["Left", left[row]], ["Right", right[row]]] : [["Members", nodes[row]]];
     this.highlight(row, null);
-    this.showMembers(`Subgraph ${id[row]}${note}`, facts.map(unbroken).join(", "), model.members(row), sides);
+    this.showMembers(`Subgraph ${id[row]}${note && `: ${note}`}`, facts.map(unbroken).join(", "), model.members(row), sides);
   }
 
   selectCell(minOut, minIn, size) {
