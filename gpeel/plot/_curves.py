@@ -100,7 +100,8 @@ def rejected_links(
     canvas.plain_ticks(ax.xaxis, *ax.get_xlim())
     ax.yaxis.set_major_formatter(matplotlib("ticker").PercentFormatter(1))
     ax.grid(alpha=0.25)
-    canvas.legend(ax, *ax.get_legend_handles_labels())
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": 2}  # the curves fill the axis
+    canvas.legend(ax, *ax.get_legend_handles_labels(), **below)
     return ax
 
 
