@@ -21,6 +21,7 @@ KONECT = re.compile(
 _KONECT_KINDS = {b"bip": "bipartite", b"sym": "undirected", b"asym": "directed"}
 # In fewer rows, the integers of a column of nodes often differ by chance.
 _ROWS_TO_DOUBT, _ROWS_TO_PASS_OVER = 10, 20
+_SERIAL_NUMBER = r"^[0-9]+(([,.']|\pZ)[0-9]{3})*([.,]0+)?$"  # a spreadsheet may write 7001 as 7,001 or 7001.0
 
 
 def read_edge_list(data: bytes, request: Request, choose: ChooseKind) -> Edges:
@@ -221,7 +222,9 @@ def _without_serial_numbers(table: Table, free: list[int]) -> list[int]:
 
 def _are_distinct_integers(values: Any) -> bool:
     whole = (
-        cells.matches(values, "^[0-9]+$").all() if cells.is_text(values) else pa.types.is_integer(values.type)
+        cells.matches(values, _SERIAL_NUMBER).all()
+        if cells.is_text(values)
+        else pa.types.is_integer(values.type)
     )
     return bool(whole) and len(pc.unique(values)) == len(values)
 

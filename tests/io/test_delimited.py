@@ -237,6 +237,12 @@ def test_serial_numbers_that_may_be_nodes_are_only_doubted(header, rows):
     assert ("9000", "a0") in edges(graph)
 
 
+@pytest.mark.parametrize("form", ["7{:03}.0", '"7,{:03}"', "7.{:03}", "7\xa0{:03}"])
+def test_serial_numbers_as_a_spreadsheet_writes_them(form):
+    rows = "".join(f"{form.format(row)},a,b\n" for row in range(20))
+    assert edges(guessed(f"txn,customer,product\n{rows}", "passed over")) == [("a", "b")]
+
+
 def test_a_weighted_path_is_no_list_of_serial_numbers():
     rows = "".join(f"{node} {node + 1} 2\n" for node in range(1, 31))
     assert read(rows, "undirected", weights=True).num_edges == 30
