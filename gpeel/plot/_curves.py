@@ -101,7 +101,8 @@ def rejected_links(
     ax.yaxis.set_major_formatter(matplotlib("ticker").PercentFormatter(1))
     ax.grid(alpha=0.25)
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": 2}  # the curves fill the axis
-    canvas.legend(ax, *ax.get_legend_handles_labels(), **below)
+    handles, labels = ax.get_legend_handles_labels()
+    canvas.legend(ax, handles, labels, **below)
     return ax
 
 
