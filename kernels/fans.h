@@ -82,6 +82,9 @@ struct GatherFans {
   i64* rows;  // zeroed
   char* entries;
 
+  // A row this many times as long as the node's own is searched, not read through.
+  static constexpr i64 long_row = 32;
+
   // One thread's rows in the making. No target of a node has a lower degree, so they are linear in the graph.
   struct alignas(128) Desk {
     std::vector<u8> is_target;
@@ -125,9 +128,16 @@ struct GatherFans {
       if (z + 3 < end) prefetch(targets + starts[z[3]]), prefetch(targets + starts[z[3]] + 15);
       const i64 begin = starts[*z], stop = starts[*z + 1];
       i32* last = hits;
-      for (i64 e = begin; e < stop; ++e) *last = i32(e), last += is_target[targets[e]];
-      if (last == hits) continue;
+      if (GP_RARELY(stop - begin > long_row * degree)) {
+        for (i64 k = 0; k < degree; ++k) {
+          *last = i32(locate(targets, begin, stop, targets[first + k]));
+          last += *last >= 0;
+        }
+      } else {
+        for (i64 e = begin; e < stop; ++e) *last = i32(e), last += is_target[targets[e]];
+      }
       team.breathe();
+      if (last == hits) continue;
       if (const i64 to_z = places[*z]) {
         const i32 fits = allows(first + to_z - 1, 0);
         char* own = cursors[to_z];

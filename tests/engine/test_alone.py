@@ -107,3 +107,11 @@ def test_many_threads_share_a_large_peel(backend, launched, monkeypatch):
     monkeypatch.setattr("gpeel.backends.cpu.CROWD_ENTRIES", 10)
     check_decomposition(PROBLEMS["truss"](0), backend=backend, threads=8)
     assert {"Peel", "Connect"} <= launched and not {"PeelAlone", "Nest"} & launched
+
+
+@pytest.mark.parametrize("motif", [None, "acyclic"])
+def test_fans_search_a_row_far_longer_than_the_nodes_own(backend, widths, motif, monkeypatch):
+    """The larger side of a biclique points at all the smaller, where a node has an edge or two that leave it."""
+    biclique = [(a, b) for a in range(100) for b in range(100, 210)]
+    edges = biclique + [(a, a + step) for a in range(0, 90, 2) for step in (1, 5)[: 1 + a % 4 // 2]]
+    same_as_shared(partial(gpeel.quark, edges, motif) if motif else partial(gpeel.truss, edges), monkeypatch)
