@@ -95,6 +95,9 @@ def _coarse(b: Struct, support: Array, group: Array, initial: Array) -> Iterator
         rank = min(int(share * wanted), len(alive) - 1)
         limit, before = int(np.partition(supports, rank)[rank]), len(alive)
         frontier = alive[supports <= limit]
+        # A crowd tied at the limit gets a range to itself, or the fine pass would look through it at each level below.
+        if len(frontier) > 2 * wanted and supports.min() < limit:
+            frontier, limit = alive[supports < limit], limit - 1
         while len(frontier):
             group[frontier] = at
             if removal.count + len(frontier) == len(support):
