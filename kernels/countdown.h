@@ -2,7 +2,8 @@
 //
 // An item's key counts down to the next thing that must happen to it. A far item's runs out when its support
 // reaches the limit, which makes it near; a near item's when its support reaches the level, which queues it.
-// So losing support is one subtraction and no branch. A key is twice the distance less one, plus 1 if near.
+// So losing support is one subtraction and no branch. A key is 2 * (distance - 1), plus 1 if near, and has run
+// out once it is negative. A queued item's key goes on falling, and never runs out again.
 #pragma once
 #include "team.h"
 
@@ -47,6 +48,7 @@ class Countdown {
   // The key of a queued item with no support left.
   Key spent() const { return Key(-2 * level - 1); }
 
+  // Of the items whose key ran out, queues those that are at the level and makes the others near.
   void settle(const Losses<Key>& losses) {
     const Key gap = Key(2 * (limit_ - level) + 1);
     i32 *kept = queue + queued, *near = near_ + num_near_;

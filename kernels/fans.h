@@ -1,5 +1,5 @@
-// Each edge's triangles, for the host only: half the size of hyperedges, and built in one pass with no scattered
-// write, which is what a host pays most for.
+// Each edge's triangles, for the host only: half or three quarters the size of hyperedges, and built in one pass
+// with no scattered write, which is what a host pays most for.
 //
 // Two of a triangle's edges leave its lowest corner, so their ids (see cliques.h) are close. An entry is one of
 // the two other edges in full, and the second as a short step from that one or from the row's own edge.
@@ -123,6 +123,8 @@ struct GatherFans {
     auto allows = [kinds = motif.kinds, accepts = motif.accepts](i64 edge, int side) {
       return selective ? accepts[kinds[edge] * 6 + side] : 1;
     };
+    // A hit is an edge z -> w to a target w of v. If v -> z, that is a triangle of vz and of vw; if z -> v, of vw alone.
+    // An entry that the motif refuses is written all the same, for which a draft has room, and its cursor stays.
     for (const i32 *z = neighbours + offsets[v], *end = neighbours + offsets[v + 1]; z < end; ++z) {
       if (z + 6 < end) prefetch(starts + z[6]);
       if (z + 3 < end) prefetch(targets + starts[z[3]]), prefetch(targets + starts[z[3]] + 15);

@@ -56,8 +56,8 @@ struct Nest {
   i64 most;  // the largest of those
   i32* order;
   i32* labels;  // each item's set, or -1 before it is added
-  u8* flags;
-  i64 packed;
+  u8* flags;    // zeroed, two for each item
+  i64 packed;   // whether to use them
   i32* own;     // -1 to begin with
   i32* parents;
   i64* components;

@@ -34,6 +34,8 @@ def peel_blooms(b: Struct, support: Array, number: Array, state: Array) -> Steps
 
 
 class _Removal:
+    """After `_split`, wing's blooms also have `higher`: the live members in that range and all above it."""
+
     def __init__(self, b: Struct, support: Array) -> None:
         self.b, self.support, self.count = b, support, 0
         self.position = np.full(len(support), ALIVE, dtype=np.int32)
@@ -88,6 +90,7 @@ class _Removal:
 
 
 def _coarse(b: Struct, support: Array, group: Array, initial: Array) -> Iterator[int]:
+    """Fills in each item's range, and its support when that range began. Yields how many items have gone."""
     removal, alive = _Removal(b, support), np.arange(len(support))
     wanted, share, at = -(-len(alive) // RANGES), 0.5, 0
     while len(alive):
