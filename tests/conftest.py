@@ -66,8 +66,8 @@ def small_batches(monkeypatch):
     """Whatever works in batches, or changes its ways past a size, does so on small graphs."""
     for name, value in {
         "backends.numpy.common.CHUNK": 24,
-        "backends.numpy.ranges.RANGES": 3,
-        "backends.numpy.ranges.LOOK": 4,
+        "backends.numpy.bloom_peel.RANGES": 3,
+        "backends.numpy.bloom_peel.LOOK": 4,
         "backends.numpy.cliques.TABLE_CELLS": 64,
         "engine.structure.MEMBERS_AT_ONCE": 16,
         "decompositions.linking.BATCH": 8,

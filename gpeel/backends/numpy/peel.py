@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Array
 from ..base import DONE, PHASE, PROGRESS, Struct
+from .bloom_peel import peel_blooms
 from .common import ALIVE, GONE, Steps, once_each
-from .ranges import peel_blooms
 from .structures import in_batches, instances, neighbours
 
 __all__ = ["peel"]
