@@ -112,6 +112,7 @@ struct Thread {
           if (begin == end) break;
           if (begin + 2 < end) prefetch(values + row(begin + 2).begin);
           rest = row(begin++);
+          breathe();
         }
         const u64 n = std::min<i64>(batch, rest.end - rest.begin), first = u64(begin - 1) << 32 | rest.begin;
         for (u64 j = 0; j < n; ++j) {
@@ -121,7 +122,6 @@ struct Thread {
         rest.begin += n;
       }
       for (int k = 0; k < found; ++k) f(*this, i64(hits[k] >> 32), i64(u32(hits[k])));
-      breathe();
     }
   }
 
@@ -215,15 +215,17 @@ class Grid {
     constexpr bool with_table = std::is_same_v<T, Tables>;
     i64 keys = 0;
     if constexpr (with_table) keys = tables.keys + 1;
-    deal(n, 1, 256, keys, [work, body](Thread& team, i64 i) {
+    auto visit = [work, body](Thread& team, i64 i) {
       if (work(i) < 0) return;
       team.counter = 0;
       body(team, i);
       if constexpr (with_table) team.table.clear();
-    }, with_table ? Cut([work](i64 begin, i64 end) {
+    };
+    auto cut = [work](i64 begin, i64 end) {
       for (i64 load = 0; begin < end && load < heavy_chunk;) load += work(begin++);
       return begin;
-    }) : Cut());
+    };
+    deal(n, 1, 256, keys, visit, with_table ? Cut(cut) : Cut());
   }
 
   Thread member(int id, i64 keys = 0) {
