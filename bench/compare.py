@@ -14,7 +14,7 @@ from .libraries import LIBRARIES
 from .process import Failed, Run, run_worker
 from .programs import PROGRAMS, run_program
 
-SLOW = 2  # seconds; a peer that takes longer is not repeated
+SLOW = 2  # seconds; a peer, or the numpy backend, that takes longer is not repeated
 METHODS = ("peel", "hindex")
 CORE_PEERS = {"igraph": "igraph", "NetworKit": "networkit"}
 
@@ -86,6 +86,9 @@ def compare(case: Case, graph: EdgeFile, settings: Settings, with_python: bool) 
             run_program, settings.programs[job], job, case.side, graph, settings.threads, settings.partitions
         )
 
+    if with_python:
+        peers["numpy"] = partial(worker, options={"backend": "numpy"}, limit=settings.limit)
+
     result = Result(case, graph.num_edges)
     for _ in range(settings.repeats if case.source else 1):
         for backend in backends:
@@ -99,7 +102,6 @@ def compare(case: Case, graph: EdgeFile, settings: Settings, with_python: bool) 
             if method != result.runs["cpu"][0].method:
                 result.attempt(method, partial(worker, options={"backend": "cpu", "method": method}))
     if with_python:
-        result.attempt("numpy", partial(worker, options={"backend": "numpy"}, limit=settings.limit))
         if _offers("networkx", job):
             result.attempt("NetworkX", partial(worker, library="networkx", limit=settings.limit))
         if job not in ("core", "count"):

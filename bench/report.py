@@ -47,7 +47,7 @@ def report(results: list[Result], settings: Settings) -> str:
         ),
         section(
             "Without a compiler",
-            f"Seconds of one run, stopped after {settings.limit} s.",
+            f"Seconds, stopped after {settings.limit} s. `numpy` is repeated as a peer is; NetworkX runs once.",
             [_python(result) for result in results if "numpy" in result.runs],
         ),
         section(
