@@ -8,7 +8,7 @@
 //   grid.ranges(n, body)                  body(team, begin, end) for ranges that cover [0, n), one thread each
 //   grid.teams(n, work, body[, tables])   the same, with a team that suits work(i); a negative work skips i
 //
-// after grid.contended(), if the step is mostly atomics.
+// after grid.contended(), if the step is mostly atomics or scattered writes.
 //
 // A kernel with `bool advance(team)` is a loop: advance runs alone after each step, and says whether to go on.
 //

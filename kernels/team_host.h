@@ -196,7 +196,7 @@ class Grid {
 
   int size() const { return threads_; }
 
-  // Says that the next step is mostly atomics. Those cost more than a second thread brings.
+  // Says that the next step is mostly atomics, or writes to shared cache lines. Those cost more than a second thread brings.
   void contended() { contended_ = true; }
 
   template <class Body>

@@ -44,14 +44,16 @@ def _peel(structure: Struct, support: Array, number: Array, state: Array) -> Ste
                 queued += len(frontier)
                 if queued == items:
                     break
+                # An item with no support left has no instance to break.
+                unspent = (
+                    frontier if structure.struct in ("Arcs", "Links") else frontier[support[frontier] > 0]
+                )
                 # Queued items are put out of reach, so that one comparison finds the live ones that are near.
-                # One with no support left has no instance to break, unless the structure is arcs.
-                unspent = frontier if structure.struct == "Arcs" else frontier[support[frontier] > 0]
                 support[frontier] = GONE
                 fallen = [frontier[:0]]
                 for touched, weights in _losses(structure, unspent, position):
                     np.subtract.at(support, touched, weights)
-                    fallen.append(touched[support.take(touched) <= limit])
+                    fallen.append(touched.compress(support.take(touched) <= limit))
                 low = once_each(np.concatenate(fallen), scratch)
                 frontier = low[support[low] <= level]
                 low = low[~is_near[low]]

@@ -46,7 +46,7 @@ def neighbours(s: Struct, items: Array) -> Iterator[tuple[Array, Array | int]]:
     sizes = (s.offsets[1:] if s.ends is None else s.ends)[items] - begin
     for part in batches(sizes):
         places = ranges(begin[part], sizes[part])
-        yield s.others[places].astype(np.intp), 1 if s.weights is None else s.weights[places]
+        yield s.others.take(places).astype(np.intp), 1 if s.weights is None else s.weights[places]
 
 
 def instances(s: Struct, items: Array) -> Instances:
