@@ -34,8 +34,8 @@ template <class Key, class Flags>
 void remove_all(const Links& s, const Frontier<Key, Flags>& frontier, Losses<Key>& losses) {
   frontier.each(s, [&](i32 item) {
     const i64 begin = s.offsets[item], end = s.offsets[item + 1];
-    if (s.weights) for (i64 j = begin; j < end; ++j) losses.lose(s.others[j], Key(s.weights[j]));
-    else for (i64 j = begin; j < end; ++j) losses.lose(s.others[j], 1);
+    if (s.weights) for (i64 j = begin; j < end; ++j) losses.lose_quietly(s.others[j], Key(s.weights[j]));
+    else for (i64 j = begin; j < end; ++j) losses.lose_quietly(s.others[j], 1);
   });
 }
 

@@ -22,7 +22,7 @@ struct Losses {
     fallen += Unsigned(key) < Unsigned(2 * weight);
   }
 
-  // The same, for loops in which few keys run out.
+  // The same, for loops that do not prefetch keys. There the loads after a miss would wait for `fallen`.
   void lose_quietly(i32 item, Key weight) {
     const Key key = keys[item];
     keys[item] = key - 2 * weight;
