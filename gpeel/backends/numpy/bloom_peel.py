@@ -39,6 +39,7 @@ class _Removal:
     def __init__(self, b: Struct, support: Array) -> None:
         self.b, self.support, self.count = b, support, 0
         self.position = np.full(len(support), ALIVE, dtype=np.int32)
+        self._alive = np.ones(len(support), dtype=bool)
         self._scratch = np.empty(len(support), dtype=np.intp)
         self._sizes, self._lengths = np.diff(b.starts), np.diff(b.offsets)
         # A member's one or two ids move as one word.
@@ -48,12 +49,17 @@ class _Removal:
         """Returns the items that are now within their limits."""
         self.position[frontier] = np.arange(self.count, self.count + len(frontier))
         self.count += len(frontier)
-        self.support[frontier] = GONE
-        fallen = [frontier[:0]]
+        self.support[frontier], self._alive[frontier] = GONE, False
+        fallen, many = [frontier[:0]], False
         for touched, weights in self._losses(frontier):
             np.subtract.at(self.support, touched, weights)
-            limit = limits if isinstance(limits, int) else limits.take(touched)
-            fallen.append(touched[self.support.take(touched) <= limit])
+            # Comparing every item in order is then quicker than looking these up.
+            many = many or 16 * len(touched) > len(self.support)
+            if not many:
+                limit = limits if isinstance(limits, int) else limits.take(touched)
+                fallen.append(touched.compress(self.support.take(touched) <= limit))
+        if many:
+            return (self.support <= limits).nonzero()[0]
         return once_each(np.concatenate(fallen), self._scratch)
 
     def _losses(self, frontier: Array) -> Iterator[tuple[Array, Array]]:
@@ -61,14 +67,14 @@ class _Removal:
         lengths, marked = self._lengths.take(frontier), []
         for part in batches(lengths):
             entries = b.entries.take(ranges(b.offsets.take(frontier[part]), lengths[part]), axis=0)
+            blooms = entries[:, 0]
             if wing:
-                first = position.take(entries[:, 1]) > position.take(frontier[part]).repeat(lengths[part])
-                entries = entries.take(first.nonzero()[0], axis=0)
-                yield (
-                    entries[:, 1].astype(np.intp),
-                    (sizes if b.higher is None else b.higher).take(entries[:, 0]) - 1,
-                )
-            marked.append(entries[:, 0])
+                twins = entries[:, 1].astype(np.intp)
+                own = position.take(frontier[part]).repeat(lengths[part])
+                first = (position.take(twins) > own).nonzero()[0]
+                blooms = blooms.take(first)
+                yield twins.take(first), (sizes if b.higher is None else b.higher).take(blooms) - 1
+            marked.append(blooms)
         dying = np.concatenate(marked)
         dying.sort()
         starts, counts = runs(dying)
@@ -83,8 +89,8 @@ class _Removal:
         for part in batches(before):
             begin = b.starts.take(blooms[part])
             members = self._live.take(ranges(begin, before[part]))
-            alive = position.take(members.view(np.int32)) == ALIVE
-            members = members[alive.view(np.uint16) == 0x0101 if wing else alive]
+            alive = self._alive.take(members.view(np.int32))
+            members = members.compress(alive.view(np.uint16) == 0x0101 if wing else alive)
             self._live[ranges(begin, after[part])] = members
             yield members.view(np.int32).astype(np.intp), losses[part].repeat(after[part] << wing)
 
