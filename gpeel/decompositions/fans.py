@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import largest
+from ..arrays import Array, largest
 from ..backends import Struct
-from ..engine import Run, Structure
+from ..engine import WHOLE, Run, Share, Structure
 from .cliques import Oriented
 
 BLOCK_BYTES = 1 << 18
@@ -16,11 +16,12 @@ SIZE_BITS, MOST_BYTES = 24, 1 << 39
 
 
 def gather_fans(
-    run: Run, oriented: Oriented, motif: Struct, triangles: int | None = None
+    run: Run, oriented: Oriented, motif: Struct, support: Array | None = None, share: Share = WHOLE
 ) -> Structure | None:
     """None where there are no fans for this backend or graph, or they may not fit.
 
-    Room that is never written to costs nothing, so a bound that fits will do in place of the count of `triangles`.
+    Room that is never written to costs nothing, so a bound that fits will do in place of the counted `support`.
+    A share needs that count, by which it is cut.
     """
     if run.backend.name != "cpu":
         return None
@@ -28,9 +29,14 @@ def gather_fans(
     if largest(targets) > WIDE_TARGETS or (edges >> SIZE_BITS and largest(adjacency.degrees) >> SIZE_BITS):
         return None
     wide = edges > NARROW_EDGES or largest(targets) > NARROW_TARGETS
-    if triangles is None:
-        triangles = (int(targets @ targets) - edges) // 2
-    needed = 3 * (6 if wide else 4) * triangles
+    finder, count = oriented.finder(3), 3 * (int(targets @ targets) - edges) // 2
+    if support is not None:
+        begin, end = share.span(support)
+        first = int(oriented.offsets.searchsorted(begin, side="right")) - 1
+        last = max(int(oriented.offsets.searchsorted(end)), first)
+        finder = finder.replace(first=first, last=last)
+        count = int(support[oriented.offsets[first] : oriented.offsets[last]].sum())
+    needed = (6 if wide else 4) * count
     block = min(BLOCK_BYTES, needed // (32 * run.backend.threads))
     room = needed + needed // 31 + run.backend.threads * block  # with what the blocks can leave unused
     if room > MOST_BYTES or not run.fits(room, edges):
@@ -39,9 +45,10 @@ def gather_fans(
     rows, entries, used = np.zeros(edges, np.int64), np.empty(room, np.uint8), np.zeros(1, np.int64)
     fields = {"rows": rows, "entries": entries, "wide": int(wide)}
     whole = {"offsets": adjacency.offsets, "neighbours": adjacency.neighbours}
-    run.launch("GatherFans", graph=oriented.finder(3), motif=motif, **whole, **fields, block=block, used=used)
+    run.launch("GatherFans", graph=finder, motif=motif, **whole, **fields, block=block, used=used)
     entries.resize(int(used[0]), refcheck=False)
-    support = rows & (1 << SIZE_BITS) - 1
-    return Structure(
-        Struct("Fans", **fields), support, int(support.sum()), oriented.pairs, None, len(entries)
-    )
+    if support is None:
+        support = rows & (1 << SIZE_BITS) - 1
+    owned = share.mask(support)
+    listed = int((support if owned is None else support[owned]).sum())
+    return Structure(Struct("Fans", **fields), support, listed, oriented.pairs, owned, len(entries))

@@ -122,8 +122,8 @@ class Quark(PeelingJob):
         cliques = (self.graph.num_nodes, len(oriented.pairs), listed)[self.order - 1]
         items = check_count(cliques * motif.orbits, "items")
         run.require(self.name, items=items)
-        suits_fans = (self.order, size, motif.orbits, share) == (2, 3, 1, WHOLE)
-        if suits_fans and (fans := gather_fans(run, oriented, motif)):
+        suits_fans = (self.order, size, motif.orbits) == (2, 3, 1)
+        if suits_fans and share == WHOLE and (fans := gather_fans(run, oriented, motif)):
             return fans
         ids = self._result_ids(run, oriented, matcher.plain)
         if ids is not None and motif.orbits > 1:
@@ -142,7 +142,7 @@ class Quark(PeelingJob):
         given = {"finder": oriented.finder(size), "motif": motif, "r": self.order, "cursors": cursors}
         run.launch("FindHyperedges", **given)
         support = cursors.total()
-        if suits_fans and (fans := gather_fans(run, oriented, motif, self.count_instances(support))):
+        if suits_fans and (fans := gather_fans(run, oriented, motif, support, share)):
             return fans
         owned = share.mask(support)
         offsets = cursors.to_cursors(support if owned is None else support * owned)

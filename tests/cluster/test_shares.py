@@ -115,10 +115,12 @@ def test_every_checkpoint_is_a_bound_to_resume_from(in_process, monkeypatch, tmp
 
 
 @pytest.mark.parametrize(("name", "most"), [("truss", 0.3), ("tip", 0.33), ("wing", 0.45)])
-def test_each_of_four_shares_holds_its_part_of_the_structure(name, most):
+@pytest.mark.parametrize("host", ["numpy", "cpu"])
+def test_each_of_four_shares_holds_its_part_of_the_structure(request, host, name, most):
+    backend = request.getfixturevalue("cpu") if host == "cpu" else host
     dense = np.argwhere(np.random.default_rng(0).random((100, 300)) < 0.3)
     job = replace(JOBS[name](backend="numpy")._job, graph=type(JOBS[name].args[0])(dense))
-    run = Run({"backend": "numpy", "method": "hindex"})
+    run = Run({"backend": backend, "method": "hindex", "threads": 1})
     whole = job.build(run, Share()).nbytes
     held = [job.build(run, Share(index, 4)).nbytes for index in range(4)]
     assert max(held) < most * whole <= most * sum(held)
