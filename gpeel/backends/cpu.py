@@ -19,8 +19,8 @@ PATIENCE_MICROSECONDS = 150
 TALLY_BYTES = 1 << 30
 TALLY_SHARE = 0.25
 MOST_THREADS = 1024
-# Two threads that share a peel are about three times slower than one alone. So this many should draw level, given
-# steps as long as this many entries make. That is an estimate: it has not been timed on more than two cores.
+# Two threads that share a peel are slower than one alone. This many threads, on this many entries, should draw
+# level. That is an estimate: it has not been timed on more than two cores.
 CROWD, CROWD_ENTRIES = 8, 1 << 24
 
 
