@@ -5,17 +5,19 @@ from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 
-HEADERS = sorted(str(path) for path in Path("kernels").glob("*.h"))
-INCLUDES = [word for path in HEADERS if "team_" not in path for word in ("-include", path)]
+HEADERS = sorted(str(path) for path in Path("kernels").glob("*/*.h"))
+FOLDERS = sorted({f"gpeel.kernels.{Path(path).parent.name}" for path in HEADERS})
+INCLUDES = [word for path in HEADERS if "platform" not in path for word in ("-include", path)]
 OPTIMISE = [] if "-O" in os.environ.get("CXXFLAGS", "") else ["-O3"]
 
 setup(
-    packages=[*find_packages(include=["gpeel*"]), "gpeel.kernels"],
+    packages=[*find_packages(include=["gpeel*"]), "gpeel.kernels", *FOLDERS],
     package_dir={"gpeel.kernels": "kernels"},
     ext_modules=[
         Extension(
             "gpeel.backends._host",
-            sources=["kernels/host.cpp"],
+            sources=["kernels/platform/host.cpp"],
+            include_dirs=["kernels"],
             depends=HEADERS,
             extra_compile_args=["-std=c++17", *OPTIMISE, "-g0", "-pthread", "-fvisibility=hidden", *INCLUDES],
             extra_link_args=["-pthread"],

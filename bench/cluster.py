@@ -13,6 +13,7 @@ import gpeel
 from gpeel.cluster import connect
 from gpeel.cluster.peeling import SharedRounds
 from gpeel.engine import running
+from gpeel.records import inner
 
 from .graphs import list_files, read_pairs
 from .jobs import as_graph
@@ -64,10 +65,10 @@ def same(ours: Any, theirs: Any) -> bool:
 def structure_bytes(result: Any, client: Any) -> tuple[int, list[int]]:
     """What one process stores, and what each worker does."""
     with running({"client": client, "method": "hindex"}) as run:
-        shared = SharedRounds(result._job, run, len(result))
+        shared = SharedRounds(inner(result).job, run, len(result))
         with shared.crew:
             shared.begin()
-        return result._job.build(run).nbytes, shared.held
+        return inner(result).job.build(run).nbytes, shared.held
 
 
 def measure(case: Case, client: Any) -> dict[str, object]:

@@ -7,41 +7,47 @@ first use, so that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from .pickles import unversioned as _unversioned
+
 if TYPE_CHECKING:
-    from .decompositions.core import core
-    from .decompositions.counts import count_butterflies, count_motifs
-    from .decompositions.dcore import DCore, dcore
-    from .decompositions.linking import Sweep, rejected_links, sweep_alpha, weighted_linking
-    from .decompositions.loading import load
-    from .decompositions.motifs import Motif
-    from .decompositions.quark import nucleus, quark, truss
-    from .decompositions.result import Decomposition
-    from .decompositions.tip import tip
-    from .decompositions.wing import wing
     from .errors import BackendError, GpeelError, InexactError, InputError, MemoryLimitError
     from .graphs import BipartiteGraph, DiGraph, Graph
     from .hierarchy import Hierarchy, phd_score, phd_votes
     from .io import read, write
-    from .plot._report import report
+    from .methods.core import core
+    from .methods.counts import count_butterflies, count_motifs
+    from .methods.dcore import DCore, dcore
+    from .methods.linking import Sweep, rejected_links, sweep_alpha, weighted_linking
+    from .methods.loading import load
+    from .methods.nucleus import nucleus
+    from .methods.quark import quark
+    from .methods.tip import tip
+    from .methods.truss import truss
+    from .methods.wing import wing
+    from .motifs import Motif
+    from .plot.report import report
+    from .results.decomposition import Decomposition
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "decompositions.core": ("core",),
-    "decompositions.counts": ("count_butterflies", "count_motifs"),
-    "decompositions.dcore": ("DCore", "dcore"),
-    "decompositions.linking": ("Sweep", "rejected_links", "sweep_alpha", "weighted_linking"),
-    "decompositions.loading": ("load",),
-    "decompositions.motifs": ("Motif",),
-    "decompositions.quark": ("nucleus", "quark", "truss"),
-    "decompositions.result": ("Decomposition",),
-    "decompositions.tip": ("tip",),
-    "decompositions.wing": ("wing",),
+    "methods.core": ("core",),
+    "methods.counts": ("count_butterflies", "count_motifs"),
+    "methods.dcore": ("DCore", "dcore"),
+    "methods.linking": ("Sweep", "rejected_links", "sweep_alpha", "weighted_linking"),
+    "methods.loading": ("load",),
+    "methods.nucleus": ("nucleus",),
+    "methods.quark": ("quark",),
+    "methods.tip": ("tip",),
+    "methods.truss": ("truss",),
+    "methods.wing": ("wing",),
+    "motifs": ("Motif",),
+    "results.decomposition": ("Decomposition",),
     "hierarchy": ("Hierarchy", "phd_score", "phd_votes"),
     "errors": ("BackendError", "GpeelError", "InexactError", "InputError", "MemoryLimitError"),
     "graphs": ("BipartiteGraph", "DiGraph", "Graph"),
     "io": ("read", "write"),
-    "plot._report": ("report",),
+    "plot.report": ("report",),
 }
 
 __all__ = [
@@ -77,6 +83,8 @@ __all__ = [
     "wing",
     "write",
 ]
+
+_unversioned.stand_in_for_modules()
 
 
 def __getattr__(name: str) -> object:

@@ -10,6 +10,8 @@ from pathlib import Path
 
 CGROUPS = Path("/sys/fs/cgroup")
 PROC = Path("/proc")
+# A need this small is granted without asking the system.
+TRIFLE = 1 << 24
 
 
 def _words(path: Path, separator: str | None = None) -> list[str]:

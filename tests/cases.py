@@ -146,11 +146,11 @@ class Pattern:
     node_labels: dict = field(default_factory=dict)
     given: object = None
 
-    @property
+    @cached_property
     def nodes(self):
         return list(dict.fromkeys(node for arc in self.arcs for node in arc))
 
-    @property
+    @cached_property
     def labelled_edges(self):
         return set(self.arcs.values()) != {True}
 

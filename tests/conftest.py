@@ -1,5 +1,6 @@
 """The backends, methods and thread counts that tests run on."""
 
+import gc
 import os
 import shlex
 import shutil
@@ -8,12 +9,21 @@ from functools import cache
 
 import pytest
 
+# Nothing here uses BLAS, whose idle threads spin in every process that a test starts.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import gpeel
-from gpeel.backends import open_backend
+from gpeel.backends import BACKENDS, open_backend
 
 pytest.register_assert_rewrite("tests.checks", "tests.oracles")
 
 GPU = pytest.mark.gpu
+
+
+def pytest_collection_finish():
+    """What is loaded by now lives to the end, and looking through it for garbage only costs time."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @cache
@@ -70,9 +80,9 @@ def small_batches(monkeypatch):
         "backends.numpy.bloom_peel.LOOK": 4,
         "backends.numpy.cliques.TABLE_CELLS": 64,
         "engine.structure.MEMBERS_AT_ONCE": 16,
-        "decompositions.linking.BATCH": 8,
-        "decompositions.counts.DENSE_COUNTERS": 1,
-        "decompositions.counts.FIRST_CAPACITY": 4,
+        "methods.linking.BATCH": 8,
+        "methods.counts.DENSE_COUNTERS": 1,
+        "methods.counts.FIRST_CAPACITY": 4,
         "hierarchy.measure.BATCH": 16,
     }.items():
         monkeypatch.setattr(f"gpeel.{name}", value)
@@ -81,9 +91,9 @@ def small_batches(monkeypatch):
 @pytest.fixture(params=["Links", "NodeBlooms"])
 def tip_structure(request, monkeypatch):
     """Tip prefers this stored structure, whichever would be faster."""
-    monkeypatch.setattr("gpeel.decompositions.tip.LINKS_PER_MEMBER", 0)
+    monkeypatch.setattr("gpeel.methods.tip.LINKS_PER_MEMBER", 0)
     if request.param == "Links":
-        monkeypatch.setattr("gpeel.decompositions.tip.Tip._blooms", lambda *_: None)
+        monkeypatch.setattr("gpeel.methods.tip.Tip._blooms", lambda *_: None)
     return request.param
 
 
@@ -91,3 +101,16 @@ def tip_structure(request, monkeypatch):
 def options(backend, method, shared_steps):
     """Every backend under both methods; `cpu` on three threads that really share the work."""
     return {"backend": backend, "method": method, "threads": 3}
+
+
+@pytest.fixture
+def launched(backend, monkeypatch):
+    """Each launch's kernel, and the struct that it runs on, if any."""
+    names, launch = set(), BACKENDS[backend].launch
+
+    def spy(self, job, /, **fields):
+        names.update([job, getattr(fields.get("structure"), "struct", job)])
+        launch(self, job, **fields)
+
+    monkeypatch.setattr(BACKENDS[backend], "launch", spy)
+    return names

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parent.parent
 COMPILED = "cpu" if shutil.which(os.environ.get("CXX", "c++")) else "numpy"
 
@@ -55,7 +57,7 @@ def test_wheel_from_sdist(sources, tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", cwd=sources)
     (wheel,) = (tmp_path / "dist").glob("*.whl")
     shipped = set(zipfile.ZipFile(wheel).namelist())
-    assert {f"gpeel/kernels/{path.name}" for path in (ROOT / "kernels").iterdir()} <= shipped
+    assert {f"gpeel/{path.relative_to(ROOT)}" for path in ROOT.glob("kernels/*/*")} <= shipped
     assert {str(path.relative_to(sources)) for path in sources.glob("gpeel/**/*.*")} <= shipped
     assert install_and_run(wheel, tmp_path) == COMPILED
 

@@ -77,7 +77,10 @@ class Kernel:
 
 @cache
 def headers() -> dict[str, str]:
-    return {path.name: path.read_text(encoding="utf-8") for path in sorted(KERNELS.glob("*.h"))}
+    return {
+        f"{path.parent.name}/{path.name}": path.read_text(encoding="utf-8")
+        for path in sorted(KERNELS.glob("*/*.h"))
+    }
 
 
 def kernels() -> dict[str, Kernel]:
@@ -92,7 +95,7 @@ def _all_kernels() -> dict[str, Kernel]:
 
 @cache
 def _declared(macro: str) -> dict[str, Kernel]:
-    sources = {name: text for name, text in headers().items() if not name.startswith("team_")}
+    sources = {name: text for name, text in headers().items() if not name.startswith("platform/team_")}
     everything = "\n".join(sources.values())
     structs = {name: (parameter, body) for parameter, name, body in _STRUCT.findall(everything)}
     aliases = dict(re.findall(r"^using (\w+) = (\w+)<", everything, re.MULTILINE))
@@ -122,7 +125,7 @@ def find_kernel(job: str, given: Mapping[str, Any]) -> Kernel:
 
 def device_source(kernel: Kernel) -> str:
     """One self-contained translation unit, since CuPy's cache does not notice changes to included files."""
-    seen = {"team_host.h"}
+    seen = {"platform/team_host.h"}
 
     def expand(header: str) -> str:
         if header in seen:

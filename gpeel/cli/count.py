@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from ..arrays import Frame
-from ..decompositions.counts import count_butterflies, count_motifs
 from ..errors import InputError
 from ..frames import to_pandas
-from ..graphs.base import counted, plural
+from ..methods.counts import count_butterflies, count_motifs
+from ..wording import counted, plural
 from .destinations import is_graphml, write_items
 from .session import Session, given
 

@@ -8,10 +8,12 @@ from argparse import Namespace
 import numpy as np
 
 from ..arrays import Frame, to_host
-from ..decompositions.dcore import DCore, _checked_path
 from ..errors import InputError
 from ..frames import make_frame
-from ..graphs.base import counted
+from ..methods.dcore import DCore
+from ..methods.dcore.result import _checked_path
+from ..records import inner
+from ..wording import counted
 from .destinations import write_graph, write_items
 from .groups import Groups
 from .results import finish_inexact, obtain, start, write_views
@@ -35,7 +37,7 @@ def _run(session: Session, args: Namespace) -> None:
     _checked_path(args.path or [])
     graph = session.read("directed", ("directed",))
     cores: DCore = obtain(session, "dcore", graph, {})
-    rows, columns = cores._sizes.shape
+    rows, columns = inner(cores).sizes.shape
     reach = f"min_out up to {max(rows - 1, 0):,} and min_in up to {max(columns - 1, 0):,}"
     session.console.fact("D-cores", reach if cores.exact else f"upper bounds: {reach}")
     session.files.tables({"matrix": lambda: _cells(cores)})

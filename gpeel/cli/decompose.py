@@ -6,11 +6,12 @@ from argparse import Namespace
 from typing import Any
 
 from ..arrays import Frame
-from ..decompositions.motifs import ITEMS, Motif, item_order
-from ..decompositions.result import Decomposition
-from ..decompositions.tip import SIDES
 from ..errors import InputError
-from ..graphs.base import counted
+from ..methods.tip import SIDES
+from ..motifs import ITEMS, Motif, item_order
+from ..records import inner
+from ..results.decomposition import Decomposition
+from ..wording import counted
 from .destinations import is_graphml, write_graph, write_items
 from .groups import Groups
 from .motifs import columns_for, motif_of, motif_title
@@ -45,9 +46,9 @@ def decompose(session: Session, function: str) -> Decomposition:
     """Read the graph, get its numbers, and say what they are."""
     prepare = {"core": _core, "nucleus": _nucleus, "quark": _quark}.get(function, _plain)
     result: Decomposition = obtain(session, function, *prepare(session, function))
-    side, job = side_of(result), result._job
-    items = f"{side} node" if side else ITEMS[result._items().order - 1].removesuffix("s")
-    roles = len(result._items().roles)
+    side, job = side_of(result), inner(result).job
+    items = f"{side} node" if side else ITEMS[inner(result).items().order - 1].removesuffix("s")
+    roles = len(inner(result).items().roles)
     title = f"{'weighted ' * getattr(job, 'weighted', False)}{job.name}"
     session.console.fact(
         "Numbers" if result.exact else "Bounds",
@@ -91,12 +92,12 @@ def _quark(session: Session, function: str) -> tuple[Any, dict[str, Any]]:
     if args.role_profile and args.roles is False:
         raise InputError("--role-profile needs roles; leave out --no-roles")
     asked = given(args, ["on", "roles"]) | ({"roles": True} if args.role_profile else {})
-    natural = "directed" if motif is None or motif._directed or args.signs is not None else "undirected"
+    natural = "directed" if motif is None or inner(motif).directed or args.signs is not None else "undirected"
     graph = session.read(natural, ("directed", "undirected"), **columns_for(motif, args) if motif else {})
     saved = None if motif else saved_settings(session, function)
     motif = motif or Motif.named("acyclic" if graph.kind == "directed" else "triangle")
     settings: dict[str, Any] = {"motif": motif, "roles": False, **(saved or {}), **asked}
-    size = settings["motif"]._size
+    size = inner(settings["motif"]).size
     order = item_order(settings.setdefault("on", "edges" if size == 3 else "triangles"), size)
     _check_graphml(args, order)
     if args.role_profile and order == 3:
@@ -110,7 +111,7 @@ def _check_graphml(args: Namespace, order: int) -> None:
 
 
 def side_of(result: Decomposition) -> str | None:
-    side = getattr(result._job, "side", None)
+    side = getattr(inner(result).job, "side", None)
     return None if side is None else SIDES[side]
 
 
@@ -119,15 +120,15 @@ def _highest(result: Decomposition) -> float:
 
 
 def _instance_noun(result: Decomposition) -> str:
-    motif = getattr(result._job, "motif", None)
+    motif = getattr(inner(result).job, "motif", None)
     if motif is None:
         return "butterfly" if result.graph.kind == "bipartite" else "edge"
-    return "motif" if result._job.name == "quark" else motif_title(motif)
+    return "motif" if inner(result).job.name == "quark" else motif_title(motif)
 
 
 def _instances(result: Decomposition) -> str:
     noun = _instance_noun(result)
-    which = f" ({motif_title(result._job.motif)})" if noun == "motif" else ""  # type: ignore[attr-defined]
+    which = f" ({motif_title(inner(result).job.motif)})" if noun == "motif" else ""  # type: ignore[attr-defined]
     return counted(result.num_motifs, noun) + which
 
 

@@ -7,7 +7,7 @@ from inspect import signature
 
 from .. import generate
 from ..errors import InputError
-from ..graphs.base import counted
+from ..wording import counted
 from .destinations import Destinations, is_graphml
 from .session import given
 

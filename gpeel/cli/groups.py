@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Frame, to_host
-from ..decompositions.tip import SIDES
 from ..errors import InputError
 from ..frames import to_pandas
 from ..graphs import BaseGraph
-from ..graphs.base import counted
 from ..hierarchy import Hierarchy
+from ..methods.tip import SIDES
+from ..records import inner
+from ..wording import counted
 from .flags import DEFAULT_TOP
 from .session import Session, given
 from .terminal import figure, flag
@@ -37,14 +38,14 @@ def check_choice_of_groups(args: Namespace) -> None:
 def find_node(graph: BaseGraph, name: str, side: str | None) -> str | None:
     """The side that has the node, trying `side` first; None if the graph has no sides."""
     if graph.kind != "bipartite":
-        graph._locate(name)
+        inner(graph).locate(name)
         return None
     first = SIDES.index(side or "left")
     try:
-        graph._locate(name, first)
+        inner(graph).locate(name, first)
     except InputError as error:
         try:
-            graph._locate(name, 1 - first)
+            inner(graph).locate(name, 1 - first)
         except InputError as other:
             raise InputError(f"{error}; and {other}") from None
         return SIDES[1 - first]
@@ -72,7 +73,7 @@ class Groups:
         """A heading, and the ids."""
         args, hierarchy = self._args, self.hierarchy
         if args.group:
-            return "Chosen groups", hierarchy._checked([min(id, 2**62) for id in args.group]).tolist()
+            return "Chosen groups", inner(hierarchy).checked([min(id, 2**62) for id in args.group]).tolist()
         if args.node:
             ids = dict.fromkeys(id for name in args.node for id in self._innermost_with(name))
             return f"Innermost groups with {' or '.join(args.node)}", list(ids)
@@ -81,7 +82,7 @@ class Groups:
             leaves = leaves.sort_values(["density", "nodes", "id"], ascending=[False, False, True])
             return f"Densest leaves, of {len(leaves):,}", leaves["id"].tolist()[: self._count]
         ids = to_pandas(hierarchy.top(self._count))["id"].tolist()
-        if ids or not self._count or hierarchy._k[0] == 0:
+        if ids or not self._count or inner(hierarchy).k[0] == 0:
             return "Best groups", list(ids)
         return "No smaller group stands out: the whole graph is one group", [0]
 
@@ -140,12 +141,12 @@ class Groups:
 
         Returns whether any members were left out.
         """
-        ks, args, console = self.hierarchy._k, self._args, self._session.console
+        ks, args, console = inner(self.hierarchy).k, self._args, self._session.console
         peak = int(ks.argmax())
         if args.node or args.group or _wants_leaves(args) or any(ks[id] == ks[peak] for id in shown):
             return False
         (row,) = self._rows([peak])
-        ends = self.hierarchy._tree.ends
+        ends = inner(self.hierarchy).tree.ends
         around = [f", inside group {rank}" for rank, id in enumerate(shown, 1) if id < peak < int(ends[id])]
         console.line()
         console.line(f"Tightest group, with the highest k{''.join(around)}")
@@ -156,16 +157,18 @@ class Groups:
         return cut
 
     def _rows(self, ids: list[int]) -> list[Any]:
-        return list(to_pandas(self.hierarchy._rows(self.hierarchy._items.xp.asarray(ids))).itertuples())
+        return list(
+            to_pandas(inner(self.hierarchy).rows(inner(self.hierarchy).items.xp.asarray(ids))).itertuples()
+        )
 
     def _name_members(self, id: int, indent: str) -> bool:
         """Returns whether any were left out."""
         if not self._args.names:
             return False
         group = self.hierarchy.subgraph(id)
-        degrees, limit, cut = to_host(group._adjacency.degrees), self._args.names, False
+        degrees, limit, cut = to_host(inner(group).adjacency.degrees), self._args.names, False
         titles = ("left:  ", "right: ") if group.kind == "bipartite" else ("",)
-        for title, side in zip(titles, group._sides, strict=True):
+        for title, side in zip(titles, inner(group).sides, strict=True):
             own, degrees = degrees[: len(side)], degrees[len(side) :]
             names = [_quoted(name) for name in side.display(np.argsort(-own, kind="stable")[:limit])]
             if len(side) > limit:

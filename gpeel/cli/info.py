@@ -11,8 +11,8 @@ from .. import __version__
 from ..backends import BACKENDS, Backend
 from ..backends.choice import proven_backend
 from ..errors import BackendError
-from ..graphs.base import counted
 from ..machine import format_bytes, free_host_memory, usable_cores
+from ..wording import counted
 from .terminal import Console
 
 _REQUIRED = ("numpy", "pandas", "pyarrow", "scipy")

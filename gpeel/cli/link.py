@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Frame
-from ..decompositions import linking
-from ..decompositions.result import Decomposition
 from ..errors import InputError
 from ..hierarchy import Hierarchy, phd_score, phd_votes
+from ..methods import linking
+from ..records import inner
+from ..results.decomposition import Decomposition
 from .decompose import decompose, finish_bounds, side_of, why_no_group, write_numbers
 from .groups import Groups
 from .results import start, write_views
@@ -36,7 +37,7 @@ def _run(session: Session, args: Namespace) -> None:
         return
     linked = _Linking(session, tips)
     groups = Groups(session, lambda: linked.best, side_of(tips))
-    write_numbers(session, tips, subgraph=lambda: groups.hierarchy._own.astype(np.int64))
+    write_numbers(session, tips, subgraph=lambda: inner(groups.hierarchy).own.astype(np.int64))
     session.files.tables(
         {
             **groups.tables(),

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ..decompositions.motifs import Motif
 from ..errors import InputError
-from ..graphs.build import SIGNS
+from ..graphs.record import SIGNS
+from ..motifs import Motif
+from ..records import inner
 
 
 def motif_of(args: Namespace) -> Motif | None:
@@ -24,21 +25,23 @@ def motif_of(args: Namespace) -> Motif | None:
 
 def columns_for(motif: Motif, args: Namespace) -> dict[str, bool]:
     """A motif with signs or edge labels reads the file's usual column for them, unless one was named."""
-    if not motif._labelled_edges or args.signs is not None or args.edge_labels is not None:
+    pattern = inner(motif)
+    if not pattern.labelled_edges or args.signs is not None or args.edge_labels is not None:
         return {}
-    return {"signs" if motif._directed and set(motif._arcs.values()) <= set(SIGNS) else "edge_labels": True}
+    return {"signs" if pattern.directed and set(pattern.arcs.values()) <= set(SIGNS) else "edge_labels": True}
 
 
 def motif_title(motif: Motif) -> str:
     """As it would be typed."""
-    if motif._title:
-        return motif._title
-    labels = f" with labels {','.join(map(str, motif._node_labels))}" if motif._node_labels else ""
-    if not motif._directed and not motif._labelled_edges:
-        return ("triangle" if motif._size == 3 else "4-clique") + labels
+    pattern = inner(motif)
+    if pattern.title:
+        return pattern.title
+    labels = f" with labels {','.join(map(str, pattern.node_labels))}" if pattern.node_labels else ""
+    if not pattern.directed and not pattern.labelled_edges:
+        return ("triangle" if pattern.size == 3 else "4-clique") + labels
     arcs = [
-        f"{motif._names[a]}:{motif._names[b]}" + f":{label}" * motif._labelled_edges
-        for (a, b), label in motif._arcs.items()
-        if motif._directed or a < b
+        f"{pattern.names[a]}:{pattern.names[b]}" + f":{label}" * pattern.labelled_edges
+        for (a, b), label in pattern.arcs.items()
+        if pattern.directed or a < b
     ]
     return ",".join(arcs) + labels

@@ -9,11 +9,12 @@ from typing import Any
 
 import gpeel
 
-from ..decompositions.motifs import ITEMS
-from ..decompositions.tip import SIDES
 from ..errors import InexactError, InputError
 from ..graphs import BaseGraph
-from ..graphs.base import counted
+from ..methods.tip import SIDES
+from ..motifs import ITEMS
+from ..records import inner
+from ..wording import counted
 from . import flags
 from .groups import check_choice_of_groups, find_node
 from .session import Session, given
@@ -32,13 +33,13 @@ def start(args: Namespace) -> Session:
 
 def saved_settings(session: Session, function: str) -> dict[str, Any] | None:
     """The arguments with which `function` gives the result in FILE, if it can."""
-    job = getattr(session.saved, "_job", None)
+    job = None if session.saved is None else inner(session.saved).job
     if job is None or job.name != function:
         return None
     if function == "tip":
         return {"side": SIDES[job.side]}
     if function == "nucleus":
-        return {"r": job.order, "s": job.motif._size}
+        return {"r": job.order, "s": inner(job.motif).size}
     if function == "quark":
         return {"motif": job.motif, "on": ITEMS[job.order - 1], "roles": job.roles}
     return {"weighted": job.weighted} if function == "core" else {}
@@ -63,7 +64,7 @@ def obtain(session: Session, function: str, graph: BaseGraph, settings: dict[str
 
 
 def _alike(a: Any, b: Any) -> bool:
-    return bool(a._to_json() == b._to_json() if isinstance(a, gpeel.Motif) else a == b)
+    return bool(inner(a).to_json() == inner(b).to_json() if isinstance(a, gpeel.Motif) else a == b)
 
 
 def finish_inexact(session: Session, result: Any, written: tuple[str, ...]) -> None:

@@ -22,7 +22,8 @@ from ..backends.choice import is_absent, proven_backend
 from ..engine.run import BYTES_PER_ITEM
 from ..errors import BackendError, GpeelError
 from ..frames import to_pandas
-from ..graphs.base import counted
+from ..records import inner
+from ..wording import counted
 from .terminal import Console
 
 _CLIQUE, _BICLIQUE = 6, (4, 5)
@@ -113,7 +114,7 @@ def _ways(reference: Any) -> Iterator[dict[str, Any]]:
         return
     for method in ("peel", "hindex"):
         yield {"method": method}
-        if result._job.name not in ("core", "dcore"):  # these store no instances
+        if inner(result).job.name not in ("core", "dcore"):  # these store no instances
             yield {"method": method, "memory_limit": BYTES_PER_ITEM * len(result)}
 
 

@@ -16,9 +16,10 @@ import gpeel
 from ..engine import Run
 from ..errors import InputError
 from ..graphs import BaseGraph, DiGraph
-from ..graphs.base import counted
 from ..graphs.columns import is_text
 from ..io import read_graph
+from ..records import inner
+from ..wording import counted
 from . import flags
 from .destinations import Destinations
 from .terminal import flag, in_flags
@@ -117,7 +118,7 @@ class Session(ExitStack):
 
     def _describe(self, graph: BaseGraph) -> None:
         name = "standard input" if self.args.file == "-" else self.args.file
-        facts = graph._facts()
+        facts = inner(graph).facts()
         dropped = [fact.removesuffix(" dropped") for fact in facts if fact.endswith(" dropped")]
         self.console.fact("Graph", f"{name}: {', '.join([graph.kind, *facts[: len(facts) - len(dropped)]])}")
         source = in_flags(graph.source or "a graph in memory")
@@ -155,7 +156,7 @@ def _holds_a_result(file: str) -> bool:
 
 def _looks_like_one_set(graph: BaseGraph) -> bool:
     """Whether two sides share most of their labels. Numbers do that by chance, and text does not."""
-    labels = [side.labels for side in graph._sides]
+    labels = [side.labels for side in inner(graph).sides]
     if len(labels) == 1 or not all(map(is_text, labels)):
         return False
     smaller, larger = sorted(labels, key=len)

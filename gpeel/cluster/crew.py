@@ -7,16 +7,18 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import CancelledError, wait
 from contextlib import suppress
-from copy import copy
+from dataclasses import replace
 from typing import Any, Self, TypeVar
 from uuid import uuid4
 from weakref import WeakSet
+
+import numpy as np
 
 from .. import __version__
 from ..arrays import Array, to_host
 from ..engine import Run, Share
 from ..errors import BackendError, GpeelError, MemoryLimitError
-from ..graphs import BaseGraph
+from ..graphs import GraphRecord
 from ..graphs.nodes import Nodes
 from .worker import Lost, Seat, on_seat, open_run, seat_key
 
@@ -29,24 +31,26 @@ MOST_LOSSES = 3
 T = TypeVar("T")
 
 
-def on_shares(graph: BaseGraph, run: Run, count: Callable[[BaseGraph, Run, Share], Array]) -> list[Array]:
+def on_shares(graph: GraphRecord, run: Run, count: Callable[[GraphRecord, Run, Share], Array]) -> list[Array]:
     """What `count` gives for each worker's share of a graph."""
     with Crew(graph, run) as crew:
         return crew.attempt(lambda: crew.map(_count, [(count, share) for share in crew.shares]))
 
 
-def _count(seat: Seat, count: Callable[[BaseGraph, Run, Share], Array], share: Share) -> Array:
+def _count(seat: Seat, count: Callable[[GraphRecord, Run, Share], Array], share: Share) -> Array:
     return to_host(count(seat.graph, seat.run, share))
 
 
 class Crew:
     """`prepare` gives the workers their state. It runs before the first step, and again after every loss."""
 
-    def __init__(self, graph: BaseGraph, run: Run, prepare: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, graph: GraphRecord, run: Run, prepare: Callable[[], None] = lambda: None) -> None:
         self._client, self._run, self._prepare = run.client, run, prepare
         # The user's labels stay here.
-        self._graph = copy(graph)
-        self._graph._sides = tuple(Nodes(range(len(side))) for side in graph._sides)
+        sides = tuple(Nodes(range(len(side))) for side in graph.sides)
+        self._graph = replace(
+            graph, adjacency=graph.on(np), sides=sides, node_classes=to_host(graph.node_classes)
+        )
         self._names: dict[str, str] = {}  # each worker's address, and its seat's name
         self._seats: list[Any] = []
         # A traceback can keep any future alive, and with it what it stands for on a worker.

@@ -14,8 +14,9 @@ from ..arrays import Array, distinct, largest, move, to_host
 from ..engine import Forest, Run, Share
 from ..engine.forest import Components
 from ..engine.job import PeelingJob
-from ..engine.schedules import HIndex
 from ..engine.structure import check_count
+from ..graphs import graph_of
+from ..schedules.hindex import HIndex
 from .crew import Crew
 from .worker import Seat
 
@@ -69,8 +70,8 @@ class Part:
         self.iteration: Any = None
 
 
-def _build(seat: Seat, kind: type[PeelingJob], parameters: dict[str, Any], share: Share) -> Built:
-    seat.held = part = Part(kind(seat.graph, **parameters), seat.run, share)
+def _build(seat: Seat, kind: type[PeelingJob], arguments: list[Any], share: Share) -> Built:
+    seat.held = part = Part(kind(graph_of(seat.graph), *arguments), seat.run, share)
     structure = part.structure
     items = seat.run.xp.flatnonzero(part.owned & (structure.support > 0))
     return Built(
@@ -121,8 +122,8 @@ def _span(seat: Seat, ranks: Array) -> tuple[Array, Array, Array]:
 
 
 def _build_all(crew: Crew, job: PeelingJob) -> list[Built]:
-    parameters = {name: getattr(job, name) for name in job.parameters()}
-    return crew.map(_build, [(type(job), parameters, share) for share in crew.shares])
+    arguments = list(job.arguments().values())
+    return crew.map(_build, [(type(job), arguments, share) for share in crew.shares])
 
 
 class SharedRounds:

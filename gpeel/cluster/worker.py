@@ -13,7 +13,7 @@ import numpy as np
 from .. import __version__
 from ..engine import Run
 from ..errors import BackendError
-from ..graphs import BaseGraph
+from ..graphs import GraphRecord
 
 # Dask pauses a worker at this share of its memory limit.
 PAUSE_SHARE = 0.8
@@ -31,7 +31,7 @@ class Seat:
     """
 
     name: str
-    graph: BaseGraph
+    graph: GraphRecord
     options: dict[str, Any]
     run: Any = None
     held: Any = None
@@ -66,12 +66,12 @@ def open_run(seat: Seat, version: str) -> tuple[str, str]:
 
     run.backend.tick = stop_if_released
     # Arrays from the network are views of one buffer, at any offset.
-    adjacency = seat.graph._adjacency
+    adjacency = seat.graph.adjacency
     arrays = {field.name: getattr(adjacency, field.name) for field in fields(adjacency)}
     aligned = {
         name: np.require(array, None, ["A", "C"]) for name, array in arrays.items() if array is not None
     }
-    seat.graph._adjacency = replace(adjacency, **aligned)
+    seat.graph.adjacency = replace(adjacency, **aligned)
     return run.backend.name, run.method
 
 

@@ -1,9 +1,8 @@
-"""The one engine: structures of items and instances, the two schedules, and the forest."""
+"""What every method and schedule shares: a run and its options, jobs, items, structures and the forest."""
 
 from .forest import Forest
 from .options import CountOptions, Options
 from .run import Run, running
-from .schedules import Outcome, solve
 from .structure import WHOLE, BloomStructure, Share, Structure
 
 __all__ = [
@@ -12,10 +11,8 @@ __all__ = [
     "CountOptions",
     "Forest",
     "Options",
-    "Outcome",
     "Run",
     "Share",
     "Structure",
     "running",
-    "solve",
 ]

@@ -31,7 +31,7 @@ def ranks_of(numbers: Array) -> Array:
 
 
 class Forest:
-    """See kernels/forest.h. Levels are int32 and at least 1."""
+    """See kernels/hierarchy/forest.h. Levels are int32 and at least 1."""
 
     def __init__(self, run: Run, size: int) -> None:
         self._run = run

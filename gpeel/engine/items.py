@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, Namespace, distinct, pack, to_host
 from ..frames import frame_library, to_pandas
-from ..graphs import BaseGraph
+from ..graphs import GraphRecord
 from ..graphs.adjacency import Adjacency
 from ..graphs.nodes import take
 
@@ -19,22 +18,16 @@ from ..graphs.nodes import take
 class Items:
     """Item i is clique i // orbits in role i % orbits. Node ids are the adjacency's."""
 
-    graph: BaseGraph
+    graph: GraphRecord
     xp: Namespace
     order: int  # nodes in each: 1, 2 or 3
     side: int | None = None  # for nodes of one side of a bipartite graph
-    triangles: Array = None  # sorted keys: see triangle_key in kernels/motif.h
+    triangles: Array = None  # sorted keys: see triangle_key in kernels/counting/motif.h
     roles: tuple[str, ...] = ()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "xp": self.xp.__name__}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, xp=import_module(state["xp"]))
 
     @property
     def adjacency(self) -> Adjacency:
-        return self.graph._on(self.xp)
+        return self.graph.on(self.xp)
 
     @property
     def orbits(self) -> int:
@@ -42,11 +35,11 @@ class Items:
 
     @property
     def first_node(self) -> int:
-        return len(self.graph._sides[0]) if self.side else 0
+        return len(self.graph.sides[0]) if self.side else 0
 
     def __len__(self) -> int:
         if self.order == 1:
-            return len(self.graph._sides[self.side or 0]) * self.orbits
+            return len(self.graph.sides[self.side or 0]) * self.orbits
         return (self.adjacency.num_pairs if self.order == 2 else len(self.triangles)) * self.orbits
 
     def _cliques(self, ids: Array) -> Array:
@@ -99,7 +92,7 @@ class Items:
             columns = labelled(graph, "node", self.side or 0, nodes[0] - self.first_node)
         elif graph.kind == "bipartite":
             columns = labelled(graph, "left", 0, nodes[0]) | labelled(
-                graph, "right", 1, nodes[1] - len(graph._sides[0])
+                graph, "right", 1, nodes[1] - len(graph.sides[0])
             )
         elif self.order == 2:
             if graph.kind == "directed":
@@ -115,8 +108,8 @@ class Items:
         return columns
 
 
-def labelled(graph: BaseGraph, column: str, side: int, ids: Array) -> dict[str, Any]:
-    nodes = graph._sides[side]
+def labelled(graph: GraphRecord, column: str, side: int, ids: Array) -> dict[str, Any]:
+    nodes = graph.sides[side]
     if nodes.names is None:
         return {column: nodes.labels_of(ids)}
     return {
@@ -130,13 +123,13 @@ def words(choices: tuple[str, ...], ids: Array, xp: Namespace) -> Any:
     return take(frame_library(xp).Series(list(choices)), ids)
 
 
-def node_columns(graph: BaseGraph, nodes: Array, xp: Namespace) -> dict[str, Any]:
+def node_columns(graph: GraphRecord, nodes: Array, xp: Namespace) -> dict[str, Any]:
     """Sorted node ids as columns: side (if bipartite), node, and name (if there are display names)."""
     if graph.kind != "bipartite":
         return labelled(graph, "node", 0, nodes)
-    left = len(graph._sides[0])
+    left = len(graph.sides[0])
     on_right = nodes >= left
-    parts = [(graph._sides[0], nodes[~on_right]), (graph._sides[1], nodes[on_right] - left)]
+    parts = [(graph.sides[0], nodes[~on_right]), (graph.sides[1], nodes[on_right] - left)]
     columns = {"side": words(("left", "right"), on_right.astype(np.int32), xp)}
     columns["node"] = _stacked([side.labels_of(ids) for side, ids in parts], xp)
     if any(side.names is not None for side, _ in parts):

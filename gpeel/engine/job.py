@@ -7,9 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple
 
-from ..arrays import Array
+from .. import pickles
+from ..arrays import Array, Frame
 from ..backends import Struct, tables
-from ..graphs import BaseGraph
+from ..errors import InputError
+from ..graphs import BaseGraph, GraphRecord
+from ..records import inner
 from .items import Items
 from .run import Run
 from .structure import WHOLE, Share, Structure
@@ -25,13 +28,17 @@ class NodeInstances(NamedTuple):
 
 @dataclass
 class Job(ABC):
-    """The fields after `graph` are the job's parameters."""
+    """The fields after `given`, the graph as the user has it, are the job's parameters."""
 
-    graph: BaseGraph
+    given: BaseGraph
 
     name: ClassVar[str]
     kinds: ClassVar[tuple[str, ...]]  # of graph
     shift: ClassVar[int] = 0  # added to every number
+
+    @property
+    def graph(self) -> GraphRecord:
+        return inner(self.given)
 
     @abstractmethod
     def items(self, run: Run) -> Items: ...
@@ -39,9 +46,15 @@ class Job(ABC):
     @abstractmethod
     def node_instances(self, run: Run) -> NodeInstances: ...
 
+    def arguments(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickles.by_arguments(self, self.given, *self.arguments().values())
+
     def parameters(self) -> dict[str, Any]:
-        """The parameters as JSON values, which `from_parameters` takes."""
-        return {name: getattr(self, name) for name in [field.name for field in fields(self)][1:]}
+        """The arguments as JSON values, which `from_parameters` takes."""
+        return self.arguments()
 
     @classmethod
     def from_parameters(cls, graph: BaseGraph, parameters: dict[str, Any]) -> Job:
@@ -68,9 +81,12 @@ class PeelingJob(Job):
     def count_instances(self, support: Array) -> int:
         return int(support.sum()) // self.arity
 
+    def role_profile(self, run: Run, numbers: Array) -> Frame:
+        raise InputError('a role profile needs quark(..., roles=True) with on="edges" or on="nodes"')
 
-def edge_instances(graph: BaseGraph, run: Run) -> NodeInstances:
-    adjacency = graph._on(run.xp)
+
+def edge_instances(graph: GraphRecord, run: Run) -> NodeInstances:
+    adjacency = graph.on(run.xp)
     links = Struct("Links", offsets=adjacency.offsets, others=adjacency.neighbours)
     return listed_instances(run, Structure(links, adjacency.degrees, len(adjacency.neighbours)))
 

@@ -11,14 +11,12 @@ from typing import Any
 from ..backends import open_backend
 from ..backends.choice import BACKENDS, open_host_backend
 from ..errors import InputError, MemoryLimitError
-from ..machine import format_bytes
+from ..machine import TRIFLE, format_bytes
 from .options import METHODS, Options, check_choice, check_client, check_share, check_whole, parse_bytes
 from .progress import Progress
 
 # Without a memory_limit, a job may use this share of what is free when it starts.
 DEFAULT_SHARE = 0.7
-# A need this small is granted without asking the system.
-TRIFLE = 1 << 24
 # What a schedule and the forest keep for each item.
 BYTES_PER_ITEM = 40
 

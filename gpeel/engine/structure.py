@@ -54,7 +54,7 @@ WHOLE = Share()
 
 
 def csr(adjacency: Adjacency) -> Struct:
-    """The graph for the structures of kernels/search.h."""
+    """The graph for the structures of kernels/structures/search.h."""
     names = ("offsets", "neighbours", "pair_ids", "low", "high")
     return Struct("Csr", **{name: getattr(adjacency, name) for name in names})
 

@@ -3,9 +3,9 @@
 The same arguments and seed give the same edges. Nodes are numbered from 0; those with no edge are left out.
 """
 
-from ._planted import Planted, planted
-from ._rmat import rmat
-from ._scale_free import scale_free
-from ._skewed import skewed_bipartite
+from .attachment import scale_free
+from .planted_groups import Planted, planted
+from .power_law import skewed_bipartite
+from .recursive_matrix import rmat
 
 __all__ = ["Planted", "planted", "rmat", "scale_free", "skewed_bipartite"]

@@ -1,6 +1,16 @@
 """Graphs as CSR arrays that keep the user's labels."""
 
-from .base import BaseGraph
-from .classes import BipartiteGraph, DiGraph, Graph, as_graph
+from .base import BaseGraph, subgraph_of
+from .classes import BipartiteGraph, DiGraph, Graph, as_graph, graph_of
+from .record import GraphRecord
 
-__all__ = ["BaseGraph", "BipartiteGraph", "DiGraph", "Graph", "as_graph"]
+__all__ = [
+    "BaseGraph",
+    "BipartiteGraph",
+    "DiGraph",
+    "Graph",
+    "GraphRecord",
+    "as_graph",
+    "graph_of",
+    "subgraph_of",
+]

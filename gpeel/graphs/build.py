@@ -1,9 +1,8 @@
-"""From an `EdgeList` to the parts of a simple graph."""
+"""From an `EdgeList` to a simple graph."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,27 +26,15 @@ from .columns import (
 )
 from .encoding import encode
 from .nodes import Nodes, take
+from .record import SIGNS, GraphRecord
 from .repeats import LABEL_RULES, WEIGHT_RULES, Repeats, check_rule
 from .sources import WEIGHT, EdgeList
 from .weights import as_weights
 
-SIGNS = ("+", "-")
 _LOW_WORD = 0xFFFFFFFF
 
 
-@dataclass(frozen=True)
-class Parts:
-    adjacency: Adjacency
-    sides: tuple[Nodes, ...]
-    node_classes: Array | None = None
-    node_label_names: tuple[Any, ...] = ()
-    edge_label_names: tuple[Any, ...] = ()
-    weights_problem: str | None = None  # why weights that came with the input cannot be used
-    dropped_loops: int = 0
-    dropped_repeats: int = 0
-
-
-def bipartite_parts(edges: EdgeList, extras: Sequence[Any], names: Sequence[Any]) -> Parts:
+def build_bipartite(edges: EdgeList, extras: Sequence[Any], names: Sequence[Any]) -> GraphRecord:
     xp = memory_of(*edges.ends)
     titles = ("left", "right")
 
@@ -62,12 +49,15 @@ def bipartite_parts(edges: EdgeList, extras: Sequence[Any], names: Sequence[Any]
     low, high = halves(_distinct_in_place(keys))
     repeats = len(keys) - len(low)
     del keys
-    return Parts(
-        Adjacency.from_pairs(low, high, len(left) + len(right)), (left, right), dropped_repeats=repeats
+    return GraphRecord(
+        "bipartite",
+        Adjacency.from_pairs(low, high, len(left) + len(right)),
+        (left, right),
+        dropped_repeats=repeats,
     )
 
 
-def one_mode_parts(
+def build_one_mode(
     edges: EdgeList,
     *,
     directed: bool,
@@ -78,7 +68,7 @@ def one_mode_parts(
     nodes: Any,
     names: Any,
     rule: str,
-) -> Parts:
+) -> GraphRecord:
     labelled = signs is not None or edge_labels is not None
     check_rule(rule, LABEL_RULES if directed else WEIGHT_RULES + ("drop",) * labelled)
     xp = memory_of(*edges.ends)
@@ -138,7 +128,8 @@ def one_mode_parts(
         low, high, len(side), forward=forward, backward=backward, weights=kept_weights
     )
     classes, class_names = _node_classes(labels, edges.per_node(node_labels, "node_labels"), xp)
-    return Parts(adjacency, (side,), classes, class_names, label_names, problem, loops, dropped)
+    kind = "directed" if directed else "undirected"
+    return GraphRecord(kind, adjacency, (side,), classes, class_names, label_names, problem, loops, dropped)
 
 
 def _distinct_in_place(keys: Array) -> Array:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
-from ..arrays import namespace
 from ..errors import InputError
-from .base import BaseGraph
-from .build import Parts, bipartite_parts, one_mode_parts
+from ..records import wrap
+from .base import BaseGraph, G
+from .build import build_bipartite, build_one_mode
+from .record import GraphRecord
 from .sources import edge_list, own_kinds
 
 
@@ -54,7 +55,7 @@ class Graph(BaseGraph):
         columns: Any = None,
         duplicates: str = "error",
     ) -> None:
-        parts = one_mode_parts(
+        self._record = build_one_mode(
             edge_list(edges, columns, bipartite=False, picked=(weights, edge_labels)),
             directed=False,
             weights=weights,
@@ -64,7 +65,6 @@ class Graph(BaseGraph):
             names=names,
             rule=duplicates,
         )
-        self._adopt(parts)
 
 
 class DiGraph(BaseGraph):
@@ -98,7 +98,7 @@ class DiGraph(BaseGraph):
         columns: Any = None,
         duplicates: str = "error",
     ) -> None:
-        parts = one_mode_parts(
+        self._record = build_one_mode(
             edge_list(edges, columns, bipartite=False, picked=(signs, edge_labels)),
             directed=True,
             signs=signs,
@@ -108,21 +108,12 @@ class DiGraph(BaseGraph):
             names=names,
             rule=duplicates,
         )
-        self._adopt(parts)
-
-    @property
-    def num_edges(self) -> int:
-        """The number of arcs: a reciprocal pair is two."""
-        forward, backward = self._adjacency.forward, self._adjacency.backward
-        xp = namespace(forward)
-        return int(xp.count_nonzero(forward)) + int(xp.count_nonzero(backward))
 
     def to_undirected(self) -> Graph:
         """The graph without directions, signs or edge labels. It shares this one's memory."""
-        adjacency = replace(self._adjacency, forward=None, backward=None)
-        graph = Graph._from_parts(Parts(adjacency, self._sides, self._node_classes, self._node_label_names))
-        graph.source, graph._path, graph._inputs = self.source, self._path, self._inputs
-        return graph
+        adjacency = replace(self._record.adjacency, forward=None, backward=None)
+        plain = {"edge_label_names": (), "weights_problem": None, "dropped_loops": 0, "dropped_repeats": 0}
+        return wrap(Graph, replace(self._record, kind="undirected", adjacency=adjacency, **plain))  # type: ignore[arg-type]
 
 
 class BipartiteGraph(BaseGraph):
@@ -159,20 +150,23 @@ class BipartiteGraph(BaseGraph):
         columns: Any = None,
     ) -> None:
         listed = edge_list(edges, columns, bipartite=True)
-        self._adopt(bipartite_parts(listed, (left, right), (left_names, right_names)))
+        self._record = build_bipartite(listed, (left, right), (left_names, right_names))
 
     @property
     def num_left(self) -> int:
-        return len(self._sides[0])
+        return len(self._record.sides[0])
 
     @property
     def num_right(self) -> int:
-        return len(self._sides[1])
+        return len(self._record.sides[1])
 
-
-G = TypeVar("G", bound=BaseGraph)
 
 _ARTICLES = {"undirected": "an undirected", "directed": "a directed", "bipartite": "a bipartite"}
+
+
+def graph_of(record: GraphRecord) -> BaseGraph:
+    kinds: dict[str, type[BaseGraph]] = {kind.kind: kind for kind in (Graph, DiGraph, BipartiteGraph)}
+    return wrap(kinds[record.kind], record)
 
 
 def as_graph(data: Any, kinds: tuple[type[G], ...], job: str) -> G:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from html import escape
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,19 +13,16 @@ from ..arrays import Array, Frame, histogram, move, namespace, pack
 from ..errors import BackendError, InputError
 from ..frames import frame_library, is_cudf, make_frame
 from .adjacency import Adjacency
-from .build import SIGNS
 from .columns import alike, as_column, as_list, as_text, is_series, is_text, objects
 from .nodes import take
-
-if TYPE_CHECKING:
-    from .base import BaseGraph
+from .record import SIGNS, GraphRecord
 
 _PREVIEW_ROWS = 5
 # The classes of a table in which a notebook leaves "$x$" as text.
 NOT_TYPESET = "tex2jax_ignore mathjax_ignore"
 
 
-def _edges(graph: BaseGraph, adjacency: Adjacency, stop: int | None = None) -> tuple[Array, Array, Any]:
+def _edges(graph: GraphRecord, adjacency: Adjacency, stop: int | None = None) -> tuple[Array, Array, Any]:
     """The two ends and the code of each edge among the first `stop` pairs, sorted."""
     low, high = adjacency.low[:stop], adjacency.high[:stop]
     if adjacency.forward is None or adjacency.backward is None:
@@ -48,27 +45,27 @@ def _looked_up(table: Any, ids: Array) -> Any:
 
 
 def _edge_values(
-    graph: BaseGraph, adjacency: Adjacency, codes: Any, stop: int | None = None
+    graph: GraphRecord, adjacency: Adjacency, codes: Any, stop: int | None = None
 ) -> dict[str, Any]:
     values = {} if adjacency.weights is None else {"weight": adjacency.weights[:stop].copy()}
-    if graph._edge_label_names:
-        title = "sign" if graph.kind == "directed" and graph._edge_label_names == SIGNS else "label"
-        values[title] = _looked_up(as_column(graph._edge_label_names, title), codes - 1)
+    if graph.edge_label_names:
+        title = "sign" if graph.kind == "directed" and graph.edge_label_names == SIGNS else "label"
+        values[title] = _looked_up(as_column(graph.edge_label_names, title), codes - 1)
     return values
 
 
-def _edge_columns(graph: BaseGraph, stop: int | None = None) -> dict[str, Any]:
-    u, v, codes = _edges(graph, graph._adjacency, stop)
-    first, last = graph._sides[0], graph._sides[-1]
+def _edge_columns(graph: GraphRecord, stop: int | None = None) -> dict[str, Any]:
+    u, v, codes = _edges(graph, graph.adjacency, stop)
+    first, last = graph.sides[0], graph.sides[-1]
     if graph.kind == "bipartite":
         ends = {"left": first.labels_of(u), "right": last.labels_of(v - len(first))}
     else:
         ends = {"source": first.labels_of(u), "target": last.labels_of(v)}
-    return ends | _edge_values(graph, graph._adjacency, codes, stop)
+    return ends | _edge_values(graph, graph.adjacency, codes, stop)
 
 
-def edge_frame(graph: BaseGraph) -> Frame:
-    return make_frame(_edge_columns(graph), namespace(graph._adjacency.low))
+def edge_frame(graph: GraphRecord) -> Frame:
+    return make_frame(_edge_columns(graph), namespace(graph.adjacency.low))
 
 
 def _joined(columns: list[Any]) -> Any:
@@ -79,25 +76,25 @@ def _joined(columns: list[Any]) -> Any:
     return library.concat([library.Series(column) for column in columns], ignore_index=True)
 
 
-def _node_values(graph: BaseGraph) -> dict[str, Any]:
+def _node_values(graph: GraphRecord) -> dict[str, Any]:
     values = {}
-    if any(side.names is not None for side in graph._sides):
-        values["name"] = _joined([as_text(s.labels) if s.names is None else s.names for s in graph._sides])
-    if graph._node_classes is not None:
-        names = graph._node_label_names
+    if any(side.names is not None for side in graph.sides):
+        values["name"] = _joined([as_text(s.labels) if s.names is None else s.names for s in graph.sides])
+    if graph.node_classes is not None:
+        names = graph.node_label_names
         table = objects([None, *names])
         if all(isinstance(name, str) for name in names):
             table = table.astype("str")
-        values["label"] = _looked_up(table, graph._node_classes + 1)
+        values["label"] = _looked_up(table, graph.node_classes + 1)
     return values
 
 
-def node_frame(graph: BaseGraph) -> Frame:
-    adjacency = graph._adjacency
+def node_frame(graph: GraphRecord) -> Frame:
+    adjacency = graph.adjacency
     xp = namespace(adjacency.low)
-    columns = {"node": _joined([side.labels for side in graph._sides])}
+    columns = {"node": _joined([side.labels for side in graph.sides])}
     if graph.kind == "bipartite":
-        on_right = (xp.arange(graph.num_nodes) >= len(graph._sides[0])).astype(np.int32)
+        on_right = (xp.arange(graph.num_nodes) >= len(graph.sides[0])).astype(np.int32)
         columns["side"] = _looked_up(as_column(["left", "right"], "side"), on_right)
     columns |= _node_values(graph)
     if graph.kind == "directed":
@@ -108,7 +105,7 @@ def node_frame(graph: BaseGraph) -> Frame:
     return make_frame(columns, xp)
 
 
-def preview_html(graph: BaseGraph) -> str:
+def preview_html(graph: GraphRecord) -> str:
     columns = _edge_columns(graph, _PREVIEW_ROWS)
     rows = list(zip(*map(as_list, columns.values()), strict=True))[:_PREVIEW_ROWS]
     if graph.num_edges > len(rows):
@@ -135,16 +132,16 @@ def _records(columns: dict[str, Any], size: int) -> list[dict[str, Any]]:
     return records
 
 
-def to_networkx(graph: BaseGraph) -> Any:
+def to_networkx(graph: GraphRecord) -> Any:
     nx = _library("networkx", "run pip install networkx")
-    sides = [as_list(side.labels) for side in graph._sides]
+    sides = [as_list(side.labels) for side in graph.sides]
     attributes = _node_values(graph)
     if graph.kind == "bipartite":
         attributes["bipartite"] = np.repeat([0, 1], [len(side) for side in sides])
         if not set(sides[0]).isdisjoint(sides[1]):
             sides = [[("left", label) for label in sides[0]], [("right", label) for label in sides[1]]]
     nodes = objects([label for side in sides for label in side])
-    adjacency = graph._on(np)
+    adjacency = graph.on(np)
     u, v, codes = _edges(graph, adjacency)
     records = _records(_edge_values(graph, adjacency, codes), len(u))
     result = nx.DiGraph() if graph.kind == "directed" else nx.Graph()
@@ -153,30 +150,30 @@ def to_networkx(graph: BaseGraph) -> Any:
     return result
 
 
-def to_scipy(graph: BaseGraph) -> Any:
+def to_scipy(graph: GraphRecord) -> Any:
     from scipy.sparse import csr_array
 
-    adjacency, size = graph._on(np), graph.num_nodes
+    adjacency, size = graph.on(np), graph.num_nodes
     u, v, codes = _edges(graph, adjacency)
     values = np.ones(len(u), dtype=np.int64) if adjacency.weights is None else adjacency.weights
     if graph.kind == "undirected":
         arrays = values[adjacency.pair_ids], adjacency.neighbours.copy(), adjacency.offsets.copy()
         return csr_array(arrays, shape=(size, size))
     if graph.kind == "bipartite":
-        left = len(graph._sides[0])
+        left = len(graph.sides[0])
         return csr_array((values, (u, v - left)), shape=(left, size - left))
-    if graph._edge_label_names == SIGNS:
+    if graph.edge_label_names == SIGNS:
         values[codes == 2] = -1
     return csr_array((values, (u, v)), shape=(size, size))
 
 
-def to_cugraph(graph: BaseGraph) -> Any:
+def to_cugraph(graph: GraphRecord) -> Any:
     install = 'run pip install "gpeel[cuda12]" (or cuda13) on a machine with an NVIDIA GPU'
     cugraph, cudf, xp = (_library(name, install) for name in ("cugraph", "cudf", "cupy"))
-    labels = xp.arange(graph.num_nodes) if graph.kind == "bipartite" else graph._sides[0].labels
+    labels = xp.arange(graph.num_nodes) if graph.kind == "bipartite" else graph.sides[0].labels
     if is_series(labels) and not is_text(labels):
         raise InputError("cuGraph holds nodes that are all integers or all text; relabel them first")
-    adjacency = graph._on(xp)
+    adjacency = graph.on(xp)
     u, v, _ = _edges(graph, adjacency)
     nodes = cudf.Series(labels if is_series(labels) else move(labels, xp))
     edges = cudf.DataFrame({"source": take(nodes, u), "target": take(nodes, v)})

@@ -1,4 +1,4 @@
-"""A graph as a JSON header and plain arrays, for saving without pickle; and its fingerprint."""
+"""A graph as a JSON header and plain arrays, for saving; as plain values, for pickling; and its fingerprint."""
 
 from __future__ import annotations
 
@@ -6,39 +6,41 @@ import hashlib
 import json
 from collections.abc import Callable
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, pack, to_host
 from ..errors import InputError
 from .adjacency import Adjacency
-from .build import Parts
 from .columns import alike, as_column, as_labels, is_series, is_text, objects
 from .nodes import Nodes
+from .record import GraphRecord
 from .weights import narrowed
 
-if TYPE_CHECKING:
-    from .base import BaseGraph
-
 _SIDES = {"undirected": 1, "directed": 1, "bipartite": 2}
+_PAIR_ARRAYS = ("low", "high", "forward", "backward", "weights")
+_FACTS = (
+    *("node_label_names", "edge_label_names", "weights_problem"),
+    *("dropped_loops", "dropped_repeats", "source", "path", "inputs"),
+)
 _REVIVE: dict[str, Callable[[Any], Any]] = {
     "bytes": bytes.fromhex,
     "date": date.fromisoformat,
     "datetime": datetime.fromisoformat,
-    "frozenset": lambda items: frozenset(map(_from_json, items)),
+    "frozenset": lambda items: frozenset(map(label_from_json, items)),
 }
 
 
-def _to_json(label: Any, other: Callable[[Any], Any]) -> Any:
+def label_to_json(label: Any, other: Callable[[Any], Any]) -> Any:
     if isinstance(label, np.number | np.bool_):
         label = label.item()
     if label is None or isinstance(label, str | int | float):
         return label
     if isinstance(label, tuple):
-        return [_to_json(item, other) for item in label]
+        return [label_to_json(item, other) for item in label]
     if isinstance(label, frozenset):
-        return {"frozenset": sorted((_to_json(item, other) for item in label), key=json.dumps)}
+        return {"frozenset": sorted((label_to_json(item, other) for item in label), key=json.dumps)}
     if isinstance(label, bytes):
         return {"bytes": label.hex()}
     if isinstance(label, date) and not getattr(label, "nanosecond", 0):
@@ -46,11 +48,11 @@ def _to_json(label: Any, other: Callable[[Any], Any]) -> Any:
     return other(label)
 
 
-def _from_json(value: Any) -> Any:
+def label_from_json(value: Any) -> Any:
     if isinstance(value, dict):
         ((kind, content),) = value.items()
         return _REVIVE[kind](content)
-    return tuple(map(_from_json, value)) if isinstance(value, list) else value
+    return tuple(map(label_from_json, value)) if isinstance(value, list) else value
 
 
 def _refuse(label: Any) -> Any:
@@ -66,7 +68,7 @@ def _column_arrays(name: str, column: Any, other: Callable[[Any], Any]) -> dict[
     if not is_series(column):
         return {name: column}
     if not is_text(column):
-        text = json.dumps([_to_json(label, other) for label in column.tolist()])
+        text = json.dumps([label_to_json(label, other) for label in column.tolist()])
         return {f"{name}_json": np.frombuffer(text.encode(), dtype=np.uint8)}
     import pyarrow as pa
 
@@ -79,7 +81,7 @@ def _column_arrays(name: str, column: Any, other: Callable[[Any], Any]) -> dict[
 
 def _read_column(name: str, arrays: dict[str, Array]) -> Any:
     if f"{name}_json" in arrays:
-        return objects([_from_json(value) for value in json.loads(arrays[f"{name}_json"].tobytes())])
+        return objects([label_from_json(value) for value in json.loads(arrays[f"{name}_json"].tobytes())])
     if f"{name}_text" not in arrays:
         return arrays.get(name)
     import pyarrow as pa
@@ -90,13 +92,13 @@ def _read_column(name: str, arrays: dict[str, Array]) -> Any:
     return as_column(strings, name)
 
 
-def _identity(graph: BaseGraph, other: Callable[[Any], Any]) -> tuple[dict[str, Any], dict[str, Array]]:
+def _identity(graph: GraphRecord, other: Callable[[Any], Any]) -> tuple[dict[str, Any], dict[str, Array]]:
     """Everything that a result depends on."""
-    adjacency = graph._adjacency
+    adjacency = graph.adjacency
     header = {
         "kind": graph.kind,
-        "node_label_names": _to_json(graph._node_label_names, other),
-        "edge_label_names": _to_json(graph._edge_label_names, other),
+        "node_label_names": label_to_json(graph.node_label_names, other),
+        "edge_label_names": label_to_json(graph.edge_label_names, other),
     }
     optional = {
         "low": adjacency.low,
@@ -104,15 +106,15 @@ def _identity(graph: BaseGraph, other: Callable[[Any], Any]) -> tuple[dict[str, 
         "forward": adjacency.forward,
         "backward": adjacency.backward,
         "weights": None if adjacency.weights is None else narrowed(adjacency.weights),
-        "node_classes": graph._node_classes,
+        "node_classes": graph.node_classes,
     }
     arrays = {name: to_host(array) for name, array in optional.items() if array is not None}
-    for i, side in enumerate(graph._sides):
+    for i, side in enumerate(graph.sides):
         arrays |= _column_arrays(f"labels_{i}", side.on_host().labels, other)
     return header, arrays
 
 
-def fingerprint(graph: BaseGraph) -> str:
+def fingerprint(graph: GraphRecord) -> str:
     header, arrays = _identity(graph, lambda label: {"repr": repr(label)})
     digest = hashlib.sha256(json.dumps(header).encode())
     for name, array in arrays.items():
@@ -122,24 +124,24 @@ def fingerprint(graph: BaseGraph) -> str:
     return digest.hexdigest()
 
 
-def to_arrays(graph: BaseGraph) -> tuple[dict[str, Any], dict[str, Array]]:
+def to_arrays(graph: GraphRecord) -> tuple[dict[str, Any], dict[str, Array]]:
     header, arrays = _identity(graph, _refuse)
-    for i, side in enumerate(graph._sides):
+    for i, side in enumerate(graph.sides):
         if side.names is not None:
             arrays |= _column_arrays(f"names_{i}", side.names, _refuse)
     header |= {
         "source": graph.source,
-        "weights_problem": graph._weights_problem,
+        "weights_problem": graph.weights_problem,
         "dropped_loops": graph.dropped_loops,
         "dropped_repeats": graph.dropped_repeats,
     }
     return header, arrays
 
 
-def from_arrays(header: dict[str, Any], arrays: dict[str, Array]) -> Parts:
+def from_arrays(header: dict[str, Any], arrays: dict[str, Array]) -> GraphRecord:
     """The inverse of `to_arrays`. Kernels trust a graph's ids, so every one is checked."""
     try:
-        return _checked_parts(header, arrays)
+        return _checked_record(header, arrays)
     except (KeyError, TypeError, ValueError, AttributeError, IndexError, RecursionError) as error:
         raise InputError(f"the saved graph is damaged ({error}); save it again") from error
 
@@ -158,14 +160,16 @@ def _ids(arrays: dict[str, Array], name: str, size: int, start: int, stop: int) 
     return ids
 
 
-def _checked_parts(header: dict[str, Any], arrays: dict[str, Array]) -> Parts:
+def _checked_record(header: dict[str, Any], arrays: dict[str, Array]) -> GraphRecord:
     kind = header["kind"]
     sides = tuple(
         Nodes(_read_column(f"labels_{i}", arrays), _read_column(f"names_{i}", arrays))
         for i in range(_SIDES[kind])
     )
     _require(all(s.names is None or len(s.names) == len(s) for s in sides), "names do not match nodes")
-    node_names, edge_names = (tuple(_from_json(header[f"{what}_label_names"])) for what in ("node", "edge"))
+    node_names, edge_names = (
+        tuple(label_from_json(header[f"{what}_label_names"])) for what in ("node", "edge")
+    )
     nodes, pairs, first = sum(map(len, sides)), len(arrays["low"]), len(sides[0])
     low, high = (
         _ids(arrays, "low", pairs, 0, first),
@@ -181,7 +185,8 @@ def _checked_parts(header: dict[str, Any], arrays: dict[str, Array]) -> Parts:
     if weights is not None:
         _require(weights.dtype in (np.int64, np.float64) and weights.shape == (pairs,), "weights do not fit")
         _require(((weights > 0) & np.isfinite(weights)).all(), "a weight is not positive")
-    return Parts(
+    return GraphRecord(
+        kind,
         Adjacency.from_pairs(low, high, nodes, weights=weights, **codes),
         sides,
         _ids(arrays, "node_classes", nodes, -1, len(node_names)),
@@ -190,4 +195,20 @@ def _checked_parts(header: dict[str, Any], arrays: dict[str, Array]) -> Parts:
         header["weights_problem"],
         int(header["dropped_loops"]),
         int(header["dropped_repeats"]),
+        header.get("source"),
     )
+
+
+def to_form(graph: GraphRecord) -> dict[str, Any]:
+    """Labels may be of any type. All is on the host, so that the graph unpickles on a machine with no GPU."""
+    form = {name: to_host(getattr(graph.adjacency, name)) for name in _PAIR_ARRAYS}
+    form |= {"sides": [(side.on_host().labels, side.names) for side in graph.sides]}
+    return (
+        form | {"node_classes": to_host(graph.node_classes)} | {name: getattr(graph, name) for name in _FACTS}
+    )
+
+
+def from_form(kind: str, form: dict[str, Any]) -> GraphRecord:
+    sides, arrays = tuple(Nodes(*side) for side in form["sides"]), {name: form[name] for name in _PAIR_ARRAYS}
+    adjacency = Adjacency.from_pairs(num_nodes=sum(map(len, sides)), **arrays)
+    return GraphRecord(kind, adjacency, sides, form["node_classes"], **{name: form[name] for name in _FACTS})

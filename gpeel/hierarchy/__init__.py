@@ -2,5 +2,6 @@
 
 from .hierarchy import Hierarchy
 from .phd import phd_score, phd_votes
+from .record import HierarchyRecord
 
-__all__ = ["Hierarchy", "phd_score", "phd_votes"]
+__all__ = ["Hierarchy", "HierarchyRecord", "phd_score", "phd_votes"]

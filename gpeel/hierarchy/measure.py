@@ -1,4 +1,4 @@
-"""Measures of many subgraphs' node sets at once: see kernels/overlap.h."""
+"""Measures of many subgraphs' node sets at once: see kernels/hierarchy/overlap.h."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ BATCH = 1 << 23
 def measure_sets(job: Job, run: Run, tree: Tree, placements: Array, ids: Array) -> Frame:
     xp, graph = run.xp, job.graph
     motifs, edges = job.node_instances(run), edge_instances(graph, run)
-    labels = graph._node_label_names
+    labels = graph.node_label_names
     run.require("the table of label shares", 8 * len(ids) * len(labels))
     nodes, homes = unpack(placements)
     everything = pack(xp.zeros(graph.num_nodes, dtype=np.int32), xp.arange(graph.num_nodes))
@@ -47,12 +47,12 @@ def measure_sets(job: Job, run: Run, tree: Tree, placements: Array, ids: Array) 
         sets, members = unpack(distinct(keys))
         size[part] = histogram(sets, count)
         offsets = offsets_from(size[part])
-        left[part] = row_sums(members < len(graph._sides[0]), offsets)
+        left[part] = row_sums(members < len(graph.sides[0]), offsets)
         volume[part] = row_sums(motifs.degrees[members], offsets)
         induced[part] = _overlap(run, edges, offsets, members)[0]
         inside[part], touching[part] = _overlap(run, motifs, offsets, members)
         if labels:
-            cells = sets.astype(np.int64) * (len(labels) + 1) + move(graph._node_classes, xp)[members] + 1
+            cells = sets.astype(np.int64) * (len(labels) + 1) + move(graph.node_classes, xp)[members] + 1
             counts[part] = histogram(cells, count * (len(labels) + 1)).reshape(count, -1)
 
     sizes = {"left": left, "right": size - left} if graph.kind == "bipartite" else {}

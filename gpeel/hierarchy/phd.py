@@ -11,7 +11,10 @@ from ..arrays import Array, Frame, move, run_starts, unpack
 from ..engine.items import node_columns, words
 from ..errors import InputError
 from ..frames import column, frame_library, make_frame
+from ..graphs.storage import fingerprint
+from ..records import inner
 from .hierarchy import Hierarchy
+from .record import HierarchyRecord
 from .sizes import possible_edges
 
 Feature: TypeAlias = str | Callable[[Frame], Any]
@@ -43,21 +46,21 @@ def phd_score(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -
 def phd_votes(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -> Frame:
     """Per node: its innermost subgraph, each feature and its points in both hierarchies, and its `vote`."""
     details: dict[str, Array] = {}
-    points, xp = _points(a, b, features, details), a._items.xp
+    points, xp = _points(a, b, features, details), inner(a).items.xp
     first, second = column(points, "a", xp), column(points, "b", xp)
     details |= {"points_a": first, "points_b": second}
     details["vote"] = words(("b", "none", "a"), xp.sign(first - second) + 1, xp)
-    return make_frame(node_columns(a.graph, xp.arange(a.graph.num_nodes), xp) | details, xp)
+    return make_frame(node_columns(inner(a.graph), xp.arange(a.graph.num_nodes), xp) | details, xp)
 
 
 def _points(a: Hierarchy, b: Hierarchy, features: Features | None, details: dict[str, Array] | None) -> Frame:
     if not (isinstance(a, Hierarchy) and isinstance(b, Hierarchy)):
         raise InputError("PHDscore compares two hierarchies; call .hierarchy() on a decomposition to get one")
-    if a.graph is not b.graph and a.graph._fingerprint() != b.graph._fingerprint():
+    if a.graph is not b.graph and fingerprint(inner(a.graph)) != fingerprint(inner(b.graph)):
         raise InputError("PHDscore compares two hierarchies of one graph, and these are of different graphs")
-    chosen, xp = _features(features), a._items.xp
+    chosen, xp = _features(features), inner(a).items.xp
     custom = any(function not in BUILT_IN.values() for function in chosen.values())
-    first, second = (_per_node(hierarchy._exclusive, xp, custom) for hierarchy in (a, b))
+    first, second = (_per_node(inner(hierarchy).exclusive, xp, custom) for hierarchy in (a, b))
     points = make_frame({name: xp.zeros(len(first), dtype=np.int64) for name in "ab"}, xp)
     shown = {"subgraph_a": column(first, "id", xp), "subgraph_b": column(second, "id", xp)}
     for name, function in chosen.items():
@@ -109,20 +112,20 @@ def _values(function: Callable[[Frame], Any], nodes: Frame, name: str, xp: Any) 
     )
 
 
-def _per_node(hierarchy: Hierarchy, xp: Any, named: bool) -> Frame:
+def _per_node(hierarchy: HierarchyRecord, xp: Any, named: bool) -> Frame:
     """Each node's innermost subgraph, with that subgraph's columns."""
-    own_xp, tree = hierarchy._items.xp, hierarchy._tree
-    nodes, homes = unpack(hierarchy._node_placements)
+    own_xp, tree = hierarchy.items.xp, hierarchy.tree
+    nodes, homes = unpack(hierarchy.node_placements)
     last = run_starts(nodes[::-1])[::-1]
     if bool(((homes[1:] >= tree.ends[homes[:-1]]) & ~last[:-1]).any()):
         raise InputError(
-            f"PHDscore needs one innermost subgraph for each node, and this {hierarchy._job.name} hierarchy's "
+            f"PHDscore needs one innermost subgraph for each node, and this {hierarchy.job.name} hierarchy's "
             "subgraphs overlap; use one on nodes, such as tip, core or Weighted Linking"
         )
-    places = own_xp.zeros(hierarchy.graph.num_nodes, dtype=np.int32)
+    places = own_xp.zeros(hierarchy.job.graph.num_nodes, dtype=np.int32)
     places[nodes[last]] = homes[last]
-    columns = hierarchy._columns(places) | {
-        "possible": own_xp.maximum(possible_edges(hierarchy._sizes), 1)[places]
+    columns = hierarchy.columns(places) | {
+        "possible": own_xp.maximum(possible_edges(hierarchy.sizes), 1)[places]
     }
-    names = node_columns(hierarchy.graph, xp.arange(len(places)), xp) if named else {}
+    names = node_columns(hierarchy.job.graph, xp.arange(len(places)), xp) if named else {}
     return make_frame(names | {name: move(values, xp) for name, values in columns.items()}, xp)

@@ -91,9 +91,9 @@ def count_sizes(
     """The columns nodes, edges and, for a bipartite graph, left and right."""
     graph = items.graph
     if graph.kind == "bipartite":
-        cut = int((nodes >> 32 < len(graph._sides[0])).sum())
+        cut = int((nodes >> 32 < len(graph.sides[0])).sum())
         left, right = tree.count_distinct(nodes[:cut]), tree.count_distinct(nodes[cut:])
-        left[0], right[0] = map(len, graph._sides)
+        left[0], right[0] = map(len, graph.sides)
         sizes = {"left": left, "right": right, "nodes": left + right}
     else:
         sizes = {"nodes": tree.count_distinct(nodes)}

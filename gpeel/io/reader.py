@@ -15,11 +15,13 @@ import pyarrow as pa
 
 from ..errors import GpeelError, InputError, MemoryLimitError
 from ..graphs import BipartiteGraph, DiGraph, Graph
-from . import limits, unpack
-from .content import FORMATS, content
-from .layout import SEPARATORS
+from ..records import inner
+from . import limits
+from .columns.table import Edges
+from .formats.detection import FORMATS, content
+from .opening import unpack
 from .request import Column, Request, option, show
-from .table import Edges
+from .splitting.dialect import SEPARATORS
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 AnyGraph: TypeAlias = Graph | DiGraph | BipartiteGraph
@@ -130,12 +132,12 @@ def read_graph(
     try:
         data, format = content(path, request, format)
         title, module, function = FORMATS[format]
-        edges = getattr(import_module(f".{module}", __package__), function)(data, request, choose)
+        edges = getattr(import_module(f".formats.{module}", __package__), function)(data, request, choose)
         del data
         if request.member is not None:
             raise request.error(f"it is not an archive, so {option('member')} does not apply; leave it out")
         if isinstance(node_labels, (str, os.PathLike)) or hasattr(node_labels, "read"):
-            from .node_labels import read_node_labels
+            from .formats.node_labels import read_node_labels
 
             node_labels = read_node_labels(node_labels, edges, request)
         graph = _build(edges, str(kind), node_labels, duplicates, request)
@@ -144,10 +146,11 @@ def read_graph(
             raise
         raise MemoryLimitError(f"{request.name} does not fit in memory; use a machine with more") from None
     graph.source = "; ".join([", ".join([title, *request.facts]), *request.doubts])
-    graph._inputs = tuple(
+    record = inner(graph)
+    record.inputs = tuple(
         os.path.abspath(os.path.expanduser(os.fsdecode(file))) for file in files if file != "-"
     )
-    graph._path = graph._inputs[0] if path in files and path != "-" else None
+    record.path = record.inputs[0] if path in files and path != "-" else None
     for doubt in request.doubts:
         if warn:
             warn(f"{request.name}: {doubt}")

@@ -3,11 +3,11 @@
 Matplotlib is imported only when something is drawn: `pip install "gpeel[plot]"`.
 """
 
-from ._adjacency import adjacency
-from ._curves import convergence, height_density, rejected_links, sweep
-from ._dcore import dcore, differentials, forest
-from ._hierarchy import hierarchy, size_density
-from ._save import SUFFIXES, check_path, save
+from .curves import convergence, height_density, rejected_links, sweep
+from .dcores import dcore, differentials, forest
+from .matrix import adjacency
+from .nesting import hierarchy, size_density
+from .panels import SUFFIXES, check_path, save
 
 __all__ = [
     "SUFFIXES",

@@ -31,6 +31,7 @@ def fake_peer(folder, prints, numbers):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("agrees", [True, False])
 def test_a_whole_run_checks_the_peer(folder, capsys, agrees):
     pytest.importorskip("gpeel.backends._host")

@@ -113,7 +113,11 @@ def test_a_mishap_while_writing_leaves_the_old_file(run, folder, monkeypatch, mi
     Path("out.csv").write_text("old")
     before = set(folder.iterdir())
     monkeypatch.setattr(os, "fsync", lambda _: mishap())
-    outcome = run("wing ratings.csv -o out.csv")
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
+    try:
+        outcome = run("wing ratings.csv -o out.csv")
+    finally:
+        signal.signal(signal.SIGINT, handler)
     assert outcome.status == status
     assert outcome.err.startswith(f"gpeel: {expected}") and outcome.err.count("\n") == 1
     assert Path("out.csv").read_text() == "old" and set(folder.iterdir()) == before

@@ -10,8 +10,9 @@ import gpeel
 from gpeel import generate
 from gpeel.cluster import crew, peeling
 from gpeel.cluster.worker import Seat
-from gpeel.decompositions import dcore_cluster
 from gpeel.engine import Run, Share
+from gpeel.methods.dcore import on_cluster
+from gpeel.records import inner, wrap
 from tests.cluster.jobs import JOBS, assert_same
 
 
@@ -40,7 +41,7 @@ def in_process(monkeypatch):
         def _release(self):
             self._names = {}
 
-    for module in (crew, peeling, dcore_cluster):
+    for module in (crew, peeling, on_cluster):
         monkeypatch.setattr(module, "Crew", Direct)
     monkeypatch.setattr("gpeel.engine.run.check_client", lambda client: None)
     monkeypatch.setattr("gpeel.engine.structure.MEMBERS_AT_ONCE", 500)
@@ -103,8 +104,8 @@ def test_butterfly_counts_add_up(in_process, per):
 def test_every_checkpoint_is_a_bound_to_resume_from(in_process, monkeypatch, tmp_path, name):
     client, exact, saved = in_process(*[("numpy", True)] * 2), JOBS[name](backend="numpy"), []
     monkeypatch.setattr(
-        "gpeel.decompositions.storage.Checkpoints.offer",
-        lambda self, result, last=False: saved.append(result()),
+        "gpeel.results.checkpoints.Checkpoints.offer",
+        lambda self, result, last=False: saved.append(wrap(type(exact), result())),
     )
     JOBS[name](client=client, checkpoint=tmp_path / "run.npz")
     early = [*saved[:2], JOBS[name](client=client, max_rounds=1)]
@@ -119,7 +120,7 @@ def test_every_checkpoint_is_a_bound_to_resume_from(in_process, monkeypatch, tmp
 def test_each_of_four_shares_holds_its_part_of_the_structure(request, host, name, most):
     backend = request.getfixturevalue("cpu") if host == "cpu" else host
     dense = np.argwhere(np.random.default_rng(0).random((100, 300)) < 0.3)
-    job = replace(JOBS[name](backend="numpy")._job, graph=type(JOBS[name].args[0])(dense))
+    job = replace(inner(JOBS[name](backend="numpy")).job, given=type(JOBS[name].args[0])(dense))
     run = Run({"backend": backend, "method": "hindex", "threads": 1})
     whole = job.build(run, Share()).nbytes
     held = [job.build(run, Share(index, 4)).nbytes for index in range(4)]

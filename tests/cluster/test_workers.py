@@ -12,10 +12,12 @@ import pytest
 
 import gpeel
 from gpeel.cluster import crew, peeling
+from gpeel.records import inner
 from tests.cluster.jobs import BIPARTITE, DIRECTED, GRAPH, JOBS, assert_same
 from tests.gpu import emulator
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 WORKERS = 3
 
@@ -161,7 +163,7 @@ def test_letting_go_stops_a_running_task(client):
     def executing():
         return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
 
-    with crew.Crew(GRAPH, gpeel.engine.Run({"client": client})) as workers:
+    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
         workers.attempt(lambda: workers.submit(endless, [()] * WORKERS))
         wait_until(lambda: executing() == WORKERS)
     wait_until(lambda: executing() == 0)

@@ -90,7 +90,7 @@ def nested(decompose, *arguments, **given):
 
 
 def tip_on_blooms(graph, **options):
-    with patch.object(import_module("gpeel.decompositions.tip"), "LINKS_PER_MEMBER", 0):
+    with patch.object(import_module("gpeel.methods.tip"), "LINKS_PER_MEMBER", 0):
         yield from nested(gpeel.tip)(graph, **options)
 
 
@@ -119,7 +119,7 @@ def census(graph, **options):
     for size, by in (3, "direction"), (3, "label"), (4, "label"):
         yield gpeel.count_motifs(graph, size=size, by=by, **options)
     yield gpeel.count_motifs(graph, per="edge", size=3, **options)
-    with patch.multiple("gpeel.decompositions.counts", DENSE_COUNTERS=1, FIRST_CAPACITY=2):
+    with patch.multiple("gpeel.methods.counts", DENSE_COUNTERS=1, FIRST_CAPACITY=2):
         yield gpeel.count_motifs(graph, size=3, by="label", **options)
 
 

@@ -70,6 +70,7 @@ def test_a_fault_is_caught(body, fault):
         run(body)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "report"),
     [
@@ -107,13 +108,13 @@ def wrong_runs(method, seeds):
 
 
 def test_a_missing_barrier_in_gpeel_is_caught(plant):
-    plant("hindex.h", "bins[b] = 0; });\n    team.sync();", "bins[b] = 0; });")
+    plant("schedules/hindex.h", "bins[b] = 0; });\n    team.sync();", "bins[b] = 0; });")
     with pytest.raises(KernelFault, match="data race"):
         list(wrong_runs("hindex", 1))
 
 
 def test_a_write_past_the_end_in_gpeel_is_caught(plant):
-    plant("peel.h", "number[item] = level;", "number[item + 1] = level;")
+    plant("schedules/peel.h", "number[item] = level;", "number[item + 1] = level;")
     with pytest.raises(KernelFault, match=r"(?s)a write out of bounds.*number\[item \+ 1\]"):
         list(wrong_runs("peel", 1))
 
@@ -121,5 +122,5 @@ def test_a_write_past_the_end_in_gpeel_is_caught(plant):
 def test_a_lost_wake_up_in_gpeel_is_caught(plant):
     """A notice that comes while an item is busy is overwritten. No run on one thread shows that."""
     assert list(wrong_runs("hindex", 10)) == []
-    plant("hindex.h", "team.add(values.slack + item,", "team.store(values.slack + item,")
+    plant("schedules/hindex.h", "team.add(values.slack + item,", "team.store(values.slack + item,")
     assert next(wrong_runs("hindex", 10), None) is not None

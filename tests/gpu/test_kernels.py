@@ -7,11 +7,13 @@ import pytest
 
 import gpeel
 from gpeel.backends import source
-from gpeel.engine.schedules import HIndex
+from gpeel.schedules.hindex import HIndex
 from tests import cases
 from tests.gpu import standins
 from tests.gpu.jobs import GROUPS, JOBS, nested
 from tests.gpu.runs import assert_same
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("name", JOBS)

@@ -14,6 +14,7 @@ def compiler(need):
     need(any(metadata.distributions(name="nvidia-cuda-nvrtc-cu12")), "nvidia-cuda-nvrtc-cu12")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
 @pytest.mark.parametrize("name", source.kernels())
 def test_a_kernel_compiles_without_spills(name, architecture):

@@ -13,6 +13,8 @@ from tests.gpu import standins
 from tests.gpu.jobs import JOBS, undirected
 from tests.gpu.sessions import SESSIONS
 
+pytestmark = pytest.mark.slow
+
 TRIANGLE = [(1, 2), (2, 3), (1, 3), (3, 4)]
 
 
@@ -100,7 +102,9 @@ def test_auto_trusts_a_good_gpu_after_one_trial(gpu):
 )
 def test_auto_warns_once_about_a_bad_gpu_and_uses_the_cpu(gpu, monkeypatch, wrong, reason):
     monkeypatch.setitem(
-        source.headers(), "peel.h", source.headers()["peel.h"].replace("number[item] = level;", wrong)
+        source.headers(),
+        "schedules/peel.h",
+        source.headers()["schedules/peel.h"].replace("number[item] = level;", wrong),
     )
     with pytest.warns(RuntimeWarning, match=reason) as caught:
         results = [gpeel.core(TRIANGLE) for _ in range(2)]

@@ -14,6 +14,8 @@ import gpeel
 from tests.gpu.jobs import JOBS
 from tests.gpu.sessions import SESSIONS
 
+pytestmark = pytest.mark.slow
+
 _MODULE = re.compile(r"(?:[\w.]*[._])?xp|namespace\([^()]*\)|import_module\('(\w+)'\)|(cupy|cudf|cugraph)")
 
 

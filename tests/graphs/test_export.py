@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from gpeel import BackendError, BipartiteGraph, DiGraph, Graph, InputError, core
-from gpeel.graphs import BaseGraph, classes
+from gpeel.graphs import classes, graph_of, subgraph_of
+from gpeel.graphs.storage import fingerprint, from_arrays, to_arrays
+from gpeel.records import inner
 
 EDGES = [("c", "a"), ("a", "b"), ("b", "c"), ("d", "c")]
 EXTRAS = {"node_labels": {"a": "F", "b": "M"}, "nodes": ["e"], "names": {"a": "Ay"}}
@@ -30,7 +32,7 @@ def test_through_networkx_and_back(graph):
     options |= {
         {"sign": "signs", "label": "edge_labels"}[c]: c for c in {"sign", "label"} & {*graph.to_frame()}
     }
-    assert type(graph)(graph.to_networkx(), **options)._fingerprint() == graph._fingerprint()
+    assert fingerprint(inner(type(graph)(graph.to_networkx(), **options))) == fingerprint(inner(graph))
 
 
 def test_a_label_on_both_sides_stays_two_networkx_nodes():
@@ -63,14 +65,14 @@ def test_node_frames():
 def test_to_undirected_shares_the_arrays():
     directed = DiGraph([(1, 2), (2, 1), (2, 3)], [1, -1, 1], {1: "F"})
     graph = directed.to_undirected()
-    assert graph._adjacency.neighbours is directed._adjacency.neighbours
-    assert graph._fingerprint() == Graph([(1, 2), (2, 3)], node_labels={1: "F"})._fingerprint()
+    assert inner(graph).adjacency.neighbours is inner(directed).adjacency.neighbours
+    assert fingerprint(inner(graph)) == fingerprint(inner(Graph([(1, 2), (2, 3)], node_labels={1: "F"})))
 
 
 def test_a_subgraph_keeps_labels_names_and_values(graph):
-    adjacency = graph._adjacency
+    adjacency = inner(graph).adjacency
     nodes = np.arange(1, graph.num_nodes)
-    part = graph._subgraph(nodes, np.flatnonzero(adjacency.low > 0)).to_networkx()
+    part = subgraph_of(graph, nodes, np.flatnonzero(adjacency.low > 0)).to_networkx()
     expected = graph.to_networkx()
     expected.remove_node(next(iter(expected)))
     assert (part.adj, dict(part.nodes)) == (expected.adj, dict(expected.nodes))
@@ -91,26 +93,30 @@ def test_docstring_examples():
 
 
 def test_saving_and_pickling_keep_everything(graph):
-    graph.source, graph.dropped_repeats, graph._copy = "a file", 3, object()
-    for copy in (BaseGraph._from_arrays(*graph._to_arrays()), pickle.loads(pickle.dumps(graph))):
-        assert (repr(copy), copy.source, copy._fingerprint()) == (repr(graph), "a file", graph._fingerprint())
+    graph.source, graph.dropped_repeats, inner(graph)._copy = "a file", 3, object()
+    for copy in (graph_of(from_arrays(*to_arrays(inner(graph)))), pickle.loads(pickle.dumps(graph))):
+        assert (repr(copy), copy.source, fingerprint(inner(copy))) == (
+            repr(graph),
+            "a file",
+            fingerprint(inner(graph)),
+        )
         assert copy.to_frame().equals(graph.to_frame()) and copy.node_frame().equals(graph.node_frame())
         assert not hasattr(copy, "_copy")
 
 
 def test_damaged_arrays_are_refused(graph):
-    header, arrays = graph._to_arrays()
+    header, arrays = to_arrays(inner(graph))
     for name, array in arrays.items():
         if array.dtype == np.int32 or name == "weights" or name.endswith("offsets"):
             for damaged in (array[:-1], array - 100, np.stack([array, array])):
                 with pytest.raises(InputError, match="damaged"):
-                    BaseGraph._from_arrays(header, arrays | {name: damaged})
+                    from_arrays(header, arrays | {name: damaged})
     for name in ("low", "labels_0", "labels_0_text"):
         if name in arrays:
             with pytest.raises(InputError, match="damaged"):
-                BaseGraph._from_arrays(header, {key: arrays[key] for key in arrays.keys() - {name}})
+                from_arrays(header, {key: arrays[key] for key in arrays.keys() - {name}})
     with pytest.raises(InputError, match="damaged"):
-        BaseGraph._from_arrays(header | {"kind": "hyper"}, arrays)
+        from_arrays(header | {"kind": "hyper"}, arrays)
 
 
 def test_the_fingerprint_sees_what_results_depend_on():
@@ -130,8 +136,10 @@ def test_the_fingerprint_sees_what_results_depend_on():
         DiGraph(EDGES, [1, 1, 1, -1]),
         BipartiteGraph(EDGES),
     ]
-    assert len({graph._fingerprint() for graph in graphs}) == len(graphs)
-    assert Graph([*EDGES[::-1], ("a", "c")], names={"a": "Ay"})._fingerprint() == graphs[0]._fingerprint()
+    assert len({fingerprint(inner(graph)) for graph in graphs}) == len(graphs)
+    assert fingerprint(inner(Graph([*EDGES[::-1], ("a", "c")], names={"a": "Ay"}))) == fingerprint(
+        inner(graphs[0])
+    )
 
 
 def test_a_notebook_does_not_typeset_labels():

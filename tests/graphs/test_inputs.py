@@ -11,6 +11,8 @@ import scipy.sparse as sp
 
 from gpeel import BipartiteGraph, DiGraph, Graph, InputError
 from gpeel.graphs import as_graph
+from gpeel.graphs.storage import fingerprint
+from gpeel.records import inner
 
 PAIRS = [(2, 1), (1, 3), (3, 2), (0, 3)]
 WORDS = [(f"n{u}", f"n{v}") for u, v in PAIRS]
@@ -62,7 +64,7 @@ def test_tables_of_every_library(form, pairs):
     make = FORMS[form]
     assert rows(DiGraph(make(pairs))) == rows(BipartiteGraph(make(pairs))) == sorted(pairs)
     assert rows(Graph(make(pairs))) == sorted(tuple(sorted(pair)) for pair in pairs)
-    assert Graph(make(pairs))._fingerprint() == Graph(pairs)._fingerprint()
+    assert fingerprint(inner(Graph(make(pairs)))) == fingerprint(inner(Graph(pairs)))
 
 
 def test_polars_categories():
@@ -121,7 +123,7 @@ def test_bad_input_names_the_cause(edges, options, message):
 def test_no_edges(kind, edges):
     graph = kind(edges)
     assert (graph.num_nodes, graph.num_edges, len(graph.to_frame()), len(graph.node_frame())) == (0, 0, 0, 0)
-    assert graph._fingerprint() == kind([])._fingerprint()
+    assert fingerprint(inner(graph)) == fingerprint(inner(kind([])))
 
 
 @pytest.mark.parametrize("form", ["coo", "csr", "csc", "lil", "dok", "bsr"])

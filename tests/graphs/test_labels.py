@@ -11,7 +11,9 @@ import pyarrow as pa
 import pytest
 
 from gpeel import BipartiteGraph, DiGraph, Graph, InputError
-from gpeel.graphs import BaseGraph, blocks
+from gpeel.graphs import blocks, graph_of
+from gpeel.graphs.storage import fingerprint, from_arrays, to_arrays
+from gpeel.records import inner
 
 SORTED_LABELS = [
     [9001, 9002, 9003],
@@ -44,17 +46,17 @@ def test_labels_are_kept_sorted_found_and_saved(labels, block, tmp_path, monkeyp
     assert [(type(x), x) for x in nodes_of(graph)] == [(type(x), x) for x in labels]
     assert nodes_of(Graph(list(source.edges))) == labels
     assert nx.utils.edges_equal(graph.to_networkx().edges, source.edges)
-    assert graph._node_classes.tolist() == [-1, 0] + [-1] * (len(labels) - 2)
-    assert graph._sides[0].find([*labels, "absent"]).tolist() == [*range(len(labels)), -1]
-    assert [graph._locate(label) for label in labels] == list(range(len(labels)))
+    assert inner(graph).node_classes.tolist() == [-1, 0] + [-1] * (len(labels) - 2)
+    assert inner(graph).sides[0].find([*labels, "absent"]).tolist() == [*range(len(labels)), -1]
+    assert [inner(graph).locate(label) for label in labels] == list(range(len(labels)))
 
-    header, arrays = graph._to_arrays()
+    header, arrays = to_arrays(inner(graph))
     np.savez(tmp_path / "graph.npz", **arrays)
     with np.load(tmp_path / "graph.npz", allow_pickle=False) as saved:
-        loaded = BaseGraph._from_arrays(json.loads(json.dumps(header)), dict(saved))
+        loaded = graph_of(from_arrays(json.loads(json.dumps(header)), dict(saved)))
     for copy in (loaded, pickle.loads(pickle.dumps(graph))):
         pd.testing.assert_frame_equal(copy.node_frame(), graph.node_frame())
-        assert copy._fingerprint() == graph._fingerprint()
+        assert fingerprint(inner(copy)) == fingerprint(inner(graph))
 
 
 @pytest.mark.parametrize(
@@ -118,13 +120,13 @@ def test_isolated_nodes():
 @pytest.mark.parametrize("form", [dict, pd.Series])
 def test_node_labels_ignore_absent_nodes_and_missing_values(form):
     graph = Graph([(1, 2), (3, 4)], node_labels=form({4: "F", 1: "M", 2: None, 9: "X"}))
-    assert (graph._node_label_names, graph._node_classes.tolist()) == (("F", "M"), [1, -1, -1, 0])
+    assert (inner(graph).node_label_names, inner(graph).node_classes.tolist()) == (("F", "M"), [1, -1, -1, 0])
 
 
 def test_numeric_node_labels_with_gaps_stay_integers():
     graph = Graph([(1, 2)], node_labels=pd.Series([7, np.nan], index=[1.0, 2.0]))
-    assert repr(graph._node_label_names) == "(7,)"
-    assert Graph([(1, 2)], node_labels={})._node_classes.tolist() == [-1, -1]
+    assert repr(inner(graph).node_label_names) == "(7,)"
+    assert inner(Graph([(1, 2)], node_labels={})).node_classes.tolist() == [-1, -1]
 
 
 @pytest.mark.parametrize("option", ["node_labels", "names"])
@@ -135,20 +137,20 @@ def test_two_values_for_one_node(option):
 
 def test_locate_by_label_text_or_name():
     graph = BipartiteGraph([(7, "x"), (8, "y"), (9, "y")], left_names={7: "A", 8: "B", 9: "B"})
-    assert [graph._locate(wanted) for wanted in (7, "7", "A", np.int32(9))] == [0, 0, 0, 2]
-    assert graph._locate("y", side=1) == 4
+    assert [inner(graph).locate(wanted) for wanted in (7, "7", "A", np.int32(9))] == [0, 0, 0, 2]
+    assert inner(graph).locate("y", side=1) == 4
     with pytest.raises(InputError, match=r"2 left nodes are called 'B'.* 8, 9"):
-        graph._locate("B")
+        inner(graph).locate("B")
     for wanted in (7, "07", [1], None):
         with pytest.raises(InputError, match="no right node"):
-            graph._locate(wanted, side=1)
+            inner(graph).locate(wanted, side=1)
 
 
 def test_labels_that_cannot_be_saved():
     graph = Graph([(1j, 2j)])
-    assert graph._fingerprint() != Graph([(1j, 3j)])._fingerprint()
+    assert fingerprint(inner(graph)) != fingerprint(inner(Graph([(1j, 3j)])))
     with pytest.raises(InputError, match="type complex cannot be saved"):
-        graph._to_arrays()
+        to_arrays(inner(graph))
 
 
 @pytest.mark.parametrize("dtype", [np.int64, np.uint64])

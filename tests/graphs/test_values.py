@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from gpeel import BipartiteGraph, DiGraph, Graph, InputError
 from gpeel.graphs import blocks
+from gpeel.records import inner
 
 PATH = [(0, 1), (1, 2)]
 RULES = {"min": min, "max": max, "sum": sum, "mean": mean, "first": lambda x: x[0], "last": lambda x: x[-1]}
@@ -53,7 +54,7 @@ def test_a_bipartite_graph_has_no_loops(arcs):
 
 @pytest.mark.parametrize("kind", [Graph, DiGraph, BipartiteGraph])
 def test_the_csr_lists_each_pair_from_both_ends_in_order(arcs, kind):
-    adjacency = kind(arcs, columns=(0, 1))._adjacency
+    adjacency = inner(kind(arcs, columns=(0, 1))).adjacency
     pairs = list(enumerate(zip(adjacency.low, adjacency.high, strict=True)))
     expected = sorted([(u, v, p) for p, (u, v) in pairs] + [(v, u, p) for p, (u, v) in pairs])
     owners = np.repeat(np.arange(adjacency.num_nodes), adjacency.degrees)
@@ -119,7 +120,7 @@ def test_bad_weights_fail_at_once_if_given_and_on_use_if_found(bad):
     graph = Graph(nx.Graph([(0, 1), (1, 2, {"weight": bad})]))
     assert rows(graph) == PATH
     with pytest.raises(InputError, match=r"the edge \(1, 2\)"):
-        graph._checked_weights(np)
+        inner(graph).checked_weights(np)
 
 
 def test_the_weight_of_a_dropped_loop_does_not_matter():
@@ -128,14 +129,14 @@ def test_the_weight_of_a_dropped_loop_does_not_matter():
 
 def test_missing_or_conflicting_weights_fail_on_use():
     with pytest.raises(InputError, match="no weights"):
-        Graph(PATH)._checked_weights(np)
+        inner(Graph(PATH)).checked_weights(np)
     lopsided = Graph(sp.csr_array([[0, 1], [2, 0]]))
     with pytest.raises(InputError, match="different weights"):
-        lopsided._checked_weights(np)
+        inner(lopsided).checked_weights(np)
 
 
 def test_whole_weights_are_integers():
-    fixed, scale = Graph(PATH, [2.0, 2.0**58])._checked_weights(np)
+    fixed, scale = inner(Graph(PATH, [2.0, 2.0**58])).checked_weights(np)
     assert (fixed.tolist(), fixed.dtype, scale) == ([2, 2**58], np.int64, 1)
 
 
@@ -144,7 +145,7 @@ def test_whole_weights_are_integers():
 def test_decimals_are_exact_in_fixed_point(exponent, leaves):
     decimals = [f"{digits}e{exponent}" for digits in np.random.default_rng(0).integers(1, 10**9, leaves)]
     star = [(0, leaf + 1) for leaf in range(leaves)]
-    fixed, scale = Graph(star, list(map(float, decimals)))._checked_weights(np)
+    fixed, scale = inner(Graph(star, list(map(float, decimals)))).checked_weights(np)
     assert [Fraction(value, scale) for value in fixed.tolist()] == list(map(Fraction, decimals))
     assert sum(fixed.tolist()) < 2**60
     assert str(scale).rstrip("0") == "1"
@@ -162,14 +163,14 @@ def test_decimals_are_exact_in_fixed_point(exponent, leaves):
 def test_weights_that_do_not_fit_64_bits(weights, message):
     graph = Graph(PATH, weights)
     with pytest.raises(InputError, match=message):
-        graph._checked_weights(np)
+        inner(graph).checked_weights(np)
 
 
 @pytest.mark.parametrize("signs", [[3, -0.5], ["+", "-"], ["+1", " -1"], ["+", -1]])
 def test_signs(signs):
     graph = DiGraph([(0, 1), (1, 0)], signs)
-    assert graph._edge_label_names == ("+", "-")
-    assert (graph._adjacency.forward.tolist(), graph._adjacency.backward.tolist()) == ([1], [2])
+    assert inner(graph).edge_label_names == ("+", "-")
+    assert (inner(graph).adjacency.forward.tolist(), inner(graph).adjacency.backward.tolist()) == ([1], [2])
 
 
 @pytest.mark.parametrize("signs", [[1, 0], [1, np.nan], ["+", "foe"], ["+", None], [True, False]])
@@ -185,6 +186,6 @@ def test_signs_and_edge_labels_exclude_each_other():
 
 def test_undirected_edge_labels_hold_both_ways():
     graph = Graph([*PATH, (2, 2)], edge_labels=["z", "y", "only on a loop"])
-    assert graph._edge_label_names == ("y", "z")
-    assert graph._adjacency.forward.tolist() == graph._adjacency.backward.tolist() == [2, 1]
-    assert Graph(PATH)._adjacency.forward is None
+    assert inner(graph).edge_label_names == ("y", "z")
+    assert inner(graph).adjacency.forward.tolist() == inner(graph).adjacency.backward.tolist() == [2, 1]
+    assert inner(Graph(PATH)).adjacency.forward is None

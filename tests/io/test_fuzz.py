@@ -13,7 +13,9 @@ import pytest
 from scipy import sparse
 
 import gpeel
-from gpeel.io import delimited, limits, matrices, read_graph
+from gpeel.io import limits, read_graph
+from gpeel.io.formats import matrices
+from gpeel.io.splitting import delimited
 from tests.io.reading import edges, nodes
 from tests.io.test_matrices import BANNER, saved
 from tests.io.test_pajek import PROJECT, TWO_MODE

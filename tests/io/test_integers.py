@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from gpeel.io import integers
+from gpeel.io.splitting import integers
 
 pytest.importorskip("gpeel.backends._host")
 PLAIN = r"(?:0|[1-9][0-9]{0,17})"

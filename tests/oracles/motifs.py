@@ -12,6 +12,8 @@ from .peeling import Problem
 
 ORDERS = {"nodes": 1, "edges": 2, "triangles": 3}
 
+_COPIES = {}  # many tests ask for the same ones
+
 
 def plain(*nodes):
     return tuple(sorted(nodes)), None
@@ -88,8 +90,11 @@ def _placings(case, pattern, nodes):
 
 def copies(case, pattern):
     """For each copy of the pattern, one mapping from its nodes to the graph's."""
-    found = (next(_placings(case, pattern, nodes), None) for nodes in cliques(case, len(pattern.nodes)))
-    return [at for at in found if at]
+    key = repr((case, pattern.arcs, pattern.directed, pattern.node_labels))
+    if key not in _COPIES:
+        found = (next(_placings(case, pattern, nodes), None) for nodes in cliques(case, len(pattern.nodes)))
+        _COPIES[key] = [at for at in found if at]
+    return _COPIES[key]
 
 
 def orbits(pattern, order):

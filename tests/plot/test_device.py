@@ -5,9 +5,12 @@ import pytest
 
 import gpeel
 from gpeel.arrays import on_device
-from gpeel.plot._save import _draw
+from gpeel.plot.panels import _draw
+from gpeel.records import inner
 from tests.gpu.conftest import emulation, gpu, need  # noqa: F401
 from tests.plot import samples
+
+pytestmark = pytest.mark.slow
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 PAIRS = [(f"u{a}", f"i{b}") for a in range(6) for b in range(8) if a % 2 == b % 2 or a + b == 3]
@@ -32,5 +35,5 @@ def shown(result, path):
 @pytest.mark.parametrize("name", JOBS)
 def test_the_same_page_and_panel(name, tmp_path):
     result = JOBS[name](backend="cuda")
-    assert on_device(gpeel.plot._layout.as_hierarchy(result)._own)
+    assert on_device(inner(gpeel.plot.layout.as_hierarchy(result)).own)
     assert shown(result, tmp_path / "a.html") == shown(JOBS[name](backend="numpy"), tmp_path / "b.html")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.plot._layout import Layout
+from gpeel.plot.layout import Layout
 from tests.plot import samples
 
 

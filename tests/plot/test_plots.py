@@ -197,7 +197,7 @@ def test_bad_arguments(call, message, tips, ax):
 @pytest.mark.parametrize("name", samples.awkward())
 def test_awkward_results_get_their_panel(name):
     figure = Figure()
-    plot._save._draw(figure, samples.awkward()[name])
+    plot.panels._draw(figure, samples.awkward()[name])
     assert sum(bool(ax.get_title("left")) for ax in figure.axes) >= 3
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.plot import _page_data, _report
+from gpeel.plot import page_data, report
 from tests.plot import samples
 
 
@@ -213,8 +213,8 @@ def test_long_lists_grow_on_request(show):
 
 
 def test_subgraphs_left_out_are_declared_and_members_stay_right(show, monkeypatch):
-    monkeypatch.setattr(_page_data, "MOST_SUBGRAPHS", 5)
-    monkeypatch.setattr(_page_data, "BEST_GROUPS", 2)
+    monkeypatch.setattr(page_data, "MOST_SUBGRAPHS", 5)
+    monkeypatch.setattr(page_data, "BEST_GROUPS", 2)
     hierarchy = samples.chain(12)
     page = show(hierarchy)
     assert "7 of the 12 subgraphs" in page.inner_text("#left-out")
@@ -224,7 +224,7 @@ def test_subgraphs_left_out_are_declared_and_members_stay_right(show, monkeypatc
 
 
 def test_a_page_too_large_keeps_the_best_group_whole(show, monkeypatch, tmp_path):
-    monkeypatch.setattr(_report, "MOST_BYTES", 150_000)
+    monkeypatch.setattr(report, "MOST_BYTES", 150_000)
     rng = np.random.default_rng(0)
     names = {node: rng.bytes(150).hex() for node in range(3000)}
     edges = [(node, node + 1) for node in range(2999)] + samples.clique(range(2000, 2010))
@@ -238,7 +238,7 @@ def test_a_page_too_large_keeps_the_best_group_whole(show, monkeypatch, tmp_path
 
 
 def test_a_large_dcore_matrix_is_thinned(show, monkeypatch):
-    monkeypatch.setattr(_page_data, "MOST_CELLS", 3)
+    monkeypatch.setattr(page_data, "MOST_CELLS", 3)
     page = show(gpeel.dcore(gpeel.DiGraph(samples.both_ways(samples.clique(range(6))))))
     assert "multiple of 2" in page.inner_text("#left-out")
     page.mouse.click(*spot(page, "#matrix", 0.9, 0.5))

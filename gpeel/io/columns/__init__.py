@@ -1,0 +1,1 @@
+"""Reading, step 4: which columns of a table hold the edges, and what their cells mean."""

@@ -1,0 +1,244 @@
+"""Columns of cells as node labels, weights, signs and categories."""
+
+from __future__ import annotations
+
+import unicodedata
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..limits import is_capped
+from ..request import option, show
+from ..splitting.rows import first, first_bytes, flags
+from .table import Table
+
+NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
+FORMULA = r"'*[\s]*[=+\-@]|'*[\t\r]"  # how a cell that a spreadsheet would run starts, escaped or not
+_INTEGER = r"^(0|-?[1-9][0-9]*)$"
+_WHOLE_FLOAT = r"^-?(0|[1-9][0-9]*)(\.0+|\.[0-9]*[eE][+-]?[0-9]+|[eE][+-][0-9]+)?$"
+_SIGN_WORDS = {"+": "1", "positive": "1", "pos": "1", "-": "-1", "negative": "-1", "neg": "-1"}
+
+
+def matches(values: Any, pattern: str) -> Any:
+    return flags(pc.match_substring_regex(values, pattern).fill_null(False))
+
+
+def is_text(values: Any) -> bool:
+    return values.type in (pa.string(), pa.large_string())
+
+
+def labels(table: Table, indices: list[int]) -> list[Any]:
+    """Columns that share a set of nodes: int64 if that loses nothing in any of them, else text."""
+    if table.integers:
+        return [table.integers[index] for index in indices]
+    columns = [filled(table, index, "an end of the edge") for index in indices]
+    if table.lines is None:
+        return _typed_labels(table, columns)
+    numbers = []
+    for values in columns:
+        if (whole := integers(values)) is None and (whole := _whole_floats(table, values)) is None:
+            _doubt_stray_text(table, columns)
+            return tidy(table, columns)
+        numbers.append(whole)
+    return numbers
+
+
+def filled(table: Table, index: int, meaning: str) -> Any:
+    values = table.column(index)
+    missing = pc.is_null(values, nan_is_null=True)
+    if is_text(values):
+        missing = pc.equal(pc.binary_length(values), 0).fill_null(True)
+    if pc.any(missing).as_py():
+        row = int(flags(missing).argmax())
+        advice = f"fill in or remove the row, or choose other columns with {option('columns')}"
+        if table.lines is not None and row < 3:
+            advice += f"; {option('skip_rows')} skips lines above the table"
+        raise table.error(f"{meaning} is missing from column {table.title(index)}; {advice}", row)
+    return values
+
+
+def integers(values: Any) -> Any | None:
+    """Text as int64, if every cell is an integer as Python would print it: 007, +7 and 0x7 are not."""
+    if _chunk_integers(pa.array(values[:16].to_pylist(), values.type)) is None:  # a cast fails slowly
+        return None
+    chunks = getattr(values, "chunks", [values])
+    if len(chunks) < 8 or is_capped():
+        chunks = list(map(_chunk_integers, chunks))
+    else:
+        with ThreadPoolExecutor(pa.cpu_count()) as pool:
+            chunks = list(pool.map(_chunk_integers, chunks))
+    return None if any(chunk is None for chunk in chunks) else pa.chunked_array(chunks, pa.int64())
+
+
+def _chunk_integers(chunk: Any) -> Any | None:
+    try:
+        numbers = chunk.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return None
+    starts, lengths = first_bytes(chunk)
+    unusual = (starts <= ord("0")) & (lengths > 1)
+    return None if unusual.any() and not matches(chunk.filter(unusual), _INTEGER).all() else numbers
+
+
+def _whole_floats(table: Table, values: Any) -> Any | None:
+    """Ids that were saved as floats: 7.0, 7e+00."""
+    if not (matches(values[:16], _WHOLE_FLOAT).all() and matches(values, _WHOLE_FLOAT).all()):
+        return None
+    plain = matches(values, "^-?[0-9]+$")
+    if plain.all() or (plain.any() and matches(values, r"^-?[1-9][0-9]{0,2}\.000$").any()):
+        return None  # -0 or too large for int64; or 4.000, which may be four thousand
+    floats = values.cast(pa.float64()).to_numpy()
+    if (floats != np.floor(floats)).any():
+        return None
+    rounded = (np.abs(floats) >= 2**53) | (np.abs(floats) >= 1e11) & matches(values, r"^-?[0-9.]{1,10}[eE]")
+    if (row := first(rounded)) is not None:
+        raise table.error(_rounded(values[row].as_py()), row)
+    return pa.array(floats.astype(np.int64))
+
+
+def _rounded(value: object) -> str:
+    return (
+        f"the id {show(value)} was saved as a float and may have lost digits; export ids as integers or text"
+    )
+
+
+def _doubt_stray_text(table: Table, columns: list[Any]) -> None:
+    """A few odd cells in a column of numbers are more often damage than names."""
+    if any(matches(values[:1000], NUMBER).mean() < 0.5 for values in columns):
+        return
+    for values in columns:
+        if (row := first(~matches(values, r"^(-?[0-9]+|0|[0-9]+\.0)$"))) is not None:
+            table.request.doubts.append(
+                f"{table.place(row)} has {show(values[row].as_py())} among numeric ids, "
+                "so all were kept as text: "
+                f"if it is no node, correct it or set {option('columns')}"
+            )
+            return
+
+
+def tidy(table: Table, columns: list[Any]) -> list[Any]:
+    """Text with accents and spaces in one form, and without the apostrophe that shields a formula."""
+    columns = [_composed(table, values) for values in columns]
+    if table.names and any(pc.any(pc.starts_with(values, "'")).as_py() for values in columns):
+        shielded = any(matches(values, f"^'({FORMULA})").any() for values in columns)
+        if shielded and not any((needs_shield(v) & ~matches(v, "^'")).any() for v in columns):
+            table.request.facts.append("the apostrophe before formula-like labels removed")
+            return [
+                pc.if_else(matches(values, f"^'({FORMULA})"), pc.utf8_slice_codeunits(values, 1), values)
+                for values in columns
+            ]
+    return columns
+
+
+def needs_shield(values: Any) -> Any:
+    """Cells that a spreadsheet would run, and those that would read back as such a cell, shielded."""
+    risky = matches(values, f"^({FORMULA})")
+    return risky & ~matches(values, r"^-[0-9]+(\.[0-9]+)?$") if risky.any() else risky
+
+
+def _composed(table: Table, values: Any) -> Any:
+    if pc.all(pc.string_is_ascii(values), min_count=0).as_py():
+        return values
+    distinct = pc.unique(values)
+    text = "\0".join(distinct.to_pylist())
+    composed = unicodedata.normalize("NFC", text)
+    plain = composed.replace("\xa0", " ")
+    for fact, changed in (
+        ("accents composed (NFC)", composed != text),
+        ("no-break spaces made plain", plain != composed),
+    ):
+        if changed and fact not in table.request.facts:
+            table.request.facts.append(fact)
+    return (
+        values
+        if plain == text
+        else pa.array(plain.split("\0"), values.type).take(pc.index_in(values, distinct))
+    )
+
+
+def _typed_labels(table: Table, columns: list[Any]) -> list[Any]:
+    for index, values in enumerate(columns):
+        if pa.types.is_floating(values.type):
+            floats = values.to_numpy()
+            if (row := first(floats != np.floor(floats))) is not None:
+                raise table.error(
+                    f"{floats[row]} is no node id; choose the ends with {option('columns')}", row
+                )
+            if (row := first(np.abs(floats) >= 2.0 ** (np.finfo(floats.dtype).nmant + 1))) is not None:
+                raise table.error(_rounded(floats[row]), row)
+            columns[index] = pa.array(floats.astype(np.int64))
+    if all(pa.types.is_integer(values.type) or pa.types.is_decimal(values.type) for values in columns):
+        try:
+            return [values.cast(pa.int64()) for values in columns]
+        except pa.ArrowInvalid:
+            pass
+    return [_as_text(table, values) for values in columns]
+
+
+def _as_text(table: Table, values: Any) -> Any:
+    try:
+        return values.cast(pa.large_string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        problem = f"a column of {values.type} cannot hold labels; choose others with {option('columns')}"
+        raise table.request.error(problem) from None
+
+
+def numbers(table: Table, index: int, meaning: str) -> Any:
+    """Finite numbers as a NumPy array: int64 where all are written as integers."""
+    cells = table.integers[index] if table.integers else filled(table, index, f"the {meaning}")
+    return _numbers(table, cells, meaning)
+
+
+def _numbers(table: Table, cells: Any, meaning: str) -> Any:
+    if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
+        result = cells.to_numpy()
+    elif (whole := integers(text := _as_text(table, cells))) is not None:
+        result = whole.to_numpy()
+    else:
+        if table.separator != "," and pc.any(pc.match_substring(text, ",")).as_py():
+            text = _decimal_commas(table, text, meaning)
+        if (row := first(~matches(text, NUMBER))) is not None:
+            raise table.error(f"the {meaning} {show(cells[row].as_py())} is not a number such as 1234.5", row)
+        result = text.cast(pa.float64()).to_numpy()
+    if (row := first(~np.isfinite(result))) is not None:
+        raise table.error(f"the {meaning} {show(cells[row].as_py())} is not a finite number", row)
+    return result
+
+
+def _decimal_commas(table: Table, text: Any, meaning: str) -> Any:
+    commas = matches(text, ",")
+    if matches(text, r"\.").any() or (matches(text, r"^-?[1-9][0-9]{0,2}(,[0-9]{3})+$") == commas).all():
+        row = int(commas.argmax())
+        problem = f"the comma in the {meaning} {show(text[row].as_py())} may mark decimals or thousands"
+        raise table.error(f"{problem}; write numbers as in 1234.5", row)
+    table.request.facts.append("decimal commas")
+    return pc.replace_substring(text, ",", ".")
+
+
+def edge_values(table: Table, role: str, index: int) -> Any:
+    """The `weights`, `signs` or `edge_labels` in a column, as an Arrow array."""
+    if role == "edge_labels":
+        return categories(table, filled(table, index, "the edge label"))
+    if role == "weights":
+        result = numbers(table, index, "weight")
+        if (row := first(result <= 0)) is not None:
+            raise table.error(f"the weight {result[row]} is not positive; correct or remove the edge", row)
+        return pa.array(result)
+    cells = table.integers[index] if table.integers else filled(table, index, "the sign")
+    if is_text(cells):
+        words = pc.index_in(pc.ascii_lower(cells), pa.array(list(_SIGN_WORDS), cells.type))
+        cells = pc.coalesce(pa.array(list(_SIGN_WORDS.values()), cells.type).take(words), cells)
+    result = _numbers(table, cells, "sign")
+    if (row := first(result == 0)) is not None:
+        raise table.error("the sign 0 is neither positive nor negative; correct or remove the edge", row)
+    return pa.array(np.where(result > 0, 1, -1))
+
+
+def categories(table: Table, values: Any) -> Any:
+    if table.lines is None:
+        return values if pa.types.is_integer(values.type) else _as_text(table, values)
+    whole = integers(values)
+    return tidy(table, [values])[0] if whole is None else whole

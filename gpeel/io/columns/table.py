@@ -1,0 +1,65 @@
+"""What the parsers hand on: a table of cells, and the edges that were picked from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ..request import Request, show
+
+
+@dataclass
+class Table:
+    """Columns are Arrow arrays, made when asked for. `lines` is None unless the table came from text."""
+
+    request: Request
+    width: int
+    column: Callable[[int], Any]
+    names: list[str] | None = None
+    lines: Array | range | None = None
+    separator: str | None = None
+    integers: list[Any] | None = None  # the same columns as int64, if they were parsed as that
+
+    @classmethod
+    def of_integers(cls, request: Request, columns: list[Any], first_line: int) -> Table:
+        lines = range(first_line, first_line + len(columns[0]))
+        return cls(
+            request, len(columns), lambda i: columns[i].cast("large_string"), lines=lines, integers=columns
+        )
+
+    def cell(self, row: int, index: int) -> str:
+        return str((self.integers[index] if self.integers else self.column(index))[row].as_py())
+
+    def title(self, index: int) -> str:
+        """What to call a column in a message."""
+        return show(self.names[index]) if self.names and self.names[index] else str(index)
+
+    def rows(self, chosen: Array) -> Table:
+        """Some of the rows, by position."""
+        lines = None if self.lines is None else np.asarray(self.lines)[chosen]
+        return replace(self, column=lambda index: self.column(index).take(chosen), lines=lines, integers=None)
+
+    def place(self, row: int) -> str:
+        return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+
+    def error(self, problem: str, row: int) -> InputError:
+        return InputError(f"{self.request.name}, {self.place(row)}: {problem}")
+
+
+@dataclass
+class Edges:
+    """The arguments of a graph, with whatever the file says of its kind."""
+
+    ends: list[Any]  # two Arrow arrays of labels
+    values: dict[str, Any] = field(default_factory=dict)  # weights, signs, edge_labels
+    nodes: tuple[Any, Any] = (None, None)  # all the labels declared for each end
+    names: Any = None  # a Series from label to display name
+
+
+# Settles the kind of graph, from what the file states and what it only suggests.
+ChooseKind = Callable[[str | None, str | None], str]

@@ -1,0 +1,118 @@
+"""GraphML for Gephi, from a frame of nodes and a frame of edges."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import Array, Frame
+from ...errors import InputError
+from ...frames import to_pandas
+from ..request import show
+from ..splitting.rows import first
+from .atomic import Destination, atomic_write
+from .rendering import as_array, as_table, as_text, batches, escaped, joined, write_joined
+
+_ESCAPES = {
+    "&": "&amp;",
+    "<": "&lt;",
+    ">": "&gt;",
+    '"': "&quot;",
+    "\ufffe": "\ufffd",
+    "\uffff": "\ufffd",
+    # XML cannot hold most control characters, so they become Unicode's pictures of them.
+    **{chr(code): f"&#{code};" if chr(code) in "\t\n\r" else chr(0x2400 + code) for code in range(32)},
+}
+
+
+def write_graphml(
+    path: Destination, nodes: Frame, edges: Frame, directed: bool, inputs: Iterable[Any] = ()
+) -> None:
+    """Write a graph whose other columns become attributes.
+
+    `nodes` has `node`, and `edges` has `source` and `target`. For a bipartite graph `nodes` also has `side`
+    ("left" or "right"), and `edges` has `left` and `right`. Gephi shows the attribute `label`, so that holds
+    `name`, or else `node`, and a `label` column of nodes is written as `category`.
+    """
+    nodes, edges = to_pandas(nodes), to_pandas(edges)
+    bipartite = "left" in edges.columns and "source" not in edges.columns
+    ends = ["left", "right"] if bipartite else ["source", "target"]
+    for frame, needed in ((nodes, ["node", "side"] if bipartite else ["node"]), (edges, ends)):
+        if not set(needed) <= set(frame.columns):
+            raise InputError(f"GraphML needs a table with the columns {' and '.join(needed)}")
+    labels = as_text(as_array(nodes["node"]))
+    ids = _ids(joined([as_text(as_array(nodes["side"])), ":", labels]) if bipartite else labels)
+    source, target = (_rows(nodes, edges[end], end if bipartite else None) for end in ends)
+
+    shown = pc.coalesce(as_text(as_array(nodes["name"])), labels) if "name" in nodes.columns else labels
+    others = nodes.drop(columns=["node", "name"], errors="ignore").rename(columns={"label": "category"})
+    node_values = as_table(others.reset_index(drop=True).assign(label=shown.to_pandas()))
+    edge_values = as_table(edges.drop(columns=ends).reset_index(drop=True))
+    with atomic_write(path, inputs) as file:
+        file.write(
+            b'<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        )
+        _write_keys(file, "node", node_values)
+        _write_keys(file, "edge", edge_values)
+        file.write(b'<graph edgedefault="%b">\n' % (b"directed" if directed else b"undirected"))
+        _write_elements(file, "node", ids, {"id": np.arange(len(nodes))}, node_values)
+        _write_elements(file, "edge", ids, {"source": source, "target": target}, edge_values)
+        file.write(b"</graph>\n</graphml>\n")
+
+
+def _ids(labels: Any) -> Any:
+    """The labels themselves, unless two would read alike."""
+    if labels.null_count:
+        raise InputError("a node in the table of nodes is missing; remove the row")
+    ids = pa.chunked_array([escaped(labels, _ESCAPES)]).combine_chunks()
+    return ids if len(pc.unique(ids)) == len(ids) else joined(["n", as_text(pa.array(np.arange(len(ids))))])
+
+
+def _rows(nodes: Frame, ends: Any, side: str | None) -> Array:
+    """The row of `nodes` that each end is."""
+    import pandas as pd
+
+    rows = np.flatnonzero(nodes["side"] == side) if side else np.arange(len(nodes))
+    index = pd.Index(nodes["node"].iloc[rows], tupleize_cols=False).infer_objects()
+    if not index.is_unique:
+        raise InputError(f"the table of nodes lists {show(index[index.duplicated()][0])} twice; keep one row")
+    places = index.get_indexer(pd.Index(ends, tupleize_cols=False))
+    if (row := first(places < 0)) is not None:
+        raise InputError(f"an edge ends at {show(ends.iloc[row])}, which the table of nodes lacks; add it")
+    return rows[places]
+
+
+def _type(values: Any) -> str:
+    if pa.types.is_boolean(values.type):
+        return "boolean"
+    if pa.types.is_integer(values.type) and (pc.max(values).as_py() or 0) < 2**63:
+        return "long"
+    return "double" if pa.types.is_floating(values.type) else "string"
+
+
+def _write_keys(file: IO[bytes], element: str, values: Any) -> None:
+    names = escaped(pa.array(values.column_names, pa.large_string()), _ESCAPES).to_pylist()
+    for number, (name, column) in enumerate(zip(names, values.columns, strict=True)):
+        key = f'id="{element[0]}{number}" for="{element}" attr.name="{name}" attr.type="{_type(column)}"'
+        file.write(f"<key {key}/>\n".encode())
+
+
+def _write_elements(file: IO[bytes], element: str, ids: Any, places: dict[str, Array], values: Any) -> None:
+    columns = [*places.values(), *values.columns]
+    for batch in batches(pa.table(columns, [str(number) for number in range(len(columns))])):
+        parts: list[Any] = [f"<{element}"]
+        for name, rows in zip(places, batch.columns, strict=False):
+            parts += [f' {name}="', ids.take(rows), '"']
+        parts.append(">")
+        for number, column in enumerate(batch.columns[len(places) :]):
+            text = as_text(column)
+            if pa.types.is_floating(column.type):
+                text = pc.replace_substring(text, "inf", "Infinity")
+            elif not pa.types.is_integer(column.type):
+                text = escaped(text, _ESCAPES)
+            parts.append(joined([f'<data key="{element[0]}{number}">', text, "</data>"]).fill_null(""))
+        write_joined(file, [*parts, f"</{element}>\n"])

@@ -1,0 +1,117 @@
+"""Frames as CSV, TSV, JSON and Parquet files."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import json
+import lzma
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import Frame
+from ..columns.cell_values import is_text, needs_shield
+from ..splitting.rows import PADDING
+from .atomic import Destination, atomic_write, check_destination
+from .rendering import as_table, as_text, batches, contents, escaped, joined, write_joined
+
+_COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst")
+TABLE_SUFFIXES = (
+    *(form + end for form in (".csv", ".tsv", ".json") for end in ("", *_COMPRESSIONS)),
+    ".parquet",
+)
+
+# Quoted: what any common separator would cut, and what a reader would trim or take for a comment.
+_NEEDS_QUOTES = rf'[",;|\t\r\n]|^[#%{PADDING}]|[{PADDING}]$|^$'
+_JSON_ESCAPES = {mark: json.dumps(mark)[1:-1] for mark in ("\\", '"', *map(chr, range(32)))}
+
+
+def write_table(frame: Frame, path: Destination, inputs: Iterable[Any] = ()) -> None:
+    """Write a pandas or cuDF frame in the format that the suffix names; CSV for a stream without one."""
+    check_destination(path, inputs, TABLE_SUFFIXES)
+    table = as_table(frame)
+    suffix = next((end for end in TABLE_SUFFIXES if os.fspath(path).lower().endswith(end)), ".csv")
+    with atomic_write(path) as raw, _compressed(raw, suffix) as file:
+        if suffix == ".parquet":
+            import pyarrow.parquet as pq
+
+            pq.write_table(table, file)
+        elif suffix.startswith(".json"):
+            _write_json(table, file)
+        else:
+            _write_delimited(table, file, "\t" if suffix.startswith(".tsv") else ",")
+
+
+class _ZstdWriter:
+    """One frame per write: Arrow's own stream would close the file beneath it."""
+
+    def __init__(self, raw: IO[bytes]) -> None:
+        self._raw = raw
+
+    def write(self, data: Any) -> None:
+        self._raw.write(pa.compress(data, "zstd"))
+
+
+@contextmanager
+def _compressed(raw: IO[bytes], suffix: str) -> Iterator[Any]:
+    file: Any
+    if suffix.endswith(".gz"):
+        file = gzip.GzipFile("", "wb", 3, raw, mtime=0)
+    elif suffix.endswith(".bz2"):
+        file = bz2.BZ2File(raw, "wb")
+    elif suffix.endswith(".xz"):
+        file = lzma.LZMAFile(raw, "wb", preset=1)  # noqa: SIM115
+    else:
+        yield _ZstdWriter(raw) if suffix.endswith(".zst") else raw
+        return
+    with file:
+        yield file
+
+
+def _write_delimited(table: Any, file: IO[bytes], separator: str) -> None:
+    file.write(
+        separator.join(_cells(pa.array(table.column_names, pa.large_string())).to_pylist()).encode() + b"\n"
+    )
+    missing = '""' if table.num_columns == 1 else ""  # or the row would be an empty line
+    for batch in batches(table):
+        parts = [part for values in batch.columns for part in (_cells(values).fill_null(missing), separator)]
+        write_joined(file, [*parts[:-1], "\n"])
+
+
+def _cells(values: Any) -> Any:
+    text = as_text(values)
+    if not is_text(values):
+        return text
+    if (risky := needs_shield(text)).any():
+        text = pc.if_else(risky, joined(["'", text]), text)
+    if pc.any(quote := pc.match_substring_regex(text, _NEEDS_QUOTES)).as_py():
+        text = pc.if_else(quote, joined(['"', pc.replace_substring(text, '"', '""'), '"']), text)
+    return text
+
+
+def _write_json(table: Any, file: IO[bytes]) -> None:
+    """An array with one object per row and line."""
+    keys = [json.dumps(name, ensure_ascii=False) + ":" for name in table.column_names]
+    file.write(b"[")
+    for number, batch in enumerate(batches(table)):
+        parts = [
+            part
+            for key, values in zip(keys, batch.columns, strict=True)
+            for part in (key, _json(values), ",")
+        ]
+        file.write(contents(joined([",\n{", *parts[:-1], "}"]))[0 if number else 1 :])
+    file.write(b"\n]\n")
+
+
+def _json(values: Any) -> Any:
+    text = as_text(values)
+    if pa.types.is_floating(values.type):
+        text = pc.if_else(pc.is_finite(values), text, None)
+    elif not (pa.types.is_integer(values.type) or pa.types.is_boolean(values.type)):
+        text = joined(['"', escaped(text, _JSON_ESCAPES), '"'])
+    return text.fill_null("null")

@@ -1,0 +1,183 @@
+"""The quark job, and which structure it builds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from math import comb
+from typing import Any, Unpack
+
+import numpy as np
+
+from ...arrays import Array, Frame, inverse, move, sort_with_order
+from ...backends import Struct
+from ...engine import WHOLE, Options, Run, Share, Structure
+from ...engine.items import Items
+from ...engine.job import Job, NodeInstances, PeelingJob, listed_instances
+from ...engine.structure import check_count, csr
+from ...graphs import BaseGraph, DiGraph, Graph, as_graph
+from ...motifs import Motif, MotifRecord, item_order, motif_from_json
+from ...records import inner
+from ...results.decompose import decompose
+from ...results.decomposition import Decomposition
+from ...structures.cliques import BYTES_PER_TRIANGLE, Oriented
+from ...structures.fans import gather_fans
+from ...structures.matching import Matcher
+from .roles import role_profile
+
+
+def quark(
+    graph: Any, motif: str | Motif, on: str | None = None, *, roles: bool = False, **options: Unpack[Options]
+) -> Decomposition:
+    """Each item's quark number: the largest k for which it is in a set of items that are each in k motifs of the set.
+
+    Args:
+        motif: A name such as "acyclic" or "cycle:++-", or a `Motif`.
+        on: The items: "nodes", "edges" (the default for triangles) or "triangles" (the default for 4-cliques).
+        roles: Count each item apart in each of its roles in the motif.
+
+    >>> gpeel.quark(gpeel.DiGraph([(1, 2), (2, 3), (1, 3), (3, 4)]), "acyclic").numbers.tolist()
+    [1, 1, 1, 0]
+
+    Sariyuce, "Motif-driven dense subgraph discovery in directed and labeled networks", 2021.
+    """
+    motif = motif if isinstance(motif, Motif) else Motif.named(str(motif))
+    pattern = inner(motif)
+    order = pattern.size - 1 if on is None else item_order(on, pattern.size)
+    if not isinstance(graph, (Graph, DiGraph)):
+        graph = as_graph(graph, (DiGraph,) if pattern.directed else (Graph,), "quark")
+    return decompose(Quark(graph, motif, order, bool(roles)), options)
+
+
+@dataclass
+class Quark(PeelingJob):
+    motif: Motif
+    order: int  # nodes in an item
+    roles: bool = False
+
+    name = "quark"
+    kinds = ("undirected", "directed")
+
+    def __post_init__(self) -> None:
+        if self.order not in range(1, self.pattern.size):
+            raise ValueError("the items must be smaller than the motif")
+        self._triangles: Array = None  # the sorted keys, once they are known
+
+    @property
+    def pattern(self) -> MotifRecord:
+        return inner(self.motif)
+
+    @property
+    def arity(self) -> int:
+        return comb(self.pattern.size, self.order)
+
+    def parameters(self) -> dict[str, Any]:
+        return super().parameters() | {"motif": self.pattern.to_json()}
+
+    @classmethod
+    def from_parameters(cls, graph: BaseGraph, parameters: dict[str, Any]) -> Job:
+        return cls(graph, motif_from_json(parameters["motif"]), parameters["order"], parameters["roles"])
+
+    def items(self, run: Run) -> Items:
+        if self.order == 3 and self._triangles is None:
+            self._triangles = run.xp.sort(Oriented(self.graph.on(run.xp), run).triangle_keys)
+        triangles = None if self._triangles is None else move(self._triangles, run.xp)
+        roles = self.pattern.role_names(self.order) if self.roles else ()
+        return Items(self.graph, run.xp, self.order, triangles=triangles, roles=roles)
+
+    def node_instances(self, run: Run) -> NodeInstances:
+        return listed_instances(run, replace(self, order=1, roles=False).build(run))
+
+    def role_profile(self, run: Run, numbers: Array) -> Frame:
+        if not self.roles or self.order == 3:
+            return super().role_profile(run, numbers)
+        return role_profile(
+            self.graph, self.pattern, run, numbers, self.orient(run) if self.order == 2 else None
+        )
+
+    def orient(self, run: Run) -> tuple[Matcher, Oriented]:
+        """The graph without the edges that cannot be in the motif."""
+        matcher = Matcher(self.pattern, self.graph, run.xp)
+        return matcher, Oriented(self.graph.on(run.xp), run, None if matcher.plain else matcher.kinds())
+
+    def build(self, run: Run, share: Share = WHOLE) -> Structure:
+        xp, size = run.xp, self.pattern.size
+        matcher, oriented = self.orient(run)
+        motif = matcher.struct(oriented.kinds, matcher.roles(self.order) if self.roles else None)
+        listed = oriented.num_triangles if size == 4 else 0
+        cliques = (self.graph.num_nodes, len(oriented.pairs), listed)[self.order - 1]
+        items = check_count(cliques * motif.orbits, "items")
+        run.require(self.name, items=items)
+        suits_fans = (self.order, size, motif.orbits) == (2, 3, 1)
+        if suits_fans and share == WHOLE and (fans := gather_fans(run, oriented, motif)):
+            return fans
+        ids = self._result_ids(run, oriented, matcher.plain)
+        if ids is not None and motif.orbits > 1:
+            ids = (ids[:, None] * np.int64(motif.orbits) + xp.arange(motif.orbits)).ravel()
+        if self.order < 3 and not run.fits(BYTES_PER_TRIANGLE * listed, items):
+            found = self._recomputed(run, matcher, oriented, motif, None)
+            if share == WHOLE:
+                return found
+            # Cut as below, so that workers agree on the shares whatever memory each has.
+            support = found.support if ids is None else found.support[ids]
+            owned = share.mask(support)
+            counted = Structure(found.struct, support, int(support[owned].sum()), ids, owned)
+            return self._recomputed(run, matcher, oriented, motif, counted)
+
+        cursors = run.backend.tally(items, pinned=True)
+        given = {"finder": oriented.finder(size), "motif": motif, "r": self.order, "cursors": cursors}
+        run.launch("FindHyperedges", **given)
+        support = cursors.total()
+        if suits_fans and (fans := gather_fans(run, oriented, motif, support, share)):
+            return fans
+        owned = share.mask(support)
+        offsets = cursors.to_cursors(support if owned is None else support * owned)
+        entries, width = int(offsets[-1]), self.arity - 1
+        struct = Struct(f"Hyperedges{width}", offsets=offsets)
+        structure = Structure(struct, support, entries, ids, owned, 4 * width * entries)
+        if not run.fits(structure.nbytes, items):
+            return self._recomputed(run, matcher, oriented, motif, structure)
+        structure.struct = struct.replace(others=xp.empty((entries, width), dtype=np.int32))
+        if entries:
+            run.launch("FindHyperedges", **given, owned=owned, others=structure.struct.others)
+        return structure
+
+    def _result_ids(self, run: Run, oriented: Oriented, complete: bool) -> Array | None:
+        """The result's id for each of the oriented graph's nodes, edges or triangles."""
+        if self.order < 3:
+            return None if self.order == 1 else oriented.pairs
+        if not complete:
+            return run.xp.searchsorted(self.items(run).triangles, oriented.triangle_keys)
+        self._triangles, order = sort_with_order(oriented.triangle_keys, oriented.adjacency.num_pairs**2)
+        return inverse(order)
+
+    def _recomputed(
+        self,
+        run: Run,
+        matcher: Matcher,
+        oriented: Oriented,
+        motif: Struct,
+        counted: Structure | None,
+    ) -> Structure:
+        """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
+        xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
+        check_count(len(items), "items")  # those that cannot be in the motif have ids here too
+        graph = csr(adjacency)
+        if not matcher.plain:
+            kept, (kinds, reverse) = xp.sort(oriented.pairs), matcher.kinds()
+            usable = adjacency.restricted(xp.arange(adjacency.num_nodes), kept)
+            graph = graph.replace(
+                offsets=usable.offsets, neighbours=usable.neighbours, pair_ids=kept[usable.pair_ids]
+            )
+            motif = motif.replace(
+                kinds=xp.stack([kinds, xp.where(reverse[kinds] < 0, kinds, reverse[kinds])], axis=1)
+            )
+        search = Struct("CliqueSearch", graph=graph, motif=motif, r=self.order, s=self.pattern.size)
+        search = search.replace(pairs=adjacency.num_pairs)
+        if self.order == 3:
+            search = search.replace(triangle_keys=items.triangles, triangles=len(items.triangles))
+        entries = len(graph.neighbours)
+        if counted is None:
+            return Structure.counted(run, search, len(items), entries, None)
+        support = counted.outward(counted.support, len(items))
+        owned = None if counted.owned is None else counted.outward(counted.owned, len(items))
+        return Structure(search.replace(counts=support), support, counted.entries, owned=owned)

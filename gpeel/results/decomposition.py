@@ -1,0 +1,168 @@
+"""A number for every item: the one type of result of all methods but D-cores."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Frame, largest, scalar
+from ..cluster.peeling import nest
+from ..engine import Forest, Run, Structure, running
+from ..engine.forest import Components, ranks_of
+from ..engine.items import Items
+from ..engine.job import Job, PeelingJob
+from ..engine.options import check_choice
+from ..errors import InputError
+from ..frames import make_frame, to_pandas
+from ..graphs import subgraph_of
+from ..graphs.base import BaseGraph
+from ..graphs.export import NOT_TYPESET
+from ..hierarchy import Hierarchy, HierarchyRecord
+from ..records import Shown
+from ..schedules.alone import nest_alone
+from ..wording import counted
+from .record import ResultRecord
+from .result import Result
+
+
+@dataclass(eq=False)
+class DecompositionRecord(ResultRecord):
+    job: PeelingJob
+    support: Array
+    numbers: Array
+    structure: Structure | None = None  # kept for the hierarchy
+    nesting: Components | None = None
+    cluster: dict[str, Any] | None = None  # the options for building the structure on workers
+
+    array_names = ("support", "numbers")
+
+    def arrays(self) -> list[Array]:
+        return [self.support, self.numbers]
+
+    @staticmethod
+    def checked(job: Job, run: Run, arrays: list[Array]) -> list[Array]:
+        support, numbers = (array.astype(np.int64, copy=False) for array in arrays)
+        if not len(support) == len(numbers) == len(job.items(run)):
+            raise ValueError("the numbers do not match the graph")
+        if bool((numbers > support).any()):
+            raise ValueError("a number is above its count of motifs")
+        return [support, numbers]
+
+    def remember(self, run: Run) -> None:
+        if run.client is not None:
+            mine = {"client": run.client, "method": "hindex", "progress": run.options.get("progress")}
+            self.cluster = run.for_workers() | mine
+
+    @cached_property
+    def num_motifs(self) -> int:
+        return self.job.count_instances(self.support)
+
+    def items(self) -> Items:
+        with running(self.options) as run:
+            return self.job.items(run)
+
+    def nest(self, run: Run) -> Components:
+        if self.cluster and self.cluster["client"].status == "running":
+            with running(self.cluster) as shared:
+                shared.progress.stage("connecting")
+                return nest(self.job, shared, self.numbers)
+        structure = self.structure or self.job.build(run)
+        run.progress.stage("connecting")
+        if (nesting := nest_alone(structure, run, self.numbers)) is not None:
+            return nesting
+        ranks = ranks_of(structure.inward(self.numbers))
+        forest = Forest(run, len(ranks))
+        forest.connect(structure, ranks)
+        parents, own = forest.components(ranks)
+        return Components(parents, structure.outward(own, len(self.numbers), -1))
+
+
+class Decomposition(Result[DecompositionRecord]):
+    """A number for every item of a graph: what `core`, `truss`, `nucleus`, `quark`, `tip` and `wing` return.
+
+    Attributes:
+        graph: The graph that was decomposed.
+        exact: False if the run was stopped early; the numbers are then upper bounds.
+        num_motifs: How many instances (edges, triangles, butterflies...) the graph has.
+        backend, method: What ran.
+    """
+
+    num_motifs = Shown[int]()
+    _kind = DecompositionRecord
+
+    @property
+    def numbers(self) -> Array:
+        """A new array in the row order of `to_frame()`: CuPy under `cuda`, else NumPy."""
+        record = self._record
+        return record.job.reported(record.numbers + record.job.shift)
+
+    def __len__(self) -> int:
+        return len(self._record.support)
+
+    def to_frame(self) -> Frame:
+        """A row per item, in label order: its nodes, [role], `motifs` (the instances it is in) and `number`."""
+        record = self._record
+        items = record.items()
+        values = {"motifs": record.job.reported(record.support.copy()), "number": self.numbers}
+        return make_frame(items.columns() | values, items.xp)
+
+    def subgraph(self, k: float) -> BaseGraph:
+        """The graph of the items with number >= k. From an inexact result, a graph that contains it."""
+        k = scalar(k)
+        if isinstance(k, bool) or not isinstance(k, (int, float, np.integer, np.floating)) or k != k:
+            raise InputError(f"k must be a number, not {k!r}")
+        items = self._record.items()
+        return subgraph_of(self.graph, *items.span(items.xp.flatnonzero(self.numbers >= k)))
+
+    def hierarchy(self, *, other_side: str | None = None) -> Hierarchy:
+        """How the dense subgraphs nest.
+
+        For `tip`, a subgraph takes all neighbours of its nodes (`other_side="all"`, the default), or each
+        neighbour is placed in one subgraph only (`"exclusive"`).
+        """
+        record = self._record
+        record.require_exact("a hierarchy")
+        with running(record.options) as run:
+            items = record.job.items(run)
+            if other_side is not None:
+                check_choice("other_side", other_side, ("all", "exclusive"))
+                if items.side is None:
+                    raise InputError(
+                        f"other_side is for tip, whose items are one side; drop it for {record.job.name}"
+                    )
+            if record.nesting is None:
+                record.nesting, record.structure = record.nest(run), None
+            exclusive = other_side == "exclusive"
+            return Hierarchy(
+                HierarchyRecord.of(record.job, run, items, record.nesting, record.numbers, exclusive)
+            )
+
+    def role_profile(self) -> Frame:
+        """For `quark(roles=True)`: per node and role, the mean number of the edges that put the node in that role."""
+        record = self._record
+        record.require_exact("a role profile")
+        with running(record.options) as run:
+            return record.job.role_profile(run, record.numbers)
+
+    def _form(self) -> dict[str, Any]:
+        return super()._form() | {"nesting": self._record.nesting and tuple(self._record.nesting)}
+
+    def _from_form(self, form: dict[str, Any]) -> DecompositionRecord:
+        record = super()._from_form(form)
+        record.nesting = form["nesting"] and Components(*form["nesting"])
+        return record
+
+    def __repr__(self) -> str:
+        record = self._record
+        top = record.job.reported(np.int64(largest(record.numbers) + record.job.shift))
+        kind = "numbers" if self.exact else "upper bounds (stopped early)"
+        sizes = f"{counted(len(self), 'item')}, {counted(self.num_motifs, 'motif')}"
+        return f"<Decomposition: {record.job.name} {kind} up to {top:,} for {sizes}>"
+
+    def _repr_html_(self) -> str:
+        highest = to_pandas(self.to_frame().nlargest(10, "number"))
+        return f"<p>{escape(repr(self)[1:-1])}</p>{highest.to_html(index=False, classes=NOT_TYPESET)}"

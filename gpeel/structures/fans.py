@@ -1,0 +1,54 @@
+"""Each edge's triangles in the `cpu` backend's compact form: see kernels/host_only/fans.h."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, largest
+from ..backends import Struct
+from ..engine import WHOLE, Run, Share, Structure
+from .cliques import Oriented
+
+BLOCK_BYTES = 1 << 18
+# What the two forms of an entry can hold, and the word that says where a row is.
+NARROW_EDGES, NARROW_TARGETS, WIDE_TARGETS = 1 << 22, 1 << 8, 1 << 14
+SIZE_BITS, MOST_BYTES = 24, 1 << 39
+
+
+def gather_fans(
+    run: Run, oriented: Oriented, motif: Struct, support: Array | None = None, share: Share = WHOLE
+) -> Structure | None:
+    """None where there are no fans for this backend or graph, or they may not fit.
+
+    Room that is never written to costs nothing, so a bound that fits will do in place of the counted `support`.
+    A share needs that count, by which it is cut.
+    """
+    if run.backend.name != "cpu":
+        return None
+    adjacency, edges, targets = oriented.adjacency, len(oriented.targets), np.diff(oriented.offsets)
+    if largest(targets) > WIDE_TARGETS or (edges >> SIZE_BITS and largest(adjacency.degrees) >> SIZE_BITS):
+        return None
+    wide = edges > NARROW_EDGES or largest(targets) > NARROW_TARGETS
+    finder, count = oriented.finder(3), 3 * (int(targets @ targets) - edges) // 2
+    if support is not None:
+        begin, end = share.span(support)
+        first = int(oriented.offsets.searchsorted(begin, side="right")) - 1
+        last = max(int(oriented.offsets.searchsorted(end)), first)
+        finder = finder.replace(first=first, last=last)
+        count = int(support[oriented.offsets[first] : oriented.offsets[last]].sum())
+    needed = (6 if wide else 4) * count
+    block = min(BLOCK_BYTES, needed // (32 * run.backend.threads))
+    room = needed + needed // 31 + run.backend.threads * block  # with what the blocks can leave unused
+    if room > MOST_BYTES or not run.fits(room, edges):
+        return None
+
+    rows, entries, used = np.zeros(edges, np.int64), np.empty(room, np.uint8), np.zeros(1, np.int64)
+    fields = {"rows": rows, "entries": entries, "wide": int(wide)}
+    whole = {"offsets": adjacency.offsets, "neighbours": adjacency.neighbours}
+    run.launch("GatherFans", graph=finder, motif=motif, **whole, **fields, block=block, used=used)
+    entries.resize(int(used[0]), refcheck=False)
+    if support is None:
+        support = rows & (1 << SIZE_BITS) - 1
+    owned = share.mask(support)
+    listed = int((support if owned is None else support[owned]).sum())
+    return Structure(Struct("Fans", **fields), support, listed, oriented.pairs, owned, len(entries))

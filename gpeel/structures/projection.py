@@ -1,0 +1,76 @@
+"""The links between the nodes of one side of a bipartite graph: see kernels/structures/projection.h."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, histogram, offsets_from, row_ids, row_sums
+from ..backends import Struct, tables
+from ..engine import Run
+from ..graphs import GraphRecord
+from ..graphs.adjacency import Adjacency
+
+# A hub is skipped if its list is this many times longer than the node's other neighbours' together.
+HUB_FACTOR = 4
+
+
+def _prune(adjacency: Adjacency, run: Run) -> Array:
+    """The pairs left after stripping leaves, which are in no butterfly, while that pays."""
+    xp, size = run.xp, adjacency.num_nodes
+    pairs, low, high, degrees = (
+        xp.arange(adjacency.num_pairs),
+        adjacency.low,
+        adjacency.high,
+        adjacency.degrees,
+    )
+    while int((degrees == 1).sum()) * 16 > len(pairs):
+        inner = degrees > 1
+        kept = xp.flatnonzero(inner[low] & inner[high])
+        pairs, low, high = pairs[kept], low[kept], high[kept]
+        degrees = histogram(low, size) + histogram(high, size)
+    return pairs
+
+
+def project(graph: GraphRecord, side: int, run: Run) -> Struct:
+    xp, adjacency = run.xp, graph.on(run.xp)
+    pairs = _prune(adjacency, run)
+    if len(pairs) < adjacency.num_pairs:
+        adjacency = adjacency.restricted(xp.arange(adjacency.num_nodes), pairs)
+    first, size = side * len(graph.sides[0]), len(graph.sides[side])
+    # A side's rows hold one half of the entries.
+    offsets = adjacency.offsets[first : first + size + 1] - side * len(pairs)
+    middles = adjacency.neighbours[side * len(pairs) : (side + 1) * len(pairs)]
+    lengths, rows = adjacency.degrees[middles], row_ids(offsets)
+    wedges = row_sums(lengths, offsets)
+    skipped = xp.flatnonzero(lengths > HUB_FACTOR * (wedges[rows] - lengths))
+    hubs = xp.full(size, -1, dtype=np.int32)
+    hubs[rows[skipped]] = middles[skipped]
+    wedges[rows[skipped]] -= lengths[skipped]
+    return Struct(
+        "Projection",
+        offsets=adjacency.offsets,
+        neighbours=adjacency.neighbours,
+        first=first,
+        hubs=hubs,
+        wedges=wedges,
+        tables=tables(size),
+    )
+
+
+def count_links(run: Run, projection: Struct, items: Array, **which: Any) -> Array:
+    sizes = run.xp.zeros(len(items), dtype=np.int64)
+    run.launch("ListLinks", projection=projection, items=items, count=len(items), places=sizes, **which)
+    return sizes
+
+
+def list_links(run: Run, projection: Struct, items: Array, sizes: Array, **which: Any) -> tuple[Array, Array]:
+    """The other end and the weight of the items' links, item by item."""
+    places = offsets_from(sizes)
+    others = run.xp.empty(int(places[-1]), dtype=np.int32)
+    weights = run.xp.empty(len(others), dtype=np.int64)
+    if len(others):
+        given = {"items": items, "count": len(items), "places": places, "others": others, "weights": weights}
+        run.launch("ListLinks", projection=projection, **given, **which)
+    return others, weights

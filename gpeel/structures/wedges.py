@@ -1,0 +1,144 @@
+"""A bipartite graph ranked for finding butterflies, and their counts and blooms: see kernels/counting/wedges.h."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, histogram, largest, offsets_from, pack, row_ids, unpack
+from ..backends import Struct, tables
+from ..engine import WHOLE, BloomStructure, Run, Share
+from ..engine.job import NodeInstances
+from ..engine.structure import check_count
+from ..graphs import GraphRecord
+from .orient import orient
+
+# The peak of ranking a graph.
+BYTES_PER_EDGE = 60
+
+
+class BloomSizes(NamedTuple):
+    """Running totals over the apexes, and the number of pairs of members."""
+
+    blooms: Array
+    members: Array
+    pairs: int
+
+
+class Wedges:
+    """Nodes get ranks by falling degree, and edges get ids by apex. Leaves, in no butterfly, are left out."""
+
+    def __init__(self, graph: GraphRecord, run: Run) -> None:
+        xp, adjacency = run.xp, graph.on(run.xp)
+        run.require_free("finding butterflies", BYTES_PER_EDGE * adjacency.num_pairs)
+        degrees = adjacency.degrees
+        inner, top = xp.flatnonzero(degrees > 1), largest(degrees)
+        ranks = xp.full(adjacency.num_nodes, -1, dtype=np.int32)
+        ranks[inner] = places = run.backend.group(top - degrees[inner], top + 1)[1]
+        self.run, self.graph = run, graph
+        self.nodes = xp.empty(len(inner), dtype=np.int32)  # the graph's id for each rank
+        self.nodes[places] = inner
+        offsets, middles, self.pairs, _ = orient(adjacency, run, ranks, order=self.nodes)
+
+        middle_offsets, places = run.backend.group(middles, len(inner))
+        firsts, lasts = xp.empty((2, len(middles)), dtype=np.int64)
+        ends, onward = xp.empty((2, 2 * len(middles)), dtype=np.int32)
+        fields = {"offsets": offsets, "middles": middles, "firsts": firsts, "lasts": lasts, "ends": ends}
+        fields |= {"onward": onward, "work": xp.empty(len(inner), dtype=np.int64)}
+        run.launch("LayWedges", **fields, middle_offsets=middle_offsets, places=places, nodes=len(inner))
+        self.struct = Struct("Wedges", **fields, tables=tables(len(inner)))
+
+    def count(self, per: str | None = None, share: Share = WHOLE) -> Array:
+        """Butterflies per ranked "node" or "edge" or, as one element, in total."""
+        backend = self.run.backend
+        tallies = {"total": backend.tally(1)}
+        if per:
+            tallies[f"per_{per}"] = backend.tally(len(self.nodes if per == "node" else self.pairs))
+        first, last = share.span(self.struct.work)
+        backend.launch("CountButterflies", wedges=self.struct, first=first, last=last, **tallies)
+        return tallies[f"per_{per}" if per else "total"].total()
+
+    def count_by_node(self, share: Share = WHOLE) -> Array:
+        """Butterflies for each of the graph's nodes."""
+        counts = self.run.xp.zeros(self.graph.num_nodes, dtype=np.int64)
+        counts[self.nodes] = self.count("node", share)
+        return counts
+
+    def size_blooms(self, **which: Any) -> BloomSizes:
+        blooms, members, pairs = self.run.xp.zeros((3, len(self.nodes)), dtype=np.int64)
+        self.run.launch(
+            "FindBlooms",
+            wedges=self.struct,
+            bloom_counts=blooms,
+            member_counts=members,
+            pair_counts=pairs,
+            **which,
+        )
+        return BloomSizes(offsets_from(blooms), offsets_from(members), int(pairs.sum()))
+
+    def find_blooms(self, sizes: BloomSizes, **which: Any) -> Struct:
+        """Blooms of edges or, given `node_items`, of one side's nodes."""
+        xp, tip = self.run.xp, "node_items" in which
+        blooms, members = check_count(int(sizes.blooms[-1]), "blooms"), int(sizes.members[-1])
+        found = {
+            "starts": xp.full(blooms + 1, members, dtype=np.int64),
+            "members": xp.empty((members, 1 if tip else 2), dtype=np.int32),
+            "weights": xp.empty(blooms, dtype=np.int64) if tip else None,
+        }
+        if blooms:
+            self.run.launch(
+                "FindBlooms",
+                wedges=self.struct,
+                bloom_counts=sizes.blooms,
+                member_counts=sizes.members,
+                **found,
+                **which,
+            )
+        return Struct("NodeBlooms" if tip else "EdgeBlooms", **found)
+
+
+def bloom_bytes(run: Run, sizes: BloomSizes, width: int) -> int:
+    return BloomStructure.estimate(run, int(sizes.blooms[-1]), int(sizes.members[-1]), width)
+
+
+def index_blooms(
+    run: Run, blooms: Struct, items: int, ids: Array | None, owned: Array | None
+) -> BloomStructure:
+    """Give each item the list of its blooms."""
+    cursors, support = run.backend.tally(items, pinned=True), run.backend.tally(items)
+    given = {"structure": blooms, "blooms": len(blooms.starts) - 1, "owned": owned, "cursors": cursors}
+    run.launch("IndexBlooms", **given, support=support)
+    offsets = cursors.to_cursors(cursors.total())
+    entries = run.xp.empty((int(offsets[-1]), blooms.members.shape[1]), dtype=np.int32)
+    if len(entries):
+        run.launch("IndexBlooms", **given, entries=entries)
+    struct = blooms.replace(offsets=offsets, entries=entries)
+    return BloomStructure(
+        struct, support.total(), len(entries) + blooms.members.size, ids, owned, struct.nbytes
+    )
+
+
+def butterfly_instances(graph: GraphRecord, run: Run) -> NodeInstances:
+    xp, wedges = run.xp, Wedges(graph, run)
+    sizes = wedges.size_blooms()
+    run.require("measuring butterflies", 48 * int(sizes.members[-1]))
+    blooms, apexes, middles = wedges.find_blooms(sizes), row_ids(wedges.struct.offsets), wedges.struct.middles
+    count = check_count(2 * (len(blooms.starts) - 1), "ends of blooms") // 2
+    inward, onward = blooms.members[blooms.starts[:-1]].T
+    ends = apexes[onward] - middles[inward] + middles[onward]
+    nodes = wedges.nodes[xp.concatenate([middles[blooms.members[:, 0]], apexes[inward], ends])]
+    as_end = 2 * xp.arange(count, dtype=np.int32) + 1
+    nodes, entries = unpack(
+        xp.sort(pack(nodes, xp.concatenate([2 * row_ids(blooms.starts), as_end, as_end])))
+    )
+    work = histogram(nodes, graph.num_nodes)
+    given = {
+        "offsets": offsets_from(work),
+        "entries": entries,
+        "sizes": xp.diff(blooms.starts).astype(np.int32),
+        "tables": tables(count),
+    }
+    return NodeInstances(
+        wedges.count_by_node(), work, lambda **sets: run.launch("OverlapBlooms", **given, **sets)
+    )

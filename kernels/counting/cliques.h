@@ -1,0 +1,254 @@
+// Triangles and 4-cliques over a degree-ordered CSR: every edge points to its end of higher degree, so each
+// clique is found once, from its lowest corner, and no list is longer than the square root of twice the edges.
+#pragma once
+#include "counting/motif.h"
+
+template <int S>
+struct Clique {
+  static constexpr int size = S, sides = S * (S - 1) / 2;
+  i32 nodes[S], edges[sides], triangles[S];
+};
+
+// An edge's id is its place in `targets`. Rows are sorted.
+struct Triangles {
+  const i64* offsets;
+  const i32* targets;
+  i64 first;  // the lowest corners to visit
+  i64 last;
+  Tables tables;
+
+  static constexpr int size = 3;
+
+  // f(team, u) for each u with at least that many targets, with the table holding 1 + the place of each in u's row.
+  template <class G, class F>
+  GP_FN void each_corner(G& grid, i64 least, F f) const {
+    grid.teams(
+        last - first,
+        [&](i64 i) {
+          const i64 degree = offsets[first + i + 1] - offsets[first + i];
+          return degree >= least ? degree : -1;
+        },
+        [*this, f](auto& team, i64 i) {
+          const i64 u = first + i, begin = offsets[u];
+          team.each(begin, offsets[u + 1], [&](i64 e) {
+            team.table.add(targets[e], i32(e - begin + 1));
+            prefetch(targets + offsets[targets[e]]);
+          });
+          team.sync();
+          f(team, u);
+        },
+        tables);
+  }
+
+  template <class G, class F>
+  GP_FN void each(G& grid, F f) const {
+    each_corner(grid, 2, [*this, f](auto& team, i64 u) {
+      const i64 before = offsets[u] - 1;
+      team.select_nested(
+          offsets[u], offsets[u + 1], targets, [&](i64 uv) { return Span{offsets[targets[uv]], offsets[targets[uv] + 1]}; },
+          [&](i32 w) { return team.table.get(w) != 0; },
+          [&](auto& part, i64 uv, i64 vw) {
+            const i32 w = targets[vw];
+            f(part, Clique<3>{{i32(u), targets[uv], w}, {i32(uv), i32(before + team.table.get(w)), i32(vw)}, {}});
+          });
+    });
+  }
+};
+
+// The triangles u, v, w on each edge uv, by rising w. Without `tips` it counts them; with, `places` has the offsets.
+struct ListTriangles {
+  Triangles graph;
+  i64* places;
+  i32* tips = nullptr;  // w
+  i32* sides = nullptr;  // uw, vw
+  const i32* pairs = nullptr;
+  i64 num_pairs = 0;
+  i64* keys = nullptr;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    graph.each_corner(grid, 2, [*this](auto& team, i64 u) {
+      const i64 before = graph.offsets[u] - 1;
+      team.split(graph.offsets[u], graph.offsets[u + 1], [&](auto& part, i64 uv) {
+        const i32 v = graph.targets[uv];
+        const i64 base = tips ? places[uv] : 0;
+        const i64 found = part.compact(
+            graph.offsets[v], graph.offsets[v + 1], [&](i64 vw) { return team.table.get(graph.targets[vw]) != 0; },
+            [&](i64 vw, i64 k) {
+              if (!tips) return;
+              const i64 at = base + k, uw = before + team.table.get(tips[at] = graph.targets[vw]);
+              sides[2 * at] = i32(uw), sides[2 * at + 1] = i32(vw);
+              if (keys) keys[at] = triangle_key(pairs[uv], pairs[uw], pairs[vw], num_pairs);
+            });
+        if (!tips && part.rank == 0) places[uv] = found;
+      });
+    });
+  }
+};
+
+// 4-cliques, from that list: x is a tip of both uv and uw. A triangle's id is its place in the list.
+struct Tetrahedra {
+  const i32* sources;
+  const i32* targets;
+  const i64* offsets;
+  const i32* tips;
+  const i32* sides;
+  i64 first;  // the edges uv to visit
+  i64 last;
+  Tables tables;
+
+  static constexpr int size = 4;
+
+  template <class G, class F>
+  GP_FN void each(G& grid, F f) const {
+    grid.teams(
+        last - first,
+        [&](i64 i) {
+          const i64 triangles = offsets[first + i + 1] - offsets[first + i];
+          return triangles > 1 ? triangles : -1;
+        },
+        [*this, f](auto& team, i64 i) { visit(team, first + i, f); }, tables);
+  }
+
+  template <class Team, class F>
+  GP_FN void visit(Team& team, i64 uv, const F& f) const {
+    const i64 begin = offsets[uv], end = offsets[uv + 1];
+    team.each(begin, end, [&](i64 t) {
+      team.table.add(tips[t], i32(t - begin + 1));
+      prefetch(tips + offsets[sides[2 * t + 1]]);
+    });
+    team.sync();
+    team.select_nested(
+        begin, end, tips, [&](i64 uvw) { return Span{offsets[sides[2 * uvw]], offsets[sides[2 * uvw] + 1]}; },
+        [&](i32 x) { return team.table.get(x) != 0; },
+        [&](auto& part, i64 uvw, i64 uwx) {
+          const i32 x = tips[uwx], uw = sides[2 * uvw], vw = sides[2 * uvw + 1];
+          const i64 uvx = begin - 1 + team.table.get(x);
+          const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [&](i64 t) { return tips[t] < x; });
+          f(part, Clique<4>{{sources[uv], targets[uv], tips[uvw], x},
+                            {i32(uv), uw, vw, sides[2 * uwx], sides[2 * uvx + 1], sides[2 * uwx + 1]},
+                            {i32(uvw), i32(uvx), i32(uwx), i32(vwx)}});
+        });
+  }
+};
+
+// Calls f(ids) with the clique's r-cliques, as an array whose length is known at compile time.
+template <int S, class F>
+GP_FN void with_items(const Clique<S>& c, i64 r, F f) {
+  if (r == 1) f(c.nodes);
+  else if (r == 2) f(c.edges);
+  else if constexpr (S == 4) f(c.triangles);
+}
+
+// Counts each item's instances or, given `others`, writes them as hyperedges at the cursors.
+template <class Finder>
+struct FindHyperedges {
+  Finder finder;
+  Motif motif;
+  i64 r;
+  const u8* owned = nullptr;
+  Tally cursors;
+  i32* others = nullptr;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+#ifndef __CUDACC__
+    // A host thread spends much of a clique's time on the checks that the usual cases can do without.
+    if (r == Finder::size - 1 && !owned && !motif.roles) return others ? find<USUAL_FILL>(grid) : find<USUAL_COUNT>(grid);
+#endif
+    find<ANY>(grid);
+  }
+
+  enum Case { ANY, USUAL_COUNT, USUAL_FILL };
+
+  template <Case known, class G>
+  GP_FN void find(G& grid) const {
+    finder.each(grid, [*this](auto& team, const auto& c) {
+      const int arrangement = motif.match(c.sides, [&](int e) { return c.edges[e]; });
+      if (arrangement < 0) return;
+      with_items(c, known == ANY ? r : c.size - 1, [&](const auto& ids) { add<known>(team, ids, arrangement); });
+    });
+  }
+
+  template <Case known, class Team, int N>
+  GP_FN void add(Team& team, const i32 (&ids)[N], int arrangement) const {
+    i32 items[N];
+    GP_UNROLL
+    for (int k = 0; k < N; ++k) items[k] = known == ANY ? motif.item(ids[k], arrangement, k) : ids[k];
+    GP_UNROLL
+    for (int k = 0; k < N; ++k) {
+      if (known == ANY && owned && !owned[items[k]]) continue;
+      const i64 at = team.tally(cursors, items[k], 1) * (N - 1);
+      if (known == ANY ? !others : known == USUAL_COUNT) continue;
+      if (k == N - 1) prefetch(others + at);  // the one item whose row is not beside the last clique's
+      GP_UNROLL
+      for (int j = 1; j < N; ++j) others[at + j - 1] = items[(k + j) % N];
+    }
+  }
+};
+
+// Counts cliques by kind, in total (r = 0), per node or per edge, at index item * kinds + kind. With `slots`
+// that index is hashed, for when few of very many kinds occur.
+template <class Finder>
+struct Census {
+  Finder finder;
+  const i32* codes = nullptr;    // of each edge, below 8; triangles only
+  const i32* by_code = nullptr;  // [code of 01][code of 02][code of 12] -> kind, or -1
+  const i32* labels = nullptr;   // of each node, or -1; the kind is then the rank of the multiset
+  i64 kinds;
+  i64 r;
+  i64* slots = nullptr;  // 1 + the index that each counter is for
+  i64 capacity = 0;
+  Tally counts;  // with `slots`, one more counter says what found no room
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    finder.each(grid, [*this](auto& team, const auto& c) {
+      const i64 kind = kind_of(c);
+      if (kind < 0) return;
+      if (r == 0) return count(team, kind);
+      with_items(c, r, [&](const auto& ids) {
+        for (i32 id : ids) count(team, id * kinds + kind);
+      });
+    });
+  }
+
+  template <int S>
+  GP_FN i64 kind_of(const Clique<S>& c) const {
+    if (codes) return by_code[codes[c.edges[0]] * 64 + codes[c.edges[1]] * 8 + codes[c.edges[2]]];
+    if (!labels) return 0;
+    i64 kind = 0;
+    for (int k = 0; k < S; ++k) {
+      const i64 label = labels[c.nodes[k]];
+      if (label < 0) return -1;
+      int place = 0;
+      for (int j = 0; j < S; ++j) place += labels[c.nodes[j]] < label + (j < k);
+      i64 binomial = label;
+      GP_ROLLED
+      for (int j = 1; j <= place; ++j) binomial = binomial * (label + j) / (j + 1);
+      kind += binomial;
+    }
+    return kind;
+  }
+
+  template <class Team>
+  GP_FN void count(Team& team, i64 index) const {
+    if (slots) {
+      const i64 key = index + 1, home = i64(u64(key) * 0x9e3779b97f4a7c15ull >> 20);
+      index = capacity;
+      GP_ROLLED
+      for (i64 probe = 0; probe < 64 && index == capacity; ++probe) {
+        i64* slot = slots + ((home + probe) & (capacity - 1));
+        if (team.load(slot) == 0) team.swap_if(slot, 0, key);
+        if (team.load(slot) == key) index = slot - slots;
+      }
+    }
+    team.tally(counts, index, 1);
+  }
+};
+
+GP_KERNEL(ListTriangles)
+GP_KERNEL_ON(FindHyperedges, Triangles)
+GP_KERNEL_ON(FindHyperedges, Tetrahedra)
+GP_KERNEL_ON(Census, Triangles)
+GP_KERNEL_ON(Census, Tetrahedra)

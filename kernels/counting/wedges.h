@@ -1,0 +1,185 @@
+// Butterflies by vertex priority. Each is found once, from its corner of highest degree (the apex), as two
+// wedges apex - middle - end. So an edge costs the smaller of its two degrees, and a hub its degree, not the square.
+#pragma once
+#include "platform/team.h"
+
+// Nodes are numbered by falling degree, and edges by apex. The ends that edge e leads on to are
+// ends[firsts[e], lasts[e]), and onward[] has the edges that reach them.
+struct Wedges {
+  const i64* offsets;
+  const i32* middles;
+  const i64* firsts;
+  const i64* lasts;
+  const i32* ends;
+  const i32* onward;
+  const i64* work;  // wedges per apex
+  Tables tables;
+
+  // Calls body(team, apex) with the table holding the number of wedges to each end.
+  template <class G, class Body>
+  GP_FN void each_apex(G& grid, i64 first, i64 last, Body body) const {
+    grid.teams(
+        last - first, [&](i64 i) { return work[first + i] > 1 ? work[first + i] : -1; },
+        [*this, first, body](auto& team, i64 i) {
+          each(team, first + i, [&](i64, i64 j) { team.table.add(ends[j], 1); });
+          body(team, first + i);
+        },
+        tables);
+  }
+
+  template <class Team, class F>
+  GP_FN void each(Team& team, i64 apex, F f) const {
+    const i64 end = offsets[apex + 1];
+    team.split(offsets[apex], end, [&](auto& part, i64 e) {
+      if (e + 4 < end) prefetch(ends + firsts[e + 4]);
+      part.each(firsts[e], lasts[e], [&](i64 j) { f(e, j); });
+    });
+    team.sync();
+  }
+};
+
+// Fills in Wedges. A node's list has the apexes that it is a middle of, by rank, and then its own middles.
+struct LayWedges {
+  const i64* offsets;
+  const i32* middles;
+  const i64* middle_offsets;  // of the edges sorted stably by middle
+  const i32* places;          // each edge's place in that order
+  i64 nodes;
+  i64* firsts;
+  i64* lasts;
+  i32* ends;
+  i32* onward;
+  i64* work;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.contended();
+    grid.teams(
+        nodes, [&](i64 apex) { return offsets[apex + 1] - offsets[apex]; },
+        [*this](auto& team, i64 apex) {
+          i64 wedges = 0;
+          team.each(offsets[apex], offsets[apex + 1], [&](i64 e) {
+            const i32 middle = middles[e];
+            const i64 there = offsets[middle] + places[e], here = middle_offsets[apex + 1] + e;
+            ends[there] = i32(apex), ends[here] = middle, onward[there] = onward[here] = i32(e);
+            wedges += (lasts[e] = offsets[middle + 1] + middle_offsets[middle + 1]) - (firsts[e] = there + 1);
+          });
+          wedges = team.sum(wedges);
+          if (team.rank == 0) work[apex] = wedges;
+        });
+  }
+};
+
+struct CountButterflies {
+  Wedges wedges;
+  i64 first;  // apex
+  i64 last;
+  Tally total;
+  Tally per_node;
+  Tally per_edge;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    wedges.each_apex(grid, first, last, [*this](auto& team, i64 apex) {
+      i64 found = 0;
+      team.table.each(team, [&](i32 end, i32 count) {
+        found += pairs_among(count);
+        if (per_node.counts && count > 1) team.tally(per_node, end, pairs_among(count));
+      });
+      found = team.sum(found);
+      if (found == 0) return;
+      if (team.rank == 0) team.tally(total, 0, found);
+      if (team.rank == 0 && per_node.counts) team.tally(per_node, apex, found);
+      if (!per_node.counts && !per_edge.counts) return;
+      team.split(wedges.offsets[apex], wedges.offsets[apex + 1], [&](auto& part, i64 e) {
+        i64 through = 0;
+        part.each(wedges.firsts[e], wedges.lasts[e], [&](i64 j) {
+          const i64 others = team.table.get(wedges.ends[j]) - 1;
+          through += others;
+          if (per_edge.counts) part.tally(per_edge, wedges.onward[j], others);
+        });
+        through = part.sum(through);
+        if (part.rank == 0 && per_edge.counts) part.tally(per_edge, e, through);
+        if (part.rank == 0 && per_node.counts) part.tally(per_node, wedges.middles[e], through);
+      });
+    });
+  }
+};
+
+// Finds the blooms (see blooms.h): first their sizes for each apex, then, given `members`, the blooms.
+struct FindBlooms {
+  Wedges wedges;
+  const i32* node_items = nullptr;  // for tip: each node's item, or -1 on the other side
+  const u8* owned = nullptr;        // for wing: keep only the blooms with one of these edges
+  i64* bloom_counts;                // with `members`: where each apex's blooms begin
+  i64* member_counts;               // likewise
+  i64* pair_counts = nullptr;       // pairs of members, which bounds the work of peeling
+  i64* starts = nullptr;
+  i32* members = nullptr;
+  i64* weights = nullptr;
+
+  static constexpr i32 OWNED = 1 << 30, UNUSED = -OWNED;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    wedges.each_apex(grid, 0, wedges.tables.keys, [*this](auto& team, i64 apex) {
+      if (owned) keep_owned(team, apex);
+      if (members) fill(team, apex);
+      else count(team, apex);
+    });
+  }
+
+  GP_FN bool joins_ends(i64 apex) const { return node_items && node_items[apex] >= 0; }
+
+  template <class Team>
+  GP_FN void keep_owned(Team& team, i64 apex) const {
+    wedges.each(team, apex, [&](i64 e, i64 j) {
+      if (owned[e] || owned[wedges.onward[j]]) team.table.flag(wedges.ends[j], OWNED);
+    });
+    team.table.each(team, [&](i32, i32& value) { value = value & OWNED ? value - OWNED : 1; });
+    team.sync();
+  }
+
+  template <class Team>
+  GP_FN void count(Team& team, i64 apex) const {
+    i64 blooms = 0, size = 0, pairs = 0;
+    team.table.each(team, [&](i32, i32 n) { blooms += n > 1, size += n > 1 ? n : 0, pairs += pairs_among(n); });
+    blooms = team.sum(blooms), size = team.sum(size), pairs = team.sum(pairs);
+    if (team.rank != 0) return;
+    bloom_counts[apex] = blooms;
+    member_counts[apex] = joins_ends(apex) ? 2 * blooms : size;
+    pair_counts[apex] = joins_ends(apex) ? blooms : pairs;
+  }
+
+  template <class Team>
+  GP_FN void fill(Team& team, i64 apex) const {
+    const i64 base = member_counts[apex], first = bloom_counts[apex];
+    const bool ends_only = joins_ends(apex);
+    if (member_counts[apex + 1] == base) return;
+    // The table goes from counts to cursors.
+    team.table.each(team, [&](i32 end, i32& value) {
+      const i32 n = value;
+      value = UNUSED;
+      if (n < 2) return;
+      const i64 claim = team.claim(i64(1) << 32 | (ends_only ? 2 : n)), bloom = first + (claim >> 32);
+      value = i32(claim);
+      starts[bloom] = base + value;
+      if (node_items) weights[bloom] = ends_only ? pairs_among(n) : 1;
+      if (ends_only) members[base + value] = node_items[apex], members[base + value + 1] = node_items[end];
+    });
+    if (ends_only) return;
+    team.sync();
+    team.select_nested(
+        wedges.offsets[apex], wedges.offsets[apex + 1], wedges.ends,
+        [&](i64 e) { return Span{wedges.firsts[e], wedges.lasts[e]}; }, [&](i32 end) { return team.table.get(end) >= 0; },
+        [&](auto&, i64 e, i64 j) {
+          const i64 at = base + team.table.next(wedges.ends[j]);
+          if (node_items) members[at] = node_items[wedges.middles[e]];
+          else members[2 * at] = i32(e), members[2 * at + 1] = wedges.onward[j];
+        });
+  }
+};
+
+GP_KERNEL(LayWedges)
+GP_KERNEL(CountButterflies)
+GP_KERNEL(FindBlooms)

@@ -1,0 +1,123 @@
+// A forest that says which items are connected at every level, built in one pass, in any order, lock-free.
+//
+// It is union-find with a level on each link. links[a] = level << 32 | b says that a and b are connected at
+// that level and below; 0 is no link. Links point to the senior item, by a hash of the id, which keeps paths
+// short however deep the hierarchy is. A higher link displaces a lower one, which is then joined again further
+// up. The component of an item at a level is named by its most senior item, whatever the order of the joins.
+#pragma once
+#include "platform/team.h"
+
+struct Forest {
+  i64* links;
+
+  static GP_FN u32 seniority(i32 item) {
+    u32 x = u32(item) * 2654435761u;
+    return (x ^ x >> 15) * 2246822519u;
+  }
+
+  template <class Team>
+  GP_FN i32 climb(Team& team, i32 item, i64 level) const {
+    for (i64 link = team.load(links + item); link >> 32 >= level;) {
+      i64 next = team.load(links + i32(link));
+      if (next >> 32 >= link >> 32) team.swap_if(links + item, link, link >> 32 << 32 | u32(next));
+      item = i32(link), link = next;
+    }
+    return item;
+  }
+
+  // `level` is at least 1. Returns what was then the name of their component at that level.
+  template <class Team>
+  GP_FN i32 join(Team& team, i32 a, i32 b, i64 level) const {
+    for (i32 top = -1;;) {
+      a = climb(team, a, level), b = climb(team, b, level);
+      const bool flip = seniority(a) > seniority(b);
+      const i32 junior = flip ? b : a, senior = flip ? a : b;
+      if (top < 0) top = senior;
+      if (a == b) return top;
+      const i64 old = team.load(links + junior);
+      if (old >> 32 >= level || !team.swap_if(links + junior, old, level << 32 | senior)) continue;
+      if (old == 0) return top;
+      a = i32(old), b = senior, level = old >> 32;
+    }
+  }
+};
+
+// Joins `other` to `top` unless a hint shows that it has been. A hint is level << 32 | an item that the item was
+// joined to at that level. Most joins change nothing, and this spares them both climbs.
+template <class Team>
+GP_FN i32 join_hinted(Team& team, const Forest& forest, i64* hints, i32 top, i32 other, i64 level) {
+  const i64 hint = team.load(hints + other);
+  const bool holds = hint >> 32 >= level;
+  if (holds & (i32(hint) == top)) return top;
+  top = forest.join(team, top, holds ? i32(hint) : other, level);
+  team.store(hints + other, level << 32 | top);
+  return top;
+}
+
+// Joins the items of every instance at the lowest of their ranks. Rank 0 is outside every subgraph.
+template <class S>
+struct Connect {
+  S structure;
+  Forest forest;
+  i64* hints;
+  const i32* ranks;
+  const i32* order;
+  i64 count;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        count, [&](i64 i) { return structure.work(order[i]); },
+        [*this](auto& team, i64 i) {
+          if (i + 8 < count) look_ahead(structure, order[i + 8], order[i + 4]);
+          visit(team, order[i]);
+        },
+        structure.tables);
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i32 item) const {
+    const i32 rank = ranks[item];
+    auto lowest = [&](const i32* others, int n) {
+      bool all = true;
+      for (int j = 0; j < n; ++j) all &= ranks[others[j]] >= rank + (others[j] < item);
+      return all;
+    };
+    i32 top = item;
+    structure.open(team, item);
+    structure.each(team, item, lowest, [&](const i32* others, int n, i64) {
+      for (int j = 0; j < n; ++j) top = join_hinted(team, forest, hints, top, others[j], rank);
+    });
+    if (team.rank == 0) team.store(hints + item, i64(rank) << 32 | top);
+  }
+};
+
+struct Join {
+  Forest forest;
+  const i32* a;
+  const i32* b;
+  const i32* levels;
+  i64 count;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.threads(count, [*this](auto& team, i64 i) { forest.join(team, a[i], b[i], levels[i]); });
+  }
+};
+
+// The name of each item's component at a level: what turns the forest into a tree.
+struct Climb {
+  Forest forest;
+  const i32* items;
+  const i32* levels;
+  i64 count;
+  i32* tops;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.threads(count, [*this](auto& team, i64 i) { tops[i] = forest.climb(team, items[i], levels[i]); });
+  }
+};
+
+GP_KERNEL(Join)
+GP_KERNEL(Climb)

@@ -1,0 +1,189 @@
+// Each edge's triangles, for the host only: half or three quarters the size of hyperedges, and built in one pass
+// with no scattered write, which is what a host pays most for.
+//
+// Two of a triangle's edges leave its lowest corner, so their ids (see cliques.h) are close. An entry is one of
+// the two other edges in full, and the second as a short step from that one or from the row's own edge.
+#pragma once
+#include "counting/cliques.h"
+#include "structures/structure.h"
+
+// A narrow entry is four bytes, with 10 bits for the step. A wide one is six, with 16.
+template <bool wide>
+struct FanEntry {
+  static constexpr int bytes = wide ? 6 : 4;
+
+  static void write(char* at, i64 edge, i64 step, bool from_edge) {
+    const short code = short(2 * step + from_edge);
+    const i32 word = wide ? i32(edge) : i32(u32(code) << 22 | u32(edge));
+    std::memcpy(at, &word, 4);
+    if (wide) std::memcpy(at + 4, &code, 2);
+  }
+
+  template <class F>
+  static void read(const char* at, i32 own, F f) {
+    i32 word;
+    short code;
+    std::memcpy(&word, at, 4);
+    if (wide) std::memcpy(&code, at + 4, 2);
+    const i32 edge = wide ? word : word & 0x3fffff;
+    const i32 others[2] = {edge, ((wide ? code & 1 : word & 1 << 22) ? edge : own) + (wide ? code >> 1 : word >> 23)};
+    f(others);
+  }
+};
+
+struct Fans {
+  const i64* rows;  // where each edge's entries start, in bytes << 24 | how many there are
+  const char* entries;
+  i64 wide;
+
+  static constexpr int width = 2;
+  GP_PLAIN_STRUCTURE(true)
+  i64 work(i32 item) const { return rows[item] & 0xffffff; }
+  const char* row(i32 item) const { return entries + (rows[item] >> 24); }
+
+  // f(others) for part of the item's row.
+  template <class F>
+  void scan(i32 item, i64 begin, i64 end, F f) const {
+    auto all = [&](auto entry) {
+      for (const char *at = row(item) + begin * entry.bytes, *last = row(item) + end * entry.bytes; at < last; at += entry.bytes)
+        entry.read(at, item, f);
+    };
+    wide ? all(FanEntry<true>()) : all(FanEntry<false>());
+  }
+
+  template <class Team, class Test, class F>
+  void each(Team&, i32 item, Test test, F f) const {
+    constexpr i64 batch = 128;
+    for (i64 begin = 0, size = work(item); begin < size; begin += batch) {
+      i32 hits[2 * batch], *found = hits;
+      scan(item, begin, smaller(size, begin + batch), [&](const i32* others) {
+        found[0] = others[0], found[1] = others[1];
+        found += 2 * bool(test(others, 2));
+      });
+      for (const i32* others = hits; others < found; others += 2) f(others, 2, 1);
+    }
+  }
+};
+
+inline void look_ahead(const Fans& s, i32 later, i32 sooner) {
+  prefetch(s.rows + later);
+  prefetch(s.row(sooner)), prefetch(s.row(sooner) + 60);
+}
+
+// A node finds all the triangles of the edges that leave it, in the rows of its neighbours.
+struct GatherFans {
+  Triangles graph;
+  Motif motif;
+  const i64* offsets;  // of the whole graph
+  const i32* neighbours;
+  i64 wide;
+  i64 block;  // the bytes that a thread takes at a time
+  i64* used;  // bytes
+  i64* rows;  // zeroed
+  char* entries;
+
+  // A row this many times as long as the node's own is searched, not read through.
+  static constexpr i64 long_row = 32;
+
+  // One thread's rows in the making. No target of a node has a lower degree, so they are linear in the graph.
+  struct alignas(128) Desk {
+    std::vector<u8> is_target;
+    std::vector<i32> hits;
+    std::vector<char*> cursors;
+    std::unique_ptr<char[]> drafts;
+    i64 capacity = 0;
+    Span room{0, 0};
+  };
+
+  template <class G>
+  void run(G& grid) const {
+    std::vector<Desk> desks(grid.size());
+    graph.each_corner(grid, 1, [&](Thread& team, i64 v) {
+      Desk& desk = desks[team.row];
+      if (wide) motif.kinds ? visit<true, true>(team, desk, i32(v)) : visit<true, false>(team, desk, i32(v));
+      else motif.kinds ? visit<false, true>(team, desk, i32(v)) : visit<false, false>(team, desk, i32(v));
+    });
+  }
+
+  template <bool is_wide, bool selective>
+  __attribute__((noinline, flatten)) void visit(Thread& team, Desk& desk, i32 v) const {
+    constexpr FanEntry<is_wide> entry;
+    const i64 *starts = graph.offsets, first = starts[v], degree = starts[v + 1] - first;
+    const i64 stride = (offsets[v + 1] - offsets[v]) * entry.bytes;
+    const i32 *targets = graph.targets, *places = team.table.values;
+    if (desk.is_target.empty()) desk.is_target.resize(graph.tables.keys);
+    if (desk.capacity < degree * stride) desk.drafts.reset(new char[desk.capacity = 2 * degree * stride]);
+    if (i64(desk.cursors.size()) <= degree) desk.cursors.resize(2 * degree), desk.hits.resize(2 * degree);
+    i32* const hits = desk.hits.data();
+    u8* const is_target = desk.is_target.data();
+    char **const cursors = desk.cursors.data(), *const drafts = desk.drafts.get();
+    for (i64 k = 0; k < degree; ++k) is_target[targets[first + k]] = 1, cursors[k + 1] = drafts + k * stride;
+
+    // The arrangements of the motif that an edge allows as that side of a triangle.
+    auto allows = [kinds = motif.kinds, accepts = motif.accepts](i64 edge, int side) {
+      return selective ? accepts[kinds[edge] * 6 + side] : 1;
+    };
+    // A hit is an edge z -> w to a target w of v. If v -> z, that is a triangle of vz and of vw; if z -> v, of vw alone.
+    // An entry that the motif refuses is written all the same, for which a draft has room, and its cursor stays.
+    for (const i32 *z = neighbours + offsets[v], *end = neighbours + offsets[v + 1]; z < end; ++z) {
+      if (z + 6 < end) prefetch(starts + z[6]);
+      if (z + 3 < end) prefetch(targets + starts[z[3]]), prefetch(targets + starts[z[3]] + 15);
+      const i64 begin = starts[*z], stop = starts[*z + 1];
+      i32* last = hits;
+      if (GP_RARELY(stop - begin > long_row * degree)) {
+        for (i64 k = 0; k < degree; ++k) {
+          *last = i32(locate(targets, begin, stop, targets[first + k]));
+          last += *last >= 0;
+        }
+      } else {
+        for (i64 e = begin; e < stop; ++e) *last = i32(e), last += is_target[targets[e]];
+      }
+      team.breathe();
+      if (last == hits) continue;
+      if (const i64 to_z = places[*z]) {
+        const i32 fits = allows(first + to_z - 1, 0);
+        char* own = cursors[to_z];
+        for (const i32* hit = hits; hit < last; ++hit) {
+          const i64 zw = *hit, to_w = places[targets[zw]];
+          const i64 advance = fits & allows(first + to_w - 1, 1) & allows(zw, 2) ? entry.bytes : 0;
+          char* other = cursors[to_w];
+          cursors[to_w] = other + advance;
+          entry.write(own, zw, to_w - to_z, false), entry.write(other, zw, to_z - to_w, false);
+          own += advance;
+        }
+        cursors[to_z] = own;
+      } else if (const i64 zv = locate(targets, begin, stop, v); zv >= 0) {
+        const i32 fits = allows(zv, 0);
+        for (const i32* hit = hits; hit < last; ++hit) {
+          const i64 zw = *hit, to_w = places[targets[zw]];
+          char* other = cursors[to_w];
+          cursors[to_w] = other + (fits & allows(zw, 1) & allows(first + to_w - 1, 2) ? entry.bytes : 0);
+          entry.write(other, zv, zw - zv, true);
+        }
+      }
+    }
+
+    i64 total = 0;
+    for (i64 k = 0; k < degree; ++k) is_target[targets[first + k]] = 0, total += cursors[k + 1] - (drafts + k * stride);
+    if (total == 0) return;
+    for (i64 k = 0, at = take(team, desk.room, total); k < degree; ++k) {
+      const i64 bytes = cursors[k + 1] - (drafts + k * stride);
+      std::memcpy(entries + at, drafts + k * stride, bytes);
+      rows[first + k] = at << 24 | bytes / entry.bytes, at += bytes;
+    }
+  }
+
+  // Wastes at most one part in 32 of each block.
+  i64 take(Thread& team, Span& room, i64 n) const {
+    if (room.end - room.begin < n) {
+      if (n > block / 32) return team.add(used, n);
+      room.begin = team.add(used, block), room.end = room.begin + block;
+    }
+    return (room.begin += n) - n;
+  }
+};
+
+GP_HOST_KERNEL(GatherFans)
+GP_HOST_KERNEL_ON(Peel, Fans)
+GP_HOST_KERNEL_ON(HIndex, Fans)
+GP_HOST_KERNEL_ON(Connect, Fans)

@@ -1,0 +1,144 @@
+// One round of asynchronous h-index iteration, in place. Values only fall, and stay upper bounds.
+//
+// slack[item] is a lower bound on the item's support at its own value, less that value. An item is active
+// while its slack is negative. One that falls notifies the neighbours that counted on it by lowering their
+// slack, so most notifications wake no one.
+//
+// A neighbour whose value is above the old one did not count on this item, unless it is falling at the same
+// moment. So a word holds twice the value, plus 1 while the item is busy, and a busy item is always notified.
+// Both sides write, fence, then read, so at least one of them sees the other.
+#pragma once
+#include "platform/team.h"
+
+struct Values {
+  i64* words;
+  i64* slack;
+
+  template <class Team>
+  GP_FN i64 of(Team& team, i32 item) const {
+    return team.load(words + item) >> 1;
+  }
+
+  template <class Team>
+  GP_FN void publish(Team& team, i32 item, i64 value) const {
+    if (team.rank == 0) {
+      team.store(words + item, 2 * value + 1);
+      team.fence();
+    }
+    team.sync();
+  }
+};
+
+struct Everything {
+  GP_FN bool operator()(const i32*, int) const { return true; }
+};
+
+// A value, and the weight of the instances that reach it; -1 where that is not known.
+struct Standing {
+  i64 value, support;
+};
+
+// The largest x <= high that instances of weight x reach (of weight `quota`, if that is not negative).
+// Each pass bins [low, high) and keeps one bin. `low` is only a guess: a wrong one costs a pass.
+template <class S, class Team>
+GP_FN Standing search(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 high, i64 quota) {
+  const i64 most_bins = smaller<i64>(Team::max_bins, 2 * structure.work(item) + 2);
+  i64* bins = team.bins();
+  while (high > 0) {
+    const i64 span = larger<i64>(high - low, 1);
+    const int shift = bit_length((span - 1) / most_bins);
+    const i64 used = ((span - 1) >> shift) + 1;
+    team.each(0, used, [&](i64 b) { bins[b] = 0; });
+    team.sync();
+    i64 reach = 0;
+    structure.each(team, item, Everything{}, [&](const i32* others, int count, i64 weight) {
+      i64 level = high;
+      for (int j = 0; j < count; ++j) level = smaller(level, values.of(team, others[j]));
+      u64 bin = u64(high - 1 - level) >> shift;
+      if (level == high) reach += weight;
+      else if (bin < u64(used)) team.add_to_bin(bins + bin, weight);
+    });
+    reach = team.sum(reach);
+    if (reach >= (quota < 0 ? high : quota)) return {high, reach};
+
+    i64 top = high - 1, bottom = top, above = reach;
+    bool found = false;
+    for (i64 b = 0; b < used && !found; ++b) {
+      top = high - 1 - (b << shift), bottom = larger<i64>(top - (i64(1) << shift) + 1, 0);
+      above = reach, reach += bins[b];
+      found = bottom == 0 || reach >= (quota < 0 ? bottom : quota);
+    }
+    team.sync();
+    if (!found) high = bottom - 1, low = quota < 0 ? smaller(reach, high) : 0;
+    else if (quota < 0) high = smaller(top, reach), low = larger(bottom, above);
+    else high = top, low = bottom;
+    if (found && low >= high) break;
+  }
+  return {high, -1};
+}
+
+// Tells the neighbours that the item fell from `old` to `value`; returns its support at `value`.
+template <class S, class Team>
+GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item, i64 old, i64 value) {
+  i64 support = 0;
+  structure.each(team, item, Everything{}, [&](const i32* others, int count, i64 weight) {
+    // What the instance was worth, leaving out members that may not have told the others of their fall yet.
+    i64 before = old, level = value;
+    for (int j = 0; j < count; ++j) {
+      i64 word = team.load(values.words + others[j]);
+      level = smaller(level, word >> 1);
+      before = word & 1 ? before : smaller(before, word >> 1);
+    }
+    support += level == value ? weight : 0;
+    if (before <= value) return;
+    for (int j = 0; j < count; ++j) {
+      i64 word = team.load(values.words + others[j]);
+      if (word >> 1 > value && (word & 1 || word >> 1 <= before)) team.add(values.slack + others[j], -weight);
+    }
+  });
+  return team.sum(support);
+}
+
+// Lowers the item to its h-index, publishes that, and returns it with a lower bound on its support.
+template <class S, class Team>
+GP_FN Standing revise(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 old) {
+  Standing now = search(structure, team, values, item, low, old, -1);
+  if (now.value == old) return now;
+  values.publish(team, item, now.value);
+  return {now.value, notify(structure, team, values, item, old, now.value)};
+}
+
+template <class S>
+struct HIndex {
+  S structure;
+  Values values;
+  const i32* order;
+  i64 count;
+  Tally totals;  // items changed, entries visited
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        count,
+        [&](i64 i) { return *static_cast<volatile i64*>(values.slack + order[i]) < 0 ? structure.work(order[i]) : -1; },
+        [*this](auto& team, i64 i) { visit(team, order[i]); }, structure.tables);
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i32 item) const {
+    const i64 old = values.of(team, item);
+    i64 lack = 0;
+    if (team.rank == 0) {
+      team.store(values.words + item, 2 * old + 1);
+      lack = team.exchange(values.slack + item, 0);
+      team.fence();
+    }
+    structure.open(team, item);
+    Standing now = revise(structure, team, values, item, larger<i64>(old + team.first(lack), 0), old);
+    if (team.rank != 0) return;
+    team.add(values.slack + item, now.value > 0 ? now.support - now.value : 0);
+    team.store(values.words + item, 2 * now.value);
+    if (now.value != old) team.tally(totals, 0, 1);
+    team.tally(totals, 1, structure.work(item));
+  }
+};

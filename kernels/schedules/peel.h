@@ -1,0 +1,173 @@
+// Frontier peeling: remove every item whose support is at most the level, then raise the level.
+//
+// Items are queued once, when their support crosses the level, and an instance is broken by whichever of
+// its items was queued first. To raise the level without scanning everything, a `near` list holds the items
+// whose support is within a window of it. Nothing is sized by the supports, which can be huge and sparse.
+#pragma once
+#include "platform/team.h"
+
+enum Phase : i64 { START, SIFT_ALL, SIFT_NEAR, REMOVE, FLUSH, DONE };
+
+// Zeroed by Python, which watches the first two.
+struct PeelState {
+  i64 phase, queued;
+  i64 level;
+  i64 head, stop;      // the frontier's place in the queue
+  i64 limit, width;    // the near list has every live item with a support up to `limit`
+  i64 near, old_near, flip, sifted;
+  i64 least;           // the lowest support that a sift met
+  i64 pending;         // what the structure put off until FLUSH
+};
+
+// What a structure may do while it removes an item.
+//
+// Queueing an item adds QUEUED and its place in the queue, shifted past the supports, to its support. One word,
+// and so one cache miss, then says whether it is queued, when it was, and at most how much support it has left.
+struct Peeler {
+  i64* support;
+  i64* number;
+  i32* queue;
+  i32* near;
+  PeelState* state;
+  i64 level, limit, shift;
+
+  static constexpr i64 QUEUED = -(i64(1) << 62);
+
+  GP_FN i64 word_of(i64 at) const { return QUEUED + (at << shift); }
+
+  template <class Team>
+  GP_FN void enqueue(Team& team, i32 item) const {
+    i64 at = team.add(&state->queued, 1);
+    queue[at] = item;
+    team.add(support + item, word_of(at));
+    number[item] = level;
+  }
+
+  // Queued items go on losing support, which saves a branch.
+  template <class Team>
+  GP_FN void lose(Team& team, i32 item, i64 weight) const {
+    const i64 left = team.add(support + item, -weight) - weight;
+    if (GP_RARELY(u64(level - left) < u64(weight))) enqueue(team, item);
+    else if (GP_RARELY(u64(limit - left) < u64(weight))) near[team.add(&state->near, 1)] = item;
+  }
+
+  template <class Team>
+  GP_FN bool queued_before(Team& team, i32 item, i64 at) const {
+    return team.load(support + item) < word_of(at);
+  }
+
+  // Whether all the instances of the item queued at `at` are broken already.
+  template <class Team>
+  GP_FN bool spent(Team& team, i32 item, i64 at) const {
+    return team.first(team.load(support + item)) == word_of(at);
+  }
+};
+
+// Removes the item at place `at` in the queue. A structure that does not list its instances overloads this,
+// and may put work off until flush().
+template <class S, class Team>
+GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item, i64 at) {
+  if (peeler.spent(team, item, at)) return;
+  structure.open(team, item);
+  // An instance matters if no other item has broken it, and one of them is not queued yet.
+  auto whole = [&](const i32* others, int count) {
+    if (count == 1) return true;
+    i64 earliest = I64_MAX, all = -1;
+    for (int j = 0; j < count; ++j) {
+      const i64 word = team.load(peeler.support + others[j]);
+      earliest = smaller(earliest, word), all &= word;
+    }
+    return bool((earliest >= peeler.word_of(at)) & (all >= 0));
+  };
+  structure.each(team, item, whole, [&](const i32* others, int count, i64 weight) {
+    for (int j = 0; j < count; ++j) peeler.lose(team, others[j], weight);
+  });
+}
+
+template <class S, class G>
+GP_FN void flush(const S&, G&, const Peeler&) {}
+
+// Queues the items that are at the level, and lists those that are near it. A queued item's word is negative.
+template <class Team, class Item>
+GP_FN void sift(Team& team, const Peeler& peeler, i64 begin, i64 end, Item item) {
+  u64 least = I64_MAX;
+  auto is_near = [&](i64 i) {
+    const u64 left = peeler.support[item(i)];
+    least = smaller(least, left);
+    return left <= u64(peeler.limit);
+  };
+  team.select(begin, end, is_near, [&](i64 i) {
+    if (peeler.support[item(i)] <= peeler.level) peeler.enqueue(team, item(i));
+    else peeler.near[team.add(&peeler.state->near, 1)] = item(i);
+  });
+  team.lower_to(&peeler.state->least, i64(least));
+}
+
+template <class S>
+struct Peel {
+  S structure;
+  i64 items;
+  i64* support;
+  i64* number;
+  i64 shift;  // the bits of the largest support; 0 will do where an instance has only two items
+  i32* queue;
+  i32* near;  // two lists with room for every item
+  PeelState* state;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    const i64 phase = state->phase, head = state->head, flip = state->flip;
+    const Peeler peeler{support, number, queue, near + flip * items, state, state->level, state->limit, shift};
+    if (S::stored || phase != REMOVE) grid.contended();
+    if (phase == SIFT_ALL || phase == SIFT_NEAR) {
+      const i32* list = phase == SIFT_NEAR ? near + (1 - flip) * items : nullptr;
+      grid.ranges(list ? state->old_near : items, [=](auto& team, i64 begin, i64 end) {
+        if (list) sift(team, peeler, begin, end, [=](i64 i) { return list[i]; });
+        else sift(team, peeler, begin, end, [](i64 i) { return i32(i); });
+      });
+    } else if (phase == REMOVE) {
+      const i64 stop = state->stop;
+      grid.teams(
+          stop - head, [&](i64 i) { return structure.work(queue[head + i]); },
+          [=, s = structure](auto& team, i64 i) {
+            const i64 at = head + i;
+            if (at + 8 < stop) look_ahead(s, peeler.queue[at + 8], peeler.queue[at + 4]);
+            remove(s, team, peeler, peeler.queue[at], at);
+          },
+          structure.tables);
+    } else if (phase == FLUSH) {
+      flush(structure, grid, peeler);
+    }
+  }
+
+  template <class Team>
+  GP_FN bool advance(Team& team) const {
+    PeelState& s = *state;
+    // Other blocks changed these during the step.
+    const i64 queued = team.load(&s.queued), listed = team.load(&s.near), least = team.load(&s.least);
+    if (s.phase == FLUSH) s.pending = 0;
+    if (queued == items) {
+      s.phase = DONE;
+    } else if (s.phase == START) {
+      s.limit = s.width = 4, s.least = I64_MAX, s.phase = SIFT_ALL;
+    } else if (s.phase == REMOVE && team.load(&s.pending) > 0) {
+      s.phase = FLUSH;
+    } else if (queued > s.stop) {
+      s.head = s.stop, s.stop = queued, s.phase = REMOVE;
+    } else {
+      // Try the very next level. If that takes nothing, the sift has found the lowest support.
+      bool missed = (s.phase == SIFT_ALL || s.phase == SIFT_NEAR) && least != I64_MAX;
+      s.level = missed ? least : s.level + 1;
+      s.sifted += listed;
+      s.phase = SIFT_NEAR;
+      // Size the window so that sifting it costs about as much as refilling it.
+      if (s.level > s.limit || listed == 0 || s.sifted > 2 * items) {
+        if (s.sifted < items / 4 + 1) s.width = smaller(2 * s.width, I64_MAX / 8);
+        else if (s.sifted > items) s.width = s.width / 2 + 1;
+        s.limit = s.level + s.width, s.sifted = 0, s.phase = SIFT_ALL;
+      }
+      s.old_near = listed, s.near = 0, s.flip = 1 - s.flip, s.least = I64_MAX;
+    }
+    return s.phase != DONE;
+  }
+};

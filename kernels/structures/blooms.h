@@ -1,0 +1,233 @@
+// Blooms: groups in which every two members form `weight` instances, which are never listed.
+//
+// For wing a member is a wedge, its W = 2 edges, and a bloom is the wedges with the same two ends. For tip a
+// member is one node: the middles of those wedges, or their two ends with the butterflies as the weight.
+// Every butterfly is in exactly one bloom.
+#pragma once
+#include "structures/structure.h"
+
+// All that peeling needs of a bloom, in one cache line.
+struct Roll {
+  i64 start;
+  i32 size, dying;  // live members, and those of them that go in this step
+};
+
+template <int W>
+struct Blooms {
+  const i64* starts;   // each bloom's members
+  const i32* members;  // W items each
+  const i64* weights = nullptr;
+  const i64* offsets = nullptr;  // each item's entries
+  const i32* entries = nullptr;  // a bloom, then for wing the other edge of the wedge
+  Roll* rolls = nullptr;         // peel: one per bloom
+  i32* marked = nullptr;         // peel: the blooms with dying members, with room for one more than all
+  i32* live = nullptr;           // peel: a copy of `members` (in alone.h, `members` itself), the live ones first
+  i32* marks = nullptr;          // hindex: whether a bloom's levels are stale
+  i64* levels = nullptr;         // hindex: each member's lowest value when the bloom was last refreshed
+  i64* ranked = nullptr;         // hindex: those, highest first
+
+  static constexpr int width = W;
+  GP_PLAIN_STRUCTURE(true)
+  GP_FN i64 work(i32 item) const { return offsets[item + 1] - offsets[item]; }
+  GP_FN i64 size(i64 bloom) const { return starts[bloom + 1] - starts[bloom]; }
+  GP_FN i64 weight(i64 bloom) const { return W == 1 ? weights[bloom] : 1; }
+
+  // The instances at or above `level` that one member has in the bloom, if it is at or above it too.
+  GP_FN i64 support_at(i64 bloom, i64 level) const {
+    i64 end = partition_point(starts[bloom], starts[bloom + 1], [&](i64 j) { return ranked[j] >= level; });
+    return (end - starts[bloom] - 1) * weight(bloom);
+  }
+};
+
+template <int W>
+GP_FN void look_ahead(const Blooms<W>& b, i32 later, i32 sooner) {
+  prefetch_row(b.offsets, b.entries, W, later, sooner);
+}
+
+// Peeling. Dying members are counted first, so a bloom is swept once a step however many it loses.
+template <int W, class Team>
+GP_FN void remove(const Blooms<W>& b, Team& team, const Peeler& peeler, i32 item, i64 at) {
+  if (peeler.spent(team, item, at)) return;
+  team.select(
+      b.offsets[item], b.offsets[item + 1],
+      [&](i64 j) {
+        const bool first = W == 1 || !peeler.queued_before(team, b.entries[j * W + W - 1], at);
+        return first & (b.rolls[first ? b.entries[j * W] : 0].size > 1);
+      },
+      [&](i64 j) {
+        const i32 bloom = b.entries[j * W];
+        Roll& roll = b.rolls[bloom];
+        prefetch(b.live + roll.start * W);
+        if (W == 2) peeler.lose(team, b.entries[j * W + W - 1], roll.size - 1);
+        if (team.add(&roll.dying, 1) == 0) b.marked[team.add(&peeler.state->pending, 1)] = bloom;
+      });
+}
+
+template <int W, class G>
+GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
+  const i64 count = peeler.state->pending;
+  grid.teams(
+      count, [&](i64 i) { return b.rolls[b.marked[i]].size; },
+      [b, peeler, count, stop = peeler.state->stop](auto& team, i64 i) {
+        if (i + 16 < count) prefetch(b.rolls + b.marked[i + 16]), prefetch(b.live + b.rolls[b.marked[i + 8]].start * W);
+        const i32 bloom = b.marked[i];
+        Roll& roll = b.rolls[bloom];
+        const i64 size = roll.size, loss = roll.dying * b.weight(bloom);
+        const i64 kept = team.template retain<W>(b.live + roll.start * W, size, [&](const i32* member) {
+          const i32 first = member[0], last = member[W - 1];
+          if (peeler.queued_before(team, first, stop)) return false;
+          if (W == 2 && peeler.queued_before(team, last, stop)) return false;
+          peeler.lose(team, first, loss);
+          if (W == 2) peeler.lose(team, last, loss);
+          return true;
+        });
+        if (team.rank == 0) roll.size = i32(kept), roll.dying = 0;
+      });
+}
+
+// H-index, by bisection on the ranked levels. Refresh does the notifying.
+template <int W, class Team>
+GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 item, i64 guess, i64 old) {
+  auto support_at = [&](i64 level) {
+    i64 support = 0;
+    team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
+      if (W == 1 || values.of(team, b.entries[j * W + W - 1]) >= level) support += b.support_at(b.entries[j * W], level);
+    });
+    return team.sum(support);
+  };
+  Standing low{0, 0};
+  for (i64 high = old, level = guess < old - 1 ? (guess + old) / 2 : old; low.value < high;) {
+    const i64 support = support_at(level);
+    if (support >= level) low = {level, support}, high = smaller(high, support);
+    else high = level - 1, guess = support;
+    level = (larger(low.value, smaller(guess, high)) + high + 1) / 2;
+    level = larger(level, low.value + 1);
+  }
+  if (low.value == old) return low;
+  values.publish(team, item, low.value);
+  team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
+    // The member's level stands if the other edge is lower still. If that has just fallen, it marks the bloom.
+    if (W == 1 || values.of(team, b.entries[j * W + W - 1]) >= low.value) team.store(b.marks + b.entries[j * W], 1);
+  });
+  return low;
+}
+
+// Ranks the members of each marked bloom again, and corrects their items' slack by the difference.
+template <class S>
+struct Refresh {
+  S structure;
+  Values values;
+  i64 blooms;
+  i64 first;  // nothing is ranked yet, so there is no slack to correct
+  Tally totals;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        blooms, [&](i64 bloom) { return structure.marks[bloom] ? structure.size(bloom) : -1; },
+        [*this](auto& team, i64 bloom) { visit(team, bloom); });
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i64 bloom) const {
+    const S& b = structure;
+    const i64 begin = b.starts[bloom], end = b.starts[bloom + 1];
+    auto correct = [&](i64 sign) {
+      if (first) return;
+      team.each(begin * S::width, end * S::width, [&](i64 j) {
+        const i64 value = values.words[b.members[j]] >> 1;
+        if (value > 0 && b.levels[j / S::width] >= value)
+          team.add(values.slack + b.members[j], sign * b.support_at(bloom, value));
+      });
+      team.sync();
+    };
+    correct(-1);
+    team.each(begin, end, [&](i64 j) {
+      i64 level = I64_MAX;
+      for (int e = 0; e < S::width; ++e) level = smaller(level, values.words[b.members[j * S::width + e]] >> 1);
+      b.ranked[j] = b.levels[j] = level;
+    });
+    team.sort_descending(b.ranked + begin, end - begin);
+    correct(1);
+    if (team.rank == 0) b.marks[bloom] = 0, team.tally(totals, 1, (end - begin) * S::width);
+  }
+};
+
+// The forest. Each member shares an instance with the highest one, at its own rank.
+template <class S>
+struct ConnectBlooms {
+  S structure;
+  Forest forest;
+  const i32* ranks;
+  i64 blooms;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        blooms, [&](i64 bloom) { return structure.size(bloom); },
+        [*this](auto& team, i64 bloom) { visit(team, bloom); });
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i64 bloom) const {
+    constexpr int W = S::width;
+    const i32* members = structure.members + structure.starts[bloom] * W;
+    const i64 size = structure.size(bloom);
+    auto rank_of = [&](i64 j) { return smaller(ranks[members[j * W]], ranks[members[j * W + W - 1]]); };
+    i64 best = 0, second = 0;
+    team.each(0, size, [&](i64 j) { best = larger(best, i64(rank_of(j)) << 32 | j); });
+    best = i32(team.max(best));
+    team.each(0, size, [&](i64 j) {
+      const i64 rank = rank_of(j);
+      if (j == best || rank == 0) return;
+      second = larger(second, rank);
+      i32 top = members[best * W];
+      for (int e = 0; e < W; ++e) top = forest.join(team, top, members[j * W + e], rank);
+    });
+    if (W == 2 && second > 0) forest.join(team, members[best * W], members[best * W + W - 1], second);
+  }
+};
+
+// From members to entries. Without `entries` it counts them, and the supports.
+template <class S>
+struct IndexBlooms {
+  S structure;
+  i64 blooms;
+  const u8* owned = nullptr;
+  Tally cursors;
+  Tally support;
+  i32* entries = nullptr;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        blooms, [&](i64 bloom) { return structure.size(bloom); },
+        [*this](auto& team, i64 bloom) {
+          constexpr int W = S::width;
+          const i64 instances = (structure.size(bloom) - 1) * structure.weight(bloom);
+          team.each(structure.starts[bloom] * W, structure.starts[bloom + 1] * W, [&](i64 j) {
+            const i32 item = structure.members[j];
+            if (owned && !owned[item]) return;
+            const i64 at = team.tally(cursors, item, 1);
+            if (!entries) return void(team.tally(support, item, instances));
+            prefetch(entries + at * W);
+            entries[at * W] = i32(bloom);
+            if (W == 2) entries[at * W + W - 1] = structure.members[j ^ 1];
+          });
+        });
+  }
+};
+
+using NodeBlooms = Blooms<1>;
+using EdgeBlooms = Blooms<2>;
+
+GP_KERNEL_ON(Peel, NodeBlooms)
+GP_KERNEL_ON(HIndex, NodeBlooms)
+GP_KERNEL_ON(Refresh, NodeBlooms)
+GP_KERNEL_ON(ConnectBlooms, NodeBlooms)
+GP_KERNEL_ON(IndexBlooms, NodeBlooms)
+GP_KERNEL_ON(Peel, EdgeBlooms)
+GP_KERNEL_ON(HIndex, EdgeBlooms)
+GP_KERNEL_ON(Refresh, EdgeBlooms)
+GP_KERNEL_ON(ConnectBlooms, EdgeBlooms)
+GP_KERNEL_ON(IndexBlooms, EdgeBlooms)

@@ -1,0 +1,93 @@
+// The links of one side of a bipartite graph, recomputed from its CSR: two nodes with c common neighbours
+// share c(c-1)/2 butterflies.
+#pragma once
+#include "structures/structure.h"
+
+// A link needs two common neighbours, so it shows up even if one neighbour's list is skipped. Skipping a hub
+// and looking it up for the nodes found through the rest makes a hub cost its degree, not the square.
+struct Projection {
+  const i64* offsets;
+  const i32* neighbours;
+  i64 first;        // the node that is item 0
+  const i32* hubs;  // the neighbour to skip, or -1
+  const i64* wedges;
+  Tables tables;
+
+  static constexpr bool stored = false;
+  GP_FN i64 work(i32 item) const { return wedges[item]; }
+
+  template <class Team>
+  GP_FN void open(Team& team, i32 item) const {
+    if (wedges[item] == 0) return;
+    const i32 hub = hubs[item];
+    team.split(offsets[first + item], offsets[first + item + 1], [&](auto& part, i64 e) {
+      const i32 middle = neighbours[e];
+      if (middle != hub)
+        part.each(offsets[middle], offsets[middle + 1], [&](i64 j) { team.table.add(i32(neighbours[j] - first), 1); });
+    });
+    team.sync();
+    if (hub < 0) return;
+    team.table.each(team, [&](i32 other, i32& common) {
+      common += locate(neighbours, offsets[first + other], offsets[first + other + 1], hub) >= 0;
+    });
+    team.sync();
+  }
+
+  template <class Team, class Test, class F>
+  GP_FN void each(Team& team, i32 item, Test test, F f) const {
+    team.table.each(team, [&](i32 other, i32 common) {
+      if (common > 1 && other != item && test(&other, 1)) f(&other, 1, pairs_among(common));
+    });
+  }
+};
+
+// Writes out the links of some items: their number or, given `others`, the links themselves from `places` on.
+// Given tip numbers, only those that count in Weighted Linking, each once.
+struct ListLinks {
+  Projection projection;
+  const i32* items;
+  i64 count;
+  const i64* tips = nullptr;
+  i64* heaviest = nullptr;  // with `tips`: the weight of each item's heaviest link
+  i64* places;
+  i32* others = nullptr;
+  i64* weights = nullptr;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        count, [&](i64 i) { return projection.work(items[i]); }, [*this](auto& team, i64 i) { visit(team, i); },
+        projection.tables);
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i64 i) const {
+    const i32 item = items[i];
+    projection.open(team, item);
+    i64 below = -1, most = 0;
+    if (tips) {
+      projection.each(team, item, Everything{}, [&](const i32* other, int, i64 weight) {
+        if (tips[*other] < tips[item]) below = larger(below, tips[*other]);
+        most = larger(most, weight);
+      });
+      below = team.max(below), most = team.max(most);
+      if (team.rank == 0) heaviest[item] = most;
+    }
+    auto wanted = [&](const i32* other, int) {
+      return !tips || tips[*other] == below || (tips[*other] == tips[item] && *other > item);
+    };
+    const i64 base = others ? places[i] : 0;
+    projection.each(team, item, wanted, [&](const i32* other, int, i64 weight) {
+      const i64 at = base + team.claim(1);
+      if (others) others[at] = *other, weights[at] = weight;
+    });
+    const i64 found = team.claimed();
+    if (!others && team.rank == 0) places[i] = found;
+  }
+};
+
+GP_KERNEL(ListLinks)
+GP_KERNEL_ON(Support, Projection)
+GP_KERNEL_ON(Peel, Projection)
+GP_KERNEL_ON(HIndex, Projection)
+GP_KERNEL_ON(Connect, Projection)

@@ -1,0 +1,117 @@
+"""The host's kernels for one thread, and its fans, against brute force and against the kernels of every backend."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+import gpeel
+from tests import cases, oracles
+from tests.checks import check_decomposition, same_frames
+
+PROBLEMS = {
+    "core": lambda seed: oracles.core(cases.undirected(seed)),
+    "tip": lambda seed: oracles.tip(cases.bipartite(seed)),
+    "wing": lambda seed: oracles.wing(cases.bipartite(seed)),
+    "truss": lambda seed: oracles.truss(cases.undirected(seed)),
+    "nucleus 1 3": lambda seed: oracles.nucleus(cases.undirected(seed), 1, 3),
+    "nucleus 2 4": lambda seed: oracles.nucleus(cases.undirected(seed, clump=6), 2, 4),
+    "nucleus 3 4": lambda seed: oracles.nucleus(cases.undirected(seed, clump=6), 3, 4),
+    "acyclic": lambda seed: oracles.quark(cases.directed(seed), cases.DIRECTED["acyclic"]),
+    "roles": lambda seed: oracles.quark(cases.directed(seed), cases.DIRECTED["acyclic"], roles=True),
+}
+
+
+@pytest.fixture
+def backend(cpu):
+    return cpu
+
+
+@pytest.fixture(params=["narrow", "packed", "wide"])
+def widths(request, monkeypatch):
+    if request.param == "packed":
+        monkeypatch.setattr("gpeel.schedules.alone.PACKED_ITEMS", 0)
+    if request.param == "wide":
+        monkeypatch.setattr("gpeel.schedules.alone.NARROW_SUPPORT", 0)
+        monkeypatch.setattr("gpeel.structures.fans.NARROW_EDGES", 0)
+
+
+def same_as_shared(run, monkeypatch):
+    """What runs by default, against hyperedges, the shared peel and the forest."""
+
+    def frames():
+        result = run(backend="cpu")
+        hierarchy = result.hierarchy()
+        return result.to_frame(), hierarchy.subgraphs, hierarchy.innermost()
+
+    found = frames()
+    with monkeypatch.context() as patch:
+        patch.setattr("gpeel.backends.cpu.CpuBackend.prefers_one_thread", lambda *_: False)
+        patch.setattr("gpeel.structures.fans.MOST_BYTES", -1)
+        for one, other in zip(found, frames(), strict=True):
+            same_frames(one, other)
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_against_brute_force(backend, launched, widths, name):
+    for seed in range(3):
+        check_decomposition(PROBLEMS[name](seed), backend=backend)
+    assert "PeelAlone" in launched and "Peel" not in launched
+    assert ("Nest" in launched) == (name not in ("tip", "wing"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_skewed_graphs_whose_window_moves_often(backend, widths, seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    edges = np.unique(np.sort((700 * rng.random((9000, 2)) ** (2 + seed / 2)).astype(int)), axis=0)
+    edges = edges[edges[:, 0] < edges[:, 1]]
+    weighted = gpeel.Graph(edges, weights=rng.integers(1, 10 ** (1 + 3 * seed), len(edges)))
+    arcs = np.concatenate([edges, edges[::3, ::-1]])
+    for run in (
+        *(partial(function, edges) for function in (gpeel.core, gpeel.truss, gpeel.tip, gpeel.wing)),
+        partial(gpeel.core, weighted, weighted=True),
+        partial(gpeel.quark, arcs, "cycle+"),
+    ):
+        same_as_shared(run, monkeypatch)
+
+
+@pytest.mark.parametrize("targets", [256, 257])
+def test_the_longest_narrow_step_and_one_more(backend, targets):
+    """Leaves make node 0 the lowest of its neighbours. Its one triangle is with the first and the last."""
+    owners = np.arange(1, targets + 1).repeat(targets + 1)
+    leaves = np.column_stack([owners, 1000 + np.arange(len(owners))])
+    edges = np.concatenate([[(0, node) for node in range(1, targets + 1)], [(1, targets)], leaves])
+    for method in "peel", "hindex":
+        hierarchy = gpeel.truss(edges, backend=backend, method=method).hierarchy()
+        assert len(hierarchy) == 2 and hierarchy.members(1)["node"].tolist() == [0, 1, targets]
+
+
+def test_fans_are_counted_first_if_their_bound_does_not_fit(backend, launched):
+    """A biclique has very many wedges and no triangle."""
+    edges = [(a, b) for a in range(60) for b in range(60, 120)] + [(0, 1)]
+    expected = gpeel.truss(edges, backend=backend).numbers
+    assert "FindHyperedges" not in launched and expected.max() == 3
+    launched.clear()
+    assert (gpeel.truss(edges, backend=backend, memory_limit=200_000).numbers == expected).all()
+    assert {"FindHyperedges", "Fans"} <= launched
+
+
+@pytest.mark.parametrize("limit", ["WIDE_TARGETS", "MOST_BYTES"])
+def test_hyperedges_take_what_fans_cannot_hold(backend, launched, limit, monkeypatch):
+    monkeypatch.setattr(f"gpeel.structures.fans.{limit}", 2)
+    check_decomposition(PROBLEMS["truss"](0), backend=backend)
+    assert launched & {"Fans", "Hyperedges2"} == {"Hyperedges2"}
+
+
+def test_many_threads_share_a_large_peel(backend, launched, monkeypatch):
+    monkeypatch.setattr("gpeel.backends.cpu.CROWD_ENTRIES", 10)
+    check_decomposition(PROBLEMS["truss"](0), backend=backend, threads=8)
+    assert {"Peel", "Connect"} <= launched and not {"PeelAlone", "Nest"} & launched
+
+
+@pytest.mark.parametrize("motif", [None, "acyclic"])
+def test_fans_search_a_row_far_longer_than_the_nodes_own(backend, widths, motif, monkeypatch):
+    """The larger side of a biclique points at all the smaller, where a node has an edge or two that leave it."""
+    biclique = [(a, b) for a in range(100) for b in range(100, 210)]
+    edges = biclique + [(a, a + step) for a in range(0, 90, 2) for step in (1, 5)[: 1 + a % 4 // 2]]
+    same_as_shared(partial(gpeel.quark, edges, motif) if motif else partial(gpeel.truss, edges), monkeypatch)
