@@ -11,11 +11,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array, Namespace, histogram, inverse, offsets_from, sort_with_order
+from ..blocks import in_blocks, mapped
 from ..errors import MemoryLimitError
 from ..machine import free_host_memory
 
 # The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
-PHASE, PROGRESS = range(2)
+PHASE, PROGRESS, LEVEL = range(3)
 DONE = 5
 STATE_WORDS = 16
 
@@ -46,25 +47,36 @@ def tables(keys: int) -> Struct:
 
 
 class Tally:
-    """Counters with a row for each thread that adds to them. `pinned` ones can become cursors."""
+    """Counters with a row for each thread that adds to them. `pinned` ones can become cursors.
+
+    A single row has a stride of 0, and any number of threads add to it by atomics.
+    """
 
     def __init__(self, xp: Namespace, rows: int, size: int, pinned: bool) -> None:
         self._xp, self.size, self.pinned = xp, size, pinned
-        self.stride = size + 16 * (rows > 1)  # rows must not share a cache line
-        self.counts = xp.zeros((rows, self.stride), dtype=np.int64)
+        self.stride = size + 16 if rows > 1 else 0  # rows must not share a cache line
+        self.counts = xp.zeros((rows, self.stride or size), dtype=np.int64)
 
     def total(self) -> Array:
         counts = self.counts[:, : self.size]
-        return counts[0].copy() if len(counts) == 1 else reduce(self._xp.add, counts)
+        return (
+            counts[0].copy()
+            if len(counts) == 1
+            else mapped(lambda *rows: reduce(np.add, rows), np.int64, *counts)
+        )
 
     def to_cursors(self, sizes: Array) -> Array:
         """Lay out rows of these sizes (each the total, or 0) and return their offsets."""
         offsets = offsets_from(sizes)
-        rows, ends = self.counts[:, : self.size], offsets[1:]
-        # From the last row back, each begins its own count before the next.
-        for at in range(len(rows) - 1, 0, -1):
-            ends = self._xp.subtract(ends, rows[at], out=rows[at])
-        rows[0] = offsets[:-1]
+
+        def lay_out(part: slice) -> None:
+            rows, ends = self.counts[:, part], offsets[1:][part]
+            # From the last row back, each begins its own count before the next.
+            for at in range(len(rows) - 1, 0, -1):
+                ends = self._xp.subtract(ends, rows[at], out=rows[at])
+            rows[0] = offsets[part]
+
+        in_blocks(lay_out, self.size, self._xp)
         return offsets
 
 
@@ -72,6 +84,7 @@ class Backend(ABC):
     name: ClassVar[str]
     xp: Namespace = np
     default_method: ClassVar[str] = "peel"
+    lanes = 1  # see kernels/host_only/lanes.h
 
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
@@ -99,8 +112,8 @@ class Backend(ABC):
         )
         return number
 
-    def prefers_one_thread(self, entries: int) -> bool:
-        """Whether a structure of this size is for the host's kernels that work alone."""
+    def has(self, job: str, structure: Struct) -> bool:
+        """Whether there is that host-only kernel for the structure."""
         return False
 
     def tally(self, size: int, pinned: bool = False) -> Tally:
@@ -109,6 +122,10 @@ class Backend(ABC):
     def group(self, keys: Array, size: int) -> tuple[Array, Array]:
         """Sort fewer than 2**31 keys in range(size) stably: each key's offset, and each element's place."""
         return offsets_from(histogram(keys, size)), inverse(sort_with_order(keys, size)[1])
+
+    def sort_keys(self, keys: Array, size: int) -> tuple[Array, Array]:
+        """The same, with where each place's element comes from."""
+        return offsets_from(histogram(keys, size)), sort_with_order(keys, size)[1].astype(np.int32)
 
     def free_memory(self) -> int:
         return free_host_memory()

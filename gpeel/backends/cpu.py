@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, histogram, offsets_from
+from ..arrays import Array
 from ..errors import BackendError
 from ..machine import usable_cores
-from .base import Backend, Tally
-from .source import find_kernel
+from .base import Backend, Struct, Tally
+from .source import all_kernels, find_kernel
 
 # How long a step runs on one thread before it calls in the rest. At 0 every step is shared, index by index.
 PATIENCE_MICROSECONDS = 150
-# The most that one Tally's rows may take, in bytes and as a share of a memory_limit; past it fewer threads count.
+# The most that one Tally's rows may take, in bytes and as a share of a memory_limit; past it the threads share one.
 TALLY_BYTES = 1 << 30
-TALLY_SHARE = 0.25
+TALLY_SHARE = 0.5
 MOST_THREADS = 1024
-# Two threads that share a peel are slower than one alone. This many threads, on this many entries, should draw
-# level. That is an estimate: it has not been timed on more than two cores.
-CROWD, CROWD_ENTRIES = 8, 1 << 24
+# A counting sort gives a thread at least this many keys.
+KEYS_PER_THREAD = 1 << 16
 
 
 class CpuBackend(Backend):
@@ -37,24 +37,48 @@ class CpuBackend(Backend):
                 "Debian, g++ and python3-dev), then reinstall gpeel with pip's --force-reinstall --no-cache-dir"
             ) from error
 
-    def prefers_one_thread(self, entries: int) -> bool:
-        return self.threads < CROWD or entries < CROWD_ENTRIES
+    @cached_property
+    def lanes(self) -> int:  # type: ignore[override]
+        """Lanes wait for each other many times a millisecond, so each needs a core."""
+        return (
+            min(self.threads, usable_cores()) if PATIENCE_MICROSECONDS and self.threads > 1 else self.threads
+        )
+
+    def has(self, job: str, structure: Struct) -> bool:
+        return f"{job}_{structure.struct}" in all_kernels()
+
+    def _room_for_rows(self, size: int) -> int:
+        room = min(TALLY_BYTES, int(TALLY_SHARE * self.memory_limit)) if self.memory_limit else TALLY_BYTES
+        return max(1, room // (8 * size + 1))
 
     def tally(self, size: int, pinned: bool = False) -> Tally:
-        room = min(TALLY_BYTES, int(TALLY_SHARE * self.memory_limit)) if self.memory_limit else TALLY_BYTES
-        return Tally(np, max(1, min(self.threads, room // (8 * size + 1))), size, pinned)
+        return Tally(np, self.threads if self.threads <= self._room_for_rows(size) else 1, size, pinned)
 
     def group(self, keys: Array, size: int) -> tuple[Array, Array]:
-        offsets, places = offsets_from(histogram(keys, size)), np.empty(len(keys), dtype=np.int32)
-        keys = keys.astype(np.int32, copy=False)
-        self.launch("Group", keys=keys, count=len(keys), cursors=offsets.copy(), places=places)
-        return offsets, places
+        return self._counting_sort(keys, size, "places")
+
+    def sort_keys(self, keys: Array, size: int) -> tuple[Array, Array]:
+        return self._counting_sort(keys, size, "order")
+
+    def _counting_sort(self, keys: Array, size: int, wanted: str) -> tuple[Array, Array]:
+        rows = min(self.threads, self._room_for_rows(size), 1 + len(keys) // max(KEYS_PER_THREAD, size))
+        cursors, found = Tally(np, rows, size, False), np.empty(len(keys), dtype=np.int32)
+        given = {
+            "keys": keys.astype(np.int32, copy=False),
+            "count": len(keys),
+            "rows": rows,
+            "cursors": cursors,
+        }
+        self.launch("Group", **given)
+        offsets = cursors.to_cursors(cursors.total())
+        self.launch("Group", **given, **{wanted: found})
+        return offsets, found
 
     def launch(self, job: str, /, **fields: Any) -> None:
         kernel = find_kernel(job, fields)
         values = kernel.arguments(fields, np.ndarray)
         words = [value.ctypes.data if isinstance(value, np.ndarray) else value or 0 for value in values]
-        tallies = [value for value in fields.values() if isinstance(value, Tally)]
+        tallies = [value for value in fields.values() if isinstance(value, Tally) and value.stride]
         self._host.launch(
             kernel.name,
             np.array(words, dtype=np.int64).tobytes(),

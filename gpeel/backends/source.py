@@ -89,13 +89,13 @@ def kernels() -> dict[str, Kernel]:
 
 
 @cache
-def _all_kernels() -> dict[str, Kernel]:
+def all_kernels() -> dict[str, Kernel]:
     return kernels() | _declared("GP_HOST_KERNEL")
 
 
 @cache
 def _declared(macro: str) -> dict[str, Kernel]:
-    sources = {name: text for name, text in headers().items() if not name.startswith("platform/team_")}
+    sources = {name: text for name, text in headers().items() if not name.endswith(("_host.h", "_cuda.h"))}
     everything = "\n".join(sources.values())
     structs = {name: (parameter, body) for parameter, name, body in _STRUCT.findall(everything)}
     aliases = dict(re.findall(r"^using (\w+) = (\w+)<", everything, re.MULTILINE))
@@ -119,7 +119,7 @@ def _declared(macro: str) -> dict[str, Kernel]:
 
 def find_kernel(job: str, given: Mapping[str, Any]) -> Kernel:
     """A template is instantiated on its first argument's struct."""
-    known = _all_kernels()
+    known = all_kernels()
     return known.get(job) or known[f"{job}_{next(iter(given.values())).struct}"]
 
 

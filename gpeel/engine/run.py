@@ -10,6 +10,7 @@ from typing import Any
 
 from ..backends import open_backend
 from ..backends.choice import BACKENDS, open_host_backend
+from ..blocks import limited
 from ..errors import InputError, MemoryLimitError
 from ..machine import TRIFLE, format_bytes
 from .options import METHODS, Options, check_choice, check_client, check_share, check_whole, parse_bytes
@@ -19,6 +20,8 @@ from .progress import Progress
 DEFAULT_SHARE = 0.7
 # What a schedule and the forest keep for each item.
 BYTES_PER_ITEM = 40
+# Of that, an item that has gone, or is in no instance, keeps only its support and its number.
+BYTES_PER_IDLE_ITEM = 16
 
 _NEED_HINDEX = ("max_rounds", "stop_at_active", "checkpoint", "resume")
 
@@ -78,8 +81,10 @@ class Run:
         """For a process that may not use all that its machine has free."""
         self._free = min(self._free, most)
 
-    def fits(self, structure_bytes: int, items: int = 0) -> bool:
-        needed = structure_bytes + BYTES_PER_ITEM * items
+    def fits(self, structure_bytes: int, items: int = 0, live: int | None = None) -> bool:
+        """`live` is how many of the items the structure has, if not all."""
+        idle = 0 if live is None else items - live
+        needed = structure_bytes + BYTES_PER_ITEM * (items - idle) + BYTES_PER_IDLE_ITEM * idle
         if self._limit is not None and needed > self._limit:
             return False
         return needed <= TRIFLE or needed <= self._free * (1 if self._limit else DEFAULT_SHARE)
@@ -109,7 +114,7 @@ class Run:
 def running(options: Mapping[str, Any], allowed: Any = Options) -> Iterator[Run]:
     run = Run(options, allowed)
     try:
-        with run.backend.guard():
+        with run.backend.guard(), limited(run.options.get("threads")):
             yield run
     finally:
         run.progress.close()

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, largest, namespace, offsets_from, sort_with_order
 from ..backends import Struct, Tally
+from ..blocks import gathered, mapped, scattered
 from ..errors import InputError
-from ..graphs.adjacency import Adjacency
 from .run import Run
 
 MOST_ITEMS = 2**31 - 2
@@ -53,12 +55,6 @@ class Share:
 WHOLE = Share()
 
 
-def csr(adjacency: Adjacency) -> Struct:
-    """The graph for the structures of kernels/structures/search.h."""
-    names = ("offsets", "neighbours", "pair_ids", "low", "high")
-    return Struct("Csr", **{name: getattr(adjacency, name) for name in names})
-
-
 @dataclass
 class Structure:
     """Items have the structure's own ids, and may leave out any that are in no instance."""
@@ -69,6 +65,10 @@ class Structure:
     ids: Array | None = None  # each item's id in the result; None if it is the same
     owned: Array | None = None  # the items whose instances can be listed; None for all
     nbytes: int = 0  # what is stored beyond the graph
+    # Where searching can cost far more than counting: the structure of some of the items alone, whose ids are their
+    # places among those, and the entries to visit before that is worth building.
+    rebuild: Callable[[Run, Array], Structure] | None = None
+    budget: int = 2**63 - 1
 
     @classmethod
     def counted(
@@ -84,30 +84,25 @@ class Structure:
         """Whether every instance is listed, and has two items."""
         return self.struct.struct in ("Links", "Projection")
 
-    def inward(self, values: Array) -> Array:
+    def inward(self, values: Array, dtype: Any = None) -> Array:
         """From the result's ids to the structure's."""
-        return values if self.ids is None else values.take(self.ids)
+        if self.ids is None:
+            return values if dtype is None else mapped(lambda part: part, dtype, values)
+        return mapped(values.take, dtype or values.dtype, self.ids)
 
     def outward(self, values: Array, size: int, missing: int = 0) -> Array:
-        if self.ids is None:
-            return values
-        xp = namespace(values)
-        spread = xp.full(size, missing, dtype=values.dtype) if missing else xp.zeros(size, dtype=values.dtype)
-        spread[self.ids] = values
-        return spread
+        return values if self.ids is None else scattered(values, self.ids, size, missing)
 
     def in_order(self, run: Run, keys: Array, wanted: Array) -> Array:
         """The wanted items that are owned, by rising key."""
         items = run.xp.flatnonzero(wanted if self.owned is None else wanted & self.owned).astype(np.int32)
-        keys = keys[items]
+        keys = gathered(keys, items)
         bound = largest(keys) + 1
         if bound > len(keys):
             return items[sort_with_order(keys, bound)[1]]
-        ordered = run.xp.empty_like(items)
-        ordered[run.backend.group(keys, bound)[1]] = items
-        return ordered
+        return gathered(items, run.backend.sort_keys(keys, bound)[1])
 
-    def for_peel(self, run: Run, alone: bool = False) -> Struct:
+    def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
         return self.struct
 
     def for_hindex(self, run: Run, values: Struct) -> Struct:
@@ -144,13 +139,13 @@ class BloomStructure(Structure):
     def blooms(self) -> int:
         return len(self.struct.starts) - 1
 
-    def for_peel(self, run: Run, alone: bool = False) -> Struct:
+    def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
         xp, starts = run.xp, self.struct.starts
         # A Roll's second word is its size, then a zero.
         rolls = xp.stack([starts[:-1], xp.diff(starts)], axis=1)
         marked = xp.empty(self.blooms + 1, dtype=np.int32)
-        # A thread alone only reorders the members of a bloom.
-        live = self.struct.members if alone else self.struct.members.copy()
+        # The lanes only reorder the members of a bloom.
+        live = self.struct.members if in_lanes else self.struct.members.copy()
         return self.struct.replace(rolls=rolls, marked=marked, live=live)
 
     def for_hindex(self, run: Run, values: Struct) -> Struct:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..arrays import Array, Namespace, largest, move, namespace
-from .blocks import in_blocks, mapped, sort
+from ..blocks import gathered, in_blocks, mapped, sort
 from .columns import check_count
 
 
@@ -97,11 +97,19 @@ class Adjacency:
         arrays = (getattr(self, field.name) for field in fields(self))
         return Adjacency(*(None if array is None else move(array, xp) for array in arrays))
 
-    def restricted(self, nodes: Array, pairs: Array) -> Adjacency:
-        """The graph of some sorted node ids, renumbered, and sorted pair ids among them."""
-        xp = namespace(self.low)
-        ids = xp.zeros(self.num_nodes, dtype=np.int32)
-        ids[nodes] = xp.arange(len(nodes), dtype=np.int32)
+    def restricted(self, nodes: Array | None, pairs: Array) -> Adjacency:
+        """The graph of some sorted node ids, renumbered, or of all; and of sorted pair ids among them."""
+        xp, low, high = namespace(self.low), gathered(self.low, pairs), gathered(self.high, pairs)
+        if nodes is not None:
+            ids = xp.zeros(self.num_nodes, dtype=np.int32)
+            ids[nodes] = xp.arange(len(nodes), dtype=np.int32)
+            low, high = gathered(ids, low), gathered(ids, high)
         values = {name: getattr(self, name) for name in ("forward", "backward", "weights")}
         kept = {name: array[pairs] for name, array in values.items() if array is not None}
-        return Adjacency.from_pairs(ids[self.low[pairs]], ids[self.high[pairs]], len(nodes), **kept)
+        return Adjacency.from_pairs(low, high, self.num_nodes if nodes is None else len(nodes), **kept)
+
+    def touched(self, pairs: Array) -> Array:
+        """A mask of the ends of some pairs."""
+        mask = namespace(pairs).zeros(self.num_nodes, dtype=bool)
+        mask[self.low[pairs]] = mask[self.high[pairs]] = True
+        return mask

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, histogram, move, namespace, pack, run_starts
+from ..blocks import compacted, gathered, halves, mapped, sort, together
 from ..errors import InputError
 from .adjacency import Adjacency
-from .blocks import compacted, gathered, halves, mapped, sort, together
 from .columns import (
     alike,
     as_labels,

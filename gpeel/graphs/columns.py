@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, move, namespace, on_device, to_host
+from ..blocks import joined
 from ..errors import InputError
 from ..frames import is_cudf, to_pandas
-from .blocks import joined
 
 MAX_COUNT = 2**31 - 1  # of nodes, and of edges: ids are int32
 

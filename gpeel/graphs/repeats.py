@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, namespace, run_starts, sum_by
+from ..blocks import compacted, gathered, sorted_with_order
 from ..errors import InputError
-from .blocks import compacted, gathered, sorted_with_order
 from .columns import first, value_at
 from .weights import fixed_point, narrowed
 

@@ -53,7 +53,7 @@ def count_butterflies(graph: Any, per: str | None = None, **options: Unpack[Coun
 
 def butterflies(graph: GraphRecord, run: Run, share: Share, per: str | None) -> Array:
     """Counts that add up over shares: one total, or one for each of the graph's pairs or nodes."""
-    wedges = Wedges(graph, run)
+    wedges = Wedges(graph.on(run.xp), run)
     if per != "edge":
         return wedges.count_by_node(share) if per else wedges.count(None, share)
     counts = run.xp.zeros(graph.num_edges, dtype=np.int64)

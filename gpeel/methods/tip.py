@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from ..arrays import offsets_from
+from ..arrays import Array, offsets_from, spans
 from ..backends import Struct
 from ..engine import WHOLE, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob
 from ..engine.options import check_choice
 from ..graphs import BipartiteGraph, as_graph
+from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
-from ..structures.projection import count_links, list_links, project
+from ..structures.projection import all_links, count_links, list_links, project_side
 from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, index_blooms
 
 SIDES = ("left", "right")
 BYTES_PER_LINK = 12
 # h-index streams through links but has to sort and search blooms, so it takes links up to this many times larger.
 LINKS_PER_MEMBER = 128
+# With this many wedges for each pair of nodes, most pairs are linked, and every row is given room for all.
+DENSE = 2
+SAMPLE_STEP = 61
 
 
 def tip(graph: Any, side: str = "left", **options: Unpack[Options]) -> Decomposition:
@@ -38,6 +42,14 @@ def tip(graph: Any, side: str = "left", **options: Unpack[Options]) -> Decomposi
     """
     check_choice("side", side, SIDES)
     return decompose(Tip(as_graph(graph, (BipartiteGraph,), "tip"), SIDES.index(side)), options)
+
+
+class Side(NamedTuple):
+    """The nodes that are the items."""
+
+    adjacency: Adjacency
+    first: int
+    size: int
 
 
 @dataclass
@@ -59,36 +71,77 @@ class Tip(PeelingJob):
         return butterfly_instances(self.graph, run)
 
     def build(self, run: Run, share: Share = WHOLE) -> Structure:
-        """Links cost every wedge through the other side. Where its hubs make that dear, blooms cost far less."""
         items = self.items(run)
         run.require("tip", items=len(items))
-        return (self._blooms(run, items) if share == WHOLE else None) or self._links(run, items, share)
+        return self._structure(run, Side(items.adjacency, items.first_node, len(items)), share)
 
-    def _blooms(self, run: Run, items: Items) -> Structure | None:
-        xp, wedges = run.xp, Wedges(self.graph, run)
-        ids = wedges.nodes - items.first_node
-        mine = (ids >= 0) & (ids < len(items))
-        node_items = xp.where(mine, xp.cumsum(mine) - 1, -1).astype(np.int32)
-        through = int((items.adjacency.degrees[wedges.nodes[~mine]] ** 2).sum())
+    def _rest(self, run: Run, live: Array) -> Structure:
+        xp, items = run.xp, self.items(run)
+        whole, nodes = items.adjacency, live + items.first_node
+        pairs = whole.pair_ids[spans(whole.offsets[nodes], whole.offsets[nodes + 1] - whole.offsets[nodes])]
+        pairs = xp.sort(pairs) if self.side else pairs
+        kept = whole.touched(pairs)
+        kept[nodes] = True
+        adjacency = whole.restricted(xp.flatnonzero(kept), pairs)
+        return self._structure(
+            run, Side(adjacency, self.side * (adjacency.num_nodes - len(live)), len(live)), WHOLE
+        )
+
+    def _structure(self, run: Run, side: Side, share: Share) -> Structure:
+        """Links cost every wedge through the other side. Where its hubs make that dear, blooms cost far less."""
+        if share != WHOLE:
+            return self._links(run, side, share)
+        degrees = side.adjacency.degrees
+        others = degrees[: side.first] if side.first else degrees[side.size :]
+        through = int((others * others * (others > 1)).sum())
+        if side.size**2 <= through // DENSE and run.fits(
+            2 * BYTES_PER_LINK * side.size**2, *self._held(side.size)
+        ):
+            return self._links(run, side, share, dense=True)
+        wedges = Wedges(side.adjacency, run)
+        return self._blooms(run, side, wedges, through) or self._links(run, side, share, wedges)
+
+    def _held(self, live: int) -> tuple[int, int]:
+        return len(self.graph.sides[self.side]), live
+
+    def _blooms(self, run: Run, side: Side, wedges: Wedges, through: int) -> Structure | None:
+        xp, ids = run.xp, wedges.nodes - side.first
+        mine = (ids >= 0) & (ids < side.size)
+        node_items, ids = xp.where(mine, xp.cumsum(mine) - 1, -1).astype(np.int32), ids[mine]
         sizes = wedges.size_blooms(node_items=node_items)
-        if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), len(items)):
+        if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), *self._held(len(ids))):
             return None
         cheap = through < LINKS_PER_MEMBER * int(sizes.members[-1])
-        if run.method == "hindex" and cheap and run.fits(BYTES_PER_LINK * through // 2, len(items)):
+        if run.method == "hindex" and cheap and run.fits(BYTES_PER_LINK * through // 2, side.size):
             return None
-        ids = ids[mine]
         return index_blooms(run, wedges.find_blooms(sizes, node_items=node_items), len(ids), ids, None)
 
-    def _links(self, run: Run, items: Items, share: Share) -> Structure:
-        projection = project(self.graph, self.side, run)
-        owned = share.mask(projection.wedges)
-        own = run.xp.arange(*share.span(projection.wedges), dtype=np.int32)
-        sizes = run.xp.zeros(len(items), dtype=np.int64)
-        sizes[own] = count_links(run, projection, own)
-        struct, entries = projection, int(sizes.sum())
-        if run.fits(BYTES_PER_LINK * entries, len(items)):
-            others, weights = list_links(run, projection, own, sizes[own])
-            struct = Struct("Links", offsets=offsets_from(sizes), others=others, weights=weights)
-        else:
-            entries = int(projection.wedges[own].sum())
-        return Structure.counted(run, struct, len(items), entries, owned)
+    def _links(
+        self, run: Run, side: Side, share: Share, wedges: Wedges | None = None, dense: bool = False
+    ) -> Structure:
+        projection = project_side(*side, run)
+        owned, own = (
+            share.mask(projection.wedges),
+            run.xp.arange(*share.span(projection.wedges), dtype=np.int32),
+        )
+        if dense:
+            links = all_links(run, projection)
+            return Structure.counted(run, links, side.size, len(links.others), None)
+        # Sizing the links costs a whole search, which is spared where a sample shows that they are far too many.
+        sample = own[::SAMPLE_STEP].copy()
+        likely = (
+            SAMPLE_STEP * int(count_links(run, projection, sample).sum()) if len(sample) > SAMPLE_STEP else 0
+        )
+        if run.fits(BYTES_PER_LINK * likely // 4, *self._held(side.size)):
+            sizes = run.xp.zeros(side.size, dtype=np.int64)
+            sizes[own] = count_links(run, projection, own)
+            if run.fits(BYTES_PER_LINK * int(sizes.sum()), *self._held(side.size)):
+                others, weights = list_links(run, projection, own, sizes[own])
+                links = Struct("Links", offsets=offsets_from(sizes), others=others, weights=weights)
+                return Structure.counted(run, links, side.size, len(others), owned)
+        entries = int(projection.wedges[own].sum())
+        if wedges is None:
+            return Structure.counted(run, projection, side.size, entries, owned)
+        support = wedges.count_by_node()[side.first :][: side.size].copy()
+        projection.wedges[support == 0] = 0
+        return Structure(projection, support, entries, rebuild=self._rest, budget=4 * wedges.cost)

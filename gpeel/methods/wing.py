@@ -7,13 +7,15 @@ from typing import Any, Unpack
 
 from ..arrays import Array, sum_by
 from ..backends import Struct
+from ..blocks import scattered
 from ..engine import WHOLE, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob
-from ..engine.structure import csr
 from ..graphs import BipartiteGraph, as_graph
+from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
+from ..structures.faces import edge_lists
 from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, index_blooms
 
 
@@ -44,27 +46,33 @@ class Wing(PeelingJob):
 
     def build(self, run: Run, share: Share = WHOLE) -> Structure:
         run.require("wing", items=self.graph.num_edges)
-        wedges = Wedges(self.graph, run)
+        return self._structure(run, self.graph.on(run.xp), share)
+
+    def _rest(self, run: Run, edges: Array) -> Structure:
+        whole = self.graph.on(run.xp)
+        return self._structure(run, whole.restricted(run.xp.flatnonzero(whole.touched(edges)), edges), WHOLE)
+
+    def _structure(self, run: Run, adjacency: Adjacency, share: Share) -> Structure:
+        wedges = Wedges(adjacency, run)
         edges = len(wedges.pairs)
-        owned = None if share == WHOLE else _owned_edges(wedges, share)
+        owned = None if share == WHOLE else _owned_edges(wedges, len(self.graph.sides[0]), share)
         sizes = wedges.size_blooms(owned=owned)
-        if run.fits(bloom_bytes(run, sizes, 2), self.graph.num_edges):
+        if run.fits(bloom_bytes(run, sizes, 2), self.graph.num_edges, edges):
             return index_blooms(run, wedges.find_blooms(sizes, owned=owned), edges, wedges.pairs, owned)
-        ranked = Structure(wedges.struct, wedges.count("edge"), 0, wedges.pairs)
-        counts = ranked.outward(ranked.support, self.graph.num_edges)
-        owned = None if owned is None else ranked.outward(owned, len(counts))
-        search = Struct("ButterflySearch", graph=csr(self.graph.on(run.xp)), counts=counts)
-        return Structure(search, counts, int((counts if owned is None else counts[owned]).sum()), owned=owned)
+        counts = scattered(wedges.count("edge"), wedges.pairs, adjacency.num_pairs)
+        owned = None if owned is None else scattered(owned, wedges.pairs, len(counts))
+        search = Struct("ButterflySearch", **edge_lists(adjacency, counts > 0), counts=counts)
+        entries = int((counts if owned is None else counts[owned]).sum())
+        return Structure(search, counts, entries, owned=owned, rebuild=self._rest, budget=wedges.cost)
 
 
-def _owned_edges(wedges: Wedges, share: Share) -> Array:
+def _owned_edges(wedges: Wedges, left: int, share: Share) -> Array:
     """Edges go with their node on the side where most blooms end, so that such a bloom is in two shares at most."""
-    graph, xp = wedges.graph, wedges.run.xp
+    adjacency, xp = wedges.adjacency, wedges.run.xp
     members = xp.diff(wedges.size_blooms().members)
-    on_left = 2 * int(members[wedges.nodes < len(graph.sides[0])].sum()) >= int(members.sum())
-    adjacency = graph.on(xp)
+    on_left = 2 * int(members[wedges.nodes < left].sum()) >= int(members.sum())
     nodes = (adjacency.low if on_left else adjacency.high)[wedges.pairs]
     first, last = share.span(
-        sum_by(nodes, adjacency.degrees[wedges.nodes][wedges.struct.middles], graph.num_nodes)
+        sum_by(nodes, adjacency.degrees[wedges.nodes][wedges.struct.middles], adjacency.num_nodes)
     )
     return (nodes >= first) & (nodes < last)

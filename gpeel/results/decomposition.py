@@ -23,7 +23,7 @@ from ..graphs.base import BaseGraph
 from ..graphs.export import NOT_TYPESET
 from ..hierarchy import Hierarchy, HierarchyRecord
 from ..records import Shown
-from ..schedules.alone import nest_alone
+from ..schedules.lanes import nest_in_lanes
 from ..wording import counted
 from .record import ResultRecord
 from .result import Result
@@ -72,7 +72,7 @@ class DecompositionRecord(ResultRecord):
                 return nest(self.job, shared, self.numbers)
         structure = self.structure or self.job.build(run)
         run.progress.stage("connecting")
-        if (nesting := nest_alone(structure, run, self.numbers)) is not None:
+        if (nesting := nest_in_lanes(structure, run, self.numbers)) is not None:
             return nesting
         ranks = ranks_of(structure.inward(self.numbers))
         forest = Forest(run, len(ranks))

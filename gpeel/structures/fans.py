@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array, largest
 from ..backends import Struct
+from ..blocks import mapped
 from ..engine import WHOLE, Run, Share, Structure
 from .cliques import Oriented
 
@@ -48,7 +49,7 @@ def gather_fans(
     run.launch("GatherFans", graph=finder, motif=motif, **whole, **fields, block=block, used=used)
     entries.resize(int(used[0]), refcheck=False)
     if support is None:
-        support = rows & (1 << SIZE_BITS) - 1
+        support = mapped(lambda part: part & (1 << SIZE_BITS) - 1, np.int64, rows)
     owned = share.mask(support)
     listed = int((support if owned is None else support[owned]).sum())
     return Structure(Struct("Fans", **fields), support, listed, oriented.pairs, owned, len(entries))

@@ -34,11 +34,14 @@ def _prune(adjacency: Adjacency, run: Run) -> Array:
 
 
 def project(graph: GraphRecord, side: int, run: Run) -> Struct:
-    xp, adjacency = run.xp, graph.on(run.xp)
-    pairs = _prune(adjacency, run)
+    return project_side(graph.on(run.xp), side * len(graph.sides[0]), len(graph.sides[side]), run)
+
+
+def project_side(adjacency: Adjacency, first: int, size: int, run: Run) -> Struct:
+    """For the side that has `size` nodes from `first` on."""
+    xp, side, pairs = run.xp, int(first > 0), _prune(adjacency, run)
     if len(pairs) < adjacency.num_pairs:
-        adjacency = adjacency.restricted(xp.arange(adjacency.num_nodes), pairs)
-    first, size = side * len(graph.sides[0]), len(graph.sides[side])
+        adjacency = adjacency.restricted(None, pairs)
     # A side's rows hold one half of the entries.
     offsets = adjacency.offsets[first : first + size + 1] - side * len(pairs)
     middles = adjacency.neighbours[side * len(pairs) : (side + 1) * len(pairs)]
@@ -74,3 +77,22 @@ def list_links(run: Run, projection: Struct, items: Array, sizes: Array, **which
         given = {"items": items, "count": len(items), "places": places, "others": others, "weights": weights}
         run.launch("ListLinks", projection=projection, **given, **which)
     return others, weights
+
+
+def all_links(run: Run, projection: Struct) -> Struct:
+    """Every item's links in one search, from rows that have room for all the other items."""
+    xp, size = run.xp, len(projection.wedges)
+    items, others = xp.arange(size, dtype=np.int32), xp.empty(size * size, dtype=np.int32)
+    weights, places = xp.zeros(size * size, dtype=np.int64), size * xp.arange(size + 1)
+    run.launch(
+        "ListLinks",
+        projection=projection,
+        items=items,
+        count=size,
+        places=places,
+        others=others,
+        weights=weights,
+    )
+    used = weights > 0
+    offsets = offsets_from(xp.count_nonzero(used.reshape(size, size), axis=1))
+    return Struct("Links", offsets=offsets, others=others[used], weights=weights[used])

@@ -12,10 +12,12 @@ from ..engine import WHOLE, BloomStructure, Run, Share
 from ..engine.job import NodeInstances
 from ..engine.structure import check_count
 from ..graphs import GraphRecord
+from ..graphs.adjacency import Adjacency
 from .orient import orient
 
 # The peak of ranking a graph.
 BYTES_PER_EDGE = 60
+FIXED_COST = 200_000
 
 
 class BloomSizes(NamedTuple):
@@ -29,14 +31,14 @@ class BloomSizes(NamedTuple):
 class Wedges:
     """Nodes get ranks by falling degree, and edges get ids by apex. Leaves, in no butterfly, are left out."""
 
-    def __init__(self, graph: GraphRecord, run: Run) -> None:
-        xp, adjacency = run.xp, graph.on(run.xp)
+    def __init__(self, adjacency: Adjacency, run: Run) -> None:
+        xp = run.xp
         run.require_free("finding butterflies", BYTES_PER_EDGE * adjacency.num_pairs)
         degrees = adjacency.degrees
         inner, top = xp.flatnonzero(degrees > 1), largest(degrees)
         ranks = xp.full(adjacency.num_nodes, -1, dtype=np.int32)
         ranks[inner] = places = run.backend.group(top - degrees[inner], top + 1)[1]
-        self.run, self.graph = run, graph
+        self.run, self.adjacency = run, adjacency
         self.nodes = xp.empty(len(inner), dtype=np.int32)  # the graph's id for each rank
         self.nodes[places] = inner
         offsets, middles, self.pairs, _ = orient(adjacency, run, ranks, order=self.nodes)
@@ -48,6 +50,11 @@ class Wedges:
         fields |= {"onward": onward, "work": xp.empty(len(inner), dtype=np.int64)}
         run.launch("LayWedges", **fields, middle_offsets=middle_offsets, places=places, nodes=len(inner))
         self.struct = Struct("Wedges", **fields, tables=tables(len(inner)))
+
+    @property
+    def cost(self) -> int:
+        """About how many entries a search visits in the time that it takes to build and count this."""
+        return FIXED_COST + 16 * self.adjacency.num_pairs + int(self.struct.work.sum())
 
     def count(self, per: str | None = None, share: Share = WHOLE) -> Array:
         """Butterflies per ranked "node" or "edge" or, as one element, in total."""
@@ -61,7 +68,7 @@ class Wedges:
 
     def count_by_node(self, share: Share = WHOLE) -> Array:
         """Butterflies for each of the graph's nodes."""
-        counts = self.run.xp.zeros(self.graph.num_nodes, dtype=np.int64)
+        counts = self.run.xp.zeros(self.adjacency.num_nodes, dtype=np.int64)
         counts[self.nodes] = self.count("node", share)
         return counts
 
@@ -120,7 +127,7 @@ def index_blooms(
 
 
 def butterfly_instances(graph: GraphRecord, run: Run) -> NodeInstances:
-    xp, wedges = run.xp, Wedges(graph, run)
+    xp, wedges = run.xp, Wedges(graph.on(run.xp), run)
     sizes = wedges.size_blooms()
     run.require("measuring butterflies", 48 * int(sizes.members[-1]))
     blooms, apexes, middles = wedges.find_blooms(sizes), row_ids(wedges.struct.offsets), wedges.struct.middles

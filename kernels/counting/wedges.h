@@ -53,7 +53,6 @@ struct LayWedges {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.contended();
     grid.teams(
         nodes, [&](i64 apex) { return offsets[apex + 1] - offsets[apex]; },
         [*this](auto& team, i64 apex) {

@@ -1,13 +1,13 @@
-// The bookkeeping of peeling on one host thread: see alone.h.
+// The bookkeeping of peeling on the host, with each item in the care of one lane: see peel_lanes.h.
 //
 // An item's key counts down to the next thing that must happen to it. A far item's runs out when its support
 // reaches the limit, which makes it near; a near item's when its support reaches the level, which queues it.
 // So losing support is one subtraction and no branch. A key is 2 * (distance - 1), plus 1 if near, and has run
 // out once it is negative. A queued item's key goes on falling, and never runs out again.
 #pragma once
-#include "platform/team.h"
+#include "host_only/lanes.h"
 
-// What the inner loops hold in registers. Items whose key ran out are put at the queue's end, to be settled.
+// What the inner loops hold in registers. Items whose key ran out are noted, to be settled.
 template <class Key>
 struct Losses {
   Key* keys;
@@ -15,106 +15,161 @@ struct Losses {
 
   using Unsigned = std::make_unsigned_t<Key>;
 
-  void lose(i32 item, Key weight) {
-    const Key key = keys[item];
-    keys[item] = key - 2 * weight;
-    *fallen = item;
-    fallen += Unsigned(key) < Unsigned(2 * weight);
+  void expect(i64) {}
+
+  // `keep` is 0 or 1.
+  void lose(i32 item, Key weight, i32 keep = 1) {
+    const Key key = keys[item], twice = 2 * weight & -Key(keep);
+    keys[item] = key - twice;
+    if (GP_RARELY(Unsigned(key) < Unsigned(twice))) *fallen++ = item;
   }
 
-  // The same, for loops that do not prefetch keys. There the loads after a miss would wait for `fallen`.
-  void lose_quietly(i32 item, Key weight) {
-    const Key key = keys[item];
-    keys[item] = key - 2 * weight;
-    if (GP_RARELY(Unsigned(key) < Unsigned(2 * weight))) *fallen++ = item;
+  // Behind a prefetch it pays to have no branch. Elsewhere the loads after a miss would wait for `fallen`.
+  void lose_one_each(const i32* at, const i32* end) {
+    for (; at < end; ++at) {
+      if (at + 24 < end) prefetch(keys + at[24]);
+      const Key key = keys[*at];
+      keys[*at] = key - 2, *fallen = *at;
+      fallen += Unsigned(key) < 2;
+    }
   }
+};
+
+// A list of items with room for one more than it will hold, so that a loop can write first and count later.
+struct ItemList {
+  std::unique_ptr<i32[]> items;
+  i64 size = 0;
+
+  void reserve(i64 most) { items.reset(new i32[most + 1]); }
+  i32* begin() const { return items.get(); }
+  i32* end() const { return begin() + size; }
+  void end_at(const i32* end) { size = end - begin(); }
 };
 
 template <class Key>
 class Countdown {
  public:
-  // Each list has room for one more than the items. No support is above `most`.
-  Countdown(const i64* support, i64 items, i64 most, Key* keys, i32* queue, i32* alive, i32* near)
-      : keys(keys), queue(queue), alive_(alive), near_(near), num_alive_(items), most_(most) {
-    for (i64 i = 0; i < items; ++i) keys[i] = Key(2 * support[i]), alive[i] = i32(i);
+  struct alignas(128) Lane {
+    ItemList alive, near, queue, frontier, fallen;
+    i64 least;  // the lowest support that the last pass met
+  };
+
+  // `number` has the complement of the support of each item that is still there. None is above `most`.
+  __attribute__((noinline)) Countdown(Lanes& threads, const Owners& owners, const i64* number, i64 items, i64 most, Key* keys)
+      : lanes(threads.count), keys(keys), threads_(threads), owners_(owners), most_(most) {
+    each_lane(items, [&](Lane& lane, int id) {
+      i64 size = 0;
+      owners.blocks(id, items, [&](i64 begin, i64 end) { size += end - begin; });
+      for (ItemList* list : {&lane.alive, &lane.near, &lane.queue, &lane.frontier}) list->reserve(size);
+      lane.fallen.reserve(id == 0 ? items : size);
+      i32* alive = lane.alive.begin();
+      owners.blocks(id, items, [&](i64 begin, i64 end) {
+        for (i64 i = begin; i < end; ++i) keys[i] = number[i] < 0 ? Key(2 * ~number[i]) : -1, *alive = i32(i), alive += number[i] < 0;
+      });
+      lane.alive.end_at(alive);
+    });
   }
 
+  std::vector<Lane> lanes;
   Key* const keys;
-  i32* const queue;
-  i64 queued = 0, level = -1;
+  i64 level = -1;
 
-  Losses<Key> losses() const { return {keys, queue + queued}; }
+  i64 total(ItemList Lane::*list) const {
+    i64 sum = 0;
+    for (const Lane& lane : lanes) sum += (lane.*list).size;
+    return sum;
+  }
+
+  template <class F>
+  void each_lane(i64 work, F f) {
+    threads_.each(threads_.worth_sharing(work / 4), [&](Thread&, int id) { f(lanes[id], id); });
+  }
+
+  // For a lane's own items. Lane 0's will do for all, while no other lane is running.
+  Losses<Key> losses(int id) const { return {keys, lanes[id].fallen.begin()}; }
 
   // The key of a queued item with no support left.
   Key spent() const { return Key(-2 * level - 1); }
 
+  i64 support(i32 item) const { return (keys[item] + base(keys[item] & 1)) / 2; }
+
   // Of the items whose key ran out, queues those that are at the level and makes the others near.
-  void settle(const Losses<Key>& losses) {
+  __attribute__((noinline)) void settle(int id, Losses<Key> losses) {
     const Key gap = Key(2 * (limit_ - level) + 1);
-    i32 *kept = queue + queued, *near = near_ + num_near_;
-    for (const i32* at = kept; at < losses.fallen; ++at) {
+    for (const i32* at = lanes[id].fallen.begin(); at < losses.fallen; ++at) {
       const i32 item = *at;
       const Key key = keys[item] += gap & ((keys[item] & 1) - 1);
-      *kept = *near = item;
-      kept += key < 0, near += key >= 0;
+      Lane& lane = lanes[owners_(item)];
+      ItemList& list = key < 0 ? lane.queue : lane.near;
+      list.items[list.size++] = item;
     }
-    queued = kept - queue, num_near_ = near - near_;
   }
 
   // Goes to the lowest level that queues an item. It tries the very next one, which finds the lowest support.
-  void rise() {
-    for (i64 before = queued, next = level + 1; queued == before;) {
-      if (next > limit_ || num_near_ == 0 || sifted_ > 6 * num_alive_) {
+  __attribute__((noinline)) void rise() {
+    for (i64 next = level + 1; total(&Lane::queue) == 0;) {
+      const i64 alive = total(&Lane::alive);
+      if (next > limit_ || total(&Lane::near) == 0 || sifted_ > 6 * alive) {
         // Size the window so that sifting it costs about as much as refilling it.
-        if (sifted_ <= num_alive_) width_ = smaller(2 * width_, most_);
-        else if (sifted_ > 3 * num_alive_) width_ = width_ / 2 + 1;
-        next = refill(smaller(next + width_, most_));
+        if (sifted_ <= alive) width_ = smaller(2 * width_, most_);
+        else if (sifted_ > 3 * alive) width_ = width_ / 2 + 1;
+        const i64 limit = smaller(next + width_, most_);
+        each_lane(alive, [&](Lane& lane, int) { refill(lane, limit); });
+        limit_ = limit, sifted_ = 0, next = least();
         if (next > limit_) continue;
       }
-      next = sift(next);
+      const i64 near = total(&Lane::near);
+      each_lane(near, [&](Lane& lane, int) { sift(lane, next); });
+      sifted_ += near, level = next, next = least();
     }
   }
 
  private:
   using Unsigned = std::make_unsigned_t<Key>;
 
-  // Moves the limit. Returns the lowest support.
-  i64 refill(i64 limit) {
-    const Key from[2] = {Key(2 * (limit_ + 1)), Key(2 * level + 1)}, to[2] = {Key(2 * (limit + 1)), from[1]};
+  // What a key lacks of twice the support.
+  Key base(bool near) const { return Key(near ? 2 * level + 1 : 2 * (limit_ + 1)); }
+
+  i64 least() const {
+    i64 least = I64_MAX;
+    for (const Lane& lane : lanes) least = smaller(least, lane.least);
+    return least;
+  }
+
+  // Moves the limit.
+  void refill(Lane& lane, i64 limit) const {
+    const Key from[2] = {base(false), base(true)}, to[2] = {Key(2 * (limit + 1)), from[1]};
     Key* const keys = this->keys;
-    i32 *kept = alive_, *near = near_;
-    for (const i32 *at = alive_, *end = at + num_alive_; at < end; ++at) *kept = *at, kept += keys[*at] >= 0;
+    i32 *kept = lane.alive.begin(), *near = lane.near.begin();
+    for (const i32 item : lane.alive) *kept = item, kept += keys[item] >= 0;
+    lane.alive.end_at(kept);
     Key least = Key(2 * most_);
-    for (const i32* at = alive_; at < kept; ++at) {
-      const i32 item = *at;
+    for (const i32 item : lane.alive) {
       const Key twice = keys[item] + from[keys[item] & 1];
       const bool is_near = twice < to[0];
       keys[item] = twice - to[is_near], least = smaller(least, twice);
       *near = item, near += is_near;
     }
-    num_alive_ = kept - alive_, num_near_ = near - near_, limit_ = limit, sifted_ = 0;
-    return least / 2;
+    lane.near.end_at(near), lane.least = least / 2;
   }
 
-  // Moves the level. Returns a support that none of the other items is below.
-  i64 sift(i64 next) {
+  // Moves the level. None of the items that stay has a support below `least`.
+  void sift(Lane& lane, i64 next) const {
     const Key step = Key(2 * (next - level));
     Key* const keys = this->keys;
     Unsigned least = Unsigned(2 * (limit_ - next));
-    i32 *kept = near_, *fallen = queue + queued;
-    for (const i32 *at = near_, *end = at + num_near_; at < end; ++at) {
-      const i32 item = *at;
+    i32 *kept = lane.near.begin(), *fallen = lane.queue.begin();
+    for (const i32 item : lane.near) {
       const Key old = keys[item], key = keys[item] = old - step;
       least = smaller(least, Unsigned(key));
       *kept = *fallen = item;
       kept += key >= 0, fallen += Unsigned(old) < Unsigned(step);
     }
-    sifted_ += num_near_, num_near_ = kept - near_, queued = fallen - queue, level = next;
-    return level + 1 + i64(least / 2);
+    lane.near.end_at(kept), lane.queue.end_at(fallen), lane.least = next + 1 + i64(least / 2);
   }
 
-  i32 *const alive_, *const near_;
-  i64 num_alive_, num_near_ = 0;
+  Lanes& threads_;
+  const Owners& owners_;
   const i64 most_;
   i64 limit_ = -1, width_ = 2, sifted_ = 0;
 };

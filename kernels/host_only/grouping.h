@@ -3,17 +3,24 @@
 #pragma once
 #include "platform/team.h"
 
-// `cursors` has where each key's group begins, and ends up with where it ends.
+// Each row of `cursors` serves one stretch of the keys. Without `places` or `order` it counts them.
 struct Group {
   const i32* keys;
   i64 count;
-  i64* cursors;
-  i32* places;
+  i64 rows;
+  Tally cursors;
+  i32* places = nullptr;  // where each key goes
+  i32* order = nullptr;   // where each place's key comes from
 
-  template <class G>
-  GP_FN void run(G& grid) const {
-    grid.threads(1, [*this](auto& team, i64) {
-      team.split(0, count, [&](auto&, i64 i) { places[i] = i32(cursors[keys[i]]++); });
+  void run(Grid& grid) const {
+    grid.side_by_side(rows, [*this](Thread& team, i64 row) {
+      i64* const counts = cursors.counts + row * cursors.stride;
+      for (i64 begin = count * row / rows, last = count * (row + 1) / rows; begin < last; begin += 1024, team.breathe()) {
+        const i64 end = smaller(begin + 1024, last);
+        if (places) for (i64 i = begin; i < end; ++i) places[i] = i32(counts[keys[i]]++);
+        else if (order) for (i64 i = begin; i < end; ++i) order[counts[keys[i]]++] = i32(i);
+        else for (i64 i = begin; i < end; ++i) ++counts[keys[i]];
+      }
     });
   }
 };

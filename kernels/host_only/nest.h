@@ -1,122 +1,139 @@
-// The components at every level on one host thread, with the same result as forest.h. Items are added from the
-// highest number down, so plain union-find will do, over sets that are far fewer than the items.
+// The components at every level on the host's threads, with the same result as forest.h. Items are added a level at
+// a time from the top down, so plain union-find will do, over sets that are far fewer than the items.
 #pragma once
-#include "host_only/fans.h"
-#include "host_only/flags.h"
-#include "structures/rows.h"
+#include "host_only/lanes.h"
+#include "host_only/removal.h"
 
-// A set is open from when it grows until the end of that level, and is then a new component.
+// A set is open from when it grows until the end of that level, and is then a new component. Most joins change
+// nothing, and take no lock.
 class Sets {
  public:
-  explicit Sets(i32* parents) : parents_(parents) {}
+  Sets(i64 most, i32* parents) : up_(new std::atomic<i32>[most]), component_(new std::atomic<i32>[most]), parents_(parents) {}
 
   i32 components = 0;
 
   i32 add() {
-    up_.push_back(i32(up_.size())), component_.push_back(-1);
-    return up_.back();
+    std::lock_guard<std::mutex> lock(mutex_);
+    up_[size_].store(size_, relaxed), component_[size_].store(-1, relaxed);
+    return size_++;
   }
 
   i32 find(i32 set) {
-    while (up_[set] != up_[up_[set]]) set = up_[set] = up_[up_[set]];
-    return up_[set];
+    for (i32 above; (above = up_[set].load(std::memory_order_acquire)) != set; set = above)
+      if (const i32 next = up_[above].load(std::memory_order_acquire); next != above) up_[set].store(above = next, std::memory_order_release);
+    return set;
   }
 
-  // `top` is a root, or -1 for none. The older root stays, so that most sets are one step from theirs.
+  // `top` is an open set, or -1 for none. The older root stays, so that most sets are one step from theirs.
   i32 join(i32 top, i32 set) {
-    if (up_[set] == top) return top;
     set = find(set);
-    if (component_[set] >= 0) grown_.push_back({set, std::exchange(component_[set], -1)});
-    return top < 0 ? set : up_[larger(top, set)] = smaller(top, set);
+    if (top < 0 ? component_[set].load(relaxed) < 0 : set == top || set == find(top)) return set;
+    std::lock_guard<std::mutex> lock(mutex_);
+    set = find(set), top = top < 0 ? set : find(top);
+    if (const i32 was = component_[set].load(relaxed); was >= 0) grown_.push_back({set, was}), component_[set].store(-1, relaxed);
+    up_[larger(top, set)].store(smaller(top, set), std::memory_order_release);
+    return smaller(top, set);
   }
 
-  i32 close(i32 set) {
-    i32& component = component_[find(set)];
-    if (component < 0) parents_[component = components++] = -1;
-    return component;
-  }
+  i32 component(i32 set) { return component_[find(set)].load(relaxed); }
 
   void end_level() {
     for (auto [set, child] : grown_) parents_[child] = close(set);
+    for (; closed_ < size_; ++closed_) close(closed_);
     grown_.clear();
   }
 
  private:
-  std::vector<i32> up_, component_;
-  std::vector<std::pair<i32, i32>> grown_;  // a set, and the component that it was
+  static constexpr auto relaxed = std::memory_order_relaxed;
+
+  i32 close(i32 set) {
+    if (component(set) < 0) component_[find(set)].store(components, relaxed), parents_[components++] = -1;
+    return component(set);
+  }
+
+  std::unique_ptr<std::atomic<i32>[]> up_, component_;
   i32* parents_;
+  alignas(128) std::mutex mutex_;
+  std::vector<std::pair<i32, i32>> grown_;  // a set, and the component that it was
+  i32 size_ = 0, closed_ = 0;
 };
 
 template <class S>
 struct Nest {
   S structure;
   i64 items;
-  const i32* ids = nullptr;  // each item's place in `numbers` and `own`
-  const i64* numbers;
-  i64 most;  // the largest of those
-  i32* order;
-  i32* labels;  // each item's set, or -1 before it is added
-  u8* flags;    // zeroed, two for each item
-  i64 packed;   // whether to use them
+  i64 entries;
+  const i32* ids = nullptr;  // each item's place in `own`
+  const i32* order;          // the items by rising level, and in a level by rising id
+  const i64* starts;         // of the levels in that
+  i64 levels;
+  i32* labels;  // each item's set, or -1 before it has one
+  i64* added;   // zeroed bits
   i32* own;     // -1 to begin with
   i32* parents;
   i64* components;
+  i64 lanes;
 
-  i64 place(i64 item) const { return ids ? ids[item] : item; }
-
-  template <class G>
-  __attribute__((flatten)) void run(G& grid) const {
-    Thread team = grid.member(0);
-    std::vector<i64> starts(most + 2);
-    for (i64 i = 0; i < items; ++i) ++starts[labels[i] = i32(numbers[place(i)])];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (i64 i = items; i-- > 0;) order[--starts[std::exchange(labels[i], -1)]] = i32(i);
-
-    Sets sets(parents);
-    for (i64 level = most; level > 0; --level) {
-      const i32 *begin = order + starts[level], *end = order + starts[level + 1];
-      for (const i32* at = begin; at < end; ++at) {
-        if (at + 8 < end) look_ahead(structure, at[8], at[4]);
-        team.breathe();
-        const i32 top = packed ? join_by_bits(team, sets, *at) : join(sets, *at);
-        labels[*at] = top < 0 ? sets.add() : top;
-      }
-      for (const i32* at = begin; at < end; ++at) own[place(*at)] = sets.close(labels[*at]);
+  void run(Grid& grid) const {
+    Lanes threads(grid, lanes);
+    Sets sets(2 * items, parents);
+    for (i64 level = levels - 1; level > 0; --level) {
+      const i32* const first = order + starts[level];
+      const i64 size = starts[level + 1] - starts[level];
+      threads.pieces(size, size, [&](Thread&, i64 begin, i64 end) { add(first + begin, first + end); });
+      threads.pieces(size, size * (entries / items + 16), [&](Thread& team, i64 begin, i64 end) { connect(team, sets, first + begin, first + end); });
       sets.end_level();
+      threads.pieces(size, 2 * size, [&](Thread&, i64 begin, i64 end) {
+        for (const i32* at = first + begin; at < first + end; ++at) own[ids ? ids[*at] : *at] = sets.component(labels[*at]);
+      });
     }
     *components = sets.components;
   }
 
-  // Joins the sets of the item's instances that are whole, and returns their root, or -1.
-  i32 join(Sets& sets, i32 item) const {
-    i32 top = -1;
-    structure.scan(item, 0, structure.work(item), [&, labels = labels](const i32* others) {
-      i32 any = 0, differ = 0;
-      for (int j = 0; j < S::width; ++j) any |= labels[others[j]], differ |= labels[others[j]] ^ top;
-      if (GP_RARELY(differ & ~(any >> 31)))
-        for (int j = 0; j < S::width; ++j) labels[others[j]] = top = sets.join(top, labels[others[j]]);
-    });
-    return top;
+  void add(const i32* at, const i32* end) const {
+    while (at < end) {
+      const i32 word = *at >> 6;
+      u64 bits = 0;
+      for (; at < end && *at >> 6 == word; ++at) bits |= u64(1) << (*at & 63);
+      __atomic_fetch_or(added + word, bits, __ATOMIC_RELAXED);
+    }
   }
 
-  // The same when the labels are too many for the cache. Most instances are then wholly in the first set.
-  i32 join_by_bits(Thread& team, Sets& sets, i32 item) const {
-    const BitFlags added{flags}, in_first{flags + items};
-    auto whole = [added](const i32* others, int n) {
-      u32 all = 1;
-      for (int j = 0; j < n; ++j) all &= added[others[j]];
-      return all;
-    };
-    i32 top = -1;
-    structure.each(team, item, whole, [&](const i32* others, int n, i64) {
-      for (int j = 0; j < n; ++j) {
-        if (top == 0 && in_first[others[j]]) continue;
-        top = sets.join(top, labels[others[j]]);
-        if (top == 0) in_first.set(others[j]);
-      }
-    });
-    added.set(item);
-    if (top == 0) in_first.set(item);
+  // Joins the sets of the instances that are whole. Their items are noted first, so that the misses on labels overlap.
+  __attribute__((noinline, flatten)) void connect(Thread& team, Sets& sets, const i32* at, const i32* end) const {
+    constexpr int batch = 256;
+    const S s = structure;
+    const i64* const bits = added;
+    for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
+    for (; at < end; ++at) {
+      if (at + 8 < end) look_ahead(s, at[8], at[4]), prefetch(labels + at[8]);
+      team.breathe();
+      i32 met[batch + 8], *found = met, top = -1;
+      *found++ = *at;
+      each_instance(s, team, *at, [&](const i32* others, int count) {
+        i64 whole = 1;
+        GP_UNROLL
+        for (int j = 0; j < count; ++j) whole &= bits[others[j] >> 6] >> (others[j] & 63), found[j] = others[j];
+        found += count * whole;
+        if (GP_RARELY(found >= met + batch)) top = join(sets, top, met, std::exchange(found, met));
+      });
+      join(sets, top, met, found);
+    }
+  }
+
+  // An item of this level that has no set yet is given one by whoever meets it first.
+  __attribute__((noinline)) i32 join(Sets& sets, i32 top, i32* begin, i32* end) const {
+    i32* bare = begin;
+    for (const i32* at = begin; at < end; ++at) {
+      const i32 item = *at, label = __atomic_load_n(labels + item, __ATOMIC_ACQUIRE);
+      *bare = item, bare += label < 0;
+      if (GP_RARELY((label != top) & (label >= 0)) && (top = sets.join(top, label)) != label)
+        __atomic_store_n(labels + item, top, __ATOMIC_RELEASE);
+    }
+    if (top < 0) top = sets.add();
+    for (const i32* at = begin; at < bare; ++at)
+      if (i32 label = -1; !__atomic_compare_exchange_n(labels + *at, &label, top, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+        top = sets.join(top, label);
     return top;
   }
 };
@@ -126,3 +143,5 @@ GP_HOST_KERNEL_ON(Nest, Hyperedges2)
 GP_HOST_KERNEL_ON(Nest, Hyperedges3)
 GP_HOST_KERNEL_ON(Nest, Hyperedges5)
 GP_HOST_KERNEL_ON(Nest, Fans)
+GP_HOST_KERNEL_ON(Nest, EdgeFaces)
+GP_HOST_KERNEL_ON(Nest, TriangleFaces)

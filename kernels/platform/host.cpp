@@ -39,7 +39,9 @@ static PyObject* launch(PyObject*, PyObject* call) {
   return no_memory ? PyErr_NoMemory() : Py_NewRef(Py_None);
 }
 
-static PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, nullptr}, {}};
+static PyObject* waited(PyObject*, PyObject*) { return PyFloat_FromDouble(nanoseconds_waited / 1e9); }
+
+static PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, nullptr}, {"waited", waited, METH_NOARGS, nullptr}, {}};
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_host", nullptr, 0, methods};
 
 PyMODINIT_FUNC PyInit__host() { return PyModule_Create(&definition); }

@@ -8,8 +8,6 @@
 //   grid.ranges(n, body)                  body(team, begin, end) for ranges that cover [0, n), one thread each
 //   grid.teams(n, work, body[, tables])   the same, with a team that suits work(i); a negative work skips i
 //
-// after grid.contended(), if the step is mostly atomics or scattered writes.
-//
 // A kernel with `bool advance(team)` is a loop: advance runs alone after each step, and says whether to go on.
 //
 // A team is a thread, a warp or a block on CUDA, and one thread on the host.
@@ -22,6 +20,7 @@
 //   split(begin, end, f)           f(part_of_team, j), for nested loops
 //   select_nested(begin, end, values, row, test, f)
 //                                  f(part_of_team, i, j) for each j in the Span row(i) with test(values[j])
+//   common(values, a, b[, c], f)   f(i, j[, k]) for the places of each value that is in all those sorted Spans
 //   breathe()                      in any other long loop, so that the host can notice Ctrl-C
 //   sum(x), max(x), first(x)       for all members; each is also a sync()
 //   ballot(keep, total)            the number kept before this member; adds all those kept to total
@@ -44,7 +43,8 @@ using u64 = unsigned long long;
 constexpr i32 I32_MAX = 0x7fffffff;
 constexpr i64 I64_MAX = 0x7fffffffffffffffLL;
 
-// Counters that many teams add to. The host keeps a row for each of its threads, so it needs no atomics.
+// Counters that many teams add to. The host keeps a row for each of its threads, so it needs no atomics,
+// unless those rows would be too large: then they share one, and the stride is 0.
 // It can give an index the same row in every launch, so that counts from one pass are cursors for the next.
 struct Tally {
   i64* counts = nullptr;

@@ -26,6 +26,9 @@ GP_FN void prefetch(const void*) {}  // other warps hide the wait
 GP_FN int lowest_bit(u32 mask) { return __ffs(mask) - 1; }
 GP_FN int bit_length(i64 x) { return 64 - __clzll(x); }
 
+template <class T>
+GP_FN i64 locate(const T* values, i64 begin, i64 end, T key);
+
 struct Member {
   template <class T>
   GP_FN T load(const T* at) const {
@@ -138,6 +141,25 @@ struct Loops : Member {
       part.each(span.begin, span.end, [&](i64 j) {
         if (test(values[j])) f(part, i, j);
       });
+    });
+  }
+  // The members share out the shortest list, and look its values up in the others.
+  template <class F>
+  GP_FN void common(const i32* values, Span a, Span b, F f) {
+    const bool flip = b.end - b.begin < a.end - a.begin;
+    const Span walked = flip ? b : a, probed = flip ? a : b;
+    each(walked.begin, walked.end, [&](i64 i) {
+      const i64 j = locate(values, probed.begin, probed.end, values[i]);
+      if (j >= 0) f(flip ? j : i, flip ? i : j);
+    });
+  }
+  template <class F>
+  GP_FN void common(const i32* values, Span a, Span b, Span c, F f) {
+    const bool flip = c.end - c.begin < b.end - b.begin;
+    const Span last = flip ? b : c;
+    common(values, a, flip ? c : b, [&](i64 i, i64 j) {
+      const i64 k = locate(values, last.begin, last.end, values[i]);
+      if (k >= 0) f(i, flip ? k : j, flip ? j : k);
     });
   }
   GP_FN i64 sum(i64 x) {
@@ -303,8 +325,6 @@ struct Block : Sharing<Block> {
 };
 
 struct Grid {
-  GP_FN void contended() {}
-
   template <class Body>
   GP_FN void threads(i64 n, Body body) {
     Thread team;

@@ -7,13 +7,16 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <cstdlib>
 #include <cstring>
 #include <functional>
 #include <future>
 #include <memory>
+#include <mutex>
 #include <numeric>
 #include <string>
+#include <thread>
 #include <type_traits>
 #include <unordered_map>
 #include <utility>
@@ -27,6 +30,20 @@
 inline void prefetch(const void* at) { __builtin_prefetch(at); }
 inline int lowest_bit(u32 mask) { return __builtin_ctz(mask); }
 inline int bit_length(i64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
+
+inline void relax() {
+#ifdef __x86_64__
+  __builtin_ia32_pause();
+#endif
+}
+
+#include "platform/intersect_host.h"
+
+inline i64 table_keys(Tables tables) { return tables.keys + 1; }
+inline i64 table_keys(NoTables) { return 0; }
+
+// What threads have spent spinning for a step, so that a benchmark can tell it from work.
+inline std::atomic<i64> nanoseconds_waited{0};
 
 struct Cancelled {};
 class Grid;
@@ -125,6 +142,52 @@ struct Thread {
     }
   }
 
+  template <class F>
+  void common(const i32* values, Span a, Span b, F f) {
+    const bool flip = b.end - b.begin < a.end - a.begin;
+    matches(values, flip ? b : a, flip ? a : b, [&](i64* walked, i64* probed, int found) {
+      const i64 *i = flip ? probed : walked, *j = flip ? walked : probed;
+      for (int k = 0; k < found; ++k) f(i[k], j[k]);
+    });
+  }
+
+  template <class F>
+  void common(const i32* values, Span a, Span b, Span c, F f) {
+    const Span spans[3] = {a, b, c};
+    int first = 0, second = 1, third = 2;
+    auto sort = [&](int& x, int& y) {
+      if (spans[y].end - spans[y].begin < spans[x].end - spans[x].begin) std::swap(x, y);
+    };
+    sort(first, second), sort(first, third), sort(second, third);
+    if (spans[first].begin == spans[first].end) return;
+    Seeker last(values, spans[third]);
+    matches(values, spans[first], spans[second], [&](i64* walked, i64* probed, int found) {
+      i64 further[match_batch], *places[3];
+      int kept = 0;
+      last.each(found, [&](i64 k) { return values[walked[k]]; }, [&](i64 k, bool hit, i64 place) {
+        walked[kept] = walked[k], probed[kept] = probed[k], further[kept] = place, kept += hit;
+      });
+      places[first] = walked, places[second] = probed, places[third] = further;
+      for (int k = 0; k < kept; ++k) f(places[0][k], places[1][k], places[2][k]);
+    });
+  }
+
+  // f(places in `walked`, places in `probed`, how many), in batches.
+  static constexpr i64 match_batch = 128;
+  template <class F>
+  static void matches(const i32* values, Span walked, Span probed, F f) {
+    if (walked.begin == walked.end) return;
+    Seeker seeker(values, probed);
+    for (i64 begin = walked.begin; begin < walked.end; begin += match_batch) {
+      i64 here[match_batch], there[match_batch];
+      int found = 0;
+      seeker.each(std::min(match_batch, walked.end - begin), [&](i64 k) { return values[begin + k]; }, [&](i64 k, bool hit, i64 place) {
+        here[found] = begin + k, there[found] = place, found += hit;
+      });
+      f(here, there, found);
+    }
+  }
+
   template <class Test, class F>
   i64 compact(i64 begin, i64 end, Test test, F f) {
     i64 kept = 0;
@@ -180,7 +243,9 @@ struct Thread {
   void fence() {
     if (!alone) std::atomic_thread_fence(std::memory_order_seq_cst);
   }
-  i64 tally(const Tally& t, i64 i, i64 n) { return (t.counts[row * t.stride + i] += n) - n; }
+  i64 tally(const Tally& t, i64 i, i64 n) {
+    return GP_RARELY(t.stride == 0) ? add(t.counts + i, n) : (t.counts[row * t.stride + i] += n) - n;
+  }
 
   void check_in();
 };
@@ -196,8 +261,15 @@ class Grid {
 
   int size() const { return threads_; }
 
-  // Says that the next step is mostly atomics, or writes to shared cache lines. Those cost more than a second thread brings.
-  void contended() { contended_ = true; }
+  // Whether to share every step, however small, as the tests ask.
+  bool eager() const { return patience_.count() == 0; }
+
+  // body(team, i) for a few long pieces of work, which all start at once.
+  template <class Body>
+  void side_by_side(i64 n, Body body) {
+    patience_ = {};
+    deal(n, 1, 1, 0, body);
+  }
 
   template <class Body>
   void threads(i64 n, Body body) {
@@ -213,8 +285,6 @@ class Grid {
   template <class Work, class Body, class T = NoTables>
   void teams(i64 n, Work work, Body body, T tables = {}) {
     constexpr bool with_table = std::is_same_v<T, Tables>;
-    i64 keys = 0;
-    if constexpr (with_table) keys = tables.keys + 1;
     auto visit = [work, body](Thread& team, i64 i) {
       if (work(i) < 0) return;
       team.counter = 0;
@@ -225,7 +295,7 @@ class Grid {
       for (i64 load = 0; begin < end && load < heavy_chunk;) load += work(begin++);
       return begin;
     };
-    deal(n, 1, 256, keys, visit, with_table ? Cut(cut) : Cut());
+    deal(n, 1, 256, table_keys(tables), visit, with_table ? Cut(cut) : Cut());
   }
 
   Thread member(int id, i64 keys = 0) {
@@ -239,11 +309,15 @@ class Grid {
     return {this, scratch.bins.get(), {table, table + keys}, 0, id == 0, id == 0};
   }
 
+  // For the thread that made the launch.
+  void poll() {
+    if (Clock::now() < next_poll_ || cancelled_) return;
+    if (!poll_()) cancelled_ = true;
+    next_poll_ = Clock::now() + poll_interval;
+  }
+
   __attribute__((noinline)) void check_in(bool caller) {
-    if (caller && Clock::now() >= next_poll_ && !cancelled_) {
-      if (!poll_()) cancelled_ = true;
-      next_poll_ = Clock::now() + poll_interval;
-    }
+    if (caller) poll();
     if (cancelled_) throw Cancelled();
   }
 
@@ -271,9 +345,8 @@ class Grid {
 
   template <class Body>
   void deal(i64 n, i64 least, i64 most, i64 keys, const Body& body, const Cut& cut = {}) {
-    const bool shared = threads_ > (contended_ && patience_.count() ? 2 : 1);
+    const bool shared = threads_ > 1;
     const i64 chunk = !shared ? most : patience_.count() ? std::clamp<i64>(n / (64 * threads_), least, most) : 1;
-    contended_ = false;
     deal_chunks(n, chunk, keys, shared, cut, [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
   }
 
@@ -333,7 +406,6 @@ class Grid {
   std::vector<Scratch> scratch_;
   Clock::time_point next_poll_;
   std::atomic<bool> cancelled_{false};
-  bool contended_ = false;
 };
 
 inline void Thread::check_in() { grid->check_in(caller); }

@@ -118,7 +118,6 @@ struct Peel {
   GP_FN void run(G& grid) const {
     const i64 phase = state->phase, head = state->head, flip = state->flip;
     const Peeler peeler{support, number, queue, near + flip * items, state, state->level, state->limit, shift};
-    if (S::stored || phase != REMOVE) grid.contended();
     if (phase == SIFT_ALL || phase == SIFT_NEAR) {
       const i32* list = phase == SIFT_NEAR ? near + (1 - flip) * items : nullptr;
       grid.ranges(list ? state->old_near : items, [=](auto& team, i64 begin, i64 end) {

@@ -1,5 +1,5 @@
-// Structures that find an item's instances in the graph's CSR each time, in memory linear in the graph.
-// Every step walks the shortest list it can and looks the rest up by binary search.
+// Any motif on any items, found in the graph's CSR each time, in memory linear in the graph. Every step walks the
+// shortest list it can and looks the rest up by binary search. The usual cases have quicker ways in faces.h.
 #pragma once
 #include "counting/motif.h"
 #include "structures/structure.h"
@@ -18,31 +18,6 @@ struct Csr {
     const bool flip = degree(b) < degree(a);
     const i64 j = locate(neighbours, offsets[flip ? b : a], offsets[(flip ? b : a) + 1], flip ? a : b);
     return j < 0 ? -1 : pair_ids[j];
-  }
-};
-
-struct ButterflySearch {
-  Csr graph;
-  const i64* counts;  // butterflies per edge
-
-  GP_PLAIN_STRUCTURE(false)
-  GP_FN i64 work(i32 edge) const { return counts[edge]; }
-
-  template <class Team, class Test, class F>
-  GP_FN void each(Team& team, i32 edge, Test test, F f) const {
-    if (counts[edge] == 0) return;
-    const bool flip = graph.degree(graph.high[edge]) < graph.degree(graph.low[edge]);
-    const i32 u = flip ? graph.high[edge] : graph.low[edge], v = flip ? graph.low[edge] : graph.high[edge];
-    team.split(graph.offsets[u], graph.offsets[u + 1], [&](auto& part, i64 e) {
-      const i32 x = graph.neighbours[e];
-      if (x == v) return;
-      const i32 walked = graph.degree(x) < graph.degree(v) ? x : v, probed = walked == x ? v : x;
-      part.each(graph.offsets[walked], graph.offsets[walked + 1], [&](i64 j) {
-        if (graph.neighbours[j] == u) return;
-        const i32 others[3] = {graph.pair_ids[e], graph.pair_ids[j], graph.pair(probed, graph.neighbours[j])};
-        if (others[2] >= 0 && test(others, 3)) f(others, 3, 1);
-      });
-    });
   }
 };
 
@@ -147,9 +122,6 @@ struct CliqueSearch {
   }
 };
 
-GP_KERNEL_ON(Peel, ButterflySearch)
-GP_KERNEL_ON(HIndex, ButterflySearch)
-GP_KERNEL_ON(Connect, ButterflySearch)
 GP_KERNEL_ON(Peel, CliqueSearch)
 GP_KERNEL_ON(HIndex, CliqueSearch)
 GP_KERNEL_ON(Connect, CliqueSearch)

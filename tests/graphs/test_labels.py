@@ -11,7 +11,8 @@ import pyarrow as pa
 import pytest
 
 from gpeel import BipartiteGraph, DiGraph, Graph, InputError
-from gpeel.graphs import blocks, graph_of
+from gpeel import blocks
+from gpeel.graphs import graph_of
 from gpeel.graphs.storage import fingerprint, from_arrays, to_arrays
 from gpeel.records import inner
 

@@ -10,7 +10,7 @@ import pytest
 import scipy.sparse as sp
 
 from gpeel import BipartiteGraph, DiGraph, Graph, InputError
-from gpeel.graphs import blocks
+from gpeel import blocks
 from gpeel.records import inner
 
 PATH = [(0, 1), (1, 2)]

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...arrays import Array, histogram, inverse, largest, offsets_from, pack, sort_with_order
 from ...backends import Struct
+from ...blocks import together
 from ...engine import WHOLE, Run, Share, Structure
 from ...graphs import GraphRecord
-from ...graphs.blocks import together
 from ...schedules import Outcome, Round, solve
 from .staircases import Staircases
 
@@ -54,7 +54,7 @@ class ArcStructure(Structure):
         struct = Struct("Arcs", incoming=incoming, outgoing=outgoing, min_out=min_out)
         super().__init__(struct, into, len(incoming.others) + len(outgoing.others))
 
-    def for_peel(self, run: Run, alone: bool = False) -> Struct:
+    def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
         return self.struct.replace(spare=(self._out - self.struct.min_out).astype(np.int32))
 
 

@@ -8,18 +8,20 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ...arrays import Array, Frame, inverse, move, sort_with_order
+from ...arrays import Array, Frame, move
 from ...backends import Struct
+from ...blocks import ranked
 from ...engine import WHOLE, Options, Run, Share, Structure
 from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, PeelingJob, listed_instances
-from ...engine.structure import check_count, csr
+from ...engine.structure import check_count
 from ...graphs import BaseGraph, DiGraph, Graph, as_graph
 from ...motifs import Motif, MotifRecord, item_order, motif_from_json
 from ...records import inner
 from ...results.decompose import decompose
 from ...results.decomposition import Decomposition
 from ...structures.cliques import BYTES_PER_TRIANGLE, Oriented
+from ...structures.faces import edge_lists, triangle_faces
 from ...structures.fans import gather_fans
 from ...structures.matching import Matcher
 from .roles import role_profile
@@ -130,15 +132,16 @@ class Quark(PeelingJob):
         if suits_fans and (fans := gather_fans(run, oriented, motif, support, share)):
             return fans
         owned = share.mask(support)
-        offsets = cursors.to_cursors(support if owned is None else support * owned)
-        entries, width = int(offsets[-1]), self.arity - 1
-        struct = Struct(f"Hyperedges{width}", offsets=offsets)
-        structure = Structure(struct, support, entries, ids, owned, 4 * width * entries)
+        sizes = support if owned is None else support * owned
+        entries, width = int(sizes.sum()), self.arity - 1
+        structure = Structure(Struct(f"Hyperedges{width}"), support, entries, ids, owned, 4 * width * entries)
         if not run.fits(structure.nbytes, items):
+            del cursors, given
             return self._recomputed(run, matcher, oriented, motif, structure)
-        structure.struct = struct.replace(others=xp.empty((entries, width), dtype=np.int32))
+        others = xp.empty((entries, width), dtype=np.int32)
+        structure.struct = structure.struct.replace(offsets=cursors.to_cursors(sizes), others=others)
         if entries:
-            run.launch("FindHyperedges", **given, owned=owned, others=structure.struct.others)
+            run.launch("FindHyperedges", **given, owned=owned, others=others)
         return structure
 
     def _result_ids(self, run: Run, oriented: Oriented, complete: bool) -> Array | None:
@@ -147,8 +150,8 @@ class Quark(PeelingJob):
             return None if self.order == 1 else oriented.pairs
         if not complete:
             return run.xp.searchsorted(self.items(run).triangles, oriented.triangle_keys)
-        self._triangles, order = sort_with_order(oriented.triangle_keys, oriented.adjacency.num_pairs**2)
-        return inverse(order)
+        self._triangles, ids = ranked(oriented.triangle_keys, oriented.adjacency.num_pairs**2)
+        return ids
 
     def _recomputed(
         self,
@@ -161,23 +164,29 @@ class Quark(PeelingJob):
         """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
         xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
         check_count(len(items), "items")  # those that cannot be in the motif have ids here too
-        graph = csr(adjacency)
+        if counted is not None and self.order == 3 and matcher.plain and motif.orbits == 1:
+            return _on_result_ids(triangle_faces(run, oriented, counted.ids), counted, len(items))
+        kept = None
         if not matcher.plain:
-            kept, (kinds, reverse) = xp.sort(oriented.pairs), matcher.kinds()
-            usable = adjacency.restricted(xp.arange(adjacency.num_nodes), kept)
-            graph = graph.replace(
-                offsets=usable.offsets, neighbours=usable.neighbours, pair_ids=kept[usable.pair_ids]
-            )
-            motif = motif.replace(
-                kinds=xp.stack([kinds, xp.where(reverse[kinds] < 0, kinds, reverse[kinds])], axis=1)
-            )
+            kinds, reverse = matcher.kinds()
+            kept = reverse[kinds] >= 0
+            motif = motif.replace(kinds=xp.stack([kinds, xp.where(kept, reverse[kinds], kinds)], axis=1))
+        edges = edge_lists(adjacency, kept)
+        if counted is not None and (self.order, self.pattern.size, motif.orbits) == (2, 3, 1):
+            return _on_result_ids(Struct("EdgeFaces", **edges, motif=motif), counted, len(items))
+        lists = edges.pop("lists")
+        graph = Struct("Csr", offsets=lists.offsets, neighbours=lists.nodes, pair_ids=lists.items, **edges)
         search = Struct("CliqueSearch", graph=graph, motif=motif, r=self.order, s=self.pattern.size)
         search = search.replace(pairs=adjacency.num_pairs)
         if self.order == 3:
             search = search.replace(triangle_keys=items.triangles, triangles=len(items.triangles))
-        entries = len(graph.neighbours)
         if counted is None:
-            return Structure.counted(run, search, len(items), entries, None)
-        support = counted.outward(counted.support, len(items))
-        owned = None if counted.owned is None else counted.outward(counted.owned, len(items))
-        return Structure(search.replace(counts=support), support, counted.entries, owned=owned)
+            return Structure.counted(run, search, len(items), len(graph.neighbours), None)
+        found = _on_result_ids(search, counted, len(items))
+        found.struct = search.replace(counts=found.support)
+        return found
+
+
+def _on_result_ids(struct: Struct, counted: Structure, size: int) -> Structure:
+    owned = None if counted.owned is None else counted.outward(counted.owned, size)
+    return Structure(struct, counted.outward(counted.support, size), counted.entries, owned=owned)

@@ -6,15 +6,19 @@ gets the whole array as one block.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
 from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ..arrays import Array, Namespace, namespace
-from ..machine import usable_cores
+from .arrays import Array, Namespace, namespace
+from .machine import usable_cores
 
 BLOCK = 1 << 16
 _MAX_THREADS = 8  # these passes are bound by memory, not by cores
@@ -22,16 +26,52 @@ _MAX_THREADS = 8  # these passes are bound by memory, not by cores
 T = TypeVar("T")
 
 
-def _threads() -> int:
+_allowed: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+@contextmanager
+def limited(threads: int | None) -> Iterator[None]:
+    """Use no more than a run's `threads`."""
+    token = _allowed.set(threads and int(threads))
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
+
+
+@cache
+def _cores() -> int:
     return min(usable_cores(), _MAX_THREADS)
+
+
+def _threads() -> int:
+    return min(_cores(), _allowed.get() or _MAX_THREADS)
 
 
 def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Namespace) -> list[T]:
     """`work` on each item, at the same time if they are on the host and `size` rows make it worthwhile."""
-    if xp is not np or size <= BLOCK or len(items) < 2:
+    if xp is not np or size <= BLOCK or (threads := min(len(items), _threads())) < 2:
         return [work(item) for item in items]
-    with ThreadPoolExecutor(_threads()) as pool:
-        return list(pool.map(work, items))
+    results: list[Any] = [None] * len(items)
+    waiting = deque(range(len(items)))
+
+    def serve() -> None:
+        try:
+            while True:
+                try:
+                    at = waiting.popleft()
+                except IndexError:
+                    return
+                results[at] = work(items[at])
+        finally:
+            waiting.clear()
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        helpers = [pool.submit(serve) for _ in range(threads - 1)]
+        serve()
+    for helper in helpers:
+        helper.result()
+    return results
 
 
 def blocks_of(size: int, xp: Namespace) -> list[slice]:
@@ -70,6 +110,18 @@ def gathered(table: Array, places: Array) -> Array:
     return mapped(table.take, table.dtype, places)
 
 
+def scattered(values: Array, places: Array, size: int, missing: int = 0) -> Array:
+    """An array of that size with the values at their distinct places."""
+    xp = namespace(values)
+    spread = xp.full(size, missing, dtype=values.dtype) if missing else xp.zeros(size, dtype=values.dtype)
+
+    def place(part: slice) -> None:
+        spread[places[part]] = values[part]
+
+    in_blocks(place, len(places), xp)
+    return spread
+
+
 def halves(keys: Array) -> tuple[Array, Array]:
     """The two ids in each packed key."""
     return mapped(lambda part: part >> 32, np.int32, keys), mapped(
@@ -97,6 +149,27 @@ def sort(keys: Array) -> None:
     middle = len(keys) // 2
     keys.partition(middle)
     together(np.ndarray.sort, [keys[:middle], keys[middle:]], len(keys), np)
+
+
+def ranked(keys: Array, bound: int) -> tuple[Array, Array]:
+    """Distinct integers in range(bound), sorted, and each one's place among them."""
+    xp, bits = namespace(keys), len(keys).bit_length()
+    if bound.bit_length() + bits > 63:
+        order = xp.argsort(keys)
+        return gathered(keys, order), scattered(xp.arange(len(keys), dtype=np.int32), order, len(keys))
+    words, places = xp.empty_like(keys), xp.empty(len(keys), dtype=np.int32)
+
+    def join(part: slice) -> None:
+        words[part] = keys[part] << bits | xp.arange(part.start, part.stop)
+
+    def split(part: slice) -> None:
+        places[words[part] & (1 << bits) - 1] = xp.arange(part.start, part.stop, dtype=np.int32)
+        words[part] >>= bits
+
+    in_blocks(join, len(keys), xp)
+    sort(words)
+    in_blocks(split, len(keys), xp)
+    return words, places
 
 
 def sorted_with_order(keys: Array) -> tuple[Array, Array]:

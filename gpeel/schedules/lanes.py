@@ -1,0 +1,103 @@
+"""Peeling and nesting on the `cpu` backend's lanes: see kernels/host_only/peel_lanes.h and nest.h.
+
+Each function returns None for what it cannot do, and the kernels that every backend has do it instead.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, largest
+from ..backends import Struct
+from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
+from ..blocks import mapped
+from ..engine import Run, Structure
+from ..engine.forest import Components
+
+# A key needs a sign and two more bits than the supports.
+NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
+# Past this a byte for each item would not stay in the cache, and two bits are used.
+PACKED_ITEMS = 1 << 20
+# Lists that are searched are trimmed each time that only this share of the items is left.
+TRIM_AT = 0.65
+
+
+def peel_in_lanes(structure: Structure, run: Run, state: Array) -> Array | None:
+    weighted = structure.struct.struct in ("Links", "Projection", "NodeBlooms")
+    if not run.backend.has("PeelLanes", structure.struct) or largest(structure.support) >= (
+        WIDE_SUPPORT if weighted else NARROW_SUPPORT
+    ):
+        return None
+    numbers = _peel(structure, run, state)
+    live = np.flatnonzero(numbers < 0) if state[PHASE] != DONE else numbers[:0]
+    rebuild = structure.rebuild
+    while len(live):
+        # What is left is counted again as a smaller graph, and stored if it now fits.
+        assert rebuild is not None
+        rest, floor = rebuild(run, live), state[LEVEL]
+        found = rest.outward(_peel(rest, run, state), len(live), floor) if len(rest.support) else floor
+        numbers[live] = found
+        live = live[numbers[live] < 0]
+        del rest
+    return numbers
+
+
+def _peel(structure: Structure, run: Run, state: Array) -> Array:
+    """Items that are left when the structure's budget is spent have negative numbers."""
+    items, most, struct = (
+        len(structure.support),
+        largest(structure.support),
+        structure.for_peel(run, in_lanes=True),
+    )
+    number, narrow = mapped(np.invert, np.int64, structure.support), most < NARROW_SUPPORT
+    keys = {"narrow_keys" if narrow else "wide_keys": np.empty(items, dtype=np.int32 if narrow else np.int64)}
+    given = {
+        "items": items,
+        "number": number,
+        "most": most,
+        "budget": structure.budget,
+        "lanes": run.backend.lanes,
+    }
+    trims, done = struct.lists is not None and structure.rebuild is None, state[PROGRESS]
+    while True:
+        flags = np.zeros(items, dtype=bool)  # of which packed ones touch a quarter
+        leave = int(TRIM_AT * (items + done - state[PROGRESS])) if trims else 0
+        stage = {"flags": flags, "packed": int(items > PACKED_ITEMS), "floor": state[LEVEL], "leave": leave}
+        run.launch("PeelLanes", structure=struct, **given, **keys, **stage, state=state)
+        if state[PHASE] == DONE or not trims:
+            return number
+        struct = struct.replace(lists=_trimmed(run, struct.lists, struct is not structure.struct, flags))
+
+
+def _trimmed(run: Run, lists: Struct, in_place: bool, flags: Array) -> Struct:
+    names = ("ends", "nodes", "items")
+    into = {name: getattr(lists, name) if in_place else np.empty_like(getattr(lists, name)) for name in names}
+    run.launch("Trim", lists=lists, rows=len(lists.ends), flags=flags, **into)
+    return lists.replace(**into)
+
+
+def nest_in_lanes(structure: Structure, run: Run, numbers: Array) -> Components | None:
+    """`numbers` and the result are by the result's ids."""
+    items, most = len(structure.support), largest(numbers)
+    if not run.backend.has("Nest", structure.struct) or most > items or max(len(numbers), 2 * items) >= 2**31:
+        return None
+    starts, order = run.backend.sort_keys(structure.inward(numbers, np.int32), most + 1)
+    own, count = np.full(len(numbers), -1, dtype=np.int32), np.zeros(1, dtype=np.int64)
+    parents = np.empty(items, dtype=np.int32)
+    run.launch(
+        "Nest",
+        structure=structure.struct,
+        items=items,
+        entries=structure.entries,
+        ids=None if structure.ids is None else structure.ids.astype(np.int32, copy=False),
+        order=order,
+        starts=starts,
+        levels=most + 1,
+        labels=np.full(items, -1, dtype=np.int32),
+        added=np.zeros(items // 64 + 1, dtype=np.int64),
+        own=own,
+        parents=parents,
+        components=count,
+        lanes=run.backend.lanes,
+    )
+    return Components(parents[: count[0]].copy(), own)

@@ -1,0 +1,107 @@
+// Structures that store no instance, and find an item's by intersecting sorted lists.
+//
+// An item's faces are what is left of it without one node: an edge's two ends, or a triangle's three edges. Each face
+// lists the items that it is in, by the node that they add. A node on the lists of all an item's faces makes a
+// clique with it, whose other items are the ones listed there.
+#pragma once
+#include "counting/motif.h"
+#include "structures/structure.h"
+
+struct Lists {
+  const i64* offsets;
+  const i64* ends;
+  const i32* nodes;
+  const i32* items;
+
+  GP_FN Span span(i32 face) const { return {offsets[face], ends[face]}; }
+  GP_FN i64 size(i32 face) const { return ends[face] - offsets[face]; }
+
+  GP_FN void fetch_span(i32 face) const { prefetch(offsets + face), prefetch(ends + face); }
+  GP_FN void fetch(i32 face) const {
+    for (i64 j = offsets[face], end = smaller(ends[face], j + 64); j < end; j += 16) prefetch(nodes + j), prefetch(items + j);
+  }
+};
+
+// Edges in triangles. The lists are the graph's CSR.
+struct EdgeFaces {
+  Lists lists;
+  const i32* low;  // each edge's nodes
+  const i32* high;
+  Motif motif;  // of one orbit; its kinds are indexed by 2 * edge, plus 1 going from the high node to the low
+
+  GP_PLAIN_STRUCTURE(false)
+  GP_FN i64 work(i32 edge) const { return smaller(lists.size(low[edge]), lists.size(high[edge])); }
+
+  template <class Team, class Test, class F>
+  GP_FN void each(Team& team, i32 edge, Test test, F f) const {
+    const i32 u = low[edge], v = high[edge];
+    team.common(lists.nodes, lists.span(u), lists.span(v), [&](i64 i, i64 j) {
+      const i32 others[2] = {lists.items[i], lists.items[j]}, w = lists.nodes[i];
+      auto kind = [&](int side) { return side == 0 ? 2 * i64(edge) : side == 1 ? 2 * i64(others[0]) + (u > w) : 2 * i64(others[1]) + (v > w); };
+      if (motif.match(3, kind) >= 0 && test(others, 2)) f(others, 2, 1);
+    });
+  }
+};
+
+GP_FN void look_ahead(const EdgeFaces& s, i32 later, i32 sooner) {
+  prefetch(s.low + later), prefetch(s.high + later);
+  s.lists.fetch(s.low[sooner]), s.lists.fetch(s.high[sooner]);
+}
+
+// Triangles in 4-cliques.
+struct TriangleFaces {
+  Lists lists;
+  const i32* faces;  // three for each triangle
+
+  GP_PLAIN_STRUCTURE(false)
+  GP_FN i32 face(i32 triangle, int k) const { return faces[3 * i64(triangle) + k]; }
+  GP_FN i64 work(i32 t) const { return smaller(lists.size(face(t, 0)), smaller(lists.size(face(t, 1)), lists.size(face(t, 2)))); }
+
+  template <class Team, class Test, class F>
+  GP_FN void each(Team& team, i32 t, Test test, F f) const {
+    team.common(lists.nodes, lists.span(face(t, 0)), lists.span(face(t, 1)), lists.span(face(t, 2)), [&](i64 i, i64 j, i64 k) {
+      const i32 others[3] = {lists.items[i], lists.items[j], lists.items[k]};
+      if (test(others, 3)) f(others, 3, 1);
+    });
+  }
+};
+
+GP_FN void look_ahead(const TriangleFaces& s, i32 later, i32 sooner) {
+  prefetch(s.faces + 3 * i64(later));
+  for (int k = 0; k < 3; ++k) s.lists.fetch(s.face(sooner, k));
+}
+
+// Edges in butterflies. For an edge uv and each x beside u, those are the common neighbours of x and v.
+struct ButterflySearch {
+  Lists lists;
+  const i32* low;
+  const i32* high;
+  const i64* counts;  // butterflies per edge
+
+  GP_PLAIN_STRUCTURE(false)
+  GP_FN i64 work(i32 edge) const { return counts[edge] ? counts[edge] + smaller(lists.size(low[edge]), lists.size(high[edge])) : 0; }
+
+  template <class Team, class Test, class F>
+  GP_FN void each(Team& team, i32 edge, Test test, F f) const {
+    if (counts[edge] == 0) return;
+    const bool flip = lists.size(high[edge]) < lists.size(low[edge]);
+    const i32 u = flip ? high[edge] : low[edge], v = flip ? low[edge] : high[edge];
+    team.split(lists.offsets[u], lists.ends[u], [&](auto& part, i64 e) {
+      if (lists.nodes[e] == v) return;
+      part.common(lists.nodes, lists.span(lists.nodes[e]), lists.span(v), [&](i64 i, i64 j) {
+        const i32 others[3] = {lists.items[e], lists.items[i], lists.items[j]};
+        if (others[2] != edge && test(others, 3)) f(others, 3, 1);
+      });
+    });
+  }
+};
+
+GP_KERNEL_ON(HIndex, EdgeFaces)
+GP_KERNEL_ON(Peel, EdgeFaces)
+GP_KERNEL_ON(Connect, EdgeFaces)
+GP_KERNEL_ON(HIndex, TriangleFaces)
+GP_KERNEL_ON(Peel, TriangleFaces)
+GP_KERNEL_ON(Connect, TriangleFaces)
+GP_KERNEL_ON(HIndex, ButterflySearch)
+GP_KERNEL_ON(Peel, ButterflySearch)
+GP_KERNEL_ON(Connect, ButterflySearch)
