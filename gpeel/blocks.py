@@ -6,21 +6,22 @@ gets the whole array as one block.
 
 from __future__ import annotations
 
+import mmap
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
 from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .arrays import Array, Namespace, namespace
-from .machine import usable_cores
+from .machine import recent_cores
 
 BLOCK = 1 << 16
+_STRETCH = 1 << 22  # bytes
 _MAX_THREADS = 8  # these passes are bound by memory, not by cores
 
 T = TypeVar("T")
@@ -39,13 +40,8 @@ def limited(threads: int | None) -> Iterator[None]:
         _allowed.reset(token)
 
 
-@cache
-def _cores() -> int:
-    return min(usable_cores(), _MAX_THREADS)
-
-
 def _threads() -> int:
-    return min(_cores(), _allowed.get() or _MAX_THREADS)
+    return min(recent_cores(), _MAX_THREADS, _allowed.get() or _MAX_THREADS)
 
 
 def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Namespace) -> list[T]:
@@ -84,6 +80,18 @@ def in_blocks(work: Callable[[slice], None], size: int, xp: Namespace) -> None:
     together(work, blocks_of(size, xp), size, xp)
 
 
+def paged_in(array: Array) -> Array:
+    """An array that is empty or all zeros, about to be written all over by several threads.
+
+    They would each wait for the system to clear the same pages. Here they share those out.
+    """
+    if namespace(array) is np and array.nbytes >= 4 * _STRETCH and _threads() > 1:
+        pages = array.reshape(-1).view(np.uint8)[:: mmap.PAGESIZE]
+        step = _STRETCH // mmap.PAGESIZE
+        together(lambda at: pages[at : at + step].fill(0), range(0, len(pages), step), array.nbytes, np)
+    return array
+
+
 def mapped(function: Callable[..., Array], dtype: Any, *columns: Array) -> Array:
     """An element-wise function of equally long arrays."""
     xp = namespace(columns[0])
@@ -113,7 +121,9 @@ def gathered(table: Array, places: Array) -> Array:
 def scattered(values: Array, places: Array, size: int, missing: int = 0) -> Array:
     """An array of that size with the values at their distinct places."""
     xp = namespace(values)
-    spread = xp.full(size, missing, dtype=values.dtype) if missing else xp.zeros(size, dtype=values.dtype)
+    spread = paged_in(xp.zeros(size, dtype=values.dtype))
+    if missing:
+        spread.fill(missing)
 
     def place(part: slice) -> None:
         spread[places[part]] = values[part]

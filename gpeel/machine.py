@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+import time
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -73,6 +75,16 @@ def usable_cores() -> int:
         if len(quota) == 2 and quota[0].isdigit():
             cores = min(cores, math.ceil(int(quota[0]) / int(quota[1])))
     return cores
+
+
+def recent_cores() -> int:
+    """The same as of a moment ago, since asking takes as long as a small decomposition."""
+    return _cores_at(int(time.monotonic()))
+
+
+@lru_cache(maxsize=1)
+def _cores_at(second: int) -> int:
+    return usable_cores()
 
 
 def format_bytes(count: float) -> str:

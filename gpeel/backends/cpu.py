@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import BackendError
-from ..machine import usable_cores
+from ..machine import recent_cores
 from .base import Backend, Struct, Tally
 from .source import all_kernels, find_kernel
 
@@ -21,14 +21,14 @@ TALLY_BYTES = 1 << 30
 TALLY_SHARE = 0.5
 MOST_THREADS = 1024
 # A counting sort gives a thread at least this many keys.
-KEYS_PER_THREAD = 1 << 16
+KEYS_PER_THREAD = 1 << 18
 
 
 class CpuBackend(Backend):
     name = "cpu"
 
     def __init__(self, threads: int | None = None) -> None:
-        super().__init__(min(threads or usable_cores(), MOST_THREADS))
+        super().__init__(min(threads or recent_cores(), MOST_THREADS))
         try:
             self._host = import_module("._host", __package__)
         except ImportError as error:
@@ -41,7 +41,7 @@ class CpuBackend(Backend):
     def lanes(self) -> int:  # type: ignore[override]
         """Lanes wait for each other many times a millisecond, so each needs a core."""
         return (
-            min(self.threads, usable_cores()) if PATIENCE_MICROSECONDS and self.threads > 1 else self.threads
+            min(self.threads, recent_cores()) if PATIENCE_MICROSECONDS and self.threads > 1 else self.threads
         )
 
     def has(self, job: str, structure: Struct) -> bool:

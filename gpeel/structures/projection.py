@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, histogram, offsets_from, row_ids, row_sums
 from ..backends import Struct, tables
+from ..blocks import gathered
 from ..engine import Run
 from ..graphs import GraphRecord
 from ..graphs.adjacency import Adjacency
@@ -93,6 +94,5 @@ def all_links(run: Run, projection: Struct) -> Struct:
         others=others,
         weights=weights,
     )
-    used = weights > 0
-    offsets = offsets_from(xp.count_nonzero(used.reshape(size, size), axis=1))
-    return Struct("Links", offsets=offsets, others=others[used], weights=weights[used])
+    used = xp.flatnonzero(weights > 0)
+    return Struct("Links", offsets=xp.searchsorted(used, places), others=gathered(others, used), weights=gathered(weights, used))

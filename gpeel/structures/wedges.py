@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, histogram, largest, offsets_from, pack, row_ids, unpack
 from ..backends import Struct, tables
+from ..blocks import paged_in
 from ..engine import WHOLE, BloomStructure, Run, Share
 from ..engine.job import NodeInstances
 from ..engine.structure import check_count
@@ -45,7 +46,7 @@ class Wedges:
 
         middle_offsets, places = run.backend.group(middles, len(inner))
         firsts, lasts = xp.empty((2, len(middles)), dtype=np.int64)
-        ends, onward = xp.empty((2, 2 * len(middles)), dtype=np.int32)
+        ends, onward = paged_in(xp.empty((2, 2 * len(middles)), dtype=np.int32))
         fields = {"offsets": offsets, "middles": middles, "firsts": firsts, "lasts": lasts, "ends": ends}
         fields |= {"onward": onward, "work": xp.empty(len(inner), dtype=np.int64)}
         run.launch("LayWedges", **fields, middle_offsets=middle_offsets, places=places, nodes=len(inner))
@@ -117,7 +118,7 @@ def index_blooms(
     given = {"structure": blooms, "blooms": len(blooms.starts) - 1, "owned": owned, "cursors": cursors}
     run.launch("IndexBlooms", **given, support=support)
     offsets = cursors.to_cursors(cursors.total())
-    entries = run.xp.empty((int(offsets[-1]), blooms.members.shape[1]), dtype=np.int32)
+    entries = paged_in(run.xp.empty((int(offsets[-1]), blooms.members.shape[1]), dtype=np.int32))
     if len(entries):
         run.launch("IndexBlooms", **given, entries=entries)
     struct = blooms.replace(offsets=offsets, entries=entries)

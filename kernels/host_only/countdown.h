@@ -73,6 +73,7 @@ class Countdown {
   std::vector<Lane> lanes;
   Key* const keys;
   i64 level = -1;
+  bool spread = false;  // whether the keys were last written by their own lanes, and so are in those caches
 
   i64 total(ItemList Lane::*list) const {
     i64 sum = 0;
@@ -82,7 +83,7 @@ class Countdown {
 
   template <class F>
   void each_lane(i64 work, F f) {
-    threads_.each(threads_.worth_sharing(work / 4), [&](Thread&, int id) { f(lanes[id], id); });
+    threads_.each(threads_.worth_sharing(work / (spread ? 4 : 64)), [&](Thread&, int id) { f(lanes[id], id); });
   }
 
   // For a lane's own items. Lane 0's will do for all, while no other lane is running.

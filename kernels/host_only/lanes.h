@@ -153,8 +153,9 @@ class Stopwatch {
   void run(i64 work, Step step) {
     Record& record = records_[bit_length(work) / 2];
     const i64 turn = record.turns++;
-    const bool sharing_wins = record.seconds[1] * record.work[0] <= record.seconds[0] * record.work[1];
-    const bool shared = sharing_wins != (turn % (turn < 256 ? 32 : 128) >= (turn < 256 ? 28 : 124));
+    const bool timed = record.work[0] > 0 && record.work[1] > 0;
+    const bool sharing_wins = timed ? record.seconds[1] * record.work[0] < record.seconds[0] * record.work[1] : work >= long_step;
+    const bool shared = sharing_wins != (turn % (turn < 128 ? 32 : 128) >= (turn < 128 ? 28 : 124));
     const auto start = Grid::Clock::now();
     step(shared);
     record.seconds[shared] = 0.9 * record.seconds[shared] + std::chrono::duration<double>(Grid::Clock::now() - start).count();
@@ -162,6 +163,8 @@ class Stopwatch {
   }
 
  private:
+  static constexpr i64 long_step = 1 << 13;  // what to guess until then
+
   struct Record {
     double seconds[2], work[2];
     i64 turns;

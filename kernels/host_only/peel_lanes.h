@@ -131,10 +131,12 @@ class LanePeel {
       remove(team, items, losses);
     }
     countdown_.settle(0, losses);
+    countdown_.spread = false;
   }
 
   // The post is kept small enough for the cache, so a large step takes several turns.
   void step_shared() {
+    countdown_.spread = true;
     for (bool listed = false, swept = !blooms; !(listed && swept);) {
       const bool lists = !listed;
       full_ = false;

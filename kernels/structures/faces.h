@@ -79,13 +79,24 @@ struct ButterflySearch {
   const i64* counts;  // butterflies per edge
 
   GP_PLAIN_STRUCTURE(false)
-  GP_FN i64 work(i32 edge) const { return counts[edge] ? counts[edge] + smaller(lists.size(low[edge]), lists.size(high[edge])) : 0; }
+  GP_FN i32 thinner_end(i32 edge) const { return lists.size(high[edge]) < lists.size(low[edge]) ? high[edge] : low[edge]; }
+
+  // Passing over a value takes about a quarter as long as a butterfly. A few of the lists stand for all.
+  GP_FN i64 work(i32 edge) const {
+    if (counts[edge] == 0) return 0;
+    const i32 u = thinner_end(edge), v = low[edge] ^ high[edge] ^ u;
+    const i64 stride = lists.size(u) / 8 + 1;
+    i64 values = 0;
+    GP_ROLLED
+    for (i64 e = lists.offsets[u]; e < lists.ends[u]; e += stride)
+      values += lists.nodes[e] == v ? 0 : 8 + smaller(lists.size(lists.nodes[e]), lists.size(v));
+    return counts[edge] + values * stride / 4;
+  }
 
   template <class Team, class Test, class F>
   GP_FN void each(Team& team, i32 edge, Test test, F f) const {
     if (counts[edge] == 0) return;
-    const bool flip = lists.size(high[edge]) < lists.size(low[edge]);
-    const i32 u = flip ? high[edge] : low[edge], v = flip ? low[edge] : high[edge];
+    const i32 u = thinner_end(edge), v = low[edge] ^ high[edge] ^ u;
     team.split(lists.offsets[u], lists.ends[u], [&](auto& part, i64 e) {
       if (lists.nodes[e] == v) return;
       part.common(lists.nodes, lists.span(lists.nodes[e]), lists.span(v), [&](i64 i, i64 j) {

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Array, Frame, move
 from ...backends import Struct
-from ...blocks import ranked
+from ...blocks import paged_in, ranked
 from ...engine import WHOLE, Options, Run, Share, Structure
 from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, PeelingJob, listed_instances
@@ -138,7 +138,7 @@ class Quark(PeelingJob):
         if not run.fits(structure.nbytes, items):
             del cursors, given
             return self._recomputed(run, matcher, oriented, motif, structure)
-        others = xp.empty((entries, width), dtype=np.int32)
+        others = paged_in(xp.empty((entries, width), dtype=np.int32))
         structure.struct = structure.struct.replace(offsets=cursors.to_cursors(sizes), others=others)
         if entries:
             run.launch("FindHyperedges", **given, owned=owned, others=others)
