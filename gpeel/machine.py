@@ -30,15 +30,26 @@ def _groups(controller: str) -> Iterator[Path]:
             yield from (CGROUPS / names / folder for folder in (group, *group.parents))
 
 
+def _numbers(group: Path, *names: str) -> list[int]:
+    """What those of the files hold that exist and do not say "no limit"."""
+    words = [word for name in names for word in _words(group / name)]
+    return [int(word) for word in words if word.isdigit() and int(word) < 1 << 60]
+
+
+def _file_cache(group: Path) -> int:
+    """What the kernel can reclaim. Shared memory and tmpfs count as "file" and "cache", but are on neither list."""
+    stat = _words(group / "memory.stat")
+    return sum(
+        _after(stat, f"total_{name}") or _after(stat, name) or 0 for name in ("active_file", "inactive_file")
+    )
+
+
 def _container_room() -> Iterator[int]:
     for group in _groups("memory"):
-        limit = _words(group / "memory.max") or _words(group / "memory.limit_in_bytes")
-        used = _words(group / "memory.current") or _words(group / "memory.usage_in_bytes")
-        if limit and used and limit[0].isdigit() and int(limit[0]) < 1 << 60:
-            stat = _words(group / "memory.stat")
-            sizes = dict(zip(stat[::2], stat[1::2], strict=False))
-            cached = sizes.get("total_inactive_file", sizes.get("inactive_file", 0))
-            yield int(limit[0]) - int(used[0]) + int(cached)
+        # Past memory.high a process is not killed, but throttled almost to a halt.
+        limits = _numbers(group, "memory.max", "memory.high", "memory.limit_in_bytes")
+        if limits and (used := _numbers(group, "memory.current", "memory.usage_in_bytes")):
+            yield min(limits) - max(used[0] - _file_cache(group), 0)
 
 
 def _after(words: list[str], name: str) -> int | None:

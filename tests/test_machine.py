@@ -79,3 +79,27 @@ def test_the_system_s_figure_agrees_with_psutil():
 def test_a_printed_size_is_enough_as_a_limit():
     for count in 1, 999, 1000, 1001, 1_100_000, 999_999_999, 2**31, 4_100_000_000, 3 * 10**12 + 1:
         assert count <= parse_bytes(machine.format_bytes(count)) <= 1.1 * count
+
+
+@pytest.mark.parametrize(
+    ("group", "limit", "used", "prefix"),
+    [
+        ("0::/", "memory.max", "memory.current", ""),
+        ("3:memory:/", "memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "total_"),
+    ],
+)
+def test_file_cache_is_free_and_shared_memory_is_not(container, group, limit, used, prefix):
+    sizes = {"file": 900, "cache": 900, "shmem": 200, "active_file": 650, "inactive_file": 50}
+    stat = "\n".join(f"{prefix}{name} {size}" for name, size in sizes.items())
+    files = {"self/cgroup": group, limit: 1000, used: 990, limit.rpartition(".")[0] + ".stat": stat}
+    assert container(files) == (710, CORES)
+    # The usage and the statistics are not read at one moment.
+    assert container({used: 600}) == (1000, CORES)
+
+
+def test_memory_high_is_a_limit(container):
+    files = {"self/cgroup": "0::/pod/job", "pod/job/memory.current": 300, "pod/memory.current": 400}
+    assert container(files | {"pod/job/memory.max": "max", "pod/job/memory.high": 900}) == (600, CORES)
+    assert container({"pod/job/memory.max": 800}) == (500, CORES)
+    assert container({"pod/job/memory.high": "max"}) == (500, CORES)
+    assert container({"pod/memory.high": 600}) == (200, CORES)
