@@ -4,31 +4,44 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import CancelledError, wait
+from collections.abc import Callable, Coroutine, Iterable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Self, TypeVar
 from uuid import uuid4
-from weakref import WeakSet
 
 import numpy as np
 
 from .. import __version__
 from ..arrays import Array, to_host
 from ..engine import Run, Share
-from ..errors import BackendError, GpeelError, MemoryLimitError
+from ..errors import BackendError, MemoryLimitError
 from ..graphs import GraphRecord
 from ..graphs.nodes import Nodes
-from .worker import Lost, Seat, on_seat, open_run, seat_key
+from .calls import Call, Line
+from .parcels import Parcel, pack
+from .worker import ALIVE, Host, Lost, Seat, open_seat, seat_key, stay
 
+# While a reply is awaited, how often the scheduler is asked about deaths.
 POLL_SECONDS = 0.25
-# How long to wait for a cluster with no workers, or for a worker that Dask has paused.
+# How long to wait for a cluster with no running workers.
 PATIENCE_SECONDS = 60.0
+# How long the scheduler is given to hear of a death that a broken connection suggests.
+VERDICT_SECONDS = 1.0
 # Losses in a row, with no progress between them, after which the job itself is the likely cause.
 MOST_LOSSES = 3
+# The client sends a broadcast to this many workers, and each of them to as many more.
+FAN_OUT = 2
 
 T = TypeVar("T")
+
+
+@dataclass(eq=False)
+class Copies:
+    """A value that every worker keeps."""
+
+    calls: list[Call]
 
 
 def on_shares(graph: GraphRecord, run: Run, count: Callable[[GraphRecord, Run, Share], Array]) -> list[Array]:
@@ -52,9 +65,8 @@ class Crew:
             graph, adjacency=graph.on(np), sides=sides, node_classes=to_host(graph.node_classes)
         )
         self._names: dict[str, str] = {}  # each worker's address, and its seat's name
-        self._seats: list[Any] = []
-        # A traceback can keep any future alive, and with it what it stands for on a worker.
-        self._futures: WeakSet[Any] = WeakSet()
+        self._lines: list[Line] = []
+        self._tasks: list[Any] = []  # Dask's futures, which hold the workers
         self.backend = self.method = ""  # what the workers use
 
     def __enter__(self) -> Self:
@@ -87,98 +99,129 @@ class Crew:
 
     def submit(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Any]:
         """Start task(seat, *arguments) on each worker in turn. A future among them stands for its value."""
-        futures = [
-            self._client.submit(on_seat, name, task, *given, key=f"gpeel-{uuid4().hex}", workers=[address])
-            for (address, name), given in zip(self._names.items(), arguments, strict=False)
+
+        def source(value: Any, index: int) -> Parcel | Call:
+            if isinstance(value, Copies):
+                return value.calls[index]
+            return value if isinstance(value, Call) else pack(value)
+
+        return [
+            line.start("call", [source(value, index) for value in (task, *given)])
+            for index, (line, given) in enumerate(zip(self._lines, arguments, strict=False))
         ]
-        self._futures.update(futures)
-        return futures
 
     def gather(self, futures: list[Any]) -> list[Any]:
-        return self._wait(self._client.gather(futures, asynchronous=True))
+        self._wait([call.reply for call in futures], ALIVE)
+        return [call.value() for call in futures]
 
     def map(self, task: Callable[..., T], arguments: Iterable[Sequence[Any]]) -> list[T]:
         return self.gather(self.submit(task, arguments))
 
     def broadcast(self, value: Any) -> Any:
-        """A future for a large value, sent to each worker once."""
-        where = {"workers": list(self._names), "broadcast": True, "hash": False}
-        futures = self._wait(self._client.scatter([value], **where, asynchronous=True))
-        self._futures.update(futures)
-        return futures[0]
+        """A future for a large value, sent to each worker once. It must not change until a task has used it."""
+        parcel = pack(value)
+        calls: list[Call] = []
+        for index, line in enumerate(self._lines):
+            calls.append(line.start("keep", [parcel if index < FAN_OUT else calls[index // FAN_OUT - 1]]))
+        return Copies(calls)
 
     def _recruit(self) -> None:
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while not (found := [address for address, state in self._states().items() if state == "running"]):
-            if time.monotonic() > deadline:
-                raise BackendError("the cluster has no running workers; start some, or leave out client=")
-            self._run.progress.stage("waiting for workers")
-            time.sleep(POLL_SECONDS)
-        self._names = {address: uuid4().hex for address in sorted(found)}
-        graph, options = self.broadcast(self._graph), self._run.for_workers()
-        self._seats = [
-            self._client.submit(Seat, name, graph, options, key=seat_key(name), workers=[address], actor=True)
+        self._names = {address: uuid4().hex for address in sorted(self._find_workers())}
+        hosts = [
+            self._hold(Host, name, __version__, key=seat_key(name), workers=[address], actor=True)
             for address, name in self._names.items()
         ]
-        self.gather(self._seats)
-        used = zip(*self.map(open_run, [(__version__,)] * len(self)), strict=True)
+        # A paused worker begins no task, so the job is shared out again without it.
+        self._wait([self._start(_created(host)) for host in hosts], ("running",))
+        self._lines = [Line(self._client, address, name) for address, name in self._names.items()]
+        opened = self.submit(open_seat, [(self.broadcast(self._graph), self._run.for_workers())] * len(self))
+        for address, name in self._names.items():
+            self._hold(stay, name, key=f"gpeel-stay-{name}", workers=[address])
+        used = zip(*self.gather(opened), strict=True)
         self.backend, self.method = ("+".join(sorted(set(names))) for names in used)
 
+    def _find_workers(self) -> list[str]:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while True:
+            states = self._states()
+            if running := [address for address, state in states.items() if state == "running"]:
+                return running
+            if time.monotonic() > deadline:
+                break
+            if not self._tasks:
+                # An adaptive cluster starts a worker only for a task that has none.
+                self._hold(int, key=f"gpeel-wanted-{uuid4().hex}")
+            self._run.progress.stage("waiting for workers")
+            time.sleep(POLL_SECONDS)
+        if paused := [address for address, state in states.items() if state == "paused"]:
+            raise MemoryLimitError(
+                f"Dask has paused the worker at {paused[0]}, which is short of memory, and no other is running; "
+                "free some, or give the workers more"
+            )
+        raise BackendError("the cluster has no running workers; start some, or leave out client=")
+
+    def _hold(self, *task: Any, **where: Any) -> Any:
+        """A Dask task that is kept until the job ends."""
+        self._tasks.append(self._client.submit(*task, **where))
+        return self._tasks[-1]
+
+    def _start(self, coroutine: Coroutine[Any, Any, T]) -> Future[T]:
+        return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+
     def _states(self) -> dict[str, str]:
-        try:
-            if self._client.status == "running":
-                workers = self._client.scheduler_info(n_workers=-1)["workers"]
+        """Not from `scheduler_info`, whose answer the client's own periodic refresh can empty."""
+        with suppress(OSError):
+            if self._client.status == "running" and (scheduler := self._client.scheduler) is not None:
+                workers = self._client.sync(scheduler.identity, n_workers=-1)["workers"]
                 return {address: worker["status"] for address, worker in workers.items()}
-        except OSError:
-            pass
         raise BackendError("the connection to the Dask scheduler was lost; connect again and repeat the run")
 
-    def _check(self) -> list[str]:
-        """Raise if a worker is gone; return those that are paused."""
-        states = self._states()
-        if any(states.get(address) not in ("running", "paused") for address in self._names):
-            raise Lost
-        return [address for address in self._names if states[address] == "paused"]
-
-    def _wait(self, coroutine: Any) -> Any:
-        """Dask would wait for ever for a task that is tied to a dead or paused worker."""
-        waiting = asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+    def _wait(self, futures: list[Future[Any]], allowed: tuple[str, ...]) -> None:
+        """Raise the first error, or `Lost` once a worker is in none of the allowed states."""
         try:
-            running_at = time.monotonic()
-            while not wait([waiting], POLL_SECONDS).done and not waiting.cancelled():
+            while True:
+                done, waiting = wait(futures, POLL_SECONDS, FIRST_EXCEPTION)
+                # `wait` does not count a future that the client's closing has cancelled.
+                for future in futures:
+                    if future in done or future.cancelled():
+                        future.result()
+                if not waiting:
+                    return
                 self._run.progress.tick()
-                if not (paused := self._check()):
-                    running_at = time.monotonic()
-                elif time.monotonic() > running_at + PATIENCE_SECONDS and self._idle(paused[0]):
-                    raise MemoryLimitError(
-                        f"Dask has paused the worker at {paused[0]}, which is short of memory; set memory_limit "
-                        "(--memory-limit), or give the workers more"
-                    )
-            return waiting.result()
-        except (Lost, GpeelError):
-            raise
+                if not self._all_are(allowed):
+                    raise Lost
         except ImportError as error:
             raise BackendError(
                 f"the cluster lacks a module ({error}); install gpeel for the scheduler and every worker"
             ) from error
-        except Exception as error:
-            # A death shows as one of many errors, sometimes before the scheduler has heard of it.
-            time.sleep(POLL_SECONDS)
-            self._check()
-            if isinstance(error, (OSError, CancelledError)):
-                raise Lost from error
-            raise
-        finally:
-            waiting.cancel()
+        except (Lost, CancelledError) as error:
+            self._await_verdict(allowed)
+            raise Lost from error
 
-    def _idle(self, address: str) -> bool:
-        """A paused worker still finishes the task that it has begun."""
-        worker = self._client.scheduler_info(n_workers=-1)["workers"].get(address)
-        return worker is not None and not worker["metrics"]["task_counts"].get("executing")
+    def _await_verdict(self, allowed: tuple[str, ...]) -> None:
+        """A connection can break before the scheduler knows of the death, and it would offer the worker again."""
+        deadline = time.monotonic() + VERDICT_SECONDS
+        while self._all_are(allowed) and time.monotonic() < deadline:
+            time.sleep(VERDICT_SECONDS / 50)
+
+    def _all_are(self, allowed: tuple[str, ...]) -> bool:
+        states = self._states()
+        return all(states.get(address) in allowed for address in self._names)
 
     def _release(self) -> None:
-        futures = [*self._futures, *self._seats]
-        self._futures, self._seats, self._names = WeakSet(), [], {}
-        if futures and self._client.status == "running":
+        lines, tasks = self._lines, self._tasks
+        self._lines, self._tasks, self._names = [], [], {}
+        for line in lines:
+            line.close()
+        if tasks and self._client.status == "running":
             with suppress(OSError):
-                self._client.cancel(futures)
+                self._client.cancel(tasks)
+
+
+async def _created(host: Any) -> None:
+    """Waits without fetching the actor, which Dask would log as an error if its worker had just died."""
+    error = await host.exception(asynchronous=True)
+    if host.cancelled():
+        raise Lost
+    if error is not None:
+        raise error

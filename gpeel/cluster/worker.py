@@ -1,22 +1,33 @@
-"""What a worker keeps during a job, and how a task reaches it."""
+"""What a worker keeps during a job, and how it answers the job's calls."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import nullcontext
-from dataclasses import dataclass, fields, replace
+import asyncio
+import time
+import traceback
+from collections.abc import Coroutine
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from importlib import import_module
+from types import MethodType
 from typing import Any
 
 import numpy as np
 
 from .. import __version__
 from ..engine import Run
-from ..errors import BackendError
+from ..errors import BackendError, GpeelError
 from ..graphs import GraphRecord
+from .parcels import Parcel, from_wire, pack, size, to_wire, unpack
 
 # Dask pauses a worker at this share of its memory limit.
 PAUSE_SHARE = 0.8
+# A result this large is kept for other workers to fetch. A smaller one reaches them sooner through the client.
+KEPT_BYTES = 1 << 18
+# How often a worker looks whether its job is over. Nothing waits for this but the freeing of memory.
+WATCH_SECONDS = 0.1
+# The states in which a worker goes on with a job. Dask begins to retire one that has an actor, and then refuses.
+ALIVE = ("running", "paused", "closing_gracefully")
 
 
 class Lost(Exception):
@@ -25,10 +36,7 @@ class Lost(Exception):
 
 @dataclass(eq=False)
 class Seat:
-    """One worker's graph and run, and whatever the job's tasks leave in `held`.
-
-    It is a Dask actor, so it is never moved or spilled, and it is freed when its client lets go or dies.
-    """
+    """One worker's graph and run, and whatever the job's tasks leave in `held`."""
 
     name: str
     graph: GraphRecord
@@ -42,42 +50,124 @@ def seat_key(name: str) -> str:
     return f"gpeel-seat-{name}"
 
 
-def _worker() -> Any:
-    return import_module("distributed").get_worker()
+def _engaged(worker: Any, name: str) -> bool:
+    return seat_key(name) in worker.state.actors and worker.status.name in ALIVE
 
 
-def open_run(seat: Seat, version: str) -> tuple[str, str]:
-    """Returns the backend and the method that this worker will use."""
+class Host:
+    """Runs a job's tasks on its seat, in a thread of its own.
+
+    It is a Dask actor, so it is never moved or spilled, and it is freed when its client lets go or dies.
+    """
+
+    def __init__(self, name: str, version: str) -> None:
+        self._worker = worker = import_module("distributed").get_worker()
+        if version != __version__:
+            raise BackendError(
+                f"the worker at {worker.address} has gpeel {__version__} and this is {version}; "
+                "install the same on both"
+            )
+        self._name = name
+        self._seat: Seat | None = None
+        self._thread = ThreadPoolExecutor(1, "gpeel")
+        self.kept: dict[int, Parcel] = {}  # by the number of the call that gave it
+        worker.handlers["gpeel"] = MethodType(_answer, worker)
+
+    async def call(self, number: int, sources: list[Any], wanted: list[int]) -> dict[str, Any]:
+        """`sources` are a task and its arguments, and `wanted` the calls whose results may yet be asked for."""
+        self.kept = {earlier: self.kept[earlier] for earlier in wanted if earlier in self.kept}
+        parcels = await asyncio.gather(*map(self._obtain, sources))
+        result = await asyncio.get_running_loop().run_in_executor(self._thread, self._run, parcels)
+        if size(result) >= KEPT_BYTES:
+            self.kept[number] = result
+        return {"value": to_wire(result), "kept": number in self.kept}
+
+    async def keep(self, number: int, sources: list[Any], wanted: list[int]) -> dict[str, Any]:
+        self.kept[number] = await self._obtain(sources[0])
+        return {"kept": True}
+
+    async def give(self, number: int) -> dict[str, Any]:
+        return {"value": to_wire(self.kept[number])}
+
+    async def _obtain(self, source: Any) -> Parcel:
+        """A source is a parcel, or says which worker keeps one."""
+        if not isinstance(source, dict):
+            return from_wire(source)
+        if source["name"] == self._name:
+            return self.kept[source["number"]]
+        try:
+            peer = self._worker.rpc(source["address"])
+            reply = await peer.gpeel(name=source["name"], verb="give", number=source["number"])
+        except OSError as error:
+            raise Lost from error
+        return from_wire(checked(reply)["value"])
+
+    def _run(self, parcels: list[Parcel]) -> Parcel:
+        task, *arguments = map(unpack, parcels)
+        if self._seat is None:
+            self._seat = task(self._worker, self._name, *arguments)
+            return pack((self._seat.run.backend.name, self._seat.run.method))
+        with self._seat.run.backend.guard():
+            return pack(task(self._seat, *arguments))
+
+
+def open_seat(worker: Any, name: str, graph: GraphRecord, options: dict[str, Any]) -> Seat:
+    """A host's first task. The client is told the backend and the method that the worker will use."""
     import psutil
 
-    worker, key = _worker(), seat_key(seat.name)
-    if version != __version__:
-        raise BackendError(
-            f"the worker at {worker.address} has gpeel {__version__} and this is {version}; install the same on both"
-        )
-    seat.run = run = Run({"threads": worker.state.nthreads, **seat.options, "progress": False})
+    run = Run({"threads": worker.state.nthreads, **options, "progress": False})
     if run.xp is np and worker.memory_manager.memory_limit:
         room = PAUSE_SHARE * worker.memory_manager.memory_limit - psutil.Process().memory_info().rss
         run.limit_free(max(int(room), 0))
 
     def stop_if_released() -> None:
-        if key not in worker.state.actors:
+        if not _engaged(worker, name):
             raise Lost
 
     run.backend.tick = stop_if_released
-    # Arrays from the network are views of one buffer, at any offset.
-    adjacency = seat.graph.adjacency
-    arrays = {field.name: getattr(adjacency, field.name) for field in fields(adjacency)}
-    aligned = {
-        name: np.require(array, None, ["A", "C"]) for name, array in arrays.items() if array is not None
-    }
-    seat.graph.adjacency = replace(adjacency, **aligned)
-    return run.backend.name, run.method
+    return Seat(name, graph, options, run)
 
 
-def on_seat(name: str, task: Callable[..., Any], *arguments: Any) -> Any:
-    seat = _worker().state.actors.get(seat_key(name))
-    if seat is None:
-        raise Lost
-    with seat.run.backend.guard() if seat.run else nullcontext():
-        return task(seat, *arguments)
+def stay(name: str) -> None:
+    """A task that lasts as long as the job, since an adaptive cluster retires any worker without a long one."""
+    distributed = import_module("distributed")
+    worker = distributed.get_worker()
+    distributed.secede()
+    while _engaged(worker, name):
+        time.sleep(WATCH_SECONDS)
+
+
+async def _answer(worker: Any, name: str, verb: str, **message: Any) -> dict[str, Any]:
+    """Errors go back as replies, or Dask would log each with a traceback."""
+    try:
+        if not _engaged(worker, name):
+            raise Lost
+        work = getattr(worker.state.actors[seat_key(name)], verb)(**message)
+        return await _while_engaged(worker, name, work)
+    except Exception as error:
+        if not isinstance(error, (GpeelError, Lost)):
+            error.add_note(f"On the worker at {worker.address}:\n{traceback.format_exc()}")
+        try:
+            parcel = pack(error)
+        except Exception:
+            parcel = pack(RuntimeError(error.__notes__[-1]))
+        return {"error": to_wire(parcel)}
+
+
+async def _while_engaged(worker: Any, name: str, work: Coroutine[Any, Any, dict[str, Any]]) -> dict[str, Any]:
+    """Dask tries for half a minute to reach a dead peer, and the seat's memory must not wait for that."""
+    running = asyncio.ensure_future(work)
+    try:
+        while not (await asyncio.wait([running], timeout=WATCH_SECONDS))[0]:
+            if not _engaged(worker, name):
+                raise Lost
+        return running.result()
+    finally:
+        running.cancel()
+        del running  # an error's traceback would close a cycle through it, and hold the seat
+
+
+def checked(reply: dict[str, Any]) -> dict[str, Any]:
+    if "error" in reply:
+        raise unpack(from_wire(reply["error"]))
+    return reply

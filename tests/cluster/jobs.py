@@ -1,5 +1,6 @@
 """Small seeded jobs of every kind, and what it means for two results to agree."""
 
+import time
 from functools import partial
 
 import numpy as np
@@ -38,3 +39,10 @@ def assert_same(ours, theirs):
     ours, theirs = ours.hierarchy(), theirs.hierarchy()
     assert_frame_equal(ours.subgraphs, theirs.subgraphs)
     assert_frame_equal(ours.innermost(), theirs.innermost())
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)

@@ -4,7 +4,9 @@ import gc
 import os
 import pickle
 import signal
+import sys
 import time
+import traceback
 
 import numpy as np
 import psutil
@@ -13,7 +15,7 @@ import pytest
 import gpeel
 from gpeel.cluster import crew, peeling
 from gpeel.records import inner
-from tests.cluster.jobs import BIPARTITE, DIRECTED, GRAPH, JOBS, assert_same
+from tests.cluster.jobs import BIPARTITE, DIRECTED, GRAPH, JOBS, assert_same, wait_until
 from tests.gpu import emulator
 
 distributed = pytest.importorskip("distributed")
@@ -45,13 +47,6 @@ def holdings(client):
         return len(state.actors) + len(state.tasks) or sum(type(x) is Part for x in gc.get_objects())
 
     return sum(client.run(count, on_error="ignore").values())
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def on_submitting(monkeypatch, task, nth, action):
@@ -161,7 +156,11 @@ def test_letting_go_stops_a_running_task(client):
             time.sleep(0.01)
 
     def executing():
-        return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+        def count():
+            stacks = (traceback.walk_stack(frame) for frame in sys._current_frames().values())
+            return sum(frame.f_code.co_name == "endless" for stack in stacks for frame, _ in stack)
+
+        return sum(client.run(count).values())
 
     with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
         workers.attempt(lambda: workers.submit(endless, [()] * WORKERS))
@@ -169,30 +168,66 @@ def test_letting_go_stops_a_running_task(client):
     wait_until(lambda: executing() == 0)
 
 
-def test_a_cluster_with_no_workers_is_an_error(client, monkeypatch):
-    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
-    monkeypatch.setattr(client, "scheduler_info", lambda n_workers: {"workers": {}})
-    with pytest.raises(gpeel.BackendError, match="no running workers"):
-        gpeel.core(GRAPH, client=client)
-
-
-def test_a_paused_worker_is_an_error(client, monkeypatch):
+def test_paused_workers_finish_their_job_and_get_no_other(client, monkeypatch):
     def pause_above(fraction):
         def change(dask_worker):
             dask_worker.memory_manager.memory_pause_fraction = fraction
 
-        client.run(change, workers=[address])
+        client.run(change)
         state = "paused" if fraction < 0.5 else "running"
-        wait_until(lambda: client.scheduler_info(n_workers=-1)["workers"][address]["status"] == state)
+        wait_until(lambda: all(w.status.name == state for w in client.cluster.scheduler.workers.values()))
 
-    address = min(client.nthreads())
     monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
     on_submitting(monkeypatch, "_round", 1, lambda: pause_above(1e-9))
     try:
-        with pytest.raises(gpeel.MemoryLimitError, match=f"paused the worker at {address}"):
+        assert np.array_equal(gpeel.wing(BIPARTITE, client=client).numbers, gpeel.wing(BIPARTITE).numbers)
+        with pytest.raises(gpeel.MemoryLimitError, match="paused the worker at"):
             gpeel.wing(BIPARTITE, client=client)
     finally:
         pause_above(0.8)
+
+
+def test_rounds_do_not_pass_through_the_scheduler(client):
+    def tasks_so_far():
+        return sum(
+            sum(prefix.state_counts.values()) for prefix in client.cluster.scheduler.task_prefixes.values()
+        )
+
+    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+        workers.attempt(lambda: None)
+        before = tasks_so_far()
+        for _ in range(50):
+            workers.map(lambda seat: None, [()] * WORKERS)
+        assert tasks_so_far() - before < 50
+
+
+@pytest.mark.parametrize("direct", [True, False])
+@pytest.mark.parametrize("length", [3, 100_001])
+def test_values_reach_other_workers_whole_and_aligned(client, monkeypatch, direct, length):
+    def add(seat, *pairs):
+        assert all(array.flags.aligned and array.flags.writeable for pair in pairs for array in pair)
+        return pairs[0][0] + 1, sum(pair[1] for pair in pairs)
+
+    def kept(dask_worker):
+        return sum(len(host.kept) for host in dask_worker.state.actors.values())
+
+    monkeypatch.setattr(client, "direct_to_workers", direct)
+    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+        workers.attempt(lambda: None)
+        last = [workers.broadcast((np.zeros(length, np.uint8), np.arange(length)))]
+        for _ in range(4):
+            last = workers.submit(add, [last] * WORKERS)
+        for steps, sums in workers.gather(last):
+            assert (steps == 4).all() and np.array_equal(sums, WORKERS**3 * np.arange(length))
+        workers.map(lambda seat: None, [()] * WORKERS)
+        assert set(client.run(kept).values()) == {int(length > 3)}
+
+
+def test_a_fault_on_a_worker_says_where_it_was(client):
+    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+        workers.attempt(lambda: None)
+        with pytest.raises(ZeroDivisionError, match=r"(?s)On the worker at .*<lambda>"):
+            workers.map(lambda seat: 1 / 0, [()])
 
 
 def test_a_step_that_always_loses_a_worker_is_given_up(client, monkeypatch):

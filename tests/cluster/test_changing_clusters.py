@@ -1,0 +1,135 @@
+"""Clusters whose workers come and go: adaptive ones, and deaths that must pass without a traceback."""
+
+import logging
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import gpeel
+from gpeel.cluster import crew
+from gpeel.records import inner
+from tests.cluster.jobs import GRAPH, JOBS, assert_same, wait_until
+
+distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
+
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "protocol": "tcp",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    "threads_per_worker": 1,
+}
+
+
+@pytest.fixture
+def client():
+    """Of a cluster with no workers yet. They will be threads, which start at once."""
+    with (
+        distributed.LocalCluster(
+            n_workers=0, processes=False, silence_logs=logging.ERROR, **LOOPBACK
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_an_adaptive_cluster_starts_from_no_workers(client, monkeypatch):
+    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 5)
+    client.cluster.adapt(minimum=0, maximum=2, interval="50ms")
+    assert_same(JOBS["truss"](client=client), JOBS["truss"](backend="numpy"))
+
+
+def test_a_cluster_that_stays_empty_is_an_error(client, monkeypatch):
+    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
+    with pytest.raises(gpeel.BackendError, match="no running workers"):
+        gpeel.core(GRAPH, client=client)
+
+
+def test_an_adaptive_cluster_keeps_a_jobs_workers_until_it_ends(client):
+    cluster = client.cluster
+    cluster.scale(2)
+    client.wait_for_workers(2)
+    adaptive = cluster.adapt(minimum=0, maximum=2, interval="1h", wait_count=1)
+    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+        workers.attempt(lambda: None)
+        wait_until(lambda: not cluster.sync(adaptive.workers_to_close, target=0))
+        cluster.sync(adaptive.adapt)
+        assert workers.map(lambda seat: seat.graph.num_nodes, [(), ()]) == [GRAPH.num_nodes] * 2
+    wait_until(lambda: cluster.sync(adaptive.adapt) or not cluster.scheduler.workers)
+
+
+def test_a_job_starts_again_only_when_a_worker_has_really_gone(client):
+    cluster, starts = client.cluster, []
+    cluster.scale(2)
+    client.wait_for_workers(2)
+    with crew.Crew(
+        inner(GRAPH), gpeel.engine.Run({"client": client}), lambda: starts.append(None)
+    ) as workers:
+
+        def answers():
+            return len(workers.attempt(lambda: workers.map(lambda seat: None, [(), ()])))
+
+        assert (answers(), len(starts)) == (2, 1)
+        # Dask marks a worker that it is asked to retire, and then refuses because of the actor.
+        worker = cluster.workers[0]
+        worker.status = distributed.Status.closing_gracefully
+        assert (answers(), len(starts)) == (2, 1)
+        worker.status = distributed.Status.running
+        cluster.scale(1)
+        wait_until(lambda: answers() == 1)
+
+
+def test_the_clients_cached_view_of_the_workers_is_not_trusted(client, monkeypatch):
+    """In distributed 2026.7.1 a periodic refresh, which lists no workers, can overwrite the answer."""
+    client.cluster.scale(1)
+    client.wait_for_workers(1)
+    answers = iter([client.scheduler_info(n_workers=-1)])
+    monkeypatch.setattr(client, "scheduler_info", lambda **_: next(answers, {"workers": {}}))
+    monkeypatch.setattr(crew, "POLL_SECONDS", 0.001)
+    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
+    assert JOBS["core"](client=client).exact
+
+
+DEATH = """
+import contextlib, os, signal, distributed, gpeel
+from gpeel.cluster import crew
+from tests.cluster.jobs import JOBS
+from tests.cluster.test_changing_clusters import LOOPBACK
+
+method = getattr(crew.Crew, {method!r})
+calls = []
+
+def kill_first(*arguments):
+    calls.append(None)
+    if len(calls) == {nth}:
+        os.kill(pid, signal.SIGKILL)
+    return method(*arguments)
+
+setattr(crew.Crew, {method!r}, kill_first)
+with contextlib.ExitStack() as stack:
+    if {ours}:
+        client = stack.enter_context(gpeel.cluster.connect(workers=2))
+    else:
+        cluster = stack.enter_context(distributed.LocalCluster(n_workers=2, **LOOPBACK))
+        client = stack.enter_context(distributed.Client(cluster, direct_to_workers={direct}))
+    pid = min(client.run(os.getpid).values())
+    print((JOBS["wing"](client=client).numbers == JOBS["wing"]().numbers).all(), len(calls) > {nth})
+    if not {ours}:
+        client.wait_for_workers(2)
+"""
+
+
+@pytest.mark.parametrize(("ours", "direct"), [(True, None), (False, None), (False, False)])
+@pytest.mark.parametrize(("method", "nth"), [("broadcast", 2), ("submit", 6)])
+def test_a_death_that_is_survived_prints_no_traceback(ours, direct, method, nth):
+    script = DEATH.format(ours=ours, direct=direct, method=method, nth=nth)
+    root = Path(__file__).parents[2]
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=120, cwd=root
+    )
+    assert (done.returncode, done.stdout) == (0, "True True\n"), done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
+    assert not (ours and done.stderr)
