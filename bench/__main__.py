@@ -12,7 +12,7 @@ from pathlib import Path
 
 import gpeel
 
-from .compare import Result, Settings, compare
+from .compare import LIMIT_TIMES, Result, Settings, compare
 from .graphs import list_cases, write_edges
 from .jobs import as_graph, decompose
 from .programs import PROGRAMS
@@ -27,6 +27,12 @@ def program(text: str) -> Path:
     return Path(found).absolute()
 
 
+def checkout(text: str) -> Path:
+    if not Path(text, "gpeel", "__init__.py").is_file():
+        raise argparse.ArgumentTypeError(f"{text} is not a checkout of gpeel: it has no gpeel/__init__.py")
+    return Path(text).absolute()
+
+
 def make_parser() -> argparse.ArgumentParser:
     parser = new_parser("bench", __doc__, "tip marvel")
     add = parser.add_argument
@@ -36,9 +42,26 @@ def make_parser() -> argparse.ArgumentParser:
     add("--repeats", type=positive, default=3, metavar="N", help="processes per median (default 3)")
     add("--threads", type=positive, default=2, metavar="N", help="for gpeel and the peers (default 2)")
     add("--pbng-partitions", type=positive, default=10, metavar="N", help="PBNG's -p (default 10)")
-    add("--limit", type=positive, default=6, metavar="SECONDS", help="for each slow run (default 6)")
+    add(
+        "--baseline",
+        type=checkout,
+        metavar="FOLDER",
+        help="another checkout of gpeel, built, to time in turn",
+    )
+    add("--limit", type=positive, default=6, metavar="SECONDS", help="the least for a slow run (default 6)")
+    add(
+        "--limit-times",
+        type=positive,
+        default=LIMIT_TIMES,
+        metavar="N",
+        help=f"a slow run may also take N times as long as the case's usual one (default {LIMIT_TIMES})",
+    )
     add("--all-graphs", action="store_true", help="every graph in the folder, not only the standard ones")
-    add("--all-numpy", action="store_true", help="the slow runs on every case, not only each job's first")
+    python = parser.add_mutually_exclusive_group().add_argument
+    python(
+        "--all-numpy", action="store_true", help="numpy and NetworkX on every case, not only each job's first"
+    )
+    python("--no-numpy", action="store_true", help="leave out the numpy backend and NetworkX")
     return parser
 
 
@@ -52,11 +75,20 @@ def main(argv: list[str] | None = None) -> int:
     parser = make_parser()
     args = parser.parse_args(argv)
     try:
-        cases = select(parser, list_cases(args.folder, args.all_graphs), args.only)
+        cases = select(parser, list_cases(args.folder, args.all_graphs, larger=True), args.only)
     except gpeel.InputError as error:
         parser.error(str(error))
     programs = {job: path for job, (option, _) in PROGRAMS.items() if (path := getattr(args, option))}
-    settings = Settings(programs, args.threads, args.repeats, args.pbng_partitions, args.limit, has_gpu())
+    settings = Settings(
+        programs,
+        args.threads,
+        args.repeats,
+        args.pbng_partitions,
+        args.limit,
+        has_gpu(),
+        args.limit_times,
+        args.baseline,
+    )
 
     start = time.perf_counter()
     results: list[Result] = []
@@ -68,7 +100,8 @@ def main(argv: list[str] | None = None) -> int:
                 result = Result(case, 0, failures={"reading": str(error)})
             else:
                 first = all(earlier.case.job != case.job for earlier in results)
-                result = compare(case, graph, settings, with_python=first or args.all_numpy)
+                with_python = args.all_numpy or (first and not args.no_numpy)
+                result = compare(case, graph, settings, with_python)
             results.append(result)
             times = ", ".join(f"{name} {figure(result.median(name))}" for name in result.runs)
             progress("\n".join([f"[{time.perf_counter() - start:3.0f} s] {case}: {times}", *result.problems]))

@@ -1,13 +1,17 @@
-"""Each worker's share of the structure, and the rounds and bytes that a cluster needs. Prints Markdown."""
+"""A cluster against one thread: seconds, rounds, bytes sent and each worker's share. Prints Markdown."""
 
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
+
+import numpy as np
 
 import gpeel
 from gpeel.cluster import connect
@@ -30,7 +34,10 @@ JOBS: dict[str, tuple[str, Callable[..., Any]]] = {
     "dcore": ("directed", gpeel.dcore),
 }
 STANDARD = ("youtube", "web-nd", "eat")
+LARGER = ("truss fb100",)
 TOO_LARGE = ("nucleus (3, 4) web-nd",)  # for one machine to hold both alone and in shares
+OPTIONS = {"backend": "cpu", "method": "hindex", "threads": 1}  # of the process alone, and of each worker
+_TINY = np.argwhere(np.tri(6, k=-1))
 
 
 @dataclass(frozen=True)
@@ -50,39 +57,64 @@ def list_cases(folder: Path) -> list[Case]:
         for job, (kind, _) in JOBS.items()
         for name, path in list_files(folder, kind).items()
     ]
-    return [case for case in cases if case.name in STANDARD and str(case) not in TOO_LARGE] or cases
+    standard = [case for case in cases if case.name in STANDARD and str(case) not in TOO_LARGE]
+    return standard + [case for case in cases if str(case) in LARGER] if standard else cases
 
 
-def same(ours: Any, theirs: Any) -> bool:
-    """Whether two results have the same numbers and the same hierarchy."""
-    frames = []
-    for result in (ours, theirs):
-        tree = result.forest() if isinstance(result, gpeel.DCore) else result.hierarchy()
-        frames.append((result.to_frame(), tree.subgraphs, tree.innermost()))
-    return all(a.equals(b) for a, b in zip(*frames, strict=True))
+def same(ours: Any, theirs: Any, hierarchy: bool) -> bool:
+    """Whether two results have the same numbers and, if asked, the same hierarchy."""
+    dcore = isinstance(ours, gpeel.DCore)
+    if not (dcore or hierarchy):
+        return np.array_equal(ours.numbers, theirs.numbers)
+    if not ours.to_frame().equals(theirs.to_frame()):
+        return False
+    if not hierarchy:
+        return True
+    a, b = (result.forest() if dcore else result.hierarchy() for result in (ours, theirs))
+    return a.subgraphs.equals(b.subgraphs) and a.innermost().equals(b.innermost())
 
 
 def structure_bytes(result: Any, client: Any) -> tuple[int, list[int]]:
     """What one process stores, and what each worker does."""
-    with running({"client": client, "method": "hindex"}) as run:
+    with running({"client": client, **OPTIONS}) as run:
         shared = SharedRounds(inner(result).job, run, len(result))
         with shared.crew:
             shared.begin()
         return inner(result).job.build(run).nbytes, shared.held
 
 
-def measure(case: Case, client: Any) -> dict[str, object]:
+def timed(decompose: Callable[..., Any], graph: Any, client: Any) -> tuple[Any, float]:
+    start = time.perf_counter()
+    result = decompose(graph, client=client, **OPTIONS)
+    if not isinstance(result, gpeel.DCore):
+        len(result.numbers)
+    return result, time.perf_counter() - start
+
+
+def measure(case: Case, client: Any, repeats: int, shares: bool, hierarchy: bool) -> dict[str, object]:
     kind, decompose = JOBS[case.job]
+    for where in (None, client):  # so that imports are not timed
+        timed(decompose, as_graph(kind, _TINY), where)
     graph = as_graph(kind, read_pairs(case.path))
-    alone, shared = decompose(graph, backend="cpu", method="hindex"), decompose(graph, client=client)
+    times = []
+    for _ in range(repeats):
+        alone = shared = None  # a result holds on to its structure
+        shared, together = timed(decompose, graph, client)
+        alone, single = timed(decompose, graph, None)
+        times.append((single, together))
+    assert alone is not None and shared is not None
+    single, together = map(median, zip(*times, strict=True))
     row: dict[str, object] = {
         "job": case.job,
         "graph": case.name,
-        "equal": "yes" if same(alone, shared) else "NO",
+        "equal": "yes" if same(alone, shared, hierarchy) else "NO",
+        "alone s": figure(single),
+        "cluster s": figure(together),
+        "cluster / alone": figure(together / single),
     }
     if case.job == "dcore":
         return row
-    whole, held = structure_bytes(shared, client)
+    whole, held = structure_bytes(shared, client) if shares else (0, [])
     sent = shared.trace["bytes_sent"].to_numpy() / 1e3
     if whole:
         row |= {
@@ -98,20 +130,26 @@ def measure(case: Case, client: Any) -> dict[str, object]:
 
 def main(argv: list[str] | None = None) -> int:
     parser = new_parser("bench.cluster", __doc__, "wing|truss")
-    parser.add_argument("folder", type=Path, help="as for python -m bench")
-    parser.add_argument("--workers", type=positive, default=4, metavar="N", help="processes (default 4)")
+    add = parser.add_argument
+    add("folder", type=Path, help="as for python -m bench")
+    add("--workers", type=positive, default=4, metavar="N", help="processes of one thread (default 4)")
+    add("--repeats", type=positive, default=3, metavar="N", help="runs per median (default 3)")
+    add("--shares", action="store_true", help="also measure the bytes of structure that each worker holds")
+    add("--hierarchy", action="store_true", help="also compare the hierarchies")
     args = parser.parse_args(argv)
     cases, rows = select(parser, list_cases(args.folder), args.only), []
     try:
-        with connect(workers=args.workers) as client:
+        with connect(workers=args.workers, backend="cpu") as client:
             for case in cases:
-                rows.append(measure(case, client))
+                rows.append(measure(case, client, args.repeats, args.shares, args.hierarchy))
                 progress(" ".join(map(str, rows[-1].values())))
     except gpeel.GpeelError as error:
         parser.error(str(error))
     note = (
-        f"{args.workers} worker processes against one process alone. `equal` compares every number and the "
-        "hierarchy. Sizes are of the stored structure, beyond the graph; bytes are the changed values sent."
+        f"{args.workers} worker processes of one thread against one thread alone, both under `hindex`. Seconds are "
+        f"the median of {args.repeats}, from the graph in memory to the numbers, with the cluster up. `equal` "
+        f"compares every number{' and the hierarchy' if args.hierarchy else ''}. Bytes are the changed values sent."
+        f"{' Sizes are of the stored structure, beyond the graph.' if args.shares else ''}"
     )
     print(section("On a cluster", note, rows), end="")
     return int(any(row["equal"] != "yes" for row in rows))

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import statistics
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TypeAlias
 
 from .graphs import Case, EdgeFile
 from .libraries import LIBRARIES
 from .process import Failed, Run, run_worker
 from .programs import PROGRAMS, run_program
 
-SLOW = 2  # seconds; a peer, or the numpy backend, that takes longer is not repeated
+SLOW = 2  # seconds; a peer or a slow contestant that takes longer is not repeated
 METHODS = ("peel", "hindex")
 CORE_PEERS = {"igraph": "igraph", "NetworKit": "networkit"}
+MEMORY_LIMITS = {"fb100": "2GB"}  # graphs that also run under a memory_limit of their own
+LIMIT_TIMES = 50
+
+Measure: TypeAlias = Callable[..., Run]
 
 
 @dataclass
@@ -25,8 +31,10 @@ class Settings:
     threads: int
     repeats: int
     partitions: int  # PBNG's
-    limit: int  # seconds allowed to each of the slow contestants
+    limit: int  # seconds allowed to each of the slow contestants, at least
     gpu: bool
+    limit_times: int = LIMIT_TIMES  # and as a multiple of the cpu backend's time on the case
+    baseline: Path | None = None  # another checkout of gpeel
 
 
 @dataclass
@@ -42,7 +50,7 @@ class Result:
         return statistics.median(getattr(run, what) for run in self.runs[name])
 
     def finished(self, name: str) -> bool:
-        return name in self.runs and self.runs[name][0].answer is not None
+        return name in self.runs and all(run.answer is not None for run in self.runs[name])
 
     @property
     def peer(self) -> str | None:
@@ -73,43 +81,65 @@ class Result:
 
 
 def compare(case: Case, graph: EdgeFile, settings: Settings, with_python: bool) -> Result:
-    """`with_python` adds the slow contestants: the numpy backend, NetworkX, and recomputing instances."""
+    """`with_python` adds the numpy backend and NetworkX."""
+    worker = partial(run_worker, job=case.job, side=case.side, path=str(graph.path), threads=settings.threads)
+    result = Result(case, graph.num_edges)
+    for _ in range(settings.repeats):
+        for name, measure in _whole_jobs(worker, settings).items():
+            result.attempt(name, measure)
+        others = _peers(worker, case, graph, settings)
+        if "cpu" in result.runs:
+            first = result.runs["cpu"][0]
+            limit = max(settings.limit, math.ceil(settings.limit_times * first.seconds))
+            others |= _slow(partial(worker, limit=limit), case, first.method, with_python)
+        for name, measure in others.items():
+            if name not in result.runs or (result.finished(name) and result.median(name) <= SLOW):
+                result.attempt(name, measure)
+    return result
+
+
+def _whole_jobs(worker: Measure, settings: Settings) -> dict[str, Measure]:
+    """The runs that go on to the hierarchy, and are always repeated."""
+    cpu = partial(worker, options={"backend": "cpu"}, hierarchy=True)
+    measures: dict[str, Measure] = {"cpu": cpu}
+    if settings.baseline:
+        measures["baseline"] = partial(cpu, checkout=settings.baseline)
+    if settings.threads > 1:
+        measures["one thread"] = partial(cpu, threads=1)
+    if settings.gpu:
+        measures["cuda"] = partial(cpu, options={"backend": "cuda"})
+    return measures
+
+
+def _peers(worker: Measure, case: Case, graph: EdgeFile, settings: Settings) -> dict[str, Measure]:
     job = case.job
-    worker = partial(run_worker, job=job, side=case.side, path=str(graph.path), threads=settings.threads)
-    backends = ["cpu", "cuda"] if settings.gpu else ["cpu"]
     libraries = {**CORE_PEERS, **({"cuGraph": "cugraph"} if settings.gpu else {})}
-    peers = {
+    peers: dict[str, Measure] = {
         name: partial(worker, library=module) for name, module in libraries.items() if _offers(module, job)
     }
     if job in settings.programs:
         peers[PROGRAMS[job][1]] = partial(
             run_program, settings.programs[job], job, case.side, graph, settings.threads, settings.partitions
         )
+    return peers
 
-    if with_python:
-        peers["numpy"] = partial(worker, options={"backend": "numpy"}, limit=settings.limit)
 
-    result = Result(case, graph.num_edges)
-    for _ in range(settings.repeats if case.source else 1):
-        for backend in backends:
-            result.attempt(backend, partial(worker, options={"backend": backend}, hierarchy=True))
-        for name, measure in peers.items():
-            if name not in result.runs or result.median(name) <= SLOW:
-                result.attempt(name, measure)
-
-    if job != "count" and "cpu" in result.runs:
+def _slow(worker: Measure, case: Case, auto: str, with_python: bool) -> dict[str, Measure]:
+    """The contestants that are stopped at a time limit. `auto` is the method that the cpu backend picked."""
+    measures: dict[str, Measure] = {}
+    if case.job != "count":
         for method in METHODS:
-            if method != result.runs["cpu"][0].method:
-                result.attempt(method, partial(worker, options={"backend": "cpu", "method": method}))
+            if method != auto:
+                measures[method] = partial(worker, options={"backend": "cpu", "method": method})
+    if case.job not in ("core", "count"):  # those store nothing
+        measures["recomputed"] = partial(worker, options={"backend": "cpu"}, recomputed=True)
+        if size := MEMORY_LIMITS.get(case.name):
+            measures[size] = partial(worker, options={"backend": "cpu", "memory_limit": size}, hierarchy=True)
     if with_python:
-        if _offers("networkx", job):
-            result.attempt("NetworkX", partial(worker, library="networkx", limit=settings.limit))
-        if job not in ("core", "count"):
-            result.attempt(
-                "recomputed",
-                partial(worker, options={"backend": "cpu"}, recomputed=True, limit=settings.limit),
-            )
-    return result
+        measures["numpy"] = partial(worker, options={"backend": "numpy"})
+        if _offers("networkx", case.job):
+            measures["NetworkX"] = partial(worker, library="networkx")
+    return measures
 
 
 def _offers(module: str, job: str) -> bool:

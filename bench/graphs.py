@@ -28,13 +28,30 @@ STANDARD = {
     "core": ["cit-hepph", "slashdot", "web-nd"],
     "count": _TIPS,
 }
-SYNTHETIC: dict[str, tuple[str, Callable[[], pd.DataFrame]]] = {
-    "bipartite": ("synthetic-skewed", lambda: generate.skewed_bipartite(400_000, seed=1)),
-    "undirected": ("synthetic-rmat", lambda: generate.rmat(120_000, scale=16, seed=1)),
-    "directed": (
-        "synthetic-scale-free",
-        lambda: generate.scale_free(300_000, delta_in=5, delta_out=5, seed=1),
-    ),
+# What the speed benchmark adds to those, where the folder has them.
+LARGER = {
+    "tip": ["movielens left", "movielens right"],
+    "wing": ["movielens"],
+    "truss": ["berkeley13", "fb100"],
+    "nucleus": ["berkeley13"],
+}
+SYNTHETIC: dict[str, Callable[[], pd.DataFrame]] = {
+    "synthetic-skewed": lambda: generate.skewed_bipartite(400_000, seed=1),
+    "synthetic-rmat": lambda: generate.rmat(120_000, scale=16, seed=1),
+    "synthetic-scale-free": lambda: generate.scale_free(300_000, delta_in=5, delta_out=5, seed=1),
+    "synthetic-skewed-5m": lambda: generate.skewed_bipartite(5_000_000, seed=1),
+    "synthetic-rmat-5m": lambda: generate.rmat(5_000_000, seed=1),
+}
+SYNTHETIC_BY_KIND = {
+    "bipartite": "synthetic-skewed",
+    "undirected": "synthetic-rmat",
+    "directed": "synthetic-scale-free",
+}
+LARGER_SYNTHETIC = {
+    "tip": "synthetic-skewed-5m",
+    "wing": "synthetic-skewed-5m",
+    "truss": "synthetic-rmat-5m",
+    "core": "synthetic-rmat-5m",
 }
 
 
@@ -43,7 +60,7 @@ class Case:
     job: str
     name: str
     side: str  # for tip and count
-    source: Path | None  # None for the synthetic graph of the job's kind
+    source: Path | None  # None for the synthetic graph of that name
 
     @property
     def graph(self) -> str:
@@ -54,7 +71,7 @@ class Case:
 
     def edges(self) -> Array:
         kind = KINDS[self.job]
-        return tidy(read_pairs(self.source) if self.source else SYNTHETIC[kind][1]().to_numpy(), kind)
+        return tidy(read_pairs(self.source) if self.source else SYNTHETIC[self.name]().to_numpy(), kind)
 
 
 @dataclass(frozen=True)
@@ -71,8 +88,8 @@ def list_files(folder: Path, kind: str) -> dict[str, Path]:
     return {match[1]: path for path in files if (match := re.fullmatch(r"(.+)\.txt(\.gz)?", path.name))}
 
 
-def list_cases(folder: Path, everything: bool = False) -> list[Case]:
-    if not any(list_files(folder, kind) for kind in SYNTHETIC):
+def list_cases(folder: Path, everything: bool = False, larger: bool = False) -> list[Case]:
+    if not any(list_files(folder, kind) for kind in SYNTHETIC_BY_KIND):
         raise InputError(
             f"no graphs in {folder}: put *.txt or *.txt.gz files in its bipartite/, directed/ or undirected/"
         )
@@ -83,8 +100,11 @@ def list_cases(folder: Path, everything: bool = False) -> list[Case]:
             Case(job, name, side, path) for name, path in list_files(folder, kind).items() for side in sides
         ]
         standard = [case for graph in STANDARD[job] for case in found if case.graph == graph]
-        cases += found if everything or not standard else standard
-        cases.append(Case(job, SYNTHETIC[kind][0], sides[0], None))
+        added = [case for graph in LARGER.get(job, []) for case in found if larger and case.graph == graph]
+        cases += found if everything or not standard else standard + added
+        cases.append(Case(job, SYNTHETIC_BY_KIND[kind], sides[0], None))
+        if larger and job in LARGER_SYNTHETIC:
+            cases.append(Case(job, LARGER_SYNTHETIC[job], sides[0], None))
     return cases
 
 
@@ -97,13 +117,22 @@ def read_pairs(path: Path) -> Array:
         raise InputError(f"{path} must start each line with two integers: {error}") from error
 
 
+def _renumbered(ids: Array) -> Array:
+    """Ranks among the distinct ids. A table is many times quicker than a sort, where ids are close together."""
+    if not ids.size or ids.min() < 0 or ids.max() > 4 * ids.size:
+        return np.unique(ids, return_inverse=True)[1].reshape(ids.shape)
+    used = np.zeros(ids.max() + 1, dtype=bool)
+    used[ids] = True
+    return (np.cumsum(used, dtype=np.int32) - 1)[ids]
+
+
 def tidy(edges: Array, kind: str) -> Array:
     """A simple graph on ids from 0 with no gaps, which every peer can read. Ids keep their order."""
     if kind == "bipartite":
-        u, v = (np.unique(column, return_inverse=True)[1] for column in edges.T)
+        u, v = map(_renumbered, edges.T)
     else:
         edges = edges[edges[:, 0] != edges[:, 1]]
-        u, v = np.unique(edges.ravel(), return_inverse=True)[1].reshape(-1, 2).T
+        u, v = _renumbered(edges).T
     if kind == "undirected":
         u, v = np.minimum(u, v), np.maximum(u, v)
     if not len(u):

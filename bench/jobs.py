@@ -19,6 +19,7 @@ KINDS = {
     "count": "bipartite",
 }
 _NODE_COLUMNS = ("node", "source", "target", "left", "right", "node_1", "node_2", "node_3")
+_ROWS_AT_ONCE = 1 << 16
 
 
 def decompose(job: str, graph: Any, side: str = "", **options: Any) -> Any:
@@ -48,11 +49,18 @@ def fingerprint(job: str, rows: Array) -> int:
     """A 64-bit hash of which item has which number. Each row is an item's nodes and then its number.
 
     Row order does not matter, nor node order in an undirected item. Items with number 0 are left out, as
-    some programs do not list them.
+    some programs do not list them. The hashes of parts add up, modulo 2**64, to that of the whole.
     """
+    starts = range(0, len(rows), _ROWS_AT_ONCE)
+    return sum(_hash(job, rows[start : start + _ROWS_AT_ONCE]) for start in starts) % 2**64
+
+
+def _hash(job: str, rows: Array) -> int:
     rows = np.asarray(rows, dtype=np.int64)
     rows = rows[rows[:, -1] != 0]
-    if KINDS[job] == "undirected":
+    if KINDS[job] == "undirected" and rows.shape[1] == 3:  # several times quicker than sorting pairs
+        rows[:, 0], rows[:, 1] = np.minimum(rows[:, 0], rows[:, 1]), np.maximum(rows[:, 0], rows[:, 1])
+    elif KINDS[job] == "undirected":
         rows[:, :-1].sort(axis=1)
     hashes = np.zeros(len(rows), dtype=np.uint64)
     for column in rows.astype(np.uint64).T:

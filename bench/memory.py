@@ -147,20 +147,7 @@ def report(outcomes: list[Outcome]) -> tuple[str, list[str]]:
     return tables, problems
 
 
-def main(argv: list[str] | None = None) -> int:
-    parser = new_parser("bench.memory", __doc__, "hub|K")
-    add = parser.add_argument
-    add("folder", type=Path, nargs="?", help="holds bipartite/genre.txt.gz; without it that case is left out")
-    add("--threads", type=positive, default=2, metavar="N", help="default 2")
-    add("--backend", default="cpu", choices=["cpu", "numpy", "cuda"], help="default cpu")
-    add("--shrink", type=positive, default=1, metavar="N", help="make the synthetic graphs N times smaller")
-    args = parser.parse_args(argv)
-    if args.folder and "genre" not in list_files(args.folder, "bipartite"):
-        parser.error(f"{args.folder} has no bipartite/genre.txt.gz: give another folder, or none")
-    if args.shrink > 10_000:
-        parser.error("--shrink must be at most 10000")
-    trials = select(parser, list_trials(args.folder, args.shrink), args.only)
-
+def run_trials(trials: list[Trial], threads: int, backend: str) -> tuple[str, list[str]]:
     outcomes, problems = [], []
     with tempfile.TemporaryDirectory(prefix="gpeel-bench-") as scratch:
         for make, group in itertools.groupby(trials, key=lambda trial: trial.make):
@@ -169,14 +156,14 @@ def main(argv: list[str] | None = None) -> int:
             wedges = {trial: count_wedges(edges, trial.job) for trial in group}
             del edges  # the default memory limit follows what is free
             for trial in wedges:
-                options = {"backend": args.backend, "memory_limit": trial.memory_limit}
+                options = {"backend": backend, "memory_limit": trial.memory_limit}
                 side = "left" if KINDS[trial.job] == "bipartite" else ""
                 try:
                     run = run_worker(
                         job=trial.job,
                         side=side,
                         path=str(graph.path),
-                        threads=args.threads,
+                        threads=threads,
                         options=options,
                         hierarchy=True,
                     )
@@ -187,9 +174,50 @@ def main(argv: list[str] | None = None) -> int:
                 outcomes.append(Outcome(trial, graph.num_edges, wedges[trial], run))
                 progress(f"{trial}: {figure(outcomes[-1].seconds)} s, {megabytes(run.hierarchy_peak)} MB")
     tables, changed = report(outcomes)
+    return tables, problems + changed
+
+
+def truss_of_file(path: Path, threads: int, backend: str) -> tuple[str, list[str]]:
+    """Only the measured process reads the file, which may be too large to hold twice."""
+    trial = Trial("truss", path.name, partial(read_pairs, path))
+    try:
+        run = run_worker(
+            job=trial.job,
+            path=str(path.absolute()),
+            threads=threads,
+            options={"backend": backend},
+            hierarchy=True,
+            answer=False,
+        )
+    except Failed as error:
+        return "", [f"{trial}: failed: {error}"]
+    return report([Outcome(trial, run.num_edges, 0, run)])
+
+
+def main(argv: list[str] | None = None) -> int:
+    parser = new_parser("bench.memory", __doc__, "hub|K")
+    add = parser.add_argument
+    add("folder", type=Path, nargs="?", help="holds bipartite/genre.txt.gz; without it that case is left out")
+    add("--threads", type=positive, default=2, metavar="N", help="default 2")
+    add("--backend", default="cpu", choices=["cpu", "numpy", "cuda"], help="default cpu")
+    add("--shrink", type=positive, default=1, metavar="N", help="make the synthetic graphs N times smaller")
+    add("--truss", type=Path, metavar="FILE", help="run only truss and its hierarchy, on this edge list")
+    args = parser.parse_args(argv)
+    if args.truss and not args.truss.is_file():
+        parser.error(f"{args.truss} is not a file")
+    if args.folder and "genre" not in list_files(args.folder, "bipartite"):
+        parser.error(f"{args.folder} has no bipartite/genre.txt.gz: give another folder, or none")
+    if args.shrink > 10_000:
+        parser.error("--shrink must be at most 10000")
+
+    if args.truss:
+        tables, problems = truss_of_file(args.truss, args.threads, args.backend)
+    else:
+        trials = select(parser, list_trials(args.folder, args.shrink), args.only)
+        tables, problems = run_trials(trials, args.threads, args.backend)
     print(f"# Memory\n\n{machine(args.threads)} Backend `{args.backend}`.\n\n{tables}", end="")
-    print("".join(f"- {line}\n" for line in problems + changed), end="")
-    return int(bool(problems or changed))
+    print("".join(f"- {line}\n" for line in problems), end="")
+    return int(bool(problems))
 
 
 if __name__ == "__main__":

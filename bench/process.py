@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from typing import Any
 
 from . import launch
 
+HARNESS = Path(__file__).resolve().parent
 TIMEOUT = 1800  # seconds; only a hung process should meet it
 
 
@@ -37,11 +39,24 @@ class Run:
     hierarchy_seconds: float = 0
     hierarchy_peak: int = 0
     subgraphs: int = 0
+    num_edges: int = 0
+    cpu_seconds: float = 0  # of all threads, over the numbers and the hierarchy, without idle spinning
+
+    @property
+    def whole_seconds(self) -> float:
+        return self.seconds + self.hierarchy_seconds
+
+    @property
+    def serial_share(self) -> float:
+        """Of a run on two threads: the part of the work that was done while only one was running."""
+        return (2 * self.whole_seconds - self.cpu_seconds) / self.cpu_seconds
 
 
-def execute(command: list[str], folder: Path, threads: int, timeout: int = TIMEOUT) -> tuple[str, int]:
-    """What a command prints when run in `folder`, and its peak memory."""
-    paths = [str(Path(__file__).resolve().parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
+def execute(
+    command: list[str], folder: Path, threads: int, timeout: int = TIMEOUT, checkout: Path | None = None
+) -> tuple[str, int]:
+    """What a command prints when run in `folder`, and its peak memory. Python imports from `checkout` first."""
+    paths = [str(path) for path in (checkout, HARNESS.parent, os.environ.get("PYTHONPATH")) if path]
     env = {**os.environ, "OMP_NUM_THREADS": str(threads), "PYTHONPATH": os.pathsep.join(paths)}
     env["OPENBLAS_NUM_THREADS"] = "1"  # nobody uses BLAS, and its idle threads spin
     peak = folder / "peak"
@@ -57,9 +72,13 @@ def execute(command: list[str], folder: Path, threads: int, timeout: int = TIMEO
     return done.stdout, int(peak.read_text())
 
 
-def run_worker(**task: Any) -> Run:
-    """Measure gpeel or a Python library. The keywords are the fields of `worker.Task`."""
-    with tempfile.TemporaryDirectory(prefix="gpeel-bench-") as folder:
+def run_worker(checkout: Path | None = None, **task: Any) -> Run:
+    """Measure a Python library, or gpeel, here or in another checkout. `task` has the fields of `worker.Task`."""
+    with tempfile.TemporaryDirectory(prefix="gpeel-bench-") as name:
+        folder = Path(name)
+        # The working folder comes first on Python's path, so every checkout is measured by this harness.
+        (folder / HARNESS.name).symlink_to(HARNESS)
         command = [sys.executable, "-m", "bench.worker", json.dumps(task)]
-        output, _ = execute(command, Path(folder), task["threads"])
+        timeout = TIMEOUT + 2 * math.ceil(task.get("limit", 0))
+        output, _ = execute(command, folder, task["threads"], timeout, checkout)
     return Run(**json.loads(output.splitlines()[-1]))

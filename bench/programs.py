@@ -11,6 +11,10 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from gpeel.arrays import Array
 
 from .graphs import EdgeFile
 from .jobs import fingerprint
@@ -20,12 +24,14 @@ from .process import Failed, Run, execute
 PROGRAMS = {
     "tip": ("pbng-tip", "PBNG"),
     "wing": ("pbng-wing", "PBNG"),
-    "truss": ("pkt", "PKT"),
-    "nucleus": ("nucleus", "nucleus"),
+    "truss": ("acctd", "AccTD"),
+    "nucleus": ("arb", "ARB"),
     "quark": ("quark", "quark"),
     "count": ("pbng-tip", "PBNG"),
 }
+BLOCK_BYTES = 1 << 22
 _NUMBERS = "numbers.txt"
+_TO_SPACES = bytes.maketrans(b",\t", b"  ")
 _PBNG_COUNTING = r"TIME: sort .* total = (\S+)"
 # The times that add up to a PBNG job, in milliseconds.
 _PBNG_PHASES = {
@@ -33,7 +39,7 @@ _PBNG_PHASES = {
     "tip": [_PBNG_COUNTING, r"TIME to coarse decompose = (\S+)", r"TIME to fine decompose = (\S+)"],
     "wing": [r"TIME: decompose init .* total = (\S+)"],
 }
-_ARGUMENTS = {"truss": [], "nucleus": ["34", "NO"], "quark": ["acyclic", "NO"]}
+_ARGUMENTS = {"truss": [], "nucleus": [], "quark": ["acyclic", "NO"]}
 
 
 def run_program(program: Path, job: str, side: str, graph: EdgeFile, threads: int, partitions: int) -> Run:
@@ -45,19 +51,40 @@ def run_program(program: Path, job: str, side: str, graph: EdgeFile, threads: in
             output, peak = execute([str(program), *arguments], folder, threads)
             seconds = sum(float(_find(phase, output)) for phase in _PBNG_PHASES[job]) / 1000
         else:
-            with graph.path.open() as edges, (folder / "graph.mtx").open("w") as copy:
-                copy.write(f"{graph.num_nodes} {graph.num_edges}\n")
+            with graph.path.open("rb") as edges, (folder / "graph.mtx").open("wb") as copy:
+                copy.write(f"{graph.num_nodes} {graph.num_edges}\n".encode())
                 shutil.copyfileobj(edges, copy)
             output, peak = execute([str(program), "graph.mtx", *_ARGUMENTS[job]], folder, threads)
             seconds = float(_find(r"Total time: +(\S+)", output))
         if job == "count":
             return Run(seconds, peak, int(_find(r"total butterflies = (\d+)", output)))
-        try:
-            lines = (folder / _NUMBERS).read_text().replace(",", " ").splitlines()
-            rows = np.loadtxt(lines, dtype=np.int64, ndmin=2) if lines else np.zeros((0, 1))
-        except (OSError, ValueError) as error:
-            raise Failed(f"the program wrote no readable {_NUMBERS}; see bench/README.md") from error
-    return Run(seconds, peak, fingerprint(job, rows))
+        return Run(seconds, peak, read_answer(job, folder / _NUMBERS))
+
+
+def read_answer(job: str, path: Path) -> int:
+    """The fingerprint of a program's numbers, with one block of them in memory at a time."""
+    answer = 0
+    try:
+        with path.open("rb") as file:
+            while block := file.read(BLOCK_BYTES) + file.readline():
+                if not block.isspace():
+                    answer += fingerprint(job, _rows(block))
+    except (OSError, ValueError) as error:
+        raise Failed(f"the program wrote no readable {_NUMBERS}; see bench/README.md") from error
+    return answer % 2**64
+
+
+def _rows(lines: bytes) -> Array:
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(lines.translate(_TO_SPACES)),
+        pyarrow.csv.ReadOptions(autogenerate_column_names=True),
+        pyarrow.csv.ParseOptions(delimiter=" "),
+    )
+    # Two separators in a row, or one at the end of each line, make an empty column.
+    columns = [column for column in table.columns if column.type != pa.null()]
+    if any(column.type != pa.int64() or column.null_count for column in columns):
+        raise ValueError("not all whole numbers")
+    return np.column_stack([column.to_numpy() for column in columns])
 
 
 def _find(pattern: str, output: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from statistics import geometric_mean, median
 from typing import TypeAlias
 
-from .compare import METHODS, SLOW, Result, Settings
+from .compare import MEMORY_LIMITS, METHODS, SLOW, Result, Settings
 from .jobs import KINDS
 from .text import figure, megabytes, section
 
@@ -17,21 +17,30 @@ def report(results: list[Result], settings: Settings) -> str:
     verdict = "".join(f"- {line}\n" for line in problems) or "All finished runs of each case agree.\n"
     results = [result for result in results if "cpu" in result.runs]
     decompositions = [result for result in results if result.case.job != "count"]
+    stopped = (
+        f"A run is stopped after {settings.limit} s, or {settings.limit_times} times the usual run's time if that "
+        f"is more, and is not repeated if it takes over {SLOW} s."
+    )
+    whole = "`whole` is the numbers and the hierarchy, and each MB is the peak up to the time beside it."
+    serial = (
+        " `on one thread` is the share of the whole job's work done while only one thread ran: (2w - c) / c, for "
+        "wall time w and CPU time c without idle spinning. It needs two idle cores."
+    )
     sections = [
         section(
             "Summary",
             "How many times faster the `cpu` backend is than the peer. The mean is geometric, over the "
-            "folder's graphs; the least includes the synthetic one. Cases that disagree are left out.",
+            "folder's graphs; the least includes the synthetic ones. Cases that disagree are left out.",
             [row for job in KINDS if (row := _summary(job, results))],
         ),
         section(
             "Against the peers",
             f"Seconds from the graph in memory to the numbers: the median of {settings.repeats} processes, "
-            f"and their range as a share of it. A peer that takes over {SLOW} s runs once, as do the "
-            "synthetic cases. MB is the peak of the whole process, which for gpeel includes Python and "
+            f"and their range as a share of it. A peer that takes over {SLOW} s runs once. "
+            "MB is the peak of the whole process, which for gpeel includes Python and "
             "pandas. `nucleus` is (3, 4), `quark` is "
             f"`acyclic`, and `count` is butterflies per node. PBNG uses {settings.partitions} partitions; "
-            "the nucleus and quark programs and igraph are single-threaded.",
+            "the quark program and igraph are single-threaded.",
             [_against_peer(result) for result in results],
         ),
         section(
@@ -40,20 +49,41 @@ def report(results: list[Result], settings: Settings) -> str:
             [_to_hierarchy(result) for result in decompositions],
         ),
         section(
+            "Against the baseline",
+            f"Median seconds on `cpu`, of this checkout and the other in turn. {whole}",
+            [_side_by_side(result, "this", "baseline") for result in results if _tried(result, "baseline")],
+        ),
+        section(
+            "Threads",
+            f"Median seconds on `cpu`. {whole}{serial if settings.threads == 2 else ''}",
+            [_threads(result, settings.threads) for result in results if _tried(result, "one thread")],
+        ),
+        section(
             "Peeling and h-index iteration",
-            "Seconds on `cpu`; the method that `auto` did not pick runs once. Rounds and passes over the "
-            "structure are those of `hindex`.",
+            f"Median seconds on `cpu`. Rounds and passes over the structure are those of `hindex`. {stopped}",
             [_methods(result) for result in decompositions],
         ),
         section(
             "Without a compiler",
-            f"Seconds, stopped after {settings.limit} s. `numpy` is repeated as a peer is; NetworkX runs once.",
+            f"Median seconds. {stopped}",
             [_python(result) for result in results if "numpy" in result.runs],
         ),
         section(
             "Past the memory limit",
-            f"Seconds of one run on `cpu` under the least `memory_limit`, stopped after {settings.limit} s.",
-            [_recomputed(result) for result in results if "recomputed" in result.runs],
+            f"Median seconds on `cpu`, by default and under the least `memory_limit`. {stopped}",
+            [
+                _label(result) | _pair(result, "stored", "recomputed")
+                for result in results
+                if _tried(result, "recomputed")
+            ],
+        ),
+        *(
+            section(
+                f"Within {size}",
+                f'Median seconds on `cpu`, by default and with `memory_limit="{size}"`. {whole}',
+                [_side_by_side(result, "default", size) for result in results if _tried(result, size)],
+            )
+            for size in dict.fromkeys(MEMORY_LIMITS.values())
         ),
         section(
             "On the GPU",
@@ -68,10 +98,20 @@ def _label(result: Result) -> Row:
     return {"job": result.case.job, "graph": result.case.graph}
 
 
-def _seconds(result: Result, name: str) -> str:
+def _tried(result: Result, name: str) -> bool:
+    return name in result.runs or name in result.failures
+
+
+def _seconds(result: Result, name: str, what: str = "seconds") -> str:
     if name not in result.runs:
         return "failed" if name in result.failures else ""
-    return figure(result.median(name)) if result.finished(name) else f"over {result.median(name):g}"
+    time = result.median(name, what)
+    return figure(time) if result.finished(name) else f"over {time:g}"
+
+
+def _peak(result: Result, name: str, what: str = "peak") -> str:
+    size = result.median(name, what) if name in result.runs else 0
+    return megabytes(size) if size else ""
 
 
 def _spread(result: Result, name: str) -> str:
@@ -79,12 +119,35 @@ def _spread(result: Result, name: str) -> str:
     return f"{(max(times) - min(times)) / median(times):.0%}" if len(times) > 1 else "one run"
 
 
-def _ratio(result: Result, slower: str, faster: str) -> str:
+def _ratio(result: Result, slower: str, faster: str, what: str = "seconds") -> str:
     if slower not in result.runs or not result.finished(faster):
         return ""
-    return ("" if result.finished(slower) else "over ") + figure(
-        result.median(slower) / result.median(faster)
-    )
+    ratio = result.median(slower, what) / result.median(faster, what)
+    return ("" if result.finished(slower) else "over ") + figure(ratio)
+
+
+def _pair(result: Result, title: str, other: str, whole: bool = False) -> Row:
+    """The usual run, under a title, beside another."""
+    mark, time, peak = (", whole", "whole_seconds", "hierarchy_peak") if whole else ("", "seconds", "peak")
+    return {
+        f"{title}{mark} s": _seconds(result, "cpu", time),
+        f"{title}{mark} MB": _peak(result, "cpu", peak),
+        f"{other}{mark} s": _seconds(result, other, time),
+        f"{other}{mark} MB": _peak(result, other, peak),
+        f"{other} / {title}{mark}": _ratio(result, other, "cpu", time),
+    }
+
+
+def _side_by_side(result: Result, title: str, other: str) -> Row:
+    row = _label(result) | _pair(result, title, other)
+    return row if result.case.job == "count" else row | _pair(result, title, other, whole=True)
+
+
+def _threads(result: Result, threads: int) -> Row:
+    row = _side_by_side(result, f"{threads} threads", "one thread")
+    if threads == 2 and result.median("cpu", "cpu_seconds") > 0:
+        row["on one thread"] = f"{result.median('cpu', 'serial_share'):.0%}"
+    return row
 
 
 def _summary(job: str, results: list[Result]) -> Row:
@@ -101,7 +164,7 @@ def _summary(job: str, results: list[Result]) -> Row:
         "job": job,
         "graphs": len(real),
         "mean": figure(geometric_mean(real)) if real else "",
-        "synthetic": "".join(figure(ratio) for case, ratio in ratios.items() if not case.source),
+        "synthetic": ", ".join(figure(ratio) for case, ratio in ratios.items() if not case.source),
         "least": f"{figure(ratios[least])} ({least.graph})",
     }
 
@@ -143,11 +206,13 @@ def _methods(result: Result) -> Row:
     peel, hindex = ("cpu" if method == auto else method for method in METHODS)
     row = _label(result) | {
         "auto picks": auto,
-        "peel": _seconds(result, peel),
-        "hindex": _seconds(result, hindex),
+        "peel s": _seconds(result, peel),
+        "peel MB": _peak(result, peel),
+        "hindex s": _seconds(result, hindex),
+        "hindex MB": _peak(result, hindex),
         "hindex / peel": _ratio(result, hindex, peel),
     }
-    if hindex in result.runs:
+    if result.finished(hindex):
         row["rounds"] = round(result.median(hindex, "rounds"))
         row["passes"] = figure(result.median(hindex, "passes"))
     return row
@@ -161,16 +226,6 @@ def _python(result: Result) -> Row:
         "numpy MB": megabytes(result.median("numpy", "peak")),
         "NetworkX": _seconds(result, "NetworkX"),
         "NetworkX / numpy": _ratio(result, "NetworkX", "numpy"),
-    }
-
-
-def _recomputed(result: Result) -> Row:
-    return _label(result) | {
-        "stored": _seconds(result, "cpu"),
-        "recomputed": _seconds(result, "recomputed"),
-        "recomputed / stored": _ratio(result, "recomputed", "cpu"),
-        "stored MB": megabytes(result.median("cpu", "peak")),
-        "recomputed MB": megabytes(result.median("recomputed", "peak")),
     }
 
 

@@ -36,6 +36,7 @@ class Task:
     options: dict[str, Any] = dataclasses.field(default_factory=dict)  # gpeel's
     hierarchy: bool = False
     recomputed: bool = False  # under the least memory_limit that is accepted
+    answer: bool = True  # whether to hash the numbers
     limit: float = 0  # seconds after which Python code is stopped; 0 for never
 
 
@@ -45,6 +46,12 @@ class OutOfTime(BaseException):
 
 def peak() -> int:
     return peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
+
+
+def worked() -> float:
+    """The CPU seconds of all threads so far, less those that the kernels spent spinning idle."""
+    waited = getattr(sys.modules.get("gpeel.backends._host"), "waited", float)
+    return time.process_time() - waited()
 
 
 def timed(task: Task, work: Callable[[], Any]) -> tuple[Any, float]:
@@ -69,10 +76,16 @@ def measure_gpeel(task: Task) -> Run:
 
     idle_peak = peak()
     options = {"threads": task.threads, **task.options}
-    graph, read_seconds = timed(task, lambda: gpeel.read(task.path, kind=KINDS[task.job], columns=(0, 1)))
+    graph, read_seconds = timed(
+        dataclasses.replace(task, limit=0),
+        lambda: gpeel.read(task.path, kind=KINDS[task.job], columns=(0, 1)),
+    )
+    before = worked()
     if task.job == "count":
         counts, seconds = timed(task, lambda: gpeel.count_butterflies(graph, per=task.side, **options))
-        return Run(seconds, peak(), answer=int(counts["motifs"].sum()) // 2)
+        run = Run(seconds, peak(), cpu_seconds=worked() - before)
+        run.answer = int(counts["motifs"].sum()) // 2
+        return run
 
     def numbers() -> Any:
         result = decompose(task.job, graph, task.side, **options)
@@ -89,14 +102,17 @@ def measure_gpeel(task: Task) -> Run:
             if not task.recomputed or (refusal.needed or 0) <= options["memory_limit"]:
                 raise
             options["memory_limit"] = refusal.needed
+            before = worked()
     run = Run(seconds, peak(), idle_peak=idle_peak, read_seconds=read_seconds)
     if task.hierarchy:
         run.subgraphs, run.hierarchy_seconds = timed(task, lambda: len(result.hierarchy().subgraphs))
         run.hierarchy_peak = peak()
+    run.cpu_seconds, run.num_edges = worked() - before, graph.num_edges
     run.backend, run.method, run.motifs = result.backend, result.method, int(result.num_motifs)
     if result.method == "hindex":
         run.rounds, run.passes = len(result.trace), float(result.trace["passes"].sum())
-    run.answer = fingerprint(task.job, frame_rows(result.to_frame()))
+    if task.answer:
+        run.answer = fingerprint(task.job, frame_rows(result.to_frame()))
     return run
 
 

@@ -36,11 +36,11 @@ def fake_peer(folder, prints, numbers):
 def test_a_whole_run_checks_the_peer(folder, capsys, agrees):
     pytest.importorskip("gpeel.backends._host")
     peer = fake_peer(folder, "Total time: 12.5", TRUSS if agrees else TRUSS.replace("4 3 2", "4 3 3"))
-    status = speed.main([str(folder), "--pkt", str(peer), "--only", "truss small", "--repeats", "1"])
+    status = speed.main([str(folder), "--acctd", str(peer), "--only", "truss small", "--repeats", "1"])
     output = capsys.readouterr().out
     assert status == (not agrees)
-    assert "| PKT | 12.5 | one run |" in output
-    assert ("PKT gave other numbers" not in output) == ("## Summary" in output) == agrees
+    assert "| AccTD | 12.5 | one run |" in output
+    assert ("AccTD gave other numbers" not in output) == ("## Summary" in output) == agrees
     assert output.count("gave other numbers") == (not agrees)
 
 
@@ -113,7 +113,7 @@ def test_tidy_graphs_are_simple_and_have_no_gaps():
         (["--only", "nothing"], "matches none of"),
         (["--only", "("], "not a regular expression"),
         (["--repeats", "0"], "at least 1"),
-        (["--pkt", "missing"], "not an executable file"),
+        (["--acctd", "missing"], "not an executable file"),
     ],
 )
 def test_bad_arguments(folder, capsys, arguments, message):
