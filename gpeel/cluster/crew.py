@@ -21,7 +21,7 @@ from ..graphs import GraphRecord
 from ..graphs.nodes import Nodes
 from .calls import Call, Line
 from .parcels import Parcel, pack
-from .worker import ALIVE, Host, Lost, Seat, open_seat, seat_key, stay
+from .worker import ALIVE, Host, Lost, Seat, seat_key, stay
 
 # While a reply is awaited, how often the scheduler is asked about deaths.
 POLL_SECONDS = 0.25
@@ -134,7 +134,10 @@ class Crew:
         # A paused worker begins no task, so the job is shared out again without it.
         self._wait([self._start(_created(host)) for host in hosts], ("running",))
         self._lines = [Line(self._client, address, name) for address, name in self._names.items()]
-        opened = self.submit(open_seat, [(self.broadcast(self._graph), self._run.for_workers())] * len(self))
+        graphs, options = self.broadcast(self._graph).calls, pack(self._run.for_workers())
+        opened = [
+            line.start("open", [graph, options]) for line, graph in zip(self._lines, graphs, strict=True)
+        ]
         for address, name in self._names.items():
             self._hold(stay, name, key=f"gpeel-stay-{name}", workers=[address])
         used = zip(*self.gather(opened), strict=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import time
 import traceback
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib import import_module
@@ -60,6 +60,8 @@ class Host:
     It is a Dask actor, so it is never moved or spilled, and it is freed when its client lets go or dies.
     """
 
+    _seat: Seat
+
     def __init__(self, name: str, version: str) -> None:
         self._worker = worker = import_module("distributed").get_worker()
         if version != __version__:
@@ -68,19 +70,18 @@ class Host:
                 "install the same on both"
             )
         self._name = name
-        self._seat: Seat | None = None
         self._thread = ThreadPoolExecutor(1, "gpeel")
         self.kept: dict[int, Parcel] = {}  # by the number of the call that gave it
         worker.handlers["gpeel"] = MethodType(_answer, worker)
 
+    async def open(self, number: int, sources: list[Any], wanted: list[int]) -> dict[str, Any]:
+        """`sources` are the graph and the options. Gives the backend and the method that this worker will use."""
+        return await self._work(self._open, number, sources)
+
     async def call(self, number: int, sources: list[Any], wanted: list[int]) -> dict[str, Any]:
         """`sources` are a task and its arguments, and `wanted` the calls whose results may yet be asked for."""
         self.kept = {earlier: self.kept[earlier] for earlier in wanted if earlier in self.kept}
-        parcels = await asyncio.gather(*map(self._obtain, sources))
-        result = await asyncio.get_running_loop().run_in_executor(self._thread, self._run, parcels)
-        if size(result) >= KEPT_BYTES:
-            self.kept[number] = result
-        return {"value": to_wire(result), "kept": number in self.kept}
+        return await self._work(self._call, number, sources)
 
     async def keep(self, number: int, sources: list[Any], wanted: list[int]) -> dict[str, Any]:
         self.kept[number] = await self._obtain(sources[0])
@@ -102,17 +103,24 @@ class Host:
             raise Lost from error
         return from_wire(checked(reply)["value"])
 
-    def _run(self, parcels: list[Parcel]) -> Parcel:
-        task, *arguments = map(unpack, parcels)
-        if self._seat is None:
-            self._seat = task(self._worker, self._name, *arguments)
-            return pack((self._seat.run.backend.name, self._seat.run.method))
+    async def _work(self, function: Callable[..., Any], number: int, sources: list[Any]) -> dict[str, Any]:
+        parcels = await asyncio.gather(*map(self._obtain, sources))
+        result = await asyncio.wrap_future(self._thread.submit(lambda: pack(function(*map(unpack, parcels)))))
+        if size(result) >= KEPT_BYTES:
+            self.kept[number] = result
+        return {"value": to_wire(result), "kept": number in self.kept}
+
+    def _open(self, graph: GraphRecord, options: dict[str, Any]) -> tuple[str, str]:
+        run = _open_run(self._worker, self._name, options)
+        self._seat = Seat(self._name, graph, options, run)
+        return run.backend.name, run.method
+
+    def _call(self, task: Callable[..., Any], *arguments: Any) -> Any:
         with self._seat.run.backend.guard():
-            return pack(task(self._seat, *arguments))
+            return task(self._seat, *arguments)
 
 
-def open_seat(worker: Any, name: str, graph: GraphRecord, options: dict[str, Any]) -> Seat:
-    """A host's first task. The client is told the backend and the method that the worker will use."""
+def _open_run(worker: Any, name: str, options: dict[str, Any]) -> Run:
     import psutil
 
     run = Run({"threads": worker.state.nthreads, **options, "progress": False})
@@ -125,7 +133,7 @@ def open_seat(worker: Any, name: str, graph: GraphRecord, options: dict[str, Any
             raise Lost
 
     run.backend.tick = stop_if_released
-    return Seat(name, graph, options, run)
+    return run
 
 
 def stay(name: str) -> None:

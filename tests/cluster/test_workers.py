@@ -149,6 +149,13 @@ def test_an_interrupt_frees_the_workers(client, monkeypatch):
     assert caught.traceback
 
 
+def test_a_client_that_closes_under_its_job_frees_the_workers(client, monkeypatch):
+    with distributed.Client(client.cluster, set_as_default=False) as second:
+        on_submitting(monkeypatch, "_round", 2, second.close)
+        with pytest.raises(gpeel.BackendError, match="connection to the Dask scheduler was lost"):
+            gpeel.wing(BIPARTITE, client=second)
+
+
 def test_letting_go_stops_a_running_task(client):
     def endless(seat):
         while True:
