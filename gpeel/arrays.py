@@ -1,13 +1,19 @@
-"""Array idioms that work alike on NumPy and CuPy arrays, using only what both libraries offer."""
+"""Array idioms that work alike on NumPy and CuPy arrays, using only what both libraries offer.
+
+On the host, long arrays are shared among threads.
+"""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import reduce
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
+
+from .threads import in_blocks, in_stretches, is_long, sort
 
 Array: TypeAlias = Any  # numpy.ndarray or cupy.ndarray
 Frame: TypeAlias = Any  # pandas.DataFrame or cudf.DataFrame
@@ -39,18 +45,46 @@ def move(array: Array, xp: Namespace) -> Array:
     return to_host(array) if xp is np else xp.asarray(array)
 
 
+def _passes(work: Callable[[slice], None], array: Array) -> None:
+    if is_long(array):
+        in_blocks(work, len(array), np)
+    else:
+        work(slice(0, len(array)))
+
+
+def _folded(fold: Callable[[slice], Array], join: Any, ids: Array, size: int) -> Array:
+    """Each thread folds a stretch of the ids into a table of its own, if that is small beside them."""
+    if is_long(ids) and 4 * size <= len(ids):
+        return reduce(join, in_stretches(fold, len(ids)))
+    return fold(slice(None))
+
+
 def offsets_from(sizes: Array) -> Array:
     """Where each row starts, and where the last one ends."""
     xp = namespace(sizes)
     offsets = xp.zeros(len(sizes) + 1, dtype=np.int64)
-    xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
+    if not is_long(sizes):
+        xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
+        return offsets
+
+    def total(part: slice) -> tuple[int, Array]:
+        return part.start, np.cumsum(sizes[part], dtype=np.int64, out=offsets[1:][part])[-1]
+
+    starts, totals = zip(*in_stretches(total, len(sizes)), strict=True)
+    before = dict(zip(starts[1:], np.cumsum(totals), strict=False))
+    in_stretches(
+        lambda part: part.start and np.add(offsets[1:][part], before[part.start], out=offsets[1:][part]),
+        len(sizes),
+    )
     return offsets
 
 
 def histogram(ids: Array, size: int) -> Array:
     """How often each of range(size) occurs."""
     xp = namespace(ids)
-    return xp.bincount(ids, minlength=size) if size else xp.zeros(0, dtype=np.int64)
+    if not size:
+        return xp.zeros(0, dtype=np.int64)
+    return _folded(lambda part: xp.bincount(ids[part], minlength=size), np.add, ids, size)
 
 
 def sum_by(ids: Array, values: Array, size: int) -> Array:
@@ -64,9 +98,13 @@ def sum_by(ids: Array, values: Array, size: int) -> Array:
 def least_by(groups: Array, values: Array, size: int) -> Array:
     """The least int32 value in each group, or NONE."""
     xp = namespace(groups)
-    least = xp.full(size, NONE, dtype=np.int32)
-    xp.minimum.at(least, groups, values.astype(np.int32, copy=False))
-    return least
+
+    def fold(part: slice) -> Array:
+        least = xp.full(size, NONE, dtype=np.int32)
+        xp.minimum.at(least, groups[part], values[part].astype(np.int32, copy=False))
+        return least
+
+    return _folded(fold, np.minimum, groups, size)
 
 
 def row_sums(values: Array, offsets: Array) -> Array:
@@ -91,14 +129,24 @@ def spans(starts: Array, sizes: Array) -> Array:
 
 def pack(high: Array, low: Array) -> Array:
     """Two ids as one int64 that sorts as the pair does."""
-    keys = high.astype(np.int64)
-    keys <<= 32
-    keys |= low
+    if not is_long(high) or np.shape(low) != high.shape:
+        keys = high.astype(np.int64)
+        keys <<= 32
+        keys |= low
+        return keys
+    keys = np.empty(high.shape, dtype=np.int64)
+    in_blocks(lambda part: np.copyto(keys[part], pack(high[part], low[part])), len(keys), np)
     return keys
 
 
 def unpack(keys: Array) -> tuple[Array, Array]:
-    return (keys >> 32).astype(np.int32), keys.astype(np.int32)
+    high, low = (namespace(keys).empty(keys.shape, dtype=np.int32) for _ in range(2))
+
+    def split(part: slice) -> None:
+        high[part], low[part] = keys[part] >> 32, keys[part]
+
+    _passes(split, keys)
+    return high, low
 
 
 def run_starts(ordered: Array) -> Array:
@@ -110,7 +158,8 @@ def run_starts(ordered: Array) -> Array:
 
 def distinct(keys: Array) -> Array:
     """The sorted distinct values. Sorting is several times faster than NumPy's hashing `unique`."""
-    keys = namespace(keys).sort(keys)
+    keys = keys.copy()
+    sort(keys)
     return keys[run_starts(keys)]
 
 
@@ -124,12 +173,18 @@ def sort_with_order(keys: Array, bound: int) -> tuple[Array, Array]:
     if bound.bit_length() + bits > 63:
         order = xp.argsort(keys, kind="stable")
         return keys[order], order
-    words = keys.astype(np.int64)
-    words <<= bits
-    words |= xp.arange(len(keys))
-    words.sort()
-    order = words & ((1 << bits) - 1)
-    words >>= bits
+    words, order = (xp.empty(len(keys), dtype=np.int64) for _ in range(2))
+
+    def join(part: slice) -> None:
+        words[part] = keys[part].astype(np.int64, copy=False) << bits | xp.arange(part.start, part.stop)
+
+    def split(part: slice) -> None:
+        order[part] = words[part] & ((1 << bits) - 1)
+        words[part] >>= bits
+
+    _passes(join, keys)
+    sort(words)
+    _passes(split, keys)
     return words, order
 
 
@@ -143,7 +198,11 @@ def inverse(order: Array) -> Array:
     """The inverse of a permutation of ids."""
     xp = namespace(order)
     places = xp.empty(len(order), dtype=np.int32)
-    places[order] = xp.arange(len(order), dtype=np.int32)
+
+    def place(part: slice) -> None:
+        places[order[part]] = xp.arange(part.start, part.stop, dtype=np.int32)
+
+    _passes(place, order)
     return places
 
 

@@ -7,77 +7,16 @@ gets the whole array as one block.
 from __future__ import annotations
 
 import mmap
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
 from itertools import accumulate
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from .arrays import Array, Namespace, namespace
-from .machine import recent_cores
+from .arrays import Array, namespace
+from .threads import BLOCK, LONG, blocks_of, in_blocks, sort, threads, together
 
-BLOCK = 1 << 16
 _STRETCH = 1 << 22  # bytes
-_MAX_THREADS = 8  # these passes are bound by memory, not by cores
-
-T = TypeVar("T")
-
-
-_allowed: ContextVar[int | None] = ContextVar("threads", default=None)
-
-
-@contextmanager
-def limited(threads: int | None) -> Iterator[None]:
-    """Use no more than a run's `threads`."""
-    token = _allowed.set(threads and int(threads))
-    try:
-        yield
-    finally:
-        _allowed.reset(token)
-
-
-def _threads() -> int:
-    return min(recent_cores(), _MAX_THREADS, _allowed.get() or _MAX_THREADS)
-
-
-def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Namespace) -> list[T]:
-    """`work` on each item, at the same time if they are on the host and `size` rows make it worthwhile."""
-    if xp is not np or size <= BLOCK or (threads := min(len(items), _threads())) < 2:
-        return [work(item) for item in items]
-    results: list[Any] = [None] * len(items)
-    waiting = deque(range(len(items)))
-
-    def serve() -> None:
-        try:
-            while True:
-                try:
-                    at = waiting.popleft()
-                except IndexError:
-                    return
-                results[at] = work(items[at])
-        finally:
-            waiting.clear()
-
-    with ThreadPoolExecutor(threads - 1) as pool:
-        helpers = [pool.submit(serve) for _ in range(threads - 1)]
-        serve()
-    for helper in helpers:
-        helper.result()
-    return results
-
-
-def blocks_of(size: int, xp: Namespace) -> list[slice]:
-    step = BLOCK if xp is np else max(size, 1)
-    return [slice(start, min(start + step, size)) for start in range(0, size, step)]
-
-
-def in_blocks(work: Callable[[slice], None], size: int, xp: Namespace) -> None:
-    """`work` on slices that cover range(size), in any order."""
-    together(work, blocks_of(size, xp), size, xp)
 
 
 def paged_in(array: Array) -> Array:
@@ -85,7 +24,7 @@ def paged_in(array: Array) -> Array:
 
     They would each wait for the system to clear the same pages. Here they share those out.
     """
-    if namespace(array) is np and array.nbytes >= 4 * _STRETCH and _threads() > 1:
+    if namespace(array) is np and array.nbytes >= 4 * _STRETCH and threads() > 1:
         pages = array.reshape(-1).view(np.uint8)[:: mmap.PAGESIZE]
         step = _STRETCH // mmap.PAGESIZE
         together(lambda at: pages[at : at + step].fill(0), range(0, len(pages), step), array.nbytes, np)
@@ -112,6 +51,18 @@ def joined(parts: list[Array]) -> Array:
         lambda i: np.copyto(result[starts[i] : starts[i + 1]], parts[i]), range(len(parts)), len(result), np
     )
     return result
+
+
+def selected(test: Callable[..., Array], *columns: Array) -> Array:
+    """The places where an element-wise test of equally long arrays holds."""
+    xp, size = namespace(columns[0]), len(columns[0])
+    if xp is not np or size < LONG:
+        return xp.flatnonzero(test(*columns))
+
+    def find(part: slice) -> Array:
+        return np.flatnonzero(test(*(column[part] for column in columns))) + part.start
+
+    return joined(together(find, blocks_of(size, np), size, np))
 
 
 def gathered(table: Array, places: Array) -> Array:
@@ -149,37 +100,6 @@ def compacted(values: Array, keep: Array) -> Array:
         values[size : size + len(kept)] = kept
         size += len(kept)
     return values[:size]
-
-
-def sort(keys: Array) -> None:
-    """Sort in place. One partition gives two halves that can be sorted at the same time."""
-    if namespace(keys) is not np or len(keys) <= BLOCK or _threads() == 1:
-        keys.sort()
-        return
-    middle = len(keys) // 2
-    keys.partition(middle)
-    together(np.ndarray.sort, [keys[:middle], keys[middle:]], len(keys), np)
-
-
-def ranked(keys: Array, bound: int) -> tuple[Array, Array]:
-    """Distinct integers in range(bound), sorted, and each one's place among them."""
-    xp, bits = namespace(keys), len(keys).bit_length()
-    if bound.bit_length() + bits > 63:
-        order = xp.argsort(keys)
-        return gathered(keys, order), scattered(xp.arange(len(keys), dtype=np.int32), order, len(keys))
-    words, places = xp.empty_like(keys), xp.empty(len(keys), dtype=np.int32)
-
-    def join(part: slice) -> None:
-        words[part] = keys[part] << bits | xp.arange(part.start, part.stop)
-
-    def split(part: slice) -> None:
-        places[words[part] & (1 << bits) - 1] = xp.arange(part.start, part.stop, dtype=np.int32)
-        words[part] >>= bits
-
-    in_blocks(join, len(keys), xp)
-    sort(words)
-    in_blocks(split, len(keys), xp)
-    return words, places
 
 
 def sorted_with_order(keys: Array) -> tuple[Array, Array]:

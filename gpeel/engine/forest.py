@@ -6,8 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, distinct, largest, namespace, pack, run_starts, sort_with_order, unpack
+from ..arrays import (
+    Array,
+    distinct,
+    largest,
+    namespace,
+    offsets_from,
+    pack,
+    run_starts,
+    sort_with_order,
+    unpack,
+)
 from ..backends import Struct
+from ..blocks import gathered, mapped, scattered, selected
 from .run import Run
 from .structure import Structure
 
@@ -22,7 +33,7 @@ class Components(NamedTuple):
 def ranks_of(numbers: Array) -> Array:
     """int32 levels in the order of the numbers, with 0 for 0."""
     if largest(numbers) < 2**31 - 1:
-        return numbers.astype(np.int32)
+        return mapped(lambda part: part, np.int32, numbers)
     return (
         namespace(numbers)
         .searchsorted(distinct(numbers[numbers > 0]), numbers, side="right")
@@ -66,15 +77,19 @@ class Forest:
         So its parent has the same name and the next level down or, failing that, is where the name's link leads.
         """
         xp = self._run.xp
-        items = xp.flatnonzero(ranks)
-        levels = ranks[items]
+        items = selected(lambda part: part > 0, ranks)
+        levels = gathered(ranks, items)
         span = largest(levels) + 1
-        ordered, order = sort_with_order(
-            self.climb(items, levels).astype(np.int64) * span + levels, len(ranks) * span
+        keys = mapped(
+            lambda tops, part: tops.astype(np.int64) * span + part,
+            np.int64,
+            self.climb(items, levels),
+            levels,
         )
+        ordered, order = sort_with_order(keys, len(ranks) * span)
         first = run_starts(ordered)
-        own = xp.full(len(ranks), -1, dtype=np.int32)
-        own[items[order]] = xp.cumsum(first, dtype=np.int32) - 1
+        ids = mapped(lambda part: part - 1, np.int32, offsets_from(first)[1:])
+        own = scattered(ids, gathered(items, order), len(ranks), -1)
         keys = pack(*xp.divmod(ordered[first], span))
 
         names = unpack(keys)[0]

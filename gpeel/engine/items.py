@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Namespace, distinct, pack, to_host
+from ..blocks import gathered
 from ..frames import frame_library, to_pandas
 from ..graphs import GraphRecord
 from ..graphs.adjacency import Adjacency
 from ..graphs.nodes import take
+from ..threads import in_blocks
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Items:
         if self.order == 1:
             return [ids + self.first_node]
         if self.order == 2:
-            return [adjacency.low[ids], adjacency.high[ids]]
+            return [gathered(adjacency.low, ids), gathered(adjacency.high, ids)]
         ab, ac = self.xp.divmod(self.triangles[ids], max(adjacency.num_pairs, 1))
         return [adjacency.low[ab], adjacency.high[ab], adjacency.high[ac]]
 
@@ -59,10 +61,15 @@ class Items:
         if self.order == 2:
             return [self._cliques(ids)]
         adjacency = self.adjacency
-        ab, ac = self.xp.divmod(self.triangles[self._cliques(ids)], max(adjacency.num_pairs, 1))
-        bc = self.xp.searchsorted(
-            pack(adjacency.low, adjacency.high), pack(adjacency.high[ab], adjacency.high[ac])
-        )
+        keys, (ab, ac, bc) = pack(adjacency.low, adjacency.high), self.xp.empty((3, len(ids)), dtype=np.int32)
+
+        def find(part: slice) -> None:
+            ab[part], ac[part] = self.xp.divmod(
+                self.triangles[self._cliques(ids[part])], max(adjacency.num_pairs, 1)
+            )
+            bc[part] = self.xp.searchsorted(keys, pack(adjacency.high[ab[part]], adjacency.high[ac[part]]))
+
+        in_blocks(find, len(ids), self.xp)
         return [ab, ac, bc]
 
     def span(self, ids: Array, others: Array | None = None) -> tuple[Array, Array]:

@@ -10,9 +10,9 @@ from typing import Any
 
 from ..backends import open_backend
 from ..backends.choice import BACKENDS, open_host_backend
-from ..blocks import limited
 from ..errors import InputError, MemoryLimitError
 from ..machine import TRIFLE, format_bytes
+from ..threads import limited
 from .options import METHODS, Options, check_choice, check_client, check_share, check_whole, parse_bytes
 from .progress import Progress
 

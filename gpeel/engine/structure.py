@@ -12,6 +12,7 @@ from ..arrays import Array, largest, namespace, offsets_from, sort_with_order
 from ..backends import Struct, Tally
 from ..blocks import gathered, mapped, scattered
 from ..errors import InputError
+from ..threads import in_blocks
 from .run import Run
 
 MOST_ITEMS = 2**31 - 2
@@ -142,8 +143,13 @@ class BloomStructure(Structure):
     def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
         xp, starts = run.xp, self.struct.starts
         # A Roll's second word is its size, then a zero.
-        rolls = xp.stack([starts[:-1], xp.diff(starts)], axis=1)
-        marked = xp.empty(self.blooms + 1, dtype=np.int32)
+        rolls = xp.empty((self.blooms, 2), dtype=np.int64)
+
+        def fill(part: slice) -> None:
+            rolls[part, 0], rolls[part, 1] = starts[part], starts[1:][part] - starts[part]
+
+        in_blocks(fill, self.blooms, xp)
+        marked = None if in_lanes else xp.empty(self.blooms + 1, dtype=np.int32)
         # The lanes only reorder the members of a bloom.
         live = self.struct.members if in_lanes else self.struct.members.copy()
         return self.struct.replace(rolls=rolls, marked=marked, live=live)

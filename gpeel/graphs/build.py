@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, histogram, move, namespace, pack, run_starts
-from ..blocks import compacted, gathered, halves, mapped, sort, together
+from ..blocks import compacted, gathered, halves, mapped
 from ..errors import InputError
+from ..threads import sort, together
 from .adjacency import Adjacency
 from .columns import (
     alike,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Frame, distinct, least_by, scalar, to_host, unpack
+from ..blocks import gathered
 from ..engine import Run
 from ..engine.forest import Components
 from ..engine.items import Items
@@ -45,8 +46,9 @@ class HierarchyRecord:
         first = xp.minimum(least_by(own, xp.arange(len(own), dtype=np.int32), len(parents)), len(own))
         tree = Tree(parents, first)
         k = xp.zeros(len(tree), dtype=np.int64)
-        k[tree.ids] = xp.concatenate([numbers, xp.zeros(1, dtype=numbers.dtype)])[first]
-        return cls(job, run.later(), items, tree, tree.ids.take(own), k, exclusive)
+        filled = xp.flatnonzero(first < len(own))
+        k[tree.ids[filled]] = numbers[first[filled]]
+        return cls(job, run.later(), items, tree, gathered(tree.ids, own), k, exclusive)
 
     def __post_init__(self) -> None:
         items, tree = self.items, self.tree

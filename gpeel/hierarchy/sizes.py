@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import NONE, Array, least_by, pack, run_starts, sum_by, unpack
+from ..blocks import gathered, selected
 from ..engine.items import Items
 from .tree import Tree
 
@@ -45,23 +46,23 @@ def place_other_side(items: Items, tree: Tree, own: Array) -> Array:
 def place_all(items: Items, tree: Tree, own: Array, places: Array | None) -> tuple[Array, Array | None]:
     """The placements (see `Tree`) of the graph's nodes and, unless each edge is one item, of its edges."""
     xp, adjacency = items.xp, items.adjacency
-    inner = xp.flatnonzero((own if places is None else places) > 0)
+    inner = selected(lambda part: part > 0, own if places is None else places)
     if items.order == 1 and items.orbits == 1 and (items.side is None or places is not None):
         return pack(inner, (own if places is None else places)[inner]), None
-    homes, edges = own[inner], None
+    homes, edges = gathered(own, inner), None
     if items.order == 3 or (items.order == 2 and items.orbits > 1):
         edges = tree.placements(items.pairs(inner), homes, adjacency.num_pairs)
         pairs, homes = unpack(edges)
-        things = [adjacency.low[pairs], adjacency.high[pairs]]
+        things = [gathered(adjacency.low, pairs), gathered(adjacency.high, pairs)]
     elif items.side is None:
         things = items.nodes(inner)
     else:
         mine, others = side_edges(items)
-        reach = own.take(mine)
-        below = xp.flatnonzero(reach > 0)
+        reach = gathered(own, mine)
+        below = selected(lambda part: part > 0, reach)
         sides = [
             pack(inner + items.first_node, homes),
-            tree.placements([others[below]], reach[below], adjacency.num_nodes),
+            tree.placements([gathered(others, below)], gathered(reach, below), adjacency.num_nodes),
         ]
         return xp.concatenate(sides[::-1] if items.side else sides), None
     return tree.placements(things, homes, adjacency.num_nodes), edges
@@ -75,7 +76,9 @@ def count_edges(items: Items, tree: Tree, own: Array, places: Array | None) -> A
         return tree.subtree_sums(sum_by(own, adjacency.degrees[items.first_node :][: len(own)], len(tree)))
     if items.orbits == 1:
         places = own if places is None else places
-        return tree.count(tree.common_ancestors(places[adjacency.low], places[adjacency.high]))
+        return tree.count(
+            tree.common_ancestors(gathered(places, adjacency.low), gathered(places, adjacency.high))
+        )
     # An edge is inside every subgraph that has both its ends, each in any role.
     roles = own.reshape(-1, items.orbits)
     inner = roles.any(axis=1)

@@ -23,6 +23,7 @@ from ..arrays import (
     sum_by,
     unpack,
 )
+from ..blocks import gathered, mapped, selected
 
 
 class Tree:
@@ -68,15 +69,15 @@ class Tree:
 
         Each array of things goes with `nodes`. A pair above the thing's last node adds nothing, and most are such.
         """
-        xp, earlier, ends = namespace(nodes), -nodes, self.ends.take(nodes)
+        xp, earlier = namespace(nodes), mapped(lambda part: -part, np.int32, nodes)
         last = xp.full(size, -1, dtype=np.int32)
         for column in things:
             last = xp.maximum(last, -least_by(column, earlier, size))
         placed = xp.flatnonzero(last >= 0)
         keys = [pack(placed, last[placed])]
         for column in things:
-            apart = xp.flatnonzero(last.take(column) >= ends)
-            keys.append(pack(column[apart], nodes[apart]))
+            apart = selected(lambda thing, node: last.take(thing) >= self.ends.take(node), column, nodes)
+            keys.append(pack(gathered(column, apart), gathered(nodes, apart)))
         return distinct(xp.concatenate(keys))
 
     def count_distinct(self, keys: Array) -> Array:
@@ -86,15 +87,21 @@ class Tree:
         """
         things, nodes = unpack(keys)
         again = namespace(keys).flatnonzero(things[1:] == things[:-1])
-        repeats = histogram(self._ancestor(nodes[again], nodes[again + 1]), len(self))
+        repeats = histogram(
+            mapped(lambda at: self._ancestor(nodes[at], nodes[at + 1]), np.int32, again), len(self)
+        )
         return self.subtree_sums(histogram(nodes, len(self)) - repeats)
 
     def common_ancestors(self, a: Array, b: Array) -> Array:
         xp = namespace(a)
-        found, apart = a.copy(), xp.flatnonzero(a != b)
-        a, b = a[apart], b[apart]
-        found[apart] = self._ancestor(xp.minimum(a, b), xp.maximum(a, b))
-        return found
+
+        def find(a: Array, b: Array) -> Array:
+            found, apart = a.copy(), xp.flatnonzero(a != b)
+            a, b = a[apart], b[apart]
+            found[apart] = self._ancestor(xp.minimum(a, b), xp.maximum(a, b))
+            return found
+
+        return mapped(find, a.dtype, a, b)
 
     def _ancestor(self, a: Array, b: Array) -> Array:
         """For a < b it is the least parent among a + 1 ... b."""

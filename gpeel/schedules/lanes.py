@@ -59,6 +59,7 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
         "lanes": run.backend.lanes,
     }
     trims, done = struct.lists is not None and structure.rebuild is None, state[PROGRESS]
+    room: Struct | None = None
     while True:
         flags = np.zeros(items, dtype=bool)  # of which packed ones touch a quarter
         leave = int(TRIM_AT * (items + done - state[PROGRESS])) if trims else 0
@@ -66,14 +67,17 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
         run.launch("PeelLanes", structure=struct, **given, **keys, **stage, state=state)
         if state[PHASE] == DONE or not trims:
             return number
-        struct = struct.replace(lists=_trimmed(run, struct.lists, struct is not structure.struct, flags))
+        room = room or _room_for(struct.lists)
+        run.launch("Trim", lists=struct.lists, rows=len(room.ends), flags=flags, into=room)
+        struct = struct.replace(
+            lists=struct.lists.replace(ends=room.ends, nodes=room.nodes, items=room.items)
+        )
 
 
-def _trimmed(run: Run, lists: Struct, in_place: bool, flags: Array) -> Struct:
-    names = ("ends", "nodes", "items")
-    into = {name: getattr(lists, name) if in_place else np.empty_like(getattr(lists, name)) for name in names}
-    run.launch("Trim", lists=lists, rows=len(lists.ends), flags=flags, **into)
-    return lists.replace(**into)
+def _room_for(lists: Struct) -> Struct:
+    return Struct(
+        "Trimmed", **{name: np.empty_like(getattr(lists, name)) for name in ("ends", "nodes", "items")}
+    )
 
 
 def nest_in_lanes(structure: Structure, run: Run, numbers: Array) -> Components | None:
@@ -83,7 +87,7 @@ def nest_in_lanes(structure: Structure, run: Run, numbers: Array) -> Components 
         return None
     starts, order = run.backend.sort_keys(structure.inward(numbers, np.int32), most + 1)
     own, count = np.full(len(numbers), -1, dtype=np.int32), np.zeros(1, dtype=np.int64)
-    parents = np.empty(items, dtype=np.int32)
+    parents, lists = np.empty(items, dtype=np.int32), structure.struct.lists
     run.launch(
         "Nest",
         structure=structure.struct,
@@ -99,5 +103,7 @@ def nest_in_lanes(structure: Structure, run: Run, numbers: Array) -> Components 
         parents=parents,
         components=count,
         lanes=run.backend.lanes,
+        room=lists and _room_for(lists),
+        rows=len(lists.ends) if lists else 0,
     )
     return Components(parents[: count[0]].copy(), own)

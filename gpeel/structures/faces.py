@@ -6,10 +6,10 @@ import numpy as np
 
 from ..arrays import Array, namespace, row_ids
 from ..backends import Struct
-from ..blocks import in_blocks
 from ..engine import Run
 from ..engine.structure import check_count
 from ..graphs.adjacency import Adjacency
+from ..threads import in_blocks
 from .cliques import Oriented
 
 

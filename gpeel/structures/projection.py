@@ -95,4 +95,9 @@ def all_links(run: Run, projection: Struct) -> Struct:
         weights=weights,
     )
     used = xp.flatnonzero(weights > 0)
-    return Struct("Links", offsets=xp.searchsorted(used, places), others=gathered(others, used), weights=gathered(weights, used))
+    return Struct(
+        "Links",
+        offsets=xp.searchsorted(used, places),
+        others=gathered(others, used),
+        weights=gathered(weights, used),
+    )

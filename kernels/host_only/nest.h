@@ -3,6 +3,7 @@
 #pragma once
 #include "host_only/lanes.h"
 #include "host_only/removal.h"
+#include "host_only/trim.h"
 
 // A set is open from when it grows until the end of that level, and is then a new component. Most joins change
 // nothing, and take no lock.
@@ -73,15 +74,20 @@ struct Nest {
   i32* parents;
   i64* components;
   i64 lanes;
+  Trimmed room;  // for lists that are searched
+  i64 rows = 0;
 
   void run(Grid& grid) const {
     Lanes threads(grid, lanes);
     Sets sets(2 * items, parents);
-    for (i64 level = levels - 1; level > 0; --level) {
+    S s = structure;
+    for (i64 level = levels - 1, listed = levels; level > 0; --level) {
+      if constexpr (!S::stored)
+        if (level < listed) s.lists = widen(threads, listed = floor_for(level));
       const i32* const first = order + starts[level];
       const i64 size = starts[level + 1] - starts[level];
-      threads.pieces(size, size, [&](Thread&, i64 begin, i64 end) { add(first + begin, first + end); });
-      threads.pieces(size, size * (entries / items + 16), [&](Thread& team, i64 begin, i64 end) { connect(team, sets, first + begin, first + end); });
+      threads.pieces(size, size, [&](Thread&, i64 begin, i64 end) { mark(added, first + begin, first + end); });
+      threads.pieces(size, size * (entries / items + 16), [&](Thread& team, i64 begin, i64 end) { connect(s, team, sets, first + begin, first + end); });
       sets.end_level();
       threads.pieces(size, 2 * size, [&](Thread&, i64 begin, i64 end) {
         for (const i32* at = first + begin; at < first + end; ++at) own[ids ? ids[*at] : *at] = sets.component(labels[*at]);
@@ -90,22 +96,40 @@ struct Nest {
     *components = sets.components;
   }
 
-  void add(const i32* at, const i32* end) const {
+  // Lists that are searched grow as a peel's shrink: they hold the items from this level up, half as many again as there are.
+  i64 floor_for(i64 level) const {
+    const i64 wanted = larger((items - starts[level + 1]) * 3 / 2, items / 8);
+    while (level > 1 && items - starts[level - 1] <= wanted) --level;
+    return level;
+  }
+
+  Lists widen(Lanes& threads, i64 floor) const {
+    std::vector<i64> bits(items / 64 + 1);
+    const i32* const first = order + starts[floor];
+    threads.pieces(items - starts[floor], items, [&](Thread&, i64 begin, i64 end) { mark(bits.data(), first + begin, first + end); });
+    threads.pieces(rows, items, [&, bits = bits.data()](Thread& team, i64 begin, i64 end) {
+      for (i64 row = begin; row < end; ++row, team.breathe())
+        room.take_row(structure.lists, row, [bits](i32 item) { return bits[item >> 6] >> (item & 63) & 1; });
+    });
+    return {structure.lists.offsets, room.ends, room.nodes, room.items};
+  }
+
+  static void mark(i64* words, const i32* at, const i32* end) {
     while (at < end) {
       const i32 word = *at >> 6;
       u64 bits = 0;
       for (; at < end && *at >> 6 == word; ++at) bits |= u64(1) << (*at & 63);
-      __atomic_fetch_or(added + word, bits, __ATOMIC_RELAXED);
+      __atomic_fetch_or(words + word, bits, __ATOMIC_RELAXED);
     }
   }
 
   // Joins the sets of the instances that are whole. Their items are noted first, so that the misses on labels overlap.
-  __attribute__((noinline, flatten)) void connect(Thread& team, Sets& sets, const i32* at, const i32* end) const {
+  __attribute__((noinline, flatten)) void connect(const S s, Thread& team, Sets& sets, const i32* at, const i32* end) const {
     constexpr int batch = 256;
-    const S s = structure;
     const i64* const bits = added;
     for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
     for (; at < end; ++at) {
+      if (at + 12 < end) look_far_ahead(s, at[12]);
       if (at + 8 < end) look_ahead(s, at[8], at[4]), prefetch(labels + at[8]);
       team.breathe();
       i32 met[batch + 8], *found = met, top = -1;

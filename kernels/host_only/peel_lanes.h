@@ -103,6 +103,7 @@ class LanePeel {
     if (at == frontier.begin())
       for (const i32* early = at; early < smaller<const i32*>(at + 8, frontier.end()); ++early) look_ahead(s_, *early, *early);
     for (; at < end; ++at) {
+      if (at + 12 < frontier.end()) look_far_ahead(s_, at[12]);
       if (at + 8 < frontier.end()) look_ahead(s_, at[8], at[4]), prefetch(keys + at[8]);
       team.breathe();
       if (keys[*at] != spent) f(*at);

@@ -3,25 +3,34 @@
 #include "host_only/flags.h"
 #include "structures/faces.h"
 
-// The lists keep their offsets, and may be written over themselves.
+// Where trimmed lists go. They keep their offsets, and may be written over themselves.
+struct Trimmed {
+  i64* ends = nullptr;
+  i32* nodes = nullptr;
+  i32* items = nullptr;
+
+  template <class Keep>
+  void take_row(const Lists& from, i64 row, Keep keep) const {
+    i64 kept = from.offsets[row];
+    for (i64 j = kept, end = from.ends[row]; j < end; ++j) {
+      const i32 node = from.nodes[j], item = from.items[j];
+      nodes[kept] = node, items[kept] = item, kept += keep(item);
+    }
+    ends[row] = kept;
+  }
+};
+
 struct Trim {
   Lists lists;
   i64 rows;
   u8* flags;  // as a peel left them
-  i64* ends;
-  i32* nodes;
-  i32* items;
+  Trimmed into;
 
   void run(Grid& grid) const {
     grid.teams(
         rows, [&](i64 row) { return lists.size(i32(row)); },
         [*this, stages = PackedFlags{flags}](Thread&, i64 row) {
-          i64 kept = lists.offsets[row];
-          for (i64 j = kept, end = lists.ends[row]; j < end; ++j) {
-            const i32 node = lists.nodes[j], item = lists.items[j];
-            nodes[kept] = node, items[kept] = item, kept += stages[item] == ALIVE;
-          }
-          ends[row] = kept;
+          into.take_row(lists, row, [stages](i32 item) { return stages[item] == ALIVE; });
         });
   }
 };

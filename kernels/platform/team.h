@@ -84,6 +84,10 @@ GP_FN T larger(T a, T b) {
 template <class S>
 GP_FN void look_ahead(const S&, i32, i32) {}
 
+// For a structure that takes one more step to find that place.
+template <class S>
+GP_FN void look_far_ahead(const S&, i32) {}
+
 GP_FN void prefetch_row(const i64* offsets, const i32* entries, int width, i32 later, i32 sooner) {
   prefetch(offsets + later);
   prefetch(entries + offsets[sooner] * width);

@@ -21,7 +21,7 @@ struct Blooms {
   const i32* entries = nullptr;  // a bloom, then for wing the other edge of the wedge
   Roll* rolls = nullptr;         // peel: one per bloom
   i32* marked = nullptr;         // peel: the blooms with dying members, with room for one more than all
-  i32* live = nullptr;           // peel: a copy of `members` (in alone.h, `members` itself), the live ones first
+  i32* live = nullptr;           // peel: a copy of `members` (in lanes, `members` itself), the live ones first
   i32* marks = nullptr;          // hindex: whether a bloom's levels are stale
   i64* levels = nullptr;         // hindex: each member's lowest value when the bloom was last refreshed
   i64* ranked = nullptr;         // hindex: those, highest first

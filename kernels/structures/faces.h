@@ -43,8 +43,10 @@ struct EdgeFaces {
   }
 };
 
+GP_FN void look_far_ahead(const EdgeFaces& s, i32 edge) { prefetch(s.low + edge), prefetch(s.high + edge); }
+
 GP_FN void look_ahead(const EdgeFaces& s, i32 later, i32 sooner) {
-  prefetch(s.low + later), prefetch(s.high + later);
+  s.lists.fetch_span(s.low[later]), s.lists.fetch_span(s.high[later]);
   s.lists.fetch(s.low[sooner]), s.lists.fetch(s.high[sooner]);
 }
 
@@ -66,9 +68,10 @@ struct TriangleFaces {
   }
 };
 
+GP_FN void look_far_ahead(const TriangleFaces& s, i32 triangle) { prefetch(s.faces + 3 * i64(triangle)); }
+
 GP_FN void look_ahead(const TriangleFaces& s, i32 later, i32 sooner) {
-  prefetch(s.faces + 3 * i64(later));
-  for (int k = 0; k < 3; ++k) s.lists.fetch(s.face(sooner, k));
+  for (int k = 0; k < 3; ++k) s.lists.fetch_span(s.face(later, k)), s.lists.fetch(s.face(sooner, k));
 }
 
 // Edges in butterflies. For an edge uv and each x beside u, those are the common neighbours of x and v.

@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from ...arrays import Array
-from ...blocks import together
+from ...threads import together
 from ..limits import MAX_COLUMNS, is_capped
 from ..opening.decoding import as_one_value
 from .integers import parse_integers

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...arrays import Array, histogram, inverse, largest, offsets_from, pack, sort_with_order
 from ...backends import Struct
-from ...blocks import together
 from ...engine import WHOLE, Run, Share, Structure
 from ...graphs import GraphRecord
 from ...schedules import Outcome, Round, solve
+from ...threads import together
 from .staircases import Staircases
 
 BYTES_PER_ARC = 40

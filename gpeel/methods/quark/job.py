@@ -8,9 +8,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ...arrays import Array, Frame, move
+from ...arrays import Array, Frame, inverse, move, sort_with_order
 from ...backends import Struct
-from ...blocks import paged_in, ranked
+from ...blocks import paged_in
 from ...engine import WHOLE, Options, Run, Share, Structure
 from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, PeelingJob, listed_instances
@@ -48,6 +48,10 @@ def quark(
     if not isinstance(graph, (Graph, DiGraph)):
         graph = as_graph(graph, (DiGraph,) if pattern.directed else (Graph,), "quark")
     return decompose(Quark(graph, motif, order, bool(roles)), options)
+
+
+# With this many 4-cliques to a triangle, a peel in lanes finds them again in less time than it takes to store them.
+CROWDED = 32
 
 
 @dataclass
@@ -135,7 +139,10 @@ class Quark(PeelingJob):
         sizes = support if owned is None else support * owned
         entries, width = int(sizes.sum()), self.arity - 1
         structure = Structure(Struct(f"Hyperedges{width}"), support, entries, ids, owned, 4 * width * entries)
-        if not run.fits(structure.nbytes, items):
+        crowded = self.order == 3 and matcher.plain and not self.roles and entries > CROWDED * items
+        if not run.fits(structure.nbytes, items) or (
+            crowded and run.backend.name == "cpu" and run.method == "peel"
+        ):
             del cursors, given
             return self._recomputed(run, matcher, oriented, motif, structure)
         others = paged_in(xp.empty((entries, width), dtype=np.int32))
@@ -150,8 +157,8 @@ class Quark(PeelingJob):
             return None if self.order == 1 else oriented.pairs
         if not complete:
             return run.xp.searchsorted(self.items(run).triangles, oriented.triangle_keys)
-        self._triangles, ids = ranked(oriented.triangle_keys, oriented.adjacency.num_pairs**2)
-        return ids
+        self._triangles, order = sort_with_order(oriented.triangle_keys, oriented.adjacency.num_pairs**2)
+        return inverse(order)
 
     def _recomputed(
         self,
