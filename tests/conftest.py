@@ -68,7 +68,7 @@ def method(request):
 def shared_steps(monkeypatch):
     """The cpu backend shares every step among its threads, however small the graph."""
     monkeypatch.setattr("gpeel.backends.cpu.PATIENCE_MICROSECONDS", 0)
-    monkeypatch.setattr("gpeel.backends.cpu.CpuBackend.prefers_one_thread", lambda *_: False)
+    monkeypatch.setattr("gpeel.backends.cpu.KEYS_PER_THREAD", 1)
 
 
 @pytest.fixture
@@ -84,6 +84,9 @@ def small_batches(monkeypatch):
         "methods.counts.DENSE_COUNTERS": 1,
         "methods.counts.FIRST_CAPACITY": 4,
         "hierarchy.measure.BATCH": 16,
+        "structures.wedges.FIXED_COST": 0,
+        "structures.wedges.COST_PER_EDGE": 0,
+        "methods.tip.SAMPLE_STEP": 3,
     }.items():
         monkeypatch.setattr(f"gpeel.{name}", value)
 
@@ -92,6 +95,7 @@ def small_batches(monkeypatch):
 def tip_structure(request, monkeypatch):
     """Tip prefers this stored structure, whichever would be faster."""
     monkeypatch.setattr("gpeel.methods.tip.LINKS_PER_MEMBER", 0)
+    monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
     if request.param == "Links":
         monkeypatch.setattr("gpeel.methods.tip.Tip._blooms", lambda *_: None)
     return request.param

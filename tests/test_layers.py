@@ -10,7 +10,20 @@ import gpeel
 
 PACKAGE = Path(gpeel.__file__).parent
 LAYERS = [
-    *("errors", "wording", "machine", "pickles", "records", "threads", "arrays", "blocks", "frames", "backends", "graphs", "io"),
+    *(
+        "errors",
+        "wording",
+        "machine",
+        "pickles",
+        "records",
+        "threads",
+        "arrays",
+        "blocks",
+        "frames",
+        "backends",
+        "graphs",
+        "io",
+    ),
     *(
         "generate",
         "motifs",

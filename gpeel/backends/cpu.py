@@ -66,6 +66,7 @@ class CpuBackend(Backend):
         given = {
             "keys": keys.astype(np.int32, copy=False),
             "count": len(keys),
+            "size": size,
             "rows": rows,
             "cursors": cursors,
         }

@@ -7,13 +7,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from ..arrays import Array
 from ..backends import Struct
+from ..blocks import mapped
 from ..engine.run import Run
 from ..engine.structure import Structure
 
 # Items are visited by rising value, as peeling would. After a round this busy they are sorted again.
 RESORT_PASSES = 0.25
+FIRST_SLACK = -(1 << 62)  # see Values::UNVISITED
 
 
 class Round(NamedTuple):
@@ -50,7 +54,9 @@ class HIndex:
 
     def __init__(self, structure: Structure, run: Run, bounds: Array) -> None:
         self._structure, self._run = structure, run
-        self._values = Struct("Values", words=2 * bounds, slack=run.xp.where(bounds > 0, -bounds, 0))
+        self._values = Struct(
+            "Values", words=2 * bounds, slack=mapped(lambda part: (part > 0) * FIRST_SLACK, np.int64, bounds)
+        )
         self._struct = structure.for_hindex(run, self._values)
         self._order = structure.in_order(run, bounds, bounds > 0)
         self.active = len(self._order)

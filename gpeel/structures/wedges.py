@@ -18,7 +18,7 @@ from .orient import orient
 
 # The peak of ranking a graph.
 BYTES_PER_EDGE = 60
-FIXED_COST = 200_000
+FIXED_COST, COST_PER_EDGE = 200_000, 16
 
 
 class BloomSizes(NamedTuple):
@@ -55,7 +55,7 @@ class Wedges:
     @property
     def cost(self) -> int:
         """About how many entries a search visits in the time that it takes to build and count this."""
-        return FIXED_COST + 16 * self.adjacency.num_pairs + int(self.struct.work.sum())
+        return FIXED_COST + COST_PER_EDGE * self.adjacency.num_pairs + int(self.struct.work.sum())
 
     def count(self, per: str | None = None, share: Share = WHOLE) -> Array:
         """Butterflies per ranked "node" or "edge" or, as one element, in total."""

@@ -26,6 +26,7 @@ struct Losses {
 
   // Behind a prefetch it pays to have no branch. Elsewhere the loads after a miss would wait for `fallen`.
   void lose_one_each(const i32* at, const i32* end) {
+    for (const i32* early = at; early < smaller(at + 24, end); ++early) prefetch(keys + *early);
     for (; at < end; ++at) {
       if (at + 24 < end) prefetch(keys + at[24]);
       const Key key = keys[*at];
@@ -160,7 +161,9 @@ class Countdown {
     Key* const keys = this->keys;
     Unsigned least = Unsigned(2 * (limit_ - next));
     i32 *kept = lane.near.begin(), *fallen = lane.queue.begin();
-    for (const i32 item : lane.near) {
+    for (const i32 *at = kept, *const end = lane.near.end(); at < end; ++at) {
+      if (at + 16 < end) prefetch(keys + at[16]);
+      const i32 item = *at;
       const Key old = keys[item], key = keys[item] = old - step;
       least = smaller(least, Unsigned(key));
       *kept = *fallen = item;

@@ -53,6 +53,7 @@ struct Fans {
 
   template <class Team, class Test, class F>
   void each(Team&, i32 item, Test test, F f) const {
+    if constexpr (is_everything<Test>) return scan(item, 0, work(item), [&](const i32* others) { f(others, 2, 1); });
     constexpr i64 batch = 128;
     for (i64 begin = 0, size = work(item); begin < size; begin += batch) {
       i32 hits[2 * batch], *found = hits;

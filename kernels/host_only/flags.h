@@ -9,6 +9,7 @@ struct ByteFlags {
   u8* bytes;
 
   u32 operator[](i32 item) const { return bytes[item]; }
+  void fetch(i32 item) const { prefetch(bytes + item); }
   void advance(i32 item, u32 by = 1) const { bytes[item] += by; }
 };
 
@@ -16,5 +17,6 @@ struct PackedFlags {
   u8* bytes;
 
   u32 operator[](i32 item) const { return bytes[item >> 2] >> (2 * item & 6) & 3; }
+  void fetch(i32 item) const { prefetch(bytes + (item >> 2)); }
   void advance(i32 item, u32 by = 1) const { bytes[item >> 2] += by << (2 * item & 6); }
 };

@@ -109,7 +109,7 @@ struct Nest {
     threads.pieces(items - starts[floor], items, [&](Thread&, i64 begin, i64 end) { mark(bits.data(), first + begin, first + end); });
     threads.pieces(rows, items, [&, bits = bits.data()](Thread& team, i64 begin, i64 end) {
       for (i64 row = begin; row < end; ++row, team.breathe())
-        room.take_row(structure.lists, row, [bits](i32 item) { return bits[item >> 6] >> (item & 63) & 1; });
+        room.take_row(team, structure.lists, row, [bits](i32 item) { return bits[item >> 6] >> (item & 63) & 1; });
     });
     return {structure.lists.offsets, room.ends, room.nodes, room.items};
   }
@@ -147,6 +147,7 @@ struct Nest {
 
   // An item of this level that has no set yet is given one by whoever meets it first.
   __attribute__((noinline)) i32 join(Sets& sets, i32 top, i32* begin, i32* end) const {
+    for (const i32* at = begin; at < end; ++at) prefetch(labels + *at);
     i32* bare = begin;
     for (const i32* at = begin; at < end; ++at) {
       const i32 item = *at, label = __atomic_load_n(labels + item, __ATOMIC_ACQUIRE);

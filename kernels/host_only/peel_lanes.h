@@ -206,7 +206,11 @@ class LanePeel {
     for (const Desk& from : desks_) {
       const Letter *at = from.losses.begin(id), *const end = from.losses.end(id);
       if constexpr (std::is_same_v<Letter, i32>) losses.lose_one_each(at, end);
-      else for (; at < end; ++at) losses.lose(at->item, at->weight);
+      else
+        for (; at < end; ++at) {
+          if (at + 24 < end) prefetch(losses.keys + at[24].item);
+          losses.lose(at->item, at->weight);
+        }
     }
     countdown_.settle(id, losses);
   }

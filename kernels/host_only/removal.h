@@ -31,21 +31,34 @@ void remove_pairs(const S& s, Thread& team, Items items, Sink& sink) {
   });
 }
 
-// Instances with a weight of 1.
+// Instances with a weight of 1. Where the flags are many, instances wait in line while theirs are fetched.
 template <class S, class Items, class Flags, class Sink>
 void remove_listed(const S& s, Thread& team, Items items, Flags flags, Sink& sink) {
-  constexpr int batch = 512;
-  i32 hits[batch + 8], *found = hits;
+  constexpr int batch = 512, N = S::width, line_length = 64;
+  i32 hits[batch + N], *found = hits, line[line_length][N + 1];
+  u64 waiting = 0;
+  auto take = [&](i32 item, const i32* others) {
+    u32 stages[N], broken = 0;
+    GP_UNROLL
+    for (int j = 0; j < N; ++j) broken |= goes_first(stages[j] = flags[others[j]], others[j], item);
+    GP_UNROLL
+    for (int j = 0; j < N; ++j) *found = others[j], found += (stages[j] | broken) == 0;
+    if (GP_RARELY(found >= hits + batch)) sink.lose_one_each(hits, std::exchange(found, hits));
+  };
+  auto take_line = [&] {
+    for (u64 k = 0; k < waiting; ++k) take(line[k][N], line[k]);
+    waiting = 0;
+  };
   items([&](i32 item) {
-    each_instance(s, team, item, [&](const i32* others, int count) {
-      u32 stages[5], broken = 0;
+    each_instance(s, team, item, [&](const i32* others, int) {
+      if constexpr (std::is_same_v<Flags, ByteFlags>) return take(item, others);
       GP_UNROLL
-      for (int j = 0; j < count; ++j) broken |= goes_first(stages[j] = flags[others[j]], others[j], item);
-      GP_UNROLL
-      for (int j = 0; j < count; ++j) *found = others[j], found += (stages[j] | broken) == 0;
-      if (GP_RARELY(found >= hits + batch)) sink.lose_one_each(hits, std::exchange(found, hits));
+      for (int j = 0; j < N; ++j) flags.fetch(line[waiting][j] = others[j]);
+      line[waiting][N] = item;
+      if (GP_RARELY(++waiting == line_length)) take_line();
     });
   });
+  take_line();
   sink.lose_one_each(hits, found);
 }
 

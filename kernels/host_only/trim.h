@@ -10,12 +10,11 @@ struct Trimmed {
   i32* items = nullptr;
 
   template <class Keep>
-  void take_row(const Lists& from, i64 row, Keep keep) const {
+  void take_row(Thread& team, const Lists& from, i64 row, Keep keep) const {
     i64 kept = from.offsets[row];
-    for (i64 j = kept, end = from.ends[row]; j < end; ++j) {
-      const i32 node = from.nodes[j], item = from.items[j];
-      nodes[kept] = node, items[kept] = item, kept += keep(item);
-    }
+    team.select(kept, from.ends[row], [&](i64 j) { return keep(from.items[j]); }, [&](i64 j) {
+      nodes[kept] = from.nodes[j], items[kept++] = from.items[j];
+    });
     ends[row] = kept;
   }
 };
@@ -29,8 +28,8 @@ struct Trim {
   void run(Grid& grid) const {
     grid.teams(
         rows, [&](i64 row) { return lists.size(i32(row)); },
-        [*this, stages = PackedFlags{flags}](Thread&, i64 row) {
-          into.take_row(lists, row, [stages](i32 item) { return stages[item] == ALIVE; });
+        [*this, stages = PackedFlags{flags}](Thread& team, i64 row) {
+          into.take_row(team, lists, row, [stages](i32 item) { return stages[item] == ALIVE; });
         });
   }
 };

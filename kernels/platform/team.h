@@ -25,13 +25,14 @@
 //   sum(x), max(x), first(x)       for all members; each is also a sync()
 //   ballot(keep, total)            the number kept before this member; adds all those kept to total
 //   claim(n), claimed()            a counter for the item in hand, and its value after a sync
+//   deferred(f)                    .when(condition, id, n) calls f(id, n), by .flush() at the latest
 //   sort_descending(values, n)
 //   bins(), max_bins, add_to_bin   a histogram in fast memory
 //   table                          given `tables`: empty at first, and has room for work(i) keys
-//       .add(key, n > 0)  .get(key)  .each(team, f(key, value&)); on keys added: .next(key)  .flag(key, bits)
+//       .add(key, n > 0), seen after a sync;  .get(key)  .each(team, f(key, value&)); on keys added: .next(key)  .flag(key, bits)
 //
-// and each member has load, store, add, exchange, swap_if, lower_to and fence on memory that others
-// use at the same time, and tally() on a Tally.
+// and each member has load, store, add, exchange, swap_if, lower_to and fence_after_exchange on memory that others
+// use at the same time (work(i) has peek), and tally() and fetch_tally() on a Tally.
 #pragma once
 
 using u8 = unsigned char;

@@ -29,10 +29,30 @@ GP_FN int bit_length(i64 x) { return 64 - __clzll(x); }
 template <class T>
 GP_FN i64 locate(const T* values, i64 begin, i64 end, T key);
 
+template <class T>
+GP_FN T peek(const T* at) {
+  return *static_cast<const volatile T*>(at);
+}
+
+// Other warps hide a branch, so nothing is put off.
+template <class F>
+struct Deferred {
+  F f;
+
+  GP_FN void when(bool condition, i64 id, i64 n) {
+    if (condition) f(id, n);
+  }
+  GP_FN void flush() {}
+};
+
 struct Member {
   template <class T>
   GP_FN T load(const T* at) const {
-    return *static_cast<const volatile T*>(at);
+    return peek(at);
+  }
+  template <class F>
+  GP_FN Deferred<F> deferred(F f) const {
+    return {f};
   }
   template <class T>
   GP_FN void store(T* at, T x) const {
@@ -49,7 +69,8 @@ struct Member {
     if (x < load(at)) atomicMin(at, x);
   }
   GP_FN void breathe() const {}
-  GP_FN void fence() const { __threadfence(); }
+  GP_FN void fence_after_exchange() const { __threadfence(); }
+  GP_FN void fetch_tally(const Tally&, i64) const {}
   GP_FN i64 tally(const Tally& t, i64 i, i64 n) const { return add(t.counts + i, n); }
 };
 
@@ -202,7 +223,9 @@ struct Thread : Loops<Thread> {
     __shared__ i64 histograms[GP_BLOCK * max_bins];
     return histograms + threadIdx.x * max_bins;
   }
-  GP_FN void add_to_bin(i64* bin, i64 n) { *bin += n; }
+  GP_FN void add_to_bin(i64* bins, u64 bin, u64 count, i64 n) {
+    if (bin < count) bins[bin] += n;
+  }
 };
 
 // Shared memory with `n` elements for each warp; `use` tells apart arrays of one shape.
@@ -220,7 +243,9 @@ struct Sharing : Loops<Team> {
   GP_FN int first_warp() const { return Team::size == 32 ? threadIdx.x / 32 : 0; }
   GP_FN i64* counter() const { return shares<i64, 1, 'c'>(); }
   GP_FN i64* bins() { return shares<i64, GP_BINS, 'b'>(); }
-  GP_FN void add_to_bin(i64* bin, i64 n) { this->add(bin, n); }
+  GP_FN void add_to_bin(i64* bins, u64 bin, u64 count, i64 n) {
+    if (bin < count) this->add(bins + bin, n);
+  }
   GP_FN i64 claim(i64 n) { return this->add(counter(), n); }
   GP_FN i64 claimed() {
     this->self().sync();

@@ -22,6 +22,10 @@
 #include <utility>
 #include <vector>
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #define GP_FN inline
 #define GP_UNROLL _Pragma("GCC unroll 6")
 #define GP_RARELY(x) __builtin_expect(x, 0)
@@ -34,6 +38,14 @@ inline int bit_length(i64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
 inline void relax() {
 #ifdef __x86_64__
   __builtin_ia32_pause();
+#endif
+}
+
+// For memory that is read all over.
+inline void prefer_huge_pages([[maybe_unused]] void* at, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const size_t page = 1 << 21, begin = (size_t(at) + page - 1) & -page, end = (size_t(at) + bytes) & -page;
+  if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
 #endif
 }
 
@@ -52,8 +64,22 @@ struct Table {
   i32* values = nullptr;
   i32* keys = nullptr;
   u64 used = 0;
+  i32* pending = nullptr;  // for a table larger than the cache: additions whose slots are being fetched
+  u64 waiting = 0;
+
+  static constexpr i64 cached_keys = 1 << 17, batch = 64;
 
   void add(i32 key, i32 n) {
+    if (!pending) return add_now(key, n);
+    prefetch(values + key);
+    pending[waiting] = key, pending[batch + waiting] = n;
+    if (++waiting == batch) flush();
+  }
+  void flush() {
+    for (u64 j = 0; j < waiting; ++j) add_now(pending[j], pending[batch + j]);
+    waiting = 0;
+  }
+  void add_now(i32 key, i32 n) {
     i32 old = values[key];
     values[key] = old + n;
     keys[used] = key;
@@ -68,8 +94,36 @@ struct Table {
   }
   void clear() {
     for (u64 j = 0; j < used; ++j) values[keys[j]] = 0;
-    used = 0;
+    used = waiting = 0;
   }
+};
+
+template <class T>
+T peek(const T* at) {
+  return __atomic_load_n(at, __ATOMIC_RELAXED);
+}
+
+// Noting the calls first trades a mispredicted branch for each for one a batch. It also lets misses overlap: a store
+// whose address waits for one holds up the loads after it.
+template <class F>
+class Deferred {
+ public:
+  explicit Deferred(F f) : f_(f) {}
+
+  void when(bool condition, i64 id, i64 n) {
+    ids_[size_] = id, amounts_[size_] = n, size_ += condition;
+    if (GP_RARELY(size_ == batch)) flush();
+  }
+  void flush() {
+    for (u64 k = 0; k < size_; ++k) f_(ids_[k], amounts_[k]);
+    size_ = 0;
+  }
+
+ private:
+  static constexpr u64 batch = 128;
+  F f_;
+  u64 size_ = 0;
+  i64 ids_[batch], amounts_[batch];
 };
 
 struct Thread {
@@ -83,36 +137,42 @@ struct Thread {
   bool caller;  // this thread made the launch
   u64 counter = 0, turns = 0;
 
-  void sync() {}
+  void sync() { table.flush(); }
   void breathe() {
     if (++turns % 1024 == 0) check_in();
   }
-  i64 sum(i64 x) { return x; }
-  i64 max(i64 x) { return x; }
-  i64 first(i64 x) { return x; }
+  i64 sum(i64 x) { return sync(), x; }
+  i64 max(i64 x) { return sync(), x; }
+  i64 first(i64 x) { return sync(), x; }
   i64 ballot(bool keep, i64& total) { return (total += keep) - keep; }
   i64 claim(i64 n) { return (counter += n) - n; }
-  i64 claimed() { return counter; }
+  i64 claimed() { return sync(), counter; }
   void sort_descending(i64* values, i64 n) { std::sort(values, values + n, std::greater<i64>()); }
   i64* bins() { return histogram; }
-  void add_to_bin(i64* bin, i64 n) { *bin += n; }
+  // What is in no bin goes to a spare one, which saves a branch.
+  void add_to_bin(i64* bins, u64 bin, u64 count, i64 n) { reinterpret_cast<u64*>(bins)[std::min(bin, count)] += n; }
+
+  template <class F>
+  Deferred<F> deferred(F f) {
+    return Deferred<F>(f);
+  }
 
   template <class F>
   void each(i64 begin, i64 end, F f) {
     for (i64 j = begin; j < end; ++j) f(j);
   }
 
-  // Collecting the hits first trades a mispredicted branch per element for one per batch.
+  // Collecting the hits first trades a mispredicted branch per element for one per batch. The tests come before
+  // that, so that their misses overlap.
   template <class Test, class F>
   void select(i64 begin, i64 end, Test test, F f) {
     constexpr int batch = 128;
     for (; begin < end; begin += batch) {
       unsigned short hits[batch];
       int found = 0, n = int(std::min<i64>(batch, end - begin));
-      for (int j = 0; j < n; ++j) {
-        hits[found] = j;
-        found += bool(test(begin + j));
-      }
+      bool passed[batch];
+      for (int j = 0; j < n; ++j) passed[j] = test(begin + j);
+      for (int j = 0; j < n; ++j) hits[found] = j, found += passed[j];
       for (int j = 0; j < found; ++j) f(begin + hits[j]);
     }
   }
@@ -215,7 +275,7 @@ struct Thread {
 
   template <class T>
   T load(const T* at) {
-    return __atomic_load_n(at, __ATOMIC_RELAXED);
+    return peek(at);
   }
   template <class T>
   void store(T* at, T x) {
@@ -240,9 +300,12 @@ struct Thread {
   void lower_to(i64* at, i64 x) {
     for (i64 seen = load(at); x < seen && !swap_if(at, seen, x);) seen = load(at);
   }
-  void fence() {
+  void fence_after_exchange() {
+#ifndef __x86_64__  // where an exchange is a fence
     if (!alone) std::atomic_thread_fence(std::memory_order_seq_cst);
+#endif
   }
+  void fetch_tally(const Tally& t, i64 i) { prefetch(t.counts + row * t.stride + i); }
   i64 tally(const Tally& t, i64 i, i64 n) {
     return GP_RARELY(t.stride == 0) ? add(t.counts + i, n) : (t.counts[row * t.stride + i] += n) - n;
   }
@@ -300,13 +363,14 @@ class Grid {
 
   Thread member(int id, i64 keys = 0) {
     Scratch& scratch = scratch_[id];
-    if (!scratch.bins) scratch.bins.reset(new i64[Thread::max_bins]);
+    if (!scratch.bins) scratch.bins.reset(new i64[Thread::max_bins + 1]());
     if (keys && !scratch.table) {
-      scratch.table.reset(static_cast<i32*>(std::calloc(2 * keys, sizeof(i32))));
+      scratch.table.reset(static_cast<i32*>(std::calloc(2 * (keys + Table::batch), sizeof(i32))));
       if (!scratch.table) throw std::bad_alloc();
+      prefer_huge_pages(scratch.table.get(), keys * sizeof(i32));
     }
     i32* table = scratch.table.get();
-    return {this, scratch.bins.get(), {table, table + keys}, 0, id == 0, id == 0};
+    return {this, scratch.bins.get(), {table, table + keys, 0, keys > Table::cached_keys ? table + 2 * keys : nullptr}, 0, id == 0, id == 0};
   }
 
   // For the thread that made the launch.

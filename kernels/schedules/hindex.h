@@ -14,6 +14,9 @@ struct Values {
   i64* words;
   i64* slack;
 
+  // A slack starts far below this. Such an item will see every value as it then is, and needs no notice.
+  static constexpr i64 UNVISITED = -(i64(1) << 61);
+
   template <class Team>
   GP_FN i64 of(Team& team, i32 item) const {
     return team.load(words + item) >> 1;
@@ -22,8 +25,8 @@ struct Values {
   template <class Team>
   GP_FN void publish(Team& team, i32 item, i64 value) const {
     if (team.rank == 0) {
-      team.store(words + item, 2 * value + 1);
-      team.fence();
+      team.exchange(words + item, 2 * value + 1);
+      team.fence_after_exchange();
     }
     team.sync();
   }
@@ -32,6 +35,11 @@ struct Values {
 struct Everything {
   GP_FN bool operator()(const i32*, int) const { return true; }
 };
+
+template <class Test>
+constexpr bool is_everything = false;
+template <>
+inline constexpr bool is_everything<Everything> = true;
 
 // A value, and the weight of the instances that reach it; -1 where that is not known.
 struct Standing {
@@ -46,18 +54,19 @@ GP_FN Standing search(const S& structure, Team& team, const Values& values, i32 
   i64* bins = team.bins();
   while (high > 0) {
     const i64 span = larger<i64>(high - low, 1);
-    const int shift = bit_length((span - 1) / most_bins);
+    const int shift = span <= most_bins ? 0 : bit_length((span - 1) / most_bins);
     const i64 used = ((span - 1) >> shift) + 1;
     team.each(0, used, [&](i64 b) { bins[b] = 0; });
     team.sync();
     i64 reach = 0;
-    structure.each(team, item, Everything{}, [&](const i32* others, int count, i64 weight) {
+    auto count = team.deferred([&](i64 level, i64 weight) { team.add_to_bin(bins, u64(high - 1 - level) >> shift, used, weight); });
+    structure.each(team, item, Everything{}, [&](const i32* others, int n, i64 weight) {
       i64 level = high;
-      for (int j = 0; j < count; ++j) level = smaller(level, values.of(team, others[j]));
-      u64 bin = u64(high - 1 - level) >> shift;
-      if (level == high) reach += weight;
-      else if (bin < u64(used)) team.add_to_bin(bins + bin, weight);
+      for (int j = 0; j < n; ++j) level = smaller(level, values.of(team, others[j]));
+      reach += level == high ? weight : 0;
+      count.when(true, level, weight);
     });
+    count.flush();
     reach = team.sum(reach);
     if (reach >= (quota < 0 ? high : quota)) return {high, reach};
 
@@ -69,6 +78,7 @@ GP_FN Standing search(const S& structure, Team& team, const Values& values, i32 
       found = bottom == 0 || reach >= (quota < 0 ? bottom : quota);
     }
     team.sync();
+    if (found && top == bottom) return {top, reach};
     if (!found) high = bottom - 1, low = quota < 0 ? smaller(reach, high) : 0;
     else if (quota < 0) high = smaller(top, reach), low = larger(bottom, above);
     else high = top, low = bottom;
@@ -81,28 +91,31 @@ GP_FN Standing search(const S& structure, Team& team, const Values& values, i32 
 template <class S, class Team>
 GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item, i64 old, i64 value) {
   i64 support = 0;
+  auto tell = team.deferred([&](i64 other, i64 weight) {
+    if (team.load(values.slack + other) > Values::UNVISITED) team.add(values.slack + other, -weight);
+  });
   structure.each(team, item, Everything{}, [&](const i32* others, int count, i64 weight) {
     // What the instance was worth, leaving out members that may not have told the others of their fall yet.
     i64 before = old, level = value;
     for (int j = 0; j < count; ++j) {
-      i64 word = team.load(values.words + others[j]);
+      const i64 word = team.load(values.words + others[j]);
       level = smaller(level, word >> 1);
-      before = word & 1 ? before : smaller(before, word >> 1);
+      before = smaller(before, word >> 1 | (I64_MAX & -(word & 1)));
     }
     support += level == value ? weight : 0;
-    if (before <= value) return;
     for (int j = 0; j < count; ++j) {
-      i64 word = team.load(values.words + others[j]);
-      if (word >> 1 > value && (word & 1 || word >> 1 <= before)) team.add(values.slack + others[j], -weight);
+      const i64 word = team.load(values.words + others[j]);
+      tell.when((before > value) & (word >> 1 > value) & (bool(word & 1) | (word >> 1 <= before)), others[j], weight);
     }
   });
+  tell.flush();
   return team.sum(support);
 }
 
 // Lowers the item to its h-index, publishes that, and returns it with a lower bound on its support.
 template <class S, class Team>
 GP_FN Standing revise(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 old) {
-  Standing now = search(structure, team, values, item, low, old, -1);
+  Standing now = search(structure, team, values, item, old <= smaller<i64>(Team::max_bins, structure.work(item)) ? 0 : low, old, -1);
   if (now.value == old) return now;
   values.publish(team, item, now.value);
   return {now.value, notify(structure, team, values, item, old, now.value)};
@@ -120,8 +133,15 @@ struct HIndex {
   GP_FN void run(G& grid) const {
     grid.teams(
         count,
-        [&](i64 i) { return *static_cast<volatile i64*>(values.slack + order[i]) < 0 ? structure.work(order[i]) : -1; },
-        [*this](auto& team, i64 i) { visit(team, order[i]); }, structure.tables);
+        [&](i64 i) { return peek(values.slack + order[i]) < 0 ? structure.work(order[i]) : -1; },
+        [*this](auto& team, i64 i) {
+          if (i + 8 < count) {
+            look_ahead(structure, order[i + 8], order[i + 4]);
+            prefetch(values.words + order[i + 4]), prefetch(values.slack + order[i + 8]);
+          }
+          visit(team, order[i]);
+        },
+        structure.tables);
   }
 
   template <class Team>
@@ -131,7 +151,7 @@ struct HIndex {
     if (team.rank == 0) {
       team.store(values.words + item, 2 * old + 1);
       lack = team.exchange(values.slack + item, 0);
-      team.fence();
+      team.fence_after_exchange();
     }
     structure.open(team, item);
     Standing now = revise(structure, team, values, item, larger<i64>(old + team.first(lack), 0), old);

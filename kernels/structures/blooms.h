@@ -32,10 +32,13 @@ struct Blooms {
   GP_FN i64 size(i64 bloom) const { return starts[bloom + 1] - starts[bloom]; }
   GP_FN i64 weight(i64 bloom) const { return W == 1 ? weights[bloom] : 1; }
 
+  GP_FN i64 first_below(i64 begin, i64 end, i64 level) const {
+    return partition_point(begin, end, [&](i64 j) { return ranked[j] >= level; });
+  }
+
   // The instances at or above `level` that one member has in the bloom, if it is at or above it too.
   GP_FN i64 support_at(i64 bloom, i64 level) const {
-    i64 end = partition_point(starts[bloom], starts[bloom + 1], [&](i64 j) { return ranked[j] >= level; });
-    return (end - starts[bloom] - 1) * weight(bloom);
+    return (first_below(starts[bloom], starts[bloom + 1], level) - starts[bloom] - 1) * weight(bloom);
   }
 };
 
@@ -90,9 +93,13 @@ template <int W, class Team>
 GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 item, i64 guess, i64 old) {
   auto support_at = [&](i64 level) {
     i64 support = 0;
-    team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
-      if (W == 1 || values.of(team, b.entries[j * W + W - 1]) >= level) support += b.support_at(b.entries[j * W], level);
-    });
+    team.select(
+        b.offsets[item], b.offsets[item + 1],
+        [&](i64 j) {
+          prefetch(b.ranked + b.starts[b.entries[j * W]]);
+          return W == 1 || values.of(team, b.entries[j * W + W - 1]) >= level;
+        },
+        [&](i64 j) { support += b.support_at(b.entries[j * W], level); });
     return team.sum(support);
   };
   Standing low{0, 0};
@@ -107,7 +114,8 @@ GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 
   values.publish(team, item, low.value);
   team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
     // The member's level stands if the other edge is lower still. If that has just fallen, it marks the bloom.
-    if (W == 1 || values.of(team, b.entries[j * W + W - 1]) >= low.value) team.store(b.marks + b.entries[j * W], 1);
+    i32* const mark = b.marks + b.entries[j * W];
+    if ((W == 1 || values.of(team, b.entries[j * W + W - 1]) >= low.value) & !team.load(mark)) team.store(mark, 1);
   });
   return low;
 }
@@ -132,23 +140,29 @@ struct Refresh {
   GP_FN void visit(Team& team, i64 bloom) const {
     const S& b = structure;
     const i64 begin = b.starts[bloom], end = b.starts[bloom + 1];
-    auto correct = [&](i64 sign) {
-      if (first) return;
-      team.each(begin * S::width, end * S::width, [&](i64 j) {
-        const i64 value = values.words[b.members[j]] >> 1;
-        if (value > 0 && b.levels[j / S::width] >= value)
-          team.add(values.slack + b.members[j], sign * b.support_at(bloom, value));
+    const i64 weight = b.weight(bloom);
+    auto value_of = [&](i64 j, int e) { return values.words[b.members[j * S::width + e]] >> 1; };
+    auto level_of = [&](i64 j) { return smaller(value_of(j, 0), value_of(j, S::width - 1)); };
+    // Only a member's lower item counts on the bloom. `levels` holds where that stood until it is known where it stands.
+    if (!first) {
+      team.each(begin, end, [&](i64 j) {
+        const i64 level = level_of(j);
+        for (int e = 0; e < S::width; ++e)
+          if (const i64 value = value_of(j, e); GP_RARELY((value > level) & (value <= b.levels[j])))
+            team.add(values.slack + b.members[j * S::width + e], (begin + 1 - b.first_below(begin, end, value)) * weight);
+        b.levels[j] = b.first_below(begin, end, level);
       });
       team.sync();
-    };
-    correct(-1);
-    team.each(begin, end, [&](i64 j) {
-      i64 level = I64_MAX;
-      for (int e = 0; e < S::width; ++e) level = smaller(level, values.words[b.members[j * S::width + e]] >> 1);
-      b.ranked[j] = b.levels[j] = level;
-    });
+    }
+    team.each(begin, end, [&](i64 j) { b.ranked[j] = level_of(j); });
     team.sort_descending(b.ranked + begin, end - begin);
-    correct(1);
+    auto correct = team.deferred([&](i64 item, i64 change) { team.add(values.slack + item, change); });
+    team.each(begin, end, [&](i64 j) {
+      const i64 level = level_of(j), change = first ? 0 : (b.first_below(begin, end, level) - b.levels[j]) * weight;
+      for (int e = 0; e < S::width; ++e) correct.when((change != 0) & (value_of(j, e) == level), b.members[j * S::width + e], change);
+      b.levels[j] = level;
+    });
+    correct.flush();
     if (team.rank == 0) b.marks[bloom] = 0, team.tally(totals, 1, (end - begin) * S::width);
   }
 };
@@ -206,6 +220,10 @@ struct IndexBlooms {
           constexpr int W = S::width;
           const i64 instances = (structure.size(bloom) - 1) * structure.weight(bloom);
           team.each(structure.starts[bloom] * W, structure.starts[bloom + 1] * W, [&](i64 j) {
+            if (j + 24 < structure.starts[blooms] * W) {
+              team.fetch_tally(cursors, structure.members[j + 24]);
+              if (!entries) team.fetch_tally(support, structure.members[j + 24]);
+            }
             const i32 item = structure.members[j];
             if (owned && !owned[item]) return;
             const i64 at = team.tally(cursors, item, 1);

@@ -29,6 +29,7 @@ struct EdgeFaces {
   const i32* high;
   Motif motif;  // of one orbit; its kinds are indexed by 2 * edge, plus 1 going from the high node to the low
 
+  static constexpr int width = 2;
   GP_PLAIN_STRUCTURE(false)
   GP_FN i64 work(i32 edge) const { return smaller(lists.size(low[edge]), lists.size(high[edge])); }
 
@@ -55,6 +56,7 @@ struct TriangleFaces {
   Lists lists;
   const i32* faces;  // three for each triangle
 
+  static constexpr int width = 3;
   GP_PLAIN_STRUCTURE(false)
   GP_FN i32 face(i32 triangle, int k) const { return faces[3 * i64(triangle) + k]; }
   GP_FN i64 work(i32 t) const { return smaller(lists.size(face(t, 0)), smaller(lists.size(face(t, 1)), lists.size(face(t, 2)))); }
@@ -81,6 +83,7 @@ struct ButterflySearch {
   const i32* high;
   const i64* counts;  // butterflies per edge
 
+  static constexpr int width = 3;
   GP_PLAIN_STRUCTURE(false)
   GP_FN i32 thinner_end(i32 edge) const { return lists.size(high[edge]) < lists.size(low[edge]) ? high[edge] : low[edge]; }
 

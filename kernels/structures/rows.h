@@ -45,7 +45,8 @@ struct Hyperedges {
 
   template <class Team, class Test, class F>
   GP_FN void each(Team& team, i32 item, Test test, F f) const {
-    team.select(
+    if constexpr (is_everything<Test>) team.each(offsets[item], offsets[item + 1], [&](i64 j) { f(others + j * N, N, 1); });
+    else team.select(
         offsets[item], offsets[item + 1], [&](i64 j) { return test(others + j * N, N); },
         [&](i64 j) { f(others + j * N, N, 1); });
   }

@@ -62,7 +62,7 @@ def test_tip_races_on_each_structure(cpu, method, shared_steps, tip_structure):
         check("tip", method=method, threads=threads)
 
 
-def test_fewer_threads_count_when_their_tallies_would_be_too_large(cpu, shared_steps, monkeypatch):
+def test_threads_share_one_tally_when_their_own_would_be_too_large(cpu, shared_steps, monkeypatch):
     monkeypatch.setattr("gpeel.backends.cpu.TALLY_BYTES", 80_000)
     for name in "wing", "truss", "tip with hubs":
         check(name, threads=6)

@@ -20,11 +20,11 @@ TIPS = [oracles.tip(HUB), oracles.tip(cases.bipartite(1)), oracles.tip(cases.bip
 # Each problem, its stored structure and its recomputed one.
 STRUCTURES = {
     "wing": (oracles.wing(cases.bipartite(1)), "EdgeBlooms", "ButterflySearch"),
-    "truss": (oracles.truss(PLAIN), "Hyperedges2", "CliqueSearch"),
+    "truss": (oracles.truss(PLAIN), "Hyperedges2", "EdgeFaces"),
     "nucleus 1 3": (oracles.nucleus(PLAIN, 1, 3), "Hyperedges2", "CliqueSearch"),
     "nucleus 1 4": (oracles.nucleus(PLAIN, 1, 4), "Hyperedges3", "CliqueSearch"),
     "nucleus 2 4": (oracles.nucleus(PLAIN, 2, 4), "Hyperedges5", "CliqueSearch"),
-    "nucleus 3 4": (oracles.nucleus(PLAIN, 3, 4), "Hyperedges3", "CliqueSearch"),
+    "nucleus 3 4": (oracles.nucleus(PLAIN, 3, 4), "Hyperedges3", "TriangleFaces"),
     "roles": (
         oracles.quark(cases.directed(0), cases.DIRECTED["cycle+"], roles=True),
         "Hyperedges2",
@@ -46,7 +46,10 @@ def test_stored_and_recomputed(options, small_batches, launched, name):
     assert problem.instances and launched & {stored, recomputed} == {stored}
     launched.clear()
     check_decomposition(problem, recomputed=True, **options)
-    assert launched & {stored, recomputed} == {recomputed}
+    # In lanes, wing may store what is left of the graph.
+    assert recomputed in launched and (
+        stored not in launched or {stored, "PeelLanes"} == {"EdgeBlooms", "PeelLanes"} & launched
+    )
 
 
 def test_tip_on_each_stored_structure(options, small_batches, launched, tip_structure):
@@ -55,7 +58,8 @@ def test_tip_on_each_stored_structure(options, small_batches, launched, tip_stru
     assert tip_structure in launched and "Projection" not in launched
 
 
-def test_tip_recomputed(options, small_batches, launched):
+def test_tip_recomputed(options, small_batches, launched, monkeypatch):
+    monkeypatch.setattr("gpeel.engine.run.Run.fits", lambda *_: False)
     for problem in TIPS:
         check_decomposition(problem, recomputed=True, **options)
     assert launched & {"Links", "NodeBlooms", "Projection"} == {"Projection"}
@@ -83,7 +87,7 @@ def test_the_default_limit_comes_from_free_memory(backend, launched, monkeypatch
     graph, kind = gpeel.Graph(list(combinations(range(40), 2))), gpeel.backends.BACKENDS[backend]
     monkeypatch.setattr(kind, "free_memory", lambda _: 100_000)
     assert set(host(gpeel.truss(graph, backend=backend).numbers)) == {40}
-    assert "CliqueSearch" in launched
+    assert "EdgeFaces" in launched
     monkeypatch.setattr(kind, "free_memory", lambda _: 1000)
     with pytest.raises(gpeel.MemoryLimitError, match=r"needs at least .* 1 kB is free"):
         gpeel.truss(graph, backend=backend)

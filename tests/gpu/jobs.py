@@ -8,7 +8,6 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib import import_module
 from itertools import combinations, product
 from unittest.mock import patch
 
@@ -90,7 +89,7 @@ def nested(decompose, *arguments, **given):
 
 
 def tip_on_blooms(graph, **options):
-    with patch.object(import_module("gpeel.methods.tip"), "LINKS_PER_MEMBER", 0):
+    with patch.multiple("gpeel.methods.tip", LINKS_PER_MEMBER=0, DENSE=10**9):
         yield from nested(gpeel.tip)(graph, **options)
 
 
@@ -156,6 +155,7 @@ GROUPS = {
     },
     "motifs": {
         **_both_ways(
+            acyclic=Job(partial(directed, largest=14), nested(gpeel.quark, "acyclic")),
             roles=Job(partial(directed, largest=12), roles),
             custom=Job(directed, nested(gpeel.quark, _CUSTOM, on="nodes")),
         ),

@@ -10,8 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from gpeel import BipartiteGraph, DiGraph, Graph, InputError
-from gpeel import blocks
+from gpeel import BipartiteGraph, DiGraph, Graph, InputError, blocks
 from gpeel.graphs import graph_of
 from gpeel.graphs.storage import fingerprint, from_arrays, to_arrays
 from gpeel.records import inner

@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from gpeel import BipartiteGraph, DiGraph, Graph, InputError
-from gpeel import blocks
+from gpeel import BipartiteGraph, DiGraph, Graph, InputError, blocks
 from gpeel.records import inner
 
 PATH = [(0, 1), (1, 2)]

@@ -57,26 +57,8 @@ def _seeds(s: Struct, items: Array) -> tuple[list[Array], list[Array]]:
 
 
 def search_work(s: Struct, items: Array) -> Array:
-    if s.struct == "ButterflySearch":
-        return s.counts[items] + _degrees(
-            s.graph, _thinnest(s.graph, [s.graph.low[items], s.graph.high[items]])
-        )
     degrees = _degrees(s.graph, _thinnest(s.graph, _seeds(s, items)[0]))
     return degrees if s.s == s.r + 1 else degrees * np.minimum(degrees, 64)
-
-
-def butterflies_of(s: Struct, items: Array) -> tuple[Array, list[Array]]:
-    graph = s.graph
-    u = _thinnest(graph, [graph.low[items], graph.high[items]])
-    v = graph.low[items] - u + graph.high[items]
-    owners, places = expand(
-        graph.offsets[u], np.where(s.counts[items] > 0, graph.offsets[1:][u], graph.offsets[u])
-    )
-    apart = graph.neighbours[places] != v[owners]
-    owners, places = owners[apart], places[apart]
-    rows, w, xw, vw = _common_neighbours(graph, [graph.neighbours[places], v[owners]], None)
-    apart = w != u[owners[rows]]
-    return owners[rows[apart]], [graph.pair_ids[places[rows[apart]]], xw[apart], vw[apart]]
 
 
 def cliques_of(s: Struct, items: Array) -> tuple[Array, list[Array]]:

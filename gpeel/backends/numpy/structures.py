@@ -1,4 +1,4 @@
-"""Listing the instances of many items at once, for every structure that can: rows.h, projection.h, search.h."""
+"""Listing the instances of many items at once, for every structure that can: rows.h, projection.h, faces.h, search.h."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ import numpy as np
 
 from ...arrays import Array, pack, row_ids, sum_by
 from ..base import Struct
-from . import common
+from . import common, faces
 from .common import Steps, batches, expand, locate, pairs_among, ranges, runs
-from .search import butterflies_of, cliques_of, search_work
+from .search import cliques_of, search_work
 
 __all__ = ["list_links", "support", "trim_arcs"]
 
@@ -27,7 +27,9 @@ def work(s: Struct, items: Array) -> Array:
         return s.wedges[items]
     if s.struct == "Arcs":
         return work(s.incoming, items) + work(s.outgoing, items)
-    if s.struct.endswith("Search"):
+    if s.struct in faces.STRUCTS:
+        return faces.work(s, items)
+    if s.struct == "CliqueSearch":
         return search_work(s, items)
     return (s.offsets[1:] if s.ends is None else s.ends)[items] - s.offsets[items]
 
@@ -52,8 +54,8 @@ def neighbours(s: Struct, items: Array) -> Iterator[tuple[Array, Array | int]]:
 def instances(s: Struct, items: Array) -> Instances:
     if s.struct == "Projection":
         return _links(s, items)
-    if s.struct == "ButterflySearch":
-        return Instances(*butterflies_of(s, items), 1)
+    if s.struct in faces.STRUCTS:
+        return Instances(*faces.instances(s, items), 1)
     if s.struct == "CliqueSearch":
         return Instances(*cliques_of(s, items), 1)
     owners, places = expand(s.offsets[items], (s.offsets[1:] if s.ends is None else s.ends)[items])

@@ -1,13 +1,14 @@
-"""The host's kernels for one thread, and its fans, against brute force and against the kernels of every backend."""
+"""The host's lanes, and its fans, against brute force and against the kernels of every backend."""
 
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 import gpeel
 from tests import cases, oracles
-from tests.checks import check_decomposition, same_frames
+from tests.checks import check_decomposition, least_limit, same_frames
 
 PROBLEMS = {
     "core": lambda seed: oracles.core(cases.undirected(seed)),
@@ -30,10 +31,11 @@ def backend(cpu):
 @pytest.fixture(params=["narrow", "packed", "wide"])
 def widths(request, monkeypatch):
     if request.param == "packed":
-        monkeypatch.setattr("gpeel.schedules.alone.PACKED_ITEMS", 0)
+        monkeypatch.setattr("gpeel.schedules.lanes.PACKED_ITEMS", 0)
     if request.param == "wide":
-        monkeypatch.setattr("gpeel.schedules.alone.NARROW_SUPPORT", 0)
+        monkeypatch.setattr("gpeel.schedules.lanes.NARROW_SUPPORT", 0)
         monkeypatch.setattr("gpeel.structures.fans.NARROW_EDGES", 0)
+    return request.param
 
 
 def same_as_shared(run, monkeypatch):
@@ -46,18 +48,19 @@ def same_as_shared(run, monkeypatch):
 
     found = frames()
     with monkeypatch.context() as patch:
-        patch.setattr("gpeel.backends.cpu.CpuBackend.prefers_one_thread", lambda *_: False)
+        patch.setattr("gpeel.backends.cpu.CpuBackend.has", lambda *_: False)
         patch.setattr("gpeel.structures.fans.MOST_BYTES", -1)
         for one, other in zip(found, frames(), strict=True):
             same_frames(one, other)
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
-def test_against_brute_force(backend, launched, widths, name):
+def test_against_brute_force(backend, launched, widths, shared_steps, name):
     for seed in range(3):
-        check_decomposition(PROBLEMS[name](seed), backend=backend)
-    assert "PeelAlone" in launched and "Peel" not in launched
-    assert ("Nest" in launched) == (name not in ("tip", "wing"))
+        check_decomposition(PROBLEMS[name](seed), backend=backend, threads=(1, 2, 5)[seed])
+    in_lanes = widths != "wide" or name in ("core", "tip")
+    assert launched & {"PeelLanes", "Peel"} == {"PeelLanes" if in_lanes else "Peel"}
+    assert ("Nest" in launched) == (name != "wing") or name == "tip"
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -103,10 +106,65 @@ def test_hyperedges_take_what_fans_cannot_hold(backend, launched, limit, monkeyp
     assert launched & {"Fans", "Hyperedges2"} == {"Hyperedges2"}
 
 
-def test_many_threads_share_a_large_peel(backend, launched, monkeypatch):
-    monkeypatch.setattr("gpeel.backends.cpu.CROWD_ENTRIES", 10)
-    check_decomposition(PROBLEMS["truss"](0), backend=backend, threads=8)
-    assert {"Peel", "Connect"} <= launched and not {"PeelAlone", "Nest"} & launched
+def lumpy(seed, nodes=500, edges=9000):
+    return (nodes * np.random.default_rng(seed).random((edges, 2)) ** 2.5).astype(int)
+
+
+SEARCHED = {
+    "truss": (partial(gpeel.truss, lumpy(0)), {"EdgeFaces", "Trim"}),
+    "quark": (partial(gpeel.quark, lumpy(1), "acyclic"), {"EdgeFaces", "Trim"}),
+    "nucleus": (partial(gpeel.nucleus, lumpy(2, edges=4000), 3, 4), {"TriangleFaces", "Trim"}),
+    "wing": (partial(gpeel.wing, lumpy(3, edges=4000)), {"ButterflySearch"}),
+    "tip": (partial(gpeel.tip, lumpy(4)), {"Projection"}),
+    "tip right": (partial(gpeel.tip, lumpy(5), "right"), {"Projection"}),
+}
+
+
+@pytest.mark.parametrize("name", SEARCHED)
+def test_every_limit_gives_the_stored_result(backend, launched, shared_steps, small_batches, name):
+    """From the least limit up, the graph shrinks and is stored from ever earlier on."""
+    run, kernels = SEARCHED[name]
+    stored, least = run(backend=backend, threads=1), least_limit(partial(run, backend=backend, threads=1))
+    for threads, factor in (1, 1), (3, 1), (2, 1.5), (4, 3):
+        launched.clear()
+        result = run(backend=backend, threads=threads, memory_limit=int(factor * least))
+        assert factor > 1 or kernels <= launched
+        same_frames(result.to_frame(), stored.to_frame())
+        same_frames(result.hierarchy().innermost(), stored.hierarchy().innermost())
+
+
+@pytest.mark.parametrize(
+    ("run", "structures"),
+    [(gpeel.wing, {"ButterflySearch", "EdgeBlooms"}), (gpeel.tip, {"Projection", "NodeBlooms"})],
+)
+def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, run, structures, monkeypatch):
+    monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
+    edges = gpeel.generate.skewed_bipartite(6000, num_left=900, num_right=300, seed=1)
+    limit = least_limit(partial(run, edges, backend=backend))
+    launched.clear()
+    numbers = run(edges, backend=backend, memory_limit=limit).numbers
+    assert structures <= launched
+    assert (numbers == run(edges, backend="numpy").numbers).all()
+
+
+def test_crowded_cliques_are_searched_for_even_if_they_fit(backend, launched):
+    assert set(gpeel.nucleus(list(combinations(range(40), 2)), 3, 4, backend=backend).numbers) == {37}
+    assert launched & {"TriangleFaces", "Hyperedges3"} == {"TriangleFaces"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lists_of_very_different_lengths_are_intersected(backend, seed):
+    """Hubs of every size from less than one block of values to hundreds."""
+    rng = np.random.default_rng(seed)
+    sizes = [5, 15, 16, 17, 33, 70, 300, 1500, 6000]
+    spokes = [
+        (hub * 777, node) for hub, size in enumerate(sizes) for node in rng.choice(7000, size, replace=False)
+    ]
+    graph = gpeel.Graph(
+        np.array([*spokes, *combinations(range(0, 7000, 777), 2), *rng.integers(7000, size=(9000, 2))])
+    )
+    searched = gpeel.truss(graph, backend=backend, memory_limit=40 * graph.num_edges)
+    same_frames(searched.to_frame(), gpeel.truss(graph, backend="numpy").to_frame())
 
 
 @pytest.mark.parametrize("motif", [None, "acyclic"])

@@ -1,0 +1,58 @@
+"""Runs every host kernel on racing threads, from a given build: python -m tests.backends.racing MODULE jobs|race"""
+
+import sys
+import tempfile
+from contextlib import nullcontext
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+
+import gpeel
+from gpeel.backends import Tally, cpu
+from tests.gpu.jobs import JOBS
+
+
+def jobs():
+    """The GPU's jobs take every shared kernel. Each runs in lanes, and on the kernels that those stand in for."""
+    for job in JOBS.values():
+        graph = job.graph(np, 2)
+        for method in job.methods:
+            job.results(graph, "cpu", method)
+        with (
+            patch.object(cpu.CpuBackend, "has", return_value=False)
+            if "peel" in job.methods
+            else nullcontext()
+        ):
+            job.results(graph, "cpu", job.methods[0])
+    edges = gpeel.generate.rmat(3000, scale=8, seed=1)
+    for packed in 0, 1 << 20:
+        with patch("gpeel.schedules.lanes.PACKED_ITEMS", packed):
+            for run in gpeel.core, gpeel.truss, gpeel.tip, gpeel.wing:
+                run(edges).hierarchy()
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "edges.txt"), np.tile(edges.to_numpy(), (100, 1)), fmt="%d")
+        gpeel.read(Path(folder, "edges.txt"), "undirected")
+
+
+def race():
+    """Threads that are given one row of counters, where each needs its own."""
+    keys = np.zeros(1 << 20, dtype=np.int32)
+    cpu.CpuBackend().launch(
+        "Group", keys=keys, count=len(keys), size=1, rows=3, cursors=Tally(np, 1, 1, False)
+    )
+
+
+if __name__ == "__main__":
+    spec = spec_from_file_location("gpeel.backends._host", sys.argv[1])
+    sys.modules[spec.name] = module_from_spec(spec)
+    launched, launch = set(), cpu.CpuBackend.launch
+    with (
+        patch.multiple(cpu, PATIENCE_MICROSECONDS=0, KEYS_PER_THREAD=1, recent_cores=lambda: 3),
+        patch.object(
+            cpu.CpuBackend, "launch", lambda self, job, /, **f: launched.add(job) or launch(self, job, **f)
+        ),
+    ):
+        {"jobs": jobs, "race": race}[sys.argv[2]]()
+    print(*launched)
