@@ -17,7 +17,7 @@ from ..graphs import BipartiteGraph, as_graph
 from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
-from ..structures.projection import all_links, count_links, list_links, project_side
+from ..structures.projection import all_links, count_links, list_links, project
 from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, index_blooms
 
 SIDES = ("left", "right")
@@ -119,7 +119,7 @@ class Tip(PeelingJob):
     def _links(
         self, run: Run, side: Side, share: Share, wedges: Wedges | None = None, dense: bool = False
     ) -> Structure:
-        projection = project_side(*side, run)
+        projection = project(*side, run)
         owned, own = (
             share.mask(projection.wedges),
             run.xp.arange(*share.span(projection.wedges), dtype=np.int32),

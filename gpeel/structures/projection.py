@@ -34,11 +34,7 @@ def _prune(adjacency: Adjacency, run: Run) -> Array:
     return pairs
 
 
-def project(graph: GraphRecord, side: int, run: Run) -> Struct:
-    return project_side(graph.on(run.xp), side * len(graph.sides[0]), len(graph.sides[side]), run)
-
-
-def project_side(adjacency: Adjacency, first: int, size: int, run: Run) -> Struct:
+def project(adjacency: Adjacency, first: int, size: int, run: Run) -> Struct:
     """For the side that has `size` nodes from `first` on."""
     xp, side, pairs = run.xp, int(first > 0), _prune(adjacency, run)
     if len(pairs) < adjacency.num_pairs:
@@ -63,20 +59,20 @@ def project_side(adjacency: Adjacency, first: int, size: int, run: Run) -> Struc
     )
 
 
-def count_links(run: Run, projection: Struct, items: Array, **which: Any) -> Array:
+def count_links(run: Run, projection: Struct, items: Array) -> Array:
     sizes = run.xp.zeros(len(items), dtype=np.int64)
-    run.launch("ListLinks", projection=projection, items=items, count=len(items), places=sizes, **which)
+    run.launch("ListLinks", projection=projection, items=items, count=len(items), places=sizes)
     return sizes
 
 
-def list_links(run: Run, projection: Struct, items: Array, sizes: Array, **which: Any) -> tuple[Array, Array]:
+def list_links(run: Run, projection: Struct, items: Array, sizes: Array) -> tuple[Array, Array]:
     """The other end and the weight of the items' links, item by item."""
     places = offsets_from(sizes)
     others = run.xp.empty(int(places[-1]), dtype=np.int32)
     weights = run.xp.empty(len(others), dtype=np.int64)
     if len(others):
         given = {"items": items, "count": len(items), "places": places, "others": others, "weights": weights}
-        run.launch("ListLinks", projection=projection, **given, **which)
+        run.launch("ListLinks", projection=projection, **given)
     return others, weights
 
 

@@ -185,5 +185,6 @@ struct GatherFans {
 };
 
 GP_HOST_KERNEL(GatherFans)
+GP_HOST_KERNEL_ON(Peel, Fans)
 GP_HOST_KERNEL_ON(HIndex, Fans)
 GP_HOST_KERNEL_ON(Connect, Fans)

@@ -42,13 +42,10 @@ struct Projection {
 };
 
 // Writes out the links of some items: their number or, given `others`, the links themselves from `places` on.
-// Given tip numbers, only those that count in Weighted Linking, each once.
 struct ListLinks {
   Projection projection;
   const i32* items;
   i64 count;
-  const i64* tips = nullptr;
-  i64* heaviest = nullptr;  // with `tips`: the weight of each item's heaviest link
   i64* places;
   i32* others = nullptr;
   i64* weights = nullptr;
@@ -64,20 +61,8 @@ struct ListLinks {
   GP_FN void visit(Team& team, i64 i) const {
     const i32 item = items[i];
     projection.open(team, item);
-    i64 below = -1, most = 0;
-    if (tips) {
-      projection.each(team, item, Everything{}, [&](const i32* other, int, i64 weight) {
-        if (tips[*other] < tips[item]) below = larger(below, tips[*other]);
-        most = larger(most, weight);
-      });
-      below = team.max(below), most = team.max(most);
-      if (team.rank == 0) heaviest[item] = most;
-    }
-    auto wanted = [&](const i32* other, int) {
-      return !tips || tips[*other] == below || (tips[*other] == tips[item] && *other > item);
-    };
     const i64 base = others ? places[i] : 0;
-    projection.each(team, item, wanted, [&](const i32* other, int, i64 weight) {
+    projection.each(team, item, Everything{}, [&](const i32* other, int, i64 weight) {
       const i64 at = base + team.claim(1);
       if (others) others[at] = *other, weights[at] = weight;
     });

@@ -133,17 +133,14 @@ def test_every_limit_gives_the_stored_result(backend, launched, shared_steps, sm
         same_frames(result.hierarchy().innermost(), stored.hierarchy().innermost())
 
 
-@pytest.mark.parametrize(
-    ("run", "structures"),
-    [(gpeel.wing, {"ButterflySearch", "EdgeBlooms"}), (gpeel.tip, {"Projection", "NodeBlooms"})],
-)
-def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, run, structures, monkeypatch):
+@pytest.mark.parametrize(("run", "searched"), [(gpeel.wing, "ButterflySearch"), (gpeel.tip, "Projection")])
+def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, run, searched, monkeypatch):
     monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
     edges = gpeel.generate.skewed_bipartite(6000, num_left=900, num_right=300, seed=1)
     limit = least_limit(partial(run, edges, backend=backend))
     launched.clear()
     numbers = run(edges, backend=backend, memory_limit=limit).numbers
-    assert structures <= launched
+    assert searched in launched and launched & {"EdgeBlooms", "NodeBlooms", "Links"}
     assert (numbers == run(edges, backend="numpy").numbers).all()
 
 

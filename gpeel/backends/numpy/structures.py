@@ -1,4 +1,4 @@
-"""Listing the instances of many items at once, for every structure that can: rows.h, projection.h, faces.h, search.h."""
+"""Listing the instances of many items at once, for every structure that can."""
 
 from __future__ import annotations
 
@@ -103,8 +103,6 @@ def list_links(
     items: Array,
     count: int,
     places: Array,
-    tips: Array | None = None,
-    heaviest: Array = None,
     others: Array | None = None,
     weights: Array = None,
 ) -> Steps:
@@ -112,14 +110,6 @@ def list_links(
         batch = items[part]
         owners, (ends,), shared = _links(projection, batch)
         shared = np.asarray(shared)
-        if tips is not None:
-            own, other = tips[batch][owners], tips[ends]
-            below, most = np.full(len(batch), -1), np.zeros(len(batch), dtype=np.int64)
-            np.maximum.at(below, owners, np.where(other < own, other, -1))
-            np.maximum.at(most, owners, shared)
-            heaviest[batch] = most
-            wanted = (other == below[owners]) | ((other == own) & (ends > batch[owners]))
-            owners, ends, shared = owners[wanted], ends[wanted], shared[wanted]
         sizes = np.bincount(owners, minlength=len(batch))
         if others is None:
             places[part] = sizes
