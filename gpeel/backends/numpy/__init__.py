@@ -11,7 +11,18 @@ from typing import Any
 
 from ..base import Backend
 
-_MODULES = ("blooms", "cliques", "forest", "hindex", "orient", "overlap", "peel", "structures", "wedges")
+_MODULES = (
+    "blooms",
+    "cliques",
+    "forest",
+    "hindex",
+    "linking",
+    "orient",
+    "overlap",
+    "peel",
+    "structures",
+    "wedges",
+)
 
 
 class NumpyBackend(Backend):

@@ -1,0 +1,131 @@
+"""One side's nodes in the order of their tip numbers, and the searches on them: see kernels/counting/linking.h."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import (
+    Array,
+    chunks,
+    histogram,
+    inverse,
+    largest,
+    offsets_from,
+    pack,
+    row_ids,
+    run_starts,
+    sort_with_order,
+    spans,
+    unpack,
+)
+from ...backends import Struct, tables
+from ...engine import Run
+
+# Links are handled this many at a time.
+BATCH = 1 << 22
+# Looking a middle up for an item costs about as much as reading this many entries of its list.
+LOOK_UP_COST = 4
+
+
+class Ladder:
+    """Items with rising `levels`, and their middles by falling degree. A middle of one item alone is left out.
+
+    `begin` and `sizes` give each item's row of `neighbours`.
+    """
+
+    def __init__(self, run: Run, levels: Array, neighbours: Array, begin: Array, sizes: Array) -> None:
+        xp, self._run, self.size = run.xp, run, len(levels)
+        items, middles = row_ids(offsets_from(sizes)), neighbours[spans(begin, sizes)]
+        degrees = histogram(middles, largest(middles) + 1)
+        most, useful = largest(degrees), int((degrees > 1).sum())
+        middles = inverse(sort_with_order(most - degrees, most + 1)[1])[middles]
+        keys = pack(items, middles)[middles < useful]
+        keys.sort()
+        items, self.middles = unpack(keys)
+        self.offsets = offsets_from(histogram(items, self.size))
+        self.starts, self._places = run.backend.group(self.middles, useful)
+        self.members = xp.empty_like(items)
+        self.members[self._places] = items
+        first = run_starts(levels)
+        self.floors = xp.flatnonzero(first).astype(np.int32)[xp.cumsum(first) - 1]
+
+    def _struct(self, lengths: Array, spare: Array | int, hubs: Array | int) -> Struct:
+        """For a search that may leave out any `spare` lists of each item, and must leave out its `hubs`.
+
+        Leaving out the last spare list means a look-up for every item seen, so that one has to be long.
+        """
+        xp, totals, begin, end = self._run.xp, offsets_from(lengths), self.offsets[:-1], self.offsets[1:]
+        most, fewer = xp.minimum(begin + spare, end), xp.minimum(begin + xp.maximum(spare - 1, 0), end)
+        pays = totals[most] - totals[fewer] > LOOK_UP_COST * (totals[end] - totals[most])
+        first = xp.maximum(xp.where(pays, most, fewer), begin + hubs)
+        return Struct(
+            "Ladder",
+            offsets=self.offsets,
+            middles=self.middles,
+            places=self._places,
+            starts=self.starts,
+            members=self.members,
+            floors=self.floors,
+            skips=(first - begin).astype(np.int32),
+            work=totals[end] - totals[first],
+            tables=tables(self.size),
+        )
+
+    def search(self, hubs: Array | None = None, lowest: Array | None = None) -> Search:
+        """The counting links that share more than the first `hubs` middles of an item, down to the item `lowest`."""
+        zeros = self._run.xp.zeros(self.size, dtype=np.int32)
+        struct = self._struct(
+            self._places - self.starts[self.middles], zeros + 1, zeros if hubs is None else hubs
+        )
+        return Search(self._run, struct, zeros if lowest is None else lowest)
+
+    def unbeaten(self, shared: Array) -> Array:
+        """`shared`, with 0 for each item that shares more middles than that with another."""
+        xp, peaks = self._run.xp, shared.astype(np.int32)
+        items = xp.flatnonzero((peaks > 0) & (peaks < xp.diff(self.offsets))).astype(np.int32)
+        if len(items):
+            struct = self._struct(xp.diff(self.starts)[self.middles], peaks, 0)
+            self._run.launch("DropOutweighed", ladder=struct, items=items, count=len(items), peaks=peaks)
+        return peaks
+
+
+class Search:
+    """The counting links of a ladder, each from its higher item.
+
+    Attributes:
+        below: Each item's highest linked item of a lower level, or -1.
+        closest: The most middles that each shares in a link within its level, or 0.
+    """
+
+    def __init__(self, run: Run, ladder: Struct, lowest: Array) -> None:
+        xp, count = run.xp, len(lowest)
+        self._run, self._ladder = run, ladder
+        self.below = xp.full(count, -1, dtype=np.int32)
+        sizes, closest = xp.zeros(count, dtype=np.int64), xp.zeros(count, dtype=np.int64)
+        if count:
+            found = {"below": self.below, "sizes": sizes, "closest": closest}
+            run.launch("SizeCountingLinks", ladder=ladder, count=count, lowest=lowest, **found)
+        self.closest, self._items = -closest, xp.flatnonzero(sizes).astype(np.int32)
+        self._sizes, self.total = sizes[self._items], int(sizes.sum())
+
+    def __iter__(self) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Batches of the upper ends, the lower ends, the middles shared, and how many of those were looked up."""
+        xp = self._run.xp
+        for part in chunks(self._sizes, BATCH):
+            items, sizes = self._items[part], self._sizes[part]
+            upper = xp.repeat(items, sizes)
+            lower, common, skipped = (xp.empty_like(upper) for _ in range(3))
+            self._run.launch(
+                "ListCountingLinks",
+                ladder=self._ladder,
+                items=items,
+                count=len(items),
+                below=self.below,
+                places=offsets_from(sizes),
+                others=lower,
+                common=common,
+                skipped=skipped,
+            )
+            yield upper, lower, common, skipped

@@ -1,0 +1,105 @@
+"""Which middles to treat as hubs, and the twins: items of one level that have the same two or more hubs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import (
+    Array,
+    histogram,
+    least_by,
+    namespace,
+    offsets_from,
+    row_ids,
+    row_sums,
+    run_starts,
+    spans,
+    sum_by,
+)
+from .ladder import Ladder
+
+# Costs are in wedges within a level. Up to this many for each edge, the search is not worth shortening.
+CHEAP = 4
+# With hubs, a wedge through another middle costs this much more, for looking them up.
+WITH_HUBS = 2
+# Each number of hubs that is tried leaves this many times fewer wedges to the other middles.
+STRIDE = 3
+
+
+class Twins(NamedTuple):
+    """Classes of twins, in the order of their first items. A class may have one item."""
+
+    hubs: Array  # how many each item has; they begin its row
+    items: Array  # those in a class
+    classes: Array  # of each of those
+    firsts: Array  # of each class
+
+
+def find_twins(ladder: Ladder) -> Twins:
+    xp, count = namespace(ladder.middles), _count_hubs(ladder)
+    hubs, items, firsts = _alike(ladder, count)
+    # An item that only hashed like its first is a class of its own, which is slower and no less exact.
+    same = (hubs[items] == hubs[firsts]) & (ladder.floors[items] == ladder.floors[firsts])
+    firsts, sizes = xp.where(same, firsts, items), hubs[items]
+    mine, theirs = (ladder.middles[spans(ladder.offsets[ends], sizes)] for ends in (items, firsts))
+    firsts = xp.where(row_sums(mine != theirs, offsets_from(sizes)) == 0, firsts, items)
+    leaders = items[items == firsts]
+    return Twins(hubs, items, xp.searchsorted(leaders, firsts).astype(np.int32), leaders)
+
+
+def _scrambled(ids: Array) -> Array:
+    """A hash with 64 bits, of which sums wrap around."""
+    words = ids.astype(np.int64) + 0x1E3779B97F4A7C15
+    for factor in 0x3F58476D1CE4E5B9, 0x14D049BB133111EB:
+        words = (words ^ words >> 29) * factor
+    return words ^ words >> 32
+
+
+def _alike(ladder: Ladder, count: int) -> tuple[Array, Array, Array]:
+    """Given so many hubs: how many each item has, the items with two or more, and the first to hash like each."""
+    xp, starts = namespace(ladder.middles), ladder.starts[: count + 1]
+    members = ladder.members[: int(starts[-1])]
+    hubs = histogram(members, ladder.size)
+    items = xp.flatnonzero(hubs > 1).astype(np.int32)
+    keys = sum_by(members, _scrambled(xp.arange(count))[row_ids(starts)], ladder.size)[items]
+    keys += _scrambled(ladder.floors[items].astype(np.int64) + count)
+    order, kinds = xp.argsort(keys), xp.empty(len(items), dtype=np.int64)
+    kinds[order] = xp.cumsum(run_starts(keys[order])) - 1
+    return hubs, items, least_by(kinds, items, len(items))[kinds]
+
+
+def _count_hubs(ladder: Ladder) -> int:
+    """How many of the first middles to take as hubs. More of them leave fewer wedges, but make more classes."""
+    xp, edges = namespace(ladder.middles), len(ladder.members)
+    # A stretch is the part of one middle's list that is in one level.
+    first = run_starts(ladder.floors[ladder.members])
+    first[ladder.starts[:-1]] = True
+    stretches = xp.concatenate([xp.flatnonzero(first), xp.full(1, edges)])
+    cuts = xp.searchsorted(stretches, ladder.starts)
+    spared = offsets_from(pairs_among(xp.diff(stretches)))[cuts]
+    left, falling = spared[-1] - spared, -xp.diff(ladder.starts)
+
+    best, least = 0, int(left[0])
+    wedges = least
+    while least > CHEAP * edges and wedges:
+        count = int((left > wedges // STRIDE).sum())
+        count = int((falling <= falling[count - 1]).sum())  # middles of one degree go together
+        _, items, firsts = _alike(ladder, count)
+        leads = xp.zeros(ladder.size, dtype=bool)
+        leads[items] = items == firsts
+        sizes = row_sums(
+            leads[ladder.members[: int(ladder.starts[count])]], stretches[: int(cuts[count]) + 1]
+        )
+        among_classes, wedges = int(pairs_among(sizes).sum()), int(left[count])
+        if among_classes + WITH_HUBS * wedges < least:
+            best, least = count, among_classes + WITH_HUBS * wedges
+        if among_classes >= least:
+            break
+    return best
+
+
+def pairs_among(counts: Array) -> Array:
+    counts = counts.astype(np.int64, copy=False)
+    return counts * (counts - 1) >> 1

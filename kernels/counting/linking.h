@@ -1,0 +1,167 @@
+// The links that count in Weighted Linking, found without listing the others.
+//
+// Items are numbered by rising tip number, so a level is a range of ids, and a stretch of each middle's list.
+// An item's counting links go to its own level and to the nearest linked one below. So it reads its middles' lists
+// downward from its own place, in growing windows of ids, and stops at the end of that level.
+#pragma once
+#include "platform/team.h"
+
+// Items and their neighbours, the middles, which are numbered by falling degree. All rows are sorted.
+// An item's first `skips` lists are not read. Those middles are looked up for the items that the other lists show.
+struct Ladder {
+  const i64* offsets;
+  const i32* middles;
+  const i32* places;  // for each of `middles`: where the item is in `members`
+  const i64* starts;
+  const i32* members;
+  const i32* floors;  // the first item of each item's level
+  const i32* skips;
+  const i64* work;  // the most entries that an item may read
+  Tables tables;
+
+  static constexpr i64 first_entries = 4, growth = 3;
+
+  // A window that holds a few entries of each list, if they are spread evenly over so many ids.
+  GP_FN i64 first_width(i32 item, i64 ids) const {
+    return 1 + first_entries * (ids * (offsets[item + 1] - offsets[item] - skips[item]) / (work[item] + 1));
+  }
+
+  // The first place in members[begin, end) with `item` or more. It is near the end, so the search starts there.
+  GP_FN i64 back_to(i64 begin, i64 end, i64 item) const {
+    i64 step = 4;
+    while (end - step >= begin && members[end - step] >= item) end -= step, step *= 2;
+    return partition_point(larger(begin, end - step + 1), end, [&](i64 j) { return members[j] < item; });
+  }
+
+  // Adds to the table, for each item in [low, high), the lists read that have it.
+  template <class Team>
+  GP_FN void read(Team& team, i32 item, i64 low, i64 high) const {
+    team.split(offsets[item] + skips[item], offsets[item + 1], [&](auto& part, i64 e) {
+      const i64 begin = starts[middles[e]];
+      const i64 end = back_to(begin, high <= item ? i64(places[e]) : starts[middles[e] + 1], high);
+      part.each(back_to(begin, end, low), end, [&](i64 j) { team.table.add(members[j], 1); });
+    });
+    team.sync();
+  }
+
+  // How many of the item's skipped middles the other has.
+  GP_FN i32 look_up(i32 item, i32 other) const {
+    if (skips[item] == 0) return 0;
+    i32 found = 0;
+    const i64 my_end = offsets[item] + skips[item], its_end = offsets[other + 1];
+    for (i64 mine = offsets[item], its = offsets[other]; mine < my_end && its < its_end;) {
+      const i32 a = middles[mine], b = middles[its];
+      found += a == b, mine += a <= b, its += b <= a;
+    }
+    return found;
+  }
+};
+
+// For each item: the highest item of a lower level that it is linked to, and how many counting links go to lower items.
+struct SizeCountingLinks {
+  Ladder ladder;
+  i64 count;
+  const i32* lowest;  // the first item of the lowest level that may count
+  i32* below;         // starts as -1
+  i64* sizes;         // starts as 0
+  i64* closest;       // starts as 0: minus the most middles shared with one item of the same level
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        count, [&](i64 i) { return ladder.work[i] ? ladder.work[i] : -1; },
+        [*this](auto& team, i64 i) { visit(team, i32(i)); }, ladder.tables);
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i32 item) const {
+    const i64 floor = ladder.floors[item];
+    const bool skipping = ladder.skips[item] > 0;
+    i64 stop = lowest[item], nearest = -1, links = 0, most = 0;
+    for (i64 high = item, width = ladder.first_width(item, item); high > stop; width *= Ladder::growth) {
+      const i64 low = nearest < 0 ? larger(stop, smaller(high, floor) - width) : stop;
+      ladder.read(team, item, low, high);
+      team.table.each(team, [&](i32 other, i32& common) {
+        if (skipping && other < high) common += ladder.look_up(item, other);
+        if (common > 1 && other < floor) nearest = larger(nearest, i64(other));
+      });
+      nearest = team.max(nearest), high = low;
+      if (nearest >= 0) stop = ladder.floors[nearest];
+    }
+    team.table.each(team, [&](i32 other, i32 common) {
+      if (common < 2 || other < stop) return;
+      ++links;
+      if (other >= floor) most = larger(most, i64(common)), team.lower_to(closest + other, -i64(common));
+    });
+    links = team.sum(links), most = team.max(most);
+    if (team.rank == 0) below[item] = i32(nearest), sizes[item] = links, team.lower_to(closest + item, -most);
+  }
+};
+
+// Writes out those links, from `places` on.
+struct ListCountingLinks {
+  Ladder ladder;
+  const i32* items;
+  i64 count;
+  const i32* below;
+  const i64* places;
+  i32* others;
+  i32* common;   // the middles that the two share
+  i32* skipped;  // those of them that were looked up
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        count, [&](i64 i) { return ladder.work[items[i]]; }, [*this](auto& team, i64 i) { visit(team, i); },
+        ladder.tables);
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i64 i) const {
+    const i32 item = items[i], nearest = below[item];
+    if (ladder.floors[item] < item) ladder.read(team, item, ladder.floors[item], item);
+    if (nearest >= 0) ladder.read(team, item, ladder.floors[nearest], nearest + 1);
+    team.table.each(team, [&](i32 other, i32 seen) {
+      const i32 found = ladder.look_up(item, other);
+      if (seen + found < 2) return;
+      const i64 at = places[i] + team.claim(1);
+      others[at] = other, common[at] = seen + found, skipped[at] = found;
+    });
+  }
+};
+
+// Sets `peaks` to 0 for each of the items that shares more middles than that with some other. An item may skip as
+// many lists as its peak. The search starts at the top level, where the items with most middles are.
+struct DropOutweighed {
+  Ladder ladder;
+  const i32* items;
+  i64 count;
+  i32* peaks;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        count, [&](i64 i) { return ladder.work[items[i]]; }, [*this](auto& team, i64 i) { visit(team, items[i]); },
+        ladder.tables);
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i32 item) const {
+    const i32 peak = peaks[item], needed = peak - ladder.skips[item];
+    i64 heavier = 0, high = ladder.tables.keys;
+    for (i64 width = ladder.first_width(item, high); high > 0 && !heavier; width *= Ladder::growth) {
+      const i64 low = larger(i64(0), high - width);
+      ladder.read(team, item, low, high);
+      team.table.each(team, [&](i32 other, i32 seen) {
+        if (seen > needed && other < high && other != item && !heavier)
+          heavier = seen + ladder.look_up(item, other) > peak;
+      });
+      heavier = team.max(heavier), high = low;
+    }
+    if (heavier && team.rank == 0) peaks[item] = 0;
+  }
+};
+
+GP_KERNEL(SizeCountingLinks)
+GP_KERNEL(ListCountingLinks)
+GP_KERNEL(DropOutweighed)
