@@ -65,6 +65,13 @@ def bipartite(xp, copies, hubs=False, largest=5):
     return gpeel.BipartiteGraph(xp.asarray(_copies(np.concatenate([edges, fan]), copies)))
 
 
+def ragged(xp, copies):
+    """Dense and without twins, so that a node's searches overflow a block's table."""
+    return gpeel.BipartiteGraph(
+        xp.asarray(_copies(np.argwhere(np.random.default_rng(4).random((22, 12)) < 0.5), copies))
+    )
+
+
 @dataclass(frozen=True)
 class Job:
     graph: Callable  # (xp, copies)
@@ -99,6 +106,14 @@ def linking(graph, **options):
     linked = gpeel.weighted_linking(tips, 0.3, other_side="exclusive")
     yield from (linked.subgraphs, linked.innermost(), gpeel.rejected_links(tips, 0.3))
     yield from (gpeel.phd_votes(linked, tips.hierarchy()), gpeel.phd_score(linked, tips.hierarchy()))
+
+
+def linking_by_blocks(graph, **options):
+    tips = gpeel.tip(graph, **options)
+    with patch("gpeel.methods.linking.twins.CHEAP", 0):
+        for keep in True, False:
+            yield gpeel.weighted_linking(tips, 0.1, keep_bicliques=keep).subgraphs
+        yield gpeel.rejected_links(tips, 0.1)
 
 
 def dcore(graph, **options):
@@ -143,6 +158,8 @@ GROUPS = {
         "tip, hubs": Job(_HUBS, tip_on_blooms),
         "wing, dense": Job(partial(bipartite, largest=9), nested(gpeel.wing), ("peel",)),
         "linking": Job(bipartite, linking, ("peel",)),
+        "linking, hubs": Job(_HUBS, linking_by_blocks, ("peel",)),
+        "linking, dense": Job(ragged, linking, ("peel",)),
         "butterflies": Job(bipartite, butterflies, (None,)),
     },
     "cliques": {

@@ -1,5 +1,6 @@
 """Weighted Linking and sweeps: the paper's tables, brute force, and exact thresholds."""
 
+import random
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import gpeel
+from gpeel.methods.linking import ladder, twins
 from tests import cases, oracles
 from tests.checks import check_linking, check_sweep, least_limit, records, same_frames
 
@@ -60,6 +62,64 @@ def test_links_in_batches_stored_or_not(backend, small_batches):
     problem = oracles.tip(cases.bipartite(5, 24))
     check_linking(problem, [0.2], backend=backend)
     check_linking(problem, [0.2], backend=backend, memory_limit=least_limit(problem.solve))
+
+
+def shops(seed, side="left"):
+    """A few shops, whose customers buy most of their shop's bestsellers and some items that any may buy."""
+    rng, edges, customers = random.Random(f"shops {seed}"), set(), 0
+    for _ in range(rng.randint(1, 4)):
+        bestsellers, chance = rng.sample(range(7), rng.randint(2, 4)), rng.choice([0.7, 0.9, 1])
+        for customer in range(customers, customers := customers + rng.randint(3, 9)):
+            edges |= {(customer, item) for item in bestsellers if rng.random() < chance}
+            edges |= {(customer, 7 + rng.randrange(8)) for _ in range(rng.choice([0, 0, 1, 3]))}
+    names = rng.sample(range(customers), customers)
+    edges = sorted((names[customer], item)[:: 1 if side == "left" else -1] for customer, item in edges)
+    return oracles.tip(cases.from_edges("bipartite", edges), side)
+
+
+def take_hubs(monkeypatch, count):
+    """Graphs this small would have none."""
+    monkeypatch.setattr(twins, "_count_hubs", lambda ladder: min(count, len(ladder.starts) - 1))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_number_of_hubs_gives_the_same(backend, shared_steps, monkeypatch, seed):
+    problem = shops(seed, ("left", "right")[seed % 2])
+    for hubs in 1 + seed % 4, 6 + seed:
+        take_hubs(monkeypatch, hubs)
+        for keep_bicliques in True, False:
+            check_linking(problem, [(0.08, 0.15, 0.3)[seed % 3]], keep_bicliques, backend=backend, threads=3)
+
+
+def test_blocks_in_batches_stored_or_not(backend, small_batches, monkeypatch):
+    take_hubs(monkeypatch, 5)
+    problem = shops(1)
+    check_linking(problem, [0.1], False, backend=backend)
+    check_linking(problem, [0.1], backend=backend, memory_limit=least_limit(problem.solve))
+
+
+def test_twins_do_not_depend_on_the_hash(monkeypatch):
+    take_hubs(monkeypatch, 6)
+    monkeypatch.setattr(twins, "_scrambled", lambda ids: np.zeros(len(ids), dtype=np.int64))
+    for seed in range(3):
+        check_linking(shops(seed), [0.15], seed > 0)
+
+
+@pytest.mark.parametrize("bestsellers", [2, 3, 70])
+@pytest.mark.parametrize("sharing", [1, 4])
+def test_customers_of_bestsellers_are_not_listed_in_pairs(backend, monkeypatch, bestsellers, sharing):
+    size, searches, search = 600, [], ladder.Ladder.search
+    monkeypatch.setattr(
+        ladder.Ladder, "search", lambda *given: searches.append(search(*given)) or searches[-1]
+    )
+    others = [(customer, bestsellers + customer // sharing) for customer in range(size)]
+    tips = gpeel.tip(
+        gpeel.BipartiteGraph([*product(range(size), range(bestsellers)), *others]), backend=backend
+    )
+    (row,) = records(gpeel.rejected_links(tips))
+    links, heaviest = size * (size - 1) // 2, size * (sharing - 1) // 2
+    assert (row["links"], row["rejected"]) == (links, links - heaviest if heaviest else 0)
+    assert sum(found.total for found in searches) == heaviest
 
 
 def test_alpha_is_the_decimal_that_was_written(backend):
