@@ -6,6 +6,18 @@
 #pragma once
 #include "platform/team.h"
 
+GP_FN i32 count_bits(u64 x) {
+  x -= x >> 1 & 0x5555555555555555ull;
+  x = (x & 0x3333333333333333ull) + (x >> 2 & 0x3333333333333333ull);
+  return i32(((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0full) * 0x0101010101010101ull >> 56);
+}
+
+// The middles that an item skips: those with a mark, and the rest.
+struct Skipped {
+  u64 marks;
+  Span rest;
+};
+
 // Items and their neighbours, the middles, which are numbered by falling degree. All rows are sorted.
 // An item's first `skips` lists are not read. Those middles are looked up for the items that the other lists show.
 struct Ladder {
@@ -15,6 +27,7 @@ struct Ladder {
   const i64* starts;
   const i32* members;
   const i32* floors;  // the first item of each item's level
+  const i64* marks;   // for each item, a bit for each of the first 63 middles that it has
   const i32* skips;
   const i64* work;  // the most entries that an item may read
   Tables tables;
@@ -44,12 +57,20 @@ struct Ladder {
     team.sync();
   }
 
-  // How many of the item's skipped middles the other has.
-  GP_FN i32 look_up(i32 item, i32 other) const {
-    if (skips[item] == 0) return 0;
-    i32 found = 0;
-    const i64 my_end = offsets[item] + skips[item], its_end = offsets[other + 1];
-    for (i64 mine = offsets[item], its = offsets[other]; mine < my_end && its < its_end;) {
+  GP_FN Skipped skipped_by(i32 item) const {
+    const i64 begin = offsets[item], end = begin + skips[item];
+    u64 bits = begin < end ? marks[item] : 0;
+    if (bits && middles[end - 1] < 63) bits &= (2ull << middles[end - 1]) - 1;
+    return {bits, {begin + count_bits(bits), end}};
+  }
+
+  // How many of those middles the other has. If that is less than `needed`, so is the answer.
+  GP_FN i32 look_up(const Skipped& skipped, i32 other, i32 needed) const {
+    i32 found = skipped.marks ? count_bits(skipped.marks & marks[other]) : 0;
+    const i64 my_end = skipped.rest.end;
+    if (skipped.rest.begin == my_end || found + my_end - skipped.rest.begin < needed) return found;
+    const i64 its_end = offsets[other + 1];
+    for (i64 mine = skipped.rest.begin, its = offsets[other]; mine < my_end && its < its_end;) {
       const i32 a = middles[mine], b = middles[its];
       found += a == b, mine += a <= b, its += b <= a;
     }
@@ -77,12 +98,13 @@ struct SizeCountingLinks {
   GP_FN void visit(Team& team, i32 item) const {
     const i64 floor = ladder.floors[item];
     const bool skipping = ladder.skips[item] > 0;
+    const Skipped skipped = ladder.skipped_by(item);
     i64 stop = lowest[item], nearest = -1, links = 0, most = 0;
     for (i64 high = item, width = ladder.first_width(item, item); high > stop; width *= Ladder::growth) {
       const i64 low = nearest < 0 ? larger(stop, smaller(high, floor) - width) : stop;
       ladder.read(team, item, low, high);
       team.table.each(team, [&](i32 other, i32& common) {
-        if (skipping && other < high) common += ladder.look_up(item, other);
+        if (skipping && other < high) common += ladder.look_up(skipped, other, 2 - common);
         if (common > 1 && other < floor) nearest = larger(nearest, i64(other));
       });
       nearest = team.max(nearest), high = low;
@@ -119,10 +141,11 @@ struct ListCountingLinks {
   template <class Team>
   GP_FN void visit(Team& team, i64 i) const {
     const i32 item = items[i], nearest = below[item];
+    const Skipped mine = ladder.skipped_by(item);
     if (ladder.floors[item] < item) ladder.read(team, item, ladder.floors[item], item);
     if (nearest >= 0) ladder.read(team, item, ladder.floors[nearest], nearest + 1);
     team.table.each(team, [&](i32 other, i32 seen) {
-      const i32 found = ladder.look_up(item, other);
+      const i32 found = ladder.look_up(mine, other, 2 - seen);
       if (seen + found < 2) return;
       const i64 at = places[i] + team.claim(1);
       others[at] = other, common[at] = seen + found, skipped[at] = found;
@@ -148,13 +171,14 @@ struct DropOutweighed {
   template <class Team>
   GP_FN void visit(Team& team, i32 item) const {
     const i32 peak = peaks[item], needed = peak - ladder.skips[item];
+    const Skipped skipped = ladder.skipped_by(item);
     i64 heavier = 0, high = ladder.tables.keys;
     for (i64 width = ladder.first_width(item, high); high > 0 && !heavier; width *= Ladder::growth) {
       const i64 low = larger(i64(0), high - width);
       ladder.read(team, item, low, high);
       team.table.each(team, [&](i32 other, i32 seen) {
         if (seen > needed && other < high && other != item && !heavier)
-          heavier = seen + ladder.look_up(item, other) > peak;
+          heavier = seen + ladder.look_up(skipped, other, peak + 1 - seen) > peak;
       });
       heavier = team.max(heavier), high = low;
     }

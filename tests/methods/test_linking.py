@@ -11,7 +11,7 @@ import pytest
 import gpeel
 from gpeel.methods.linking import ladder, twins
 from tests import cases, oracles
-from tests.checks import check_linking, check_sweep, least_limit, records, same_frames
+from tests.checks import check_hierarchy, check_linking, check_sweep, least_limit, records, same_frames
 
 
 @pytest.fixture
@@ -85,10 +85,25 @@ def take_hubs(monkeypatch, count):
 @pytest.mark.parametrize("seed", range(8))
 def test_any_number_of_hubs_gives_the_same(backend, shared_steps, monkeypatch, seed):
     problem = shops(seed, ("left", "right")[seed % 2])
-    for hubs in 1 + seed % 4, 6 + seed:
+    take_hubs(monkeypatch, (2, 4, 7, 12)[seed // 2])
+    tips, links = problem.solve(backend=backend, threads=3), oracles.counting_links(problem)
+    for alpha, keep in product([0.08, 0.2], [True, False]):
+        linked = gpeel.weighted_linking(tips, alpha, keep_bicliques=keep)
+        check_hierarchy(linked, oracles.weighted_linking(problem, alpha, keep))
+        counts = records(gpeel.rejected_links(tips, alpha, keep_bicliques=keep))
+        weak = [link for link in links if not oracles.is_strong(problem, link, alpha, keep)]
+        assert [sum(row[name] for row in counts) for name in ("links", "rejected")] == [len(links), len(weak)]
+
+
+def test_more_middles_than_have_marks(backend, monkeypatch):
+    """Rows mix marked middles with others, and some hubs are past the marks."""
+    rng = random.Random(0)
+    rows = [rng.sample(range(80), rng.choice([3, 6, 25])) for _ in range(22)]
+    edges = [(node, middle) for node, row in enumerate(rows + rows[:5]) for middle in row]
+    problem = oracles.tip(cases.from_edges("bipartite", edges))
+    for hubs in 0, 70:
         take_hubs(monkeypatch, hubs)
-        for keep_bicliques in True, False:
-            check_linking(problem, [(0.08, 0.15, 0.3)[seed % 3]], keep_bicliques, backend=backend, threads=3)
+        check_linking(problem, [0.2], backend=backend)
 
 
 def test_blocks_in_batches_stored_or_not(backend, small_batches, monkeypatch):

@@ -18,6 +18,7 @@ from ...arrays import (
     run_starts,
     sort_with_order,
     spans,
+    sum_by,
     unpack,
 )
 from ...backends import Struct, tables
@@ -27,6 +28,8 @@ from ...engine import Run
 BATCH = 1 << 22
 # Looking a middle up for an item costs about as much as reading this many entries of its list.
 LOOK_UP_COST = 4
+# So many middles have a bit in an item's marks.
+MARKED = 63
 
 
 class Ladder:
@@ -37,10 +40,10 @@ class Ladder:
 
     def __init__(self, run: Run, levels: Array, neighbours: Array, begin: Array, sizes: Array) -> None:
         xp, self._run, self.size = run.xp, run, len(levels)
-        items, middles = row_ids(offsets_from(sizes)), neighbours[spans(begin, sizes)]
+        items, middles = row_ids(offsets_from(sizes)), neighbours.take(spans(begin, sizes))
         degrees = histogram(middles, largest(middles) + 1)
         most, useful = largest(degrees), int((degrees > 1).sum())
-        middles = inverse(sort_with_order(most - degrees, most + 1)[1])[middles]
+        middles = inverse(sort_with_order(most - degrees, most + 1)[1]).take(middles)
         keys = pack(items, middles)[middles < useful]
         keys.sort()
         items, self.middles = unpack(keys)
@@ -48,6 +51,9 @@ class Ladder:
         self.starts, self._places = run.backend.group(self.middles, useful)
         self.members = xp.empty_like(items)
         self.members[self._places] = items
+        marked = self.starts[: MARKED + 1]
+        bits = 1 << row_ids(marked).astype(np.int64)
+        self._marks = sum_by(self.members[: len(bits)], bits, self.size)
         first = run_starts(levels)
         self.floors = xp.flatnonzero(first).astype(np.int32)[xp.cumsum(first) - 1]
 
@@ -68,6 +74,7 @@ class Ladder:
             starts=self.starts,
             members=self.members,
             floors=self.floors,
+            marks=self._marks,
             skips=(first - begin).astype(np.int32),
             work=totals[end] - totals[first],
             tables=tables(self.size),
@@ -77,7 +84,7 @@ class Ladder:
         """The counting links that share more than the first `hubs` middles of an item, down to the item `lowest`."""
         zeros = self._run.xp.zeros(self.size, dtype=np.int32)
         struct = self._struct(
-            self._places - self.starts[self.middles], zeros + 1, zeros if hubs is None else hubs
+            self._places - self.starts.take(self.middles), zeros + 1, zeros if hubs is None else hubs
         )
         return Search(self._run, struct, zeros if lowest is None else lowest)
 
@@ -86,7 +93,7 @@ class Ladder:
         xp, peaks = self._run.xp, shared.astype(np.int32)
         items = xp.flatnonzero((peaks > 0) & (peaks < xp.diff(self.offsets))).astype(np.int32)
         if len(items):
-            struct = self._struct(xp.diff(self.starts)[self.middles], peaks, 0)
+            struct = self._struct(xp.diff(self.starts).take(self.middles), peaks, 0)
             self._run.launch("DropOutweighed", ladder=struct, items=items, count=len(items), peaks=peaks)
         return peaks
 

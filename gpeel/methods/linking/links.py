@@ -104,9 +104,10 @@ class Links:
 
     def _find_singles(self) -> Iterator[Singles]:
         for upper, lower, common, hubs in self._singly:
-            kept = (common == self._peaks[upper]) | (common == self._peaks[lower])
-            upper, lower = self._nodes[upper], self._nodes[lower]
-            yield Singles(upper, lower, common, hubs, kept & (self.levels[upper] == self.levels[lower]))
+            kept = (common == self._peaks.take(upper)) | (common == self._peaks.take(lower))
+            upper, lower = self._nodes.take(upper), self._nodes.take(lower)
+            kept &= self.levels.take(upper) == self.levels.take(lower)
+            yield Singles(upper, lower, common, hubs, kept)
 
     def _find_blocks(self) -> Iterator[Blocks]:
         xp, count = self.run.xp, len(self._hubs)
@@ -116,21 +117,21 @@ class Links:
             kept = pairs_among(sizes[own]) - pairs_among(sizes[own] - self._at_peak[own])
             yield Blocks(own, own, self._hubs[own], kept)
         for upper, lower, hubs, _ in self._between:
-            level = levels[upper] == levels[lower]
-            a, b = (
-                self._at_peak[ends] * (level & (hubs == self._class_peaks[ends])) for ends in (upper, lower)
-            )
-            kept = a * sizes[lower] + b * (sizes[upper] - a)
+            level = levels.take(upper) == levels.take(lower)
+            peaked = [hubs == self._class_peaks.take(ends) for ends in (upper, lower)]
+            at, kept = xp.flatnonzero(level & (peaked[0] | peaked[1])), xp.zeros(len(hubs), dtype=np.int64)
+            a, b = self._at_peak[upper[at]] * peaked[0][at], self._at_peak[lower[at]] * peaked[1][at]
+            kept[at] = a * sizes[lower[at]] + b * (sizes[upper[at]] - a)
             upper = xp.where(level, upper, upper + count)
-            real = xp.flatnonzero(sizes[upper])
+            real = (sizes > 0).take(upper)
             yield Blocks(upper[real], lower[real], hubs[real], kept[real])
 
     def heavy(self, upper: Array, lower: Array, common: Array, alpha: Fraction) -> Array:
         """Whether sharing so many middles outweighs alpha times the mean tip number of two nodes."""
-        return _exceeds(2 * pairs_among(common), self.tips[upper] + self.tips[lower], alpha)
+        return _heavy(self.tips, upper, lower, common, alpha)
 
     def heavy_blocks(self, blocks: Blocks, alpha: Fraction) -> Array:
-        return self.heavy(self.sets.firsts[blocks.upper], self.sets.firsts[blocks.lower], blocks.hubs, alpha)
+        return _heavy(self.tips[self.sets.firsts], blocks.upper, blocks.lower, blocks.hubs, alpha)
 
     def count(self, alpha: Fraction, places: Array, size: int) -> tuple[Array, Array]:
         """How many links there are, and how many strong ones, by the place of the upper node."""
@@ -148,9 +149,18 @@ class Links:
         return total, strong
 
 
+def _heavy(tips: Array, upper: Array, lower: Array, common: Array, alpha: Fraction) -> Array:
+    """Most links are far too light, as a glance at the lower end shows: a heavy one has common**2 > 2 alpha t."""
+    xp, alpha = namespace(tips), min(alpha, Fraction(1))  # no link outweighs the tip numbers of its ends
+    heavy = common >= xp.sqrt(tips * (2 * float(alpha))).astype(np.int64).take(lower)
+    at = xp.flatnonzero(heavy)
+    heavy[at] = _exceeds(2 * pairs_among(common[at]), tips[upper[at]] + tips[lower[at]], alpha)
+    return heavy
+
+
 def _exceeds(twice: Array, sums: Array, alpha: Fraction) -> Array:
     """twice > alpha * sums, exactly."""
-    xp, alpha = namespace(sums), min(alpha, Fraction(1))  # no link outweighs the tip numbers of its ends
+    xp = namespace(sums)
     if max(largest(sums), 1) * max(alpha.numerator, alpha.denominator) < 2**63:
         return twice * alpha.denominator > sums * alpha.numerator
     # Floating point decides all but the near ties, which go to Python's integers.

@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import (
     Array,
     chunks,
+    histogram,
     least_by,
     namespace,
     offsets_from,
@@ -122,12 +123,19 @@ class Tiers:
         self.ranks = unpack(self._keys)[1]
         self.tops = self.groups[xp.maximum(self._shares[self._of_set[1:]] - 1, 0)]
         self._top_ranks, self._least_ranks = ranks[self.tops], least_by(ids, ranks[groups], len(sets.sizes))
+        self._homes = xp.where(histogram(ids, len(sets.sizes)) == 1, self.tops, -1)  # a set's only group
 
-    def weigh(self, blocks: Blocks) -> Iterator[tuple[Array, Array]]:
+    def apart(self, blocks: Blocks) -> tuple[Array, Array, Array]:
+        """The ends and hubs of the blocks that are not inside one group."""
+        a, b = self._homes.take(blocks.upper), self._homes.take(blocks.lower)
+        at = self._xp.flatnonzero((a != b) | (a < 0))
+        return blocks.upper[at], blocks.lower[at], blocks.hubs[at]
+
+    def weigh(self, upper: Array, lower: Array, hubs: Array) -> Iterator[tuple[Array, Array]]:
         """Pairs of a top group and a tier below it, with the weight from its set into each node of the tier."""
-        xp, (upper, lower, hubs, _) = self._xp, blocks
-        down = xp.flatnonzero(self._top_ranks[upper] > self._least_ranks[lower])
-        up = xp.flatnonzero((self._top_ranks[lower] > self._least_ranks[upper]) & (upper != lower))
+        xp = self._xp
+        down = xp.flatnonzero(self._top_ranks.take(upper) > self._least_ranks.take(lower))
+        up = xp.flatnonzero((self._top_ranks.take(lower) > self._least_ranks.take(upper)) & (upper != lower))
         higher, lower = xp.concatenate([upper[down], lower[up]]), xp.concatenate([lower[down], upper[up]])
         weights, begin = pairs_among(hubs[xp.concatenate([down, up])]), self._of_set[lower]
         sizes = xp.searchsorted(self._keys, pack(lower, self._top_ranks[higher])) - begin
@@ -154,13 +162,13 @@ def _connect(links: Links, forest: Forest, groups: Array, ranks: Array) -> Total
     xp, tiers = links.run.xp, Tiers(links.sets, groups, ranks)
 
     def join(a: Array, b: Array) -> None:
-        forest.join(a, b, xp.minimum(ranks[a], ranks[b]))
+        forest.join(a, b, xp.minimum(ranks.take(a), ranks.take(b)))
 
     into_groups = into_tiers = Totals(xp.zeros(0, dtype=np.int64), xp.zeros(0, dtype=np.int64))
     for upper, lower, common, hubs, _ in links.singles():
-        a, b = groups[upper], groups[lower]
+        a, b = groups.take(upper), groups.take(lower)
         join(a, b)
-        uneven = xp.flatnonzero(ranks[a] != ranks[b])
+        uneven = xp.flatnonzero(ranks.take(a) != ranks.take(b))
         a, b = a[uneven], b[uneven]
         flip = ranks[a] < ranks[b]
         into_groups = into_groups.plus(
@@ -168,9 +176,9 @@ def _connect(links: Links, forest: Forest, groups: Array, ranks: Array) -> Total
             pairs_among(common[uneven]) - pairs_among(hubs[uneven]),
         )
     join(tiers.groups, tiers.tops[tiers.sets])
-    for blocks in links.blocks():
-        join(tiers.tops[blocks.upper], tiers.tops[blocks.lower])
-        for batch in tiers.weigh(blocks):
+    for upper, lower, hubs in map(tiers.apart, links.blocks()):
+        join(tiers.tops.take(upper), tiers.tops.take(lower))
+        for batch in tiers.weigh(upper, lower, hubs):
             into_tiers = into_tiers.plus(*batch)
 
     into_groups = into_groups.by_cluster(forest, ranks)

@@ -9,12 +9,11 @@ import numpy as np
 from ...arrays import (
     Array,
     histogram,
-    least_by,
     namespace,
     offsets_from,
-    row_ids,
     row_sums,
     run_starts,
+    sort_with_order,
     spans,
     sum_by,
 )
@@ -63,18 +62,20 @@ def _alike(ladder: Ladder, count: int) -> tuple[Array, Array, Array]:
     members = ladder.members[: int(starts[-1])]
     hubs = histogram(members, ladder.size)
     items = xp.flatnonzero(hubs > 1).astype(np.int32)
-    keys = sum_by(members, _scrambled(xp.arange(count))[row_ids(starts)], ladder.size)[items]
-    keys += _scrambled(ladder.floors[items].astype(np.int64) + count)
-    order, kinds = xp.argsort(keys), xp.empty(len(items), dtype=np.int64)
-    kinds[order] = xp.cumsum(run_starts(keys[order])) - 1
-    return hubs, items, least_by(kinds, items, len(items))[kinds]
+    keys = sum_by(members, xp.repeat(_scrambled(xp.arange(count)), xp.diff(starts)), ladder.size).take(items)
+    keys += _scrambled(ladder.floors.take(items).astype(np.int64) + count)
+    mask = (1 << 62 - len(items).bit_length()) - 1  # leaves room to sort each key with its place
+    keys, order = sort_with_order(keys & mask, mask + 1)
+    first, firsts = run_starts(keys), xp.empty_like(items)
+    firsts[order] = items[order[first]][xp.cumsum(first) - 1]
+    return hubs, items, firsts
 
 
 def _count_hubs(ladder: Ladder) -> int:
     """How many of the first middles to take as hubs. More of them leave fewer wedges, but make more classes."""
     xp, edges = namespace(ladder.middles), len(ladder.members)
     # A stretch is the part of one middle's list that is in one level.
-    first = run_starts(ladder.floors[ladder.members])
+    first = run_starts(ladder.floors.take(ladder.members))
     first[ladder.starts[:-1]] = True
     stretches = xp.concatenate([xp.flatnonzero(first), xp.full(1, edges)])
     cuts = xp.searchsorted(stretches, ladder.starts)
@@ -90,7 +91,7 @@ def _count_hubs(ladder: Ladder) -> int:
         leads = xp.zeros(ladder.size, dtype=bool)
         leads[items] = items == firsts
         sizes = row_sums(
-            leads[ladder.members[: int(ladder.starts[count])]], stretches[: int(cuts[count]) + 1]
+            leads.take(ladder.members[: int(ladder.starts[count])]), stretches[: int(cuts[count]) + 1]
         )
         among_classes, wedges = int(pairs_among(sizes).sum()), int(left[count])
         if among_classes + WITH_HUBS * wedges < least:
