@@ -81,6 +81,7 @@ def small_batches(monkeypatch):
         "backends.numpy.cliques.TABLE_CELLS": 64,
         "engine.structure.MEMBERS_AT_ONCE": 16,
         "methods.linking.ladder.BATCH": 8,
+        "methods.linking.links.STORED_PER_EDGE": 1000,
         "methods.counts.DENSE_COUNTERS": 1,
         "methods.counts.FIRST_CAPACITY": 4,
         "hierarchy.measure.BATCH": 16,

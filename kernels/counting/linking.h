@@ -4,7 +4,7 @@
 // An item's counting links go to its own level and to the nearest linked one below. So it reads its middles' lists
 // downward from its own place, in growing windows of ids, and stops at the end of that level.
 #pragma once
-#include "platform/team.h"
+#include "hierarchy/forest.h"
 
 GP_FN i32 count_bits(u64 x) {
   x -= x >> 1 & 0x5555555555555555ull;
@@ -120,14 +120,18 @@ struct SizeCountingLinks {
   }
 };
 
-// Writes out those links, from `places` on.
+// Writes out those links of some items, in no order. Two sieves can each leave most of them out.
 struct ListCountingLinks {
   Ladder ladder;
   const i32* items;
   i64 count;
   const i32* below;
-  const i64* places;
-  i32* others;
+  const i32* bars = nullptr;   // a link must share as many middles as the bar of one of its ends
+  const i64* kinds = nullptr;  // a link between items of one kind must join two trees of the forest
+  Forest forest;
+  i64* written;  // starts as 0
+  i32* upper;
+  i32* lower;
   i32* common;   // the middles that the two share
   i32* skipped;  // those of them that were looked up
 
@@ -144,12 +148,31 @@ struct ListCountingLinks {
     const Skipped mine = ladder.skipped_by(item);
     if (ladder.floors[item] < item) ladder.read(team, item, ladder.floors[item], item);
     if (nearest >= 0) ladder.read(team, item, ladder.floors[nearest], nearest + 1);
-    team.table.each(team, [&](i32 other, i32 seen) {
-      const i32 found = ladder.look_up(mine, other, 2 - seen);
-      if (seen + found < 2) return;
-      const i64 at = places[i] + team.claim(1);
-      others[at] = other, common[at] = seen + found, skipped[at] = found;
+    i64 links = 0;
+    i32 top = item;
+    team.table.each(team, [&](i32 other, i32& shared) {
+      shared += ladder.look_up(mine, other, 2 - shared);
+      const bool wanted = shared >= (bars ? larger(2, smaller(bars[item], bars[other])) : 2);
+      if (wanted && (!kinds || kinds[other] != kinds[item] || joins(team, top, other))) ++links;
+      else shared = 0;
     });
+    links = team.sum(links);
+    if (links == 0) return;
+    const i64 base = team.first(team.rank == 0 ? team.add(written, links) : 0);
+    team.table.each(team, [&](i32 other, i32 shared) {
+      if (shared == 0) return;
+      const i64 at = base + team.claim(1);
+      upper[at] = item, lower[at] = other, common[at] = shared, skipped[at] = ladder.look_up(mine, other, 0);
+    });
+  }
+
+  // A race can let a link through that joins nothing new, which does no harm.
+  template <class Team>
+  GP_FN bool joins(Team& team, i32& top, i32 other) const {
+    other = forest.climb(team, other, 1);
+    if (other == top || other == (top = forest.climb(team, top, 1))) return false;
+    top = forest.join(team, top, other, 1);
+    return true;
   }
 };
 

@@ -110,7 +110,7 @@ def linking(graph, **options):
 
 def linking_by_blocks(graph, **options):
     tips = gpeel.tip(graph, **options)
-    with patch("gpeel.methods.linking.twins.CHEAP", 0):
+    with patch("gpeel.methods.linking.twins.CHEAP", 0), patch.object(Run, "fits", return_value=False):
         for keep in True, False:
             yield gpeel.weighted_linking(tips, 0.1, keep_bicliques=keep).subgraphs
         yield gpeel.rejected_links(tips, 0.1)

@@ -85,6 +85,7 @@ def take_hubs(monkeypatch, count):
 @pytest.mark.parametrize("seed", range(8))
 def test_any_number_of_hubs_gives_the_same(backend, shared_steps, monkeypatch, seed):
     problem = shops(seed, ("left", "right")[seed % 2])
+    monkeypatch.setattr("gpeel.methods.linking.links.STORED_PER_EDGE", 0)
     take_hubs(monkeypatch, (2, 4, 7, 12)[seed // 2])
     tips, links = problem.solve(backend=backend, threads=3), oracles.counting_links(problem)
     for alpha, keep in product([0.08, 0.2], [True, False]):

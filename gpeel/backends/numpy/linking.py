@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arrays import Array, offsets_from, pack, row_ids, row_sums
 from ..base import Struct
-from .common import Steps, batches, claim, expand, locate, runs
+from .common import Steps, batches, expand, locate, runs
+from .forest import climb, join
 
 __all__ = ["drop_outweighed", "list_counting_links", "size_counting_links"]
 
@@ -95,17 +96,36 @@ def list_counting_links(
     items: Array,
     count: int,
     below: Array,
-    places: Array,
-    others: Array,
+    forest: Struct,
+    written: Array,
+    upper: Array,
+    lower: Array,
     common: Array,
     skipped: Array,
+    bars: Array | None = None,
+    kinds: Array | None = None,
 ) -> Steps:
-    reader, cursors, nearest = Reader(ladder), places.copy(), below[items]
+    reader, nearest = Reader(ladder), below[items]
     for low, high in (ladder.floors[items], items), (ladder.floors[nearest], nearest + 1):
         for found in reader.sharing(items, low, high):
-            order, at = claim(cursors, found.owners)
-            others[at], common[at], skipped[at] = (values[order] for values in found[1:])
+            a, b = items[found.owners], found.others
+            wanted = found.common >= (0 if bars is None else np.minimum(bars[a], bars[b]))
+            if kinds is not None:
+                alike = (wanted & (kinds[a] == kinds[b])).nonzero()[0]
+                wanted[alike] = _joins(forest, a[alike], b[alike])
+            at = slice(written[0], written[0] + wanted.sum())
+            upper[at], lower[at], common[at], skipped[at] = (values[wanted] for values in (a, *found[1:]))
+            written[0] = at.stop
             yield
+
+
+def _joins(forest: Struct, a: Array, b: Array) -> Array:
+    """Joins the pairs, and says which were apart before any was."""
+    ends, ones = np.concatenate([a, b]), np.ones(2 * len(a), dtype=np.int64)
+    climb(forest, ends, ones, len(ends), ends)
+    a, b = ends.reshape(2, -1)
+    join(forest, a, b, ones[: len(a)], len(a))
+    return a != b
 
 
 def drop_outweighed(ladder: Struct, items: Array, count: int, peaks: Array) -> Steps:

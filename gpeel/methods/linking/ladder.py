@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -98,6 +99,13 @@ class Ladder:
         return peaks
 
 
+class Found(NamedTuple):
+    upper: Array
+    lower: Array
+    common: Array  # the middles that they share
+    skipped: Array  # those of them that were looked up
+
+
 class Search:
     """The counting links of a ladder, each from its higher item.
 
@@ -116,23 +124,37 @@ class Search:
             run.launch("SizeCountingLinks", ladder=ladder, count=count, lowest=lowest, **found)
         self.closest, self._items = -closest, xp.flatnonzero(sizes).astype(np.int32)
         self._sizes, self.total = sizes[self._items], int(sizes.sum())
+        self._stored: list[Found] | None = None
 
-    def __iter__(self) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """Batches of the upper ends, the lower ends, the middles shared, and how many of those were looked up."""
+    def links(self, bars: Array | None = None, kinds: Array | None = None) -> Iterator[Found]:
+        """Batches of the links, of which some or all may be left out that a sieve does not need.
+
+        Args:
+            bars: Needs the links that share as many middles as the bar of one of their ends.
+            kinds: Needs the links between two kinds, and enough within each to connect the same items.
+        """
+        return self._find(bars, kinds) if self._stored is None else iter(self._stored)
+
+    def store(self) -> None:
+        self._stored = list(self._find(None, None))
+
+    def _find(self, bars: Array | None, kinds: Array | None) -> Iterator[Found]:
         xp = self._run.xp
+        forest = Struct("Forest", links=xp.zeros(len(self.below), dtype=np.int64))
         for part in chunks(self._sizes, BATCH):
-            items, sizes = self._items[part], self._sizes[part]
-            upper = xp.repeat(items, sizes)
-            lower, common, skipped = (xp.empty_like(upper) for _ in range(3))
+            items, room = self._items[part], int(self._sizes[part].sum())
+            found, written = Found(*xp.empty((4, room), dtype=np.int32)), xp.zeros(1, dtype=np.int64)
             self._run.launch(
                 "ListCountingLinks",
                 ladder=self._ladder,
                 items=items,
                 count=len(items),
                 below=self.below,
-                places=offsets_from(sizes),
-                others=lower,
-                common=common,
-                skipped=skipped,
+                bars=bars,
+                kinds=kinds,
+                forest=forest,
+                written=written,
+                **found._asdict(),
             )
-            yield upper, lower, common, skipped
+            size = int(written[0])
+            yield Found(*(values[:size] for values in found))

@@ -7,21 +7,34 @@ no hub. If it is also in a block, it adds to the weight that it has there.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, histogram, largest, move, namespace, sort_with_order, sum_by, to_host
+from ...arrays import (
+    NONE,
+    Array,
+    histogram,
+    largest,
+    least_by,
+    move,
+    namespace,
+    pack,
+    sort_with_order,
+    sum_by,
+    to_host,
+)
 from ...engine import Run
 from ...engine.forest import ranks_of
 from ..tip import Tip
 from .ladder import Ladder
 from .twins import find_twins, pairs_among
 
-BYTES_PER_LINK = 17
-BYTES_PER_BLOCK = 20
+BYTES_PER_LINK = 16
+# Links are stored up to so many for each edge. Past that, finding them again through a sieve is faster than reading them.
+STORED_PER_EDGE = 0.5
 
 
 class Singles(NamedTuple):
@@ -51,7 +64,7 @@ class Sets(NamedTuple):
 
 
 class Links:
-    """Batches of links, which are stored if they fit and else found again on each pass."""
+    """Batches of links, which are stored if they are few and fit, and else found again on each pass."""
 
     def __init__(self, job: Tip, tips: Array, run: Run, keep_bicliques: bool) -> None:
         xp = run.xp
@@ -91,57 +104,74 @@ class Links:
             self._peaks = ladder.unbeaten(closest)
         self._at_peak = histogram(classes[self._peaks[items] == self._class_peaks[classes]], count)
 
-        needed = BYTES_PER_LINK * self._singly.total + BYTES_PER_BLOCK * (self._between.total + count)
-        stored = run.fits(needed, len(self.tips))
-        self._singles = list(self._find_singles()) if stored else None
-        self._blocks = list(self._find_blocks()) if stored else None
+        room = STORED_PER_EDGE * len(ladder.members)
+        few = [search for search in (self._singly, self._between) if search.total <= room]
+        if run.fits(BYTES_PER_LINK * sum(search.total for search in few), len(self.tips)):
+            for search in few:
+                search.store()
 
-    def singles(self) -> Iterable[Singles]:
-        return self._find_singles() if self._singles is None else self._singles
+    def maybe_strong(self, alpha: Fraction) -> tuple[Iterator[Singles], Iterator[Blocks]]:
+        """At least the links that are strong."""
+        xp, count = self.run.xp, len(self._hubs)
 
-    def blocks(self) -> Iterable[Blocks]:
-        return self._find_blocks() if self._blocks is None else self._blocks
+        def bars(nodes: Array, peaks: Array) -> Array:
+            # A heavy link has common**2 > 2 alpha t, for the t of its lower end.
+            least = xp.minimum(xp.sqrt(self.tips[nodes] * (2 * float(min(alpha, 1)))), NONE).astype(np.int32)
+            return xp.where(peaks > 0, xp.minimum(least, peaks), least).astype(np.int32)
 
-    def _find_singles(self) -> Iterator[Singles]:
-        for upper, lower, common, hubs in self._singly:
-            kept = (common == self._peaks.take(upper)) | (common == self._peaks.take(lower))
-            upper, lower = self._nodes.take(upper), self._nodes.take(lower)
-            kept &= self.levels.take(upper) == self.levels.take(lower)
-            yield Singles(upper, lower, common, hubs, kept)
+        return (
+            self._singles(bars=bars(self._nodes, self._peaks)),
+            self._blocks(bars=bars(self.sets.firsts[:count], self._class_peaks * (self._at_peak > 0))),
+        )
 
-    def _find_blocks(self) -> Iterator[Blocks]:
+    def spanning(self, ranks: Array) -> tuple[Iterator[Singles], Iterator[Blocks]]:
+        """At least the links between nodes of two ranks, and enough within each rank to connect the same nodes."""
+        xp, sets, count = self.run.xp, self.sets, len(self._hubs)
+        least, most = (
+            sign * least_by(sets.ids, sign * ranks[sets.nodes], 2 * count)[:count] for sign in (1, -1)
+        )
+        kinds = xp.where(least == most, pack(self.levels[sets.firsts[:count]], most), -1 - xp.arange(count))
+        return self._singles(kinds=ranks[self._nodes].astype(np.int64)), self._blocks(kinds=kinds)
+
+    def _singles(self, **sieve: Array) -> Iterator[Singles]:
+        for upper, lower, common, hubs in self._singly.links(**sieve):
+            kept = (common == self._peaks[upper]) | (common == self._peaks[lower])
+            upper, lower = self._nodes[upper], self._nodes[lower]
+            yield Singles(upper, lower, common, hubs, kept & (self.levels[upper] == self.levels[lower]))
+
+    def _blocks(self, **sieve: Array) -> Iterator[Blocks]:
         xp, count = self.run.xp, len(self._hubs)
         sizes, levels = self.sets.sizes, self.levels[self.sets.firsts]
         own = xp.flatnonzero(sizes[:count] > 1).astype(np.int32)
         if len(own):
             kept = pairs_among(sizes[own]) - pairs_among(sizes[own] - self._at_peak[own])
             yield Blocks(own, own, self._hubs[own], kept)
-        for upper, lower, hubs, _ in self._between:
-            level = levels.take(upper) == levels.take(lower)
-            peaked = [hubs == self._class_peaks.take(ends) for ends in (upper, lower)]
-            at, kept = xp.flatnonzero(level & (peaked[0] | peaked[1])), xp.zeros(len(hubs), dtype=np.int64)
-            a, b = self._at_peak[upper[at]] * peaked[0][at], self._at_peak[lower[at]] * peaked[1][at]
-            kept[at] = a * sizes[lower[at]] + b * (sizes[upper[at]] - a)
+        for upper, lower, hubs, _ in self._between.links(**sieve):
+            level = levels[upper] == levels[lower]
+            a, b = (
+                self._at_peak[ends] * (level & (hubs == self._class_peaks[ends])) for ends in (upper, lower)
+            )
+            kept = a * sizes[lower] + b * (sizes[upper] - a)
             upper = xp.where(level, upper, upper + count)
-            real = (sizes > 0).take(upper)
+            real = sizes[upper] > 0
             yield Blocks(upper[real], lower[real], hubs[real], kept[real])
 
     def heavy(self, upper: Array, lower: Array, common: Array, alpha: Fraction) -> Array:
         """Whether sharing so many middles outweighs alpha times the mean tip number of two nodes."""
-        return _heavy(self.tips, upper, lower, common, alpha)
+        return _exceeds(2 * pairs_among(common), self.tips[upper] + self.tips[lower], alpha)
 
     def heavy_blocks(self, blocks: Blocks, alpha: Fraction) -> Array:
-        return _heavy(self.tips[self.sets.firsts], blocks.upper, blocks.lower, blocks.hubs, alpha)
+        return self.heavy(self.sets.firsts[blocks.upper], self.sets.firsts[blocks.lower], blocks.hubs, alpha)
 
     def count(self, alpha: Fraction, places: Array, size: int) -> tuple[Array, Array]:
         """How many links there are, and how many strong ones, by the place of the upper node."""
         xp, sets = self.run.xp, self.sets
         total, strong = xp.zeros((2, size), dtype=np.int64)
-        for upper, lower, common, hubs, kept in self.singles():
+        for upper, lower, common, hubs, kept in self._singles():
             total += histogram(places[upper[hubs < 2]], size)
             alone = (kept | self.heavy(upper, lower, common, alpha)) & ~self.heavy(upper, lower, hubs, alpha)
             strong += histogram(places[upper[alone]], size)
-        for blocks in self.blocks():
+        for blocks in self._blocks():
             a, b, at = sets.sizes[blocks.upper], sets.sizes[blocks.lower], places[sets.firsts[blocks.upper]]
             links = xp.where(blocks.upper == blocks.lower, pairs_among(a), a * b)
             total += sum_by(at, links, size)
@@ -149,18 +179,9 @@ class Links:
         return total, strong
 
 
-def _heavy(tips: Array, upper: Array, lower: Array, common: Array, alpha: Fraction) -> Array:
-    """Most links are far too light, as a glance at the lower end shows: a heavy one has common**2 > 2 alpha t."""
-    xp, alpha = namespace(tips), min(alpha, Fraction(1))  # no link outweighs the tip numbers of its ends
-    heavy = common >= xp.sqrt(tips * (2 * float(alpha))).astype(np.int64).take(lower)
-    at = xp.flatnonzero(heavy)
-    heavy[at] = _exceeds(2 * pairs_among(common[at]), tips[upper[at]] + tips[lower[at]], alpha)
-    return heavy
-
-
 def _exceeds(twice: Array, sums: Array, alpha: Fraction) -> Array:
     """twice > alpha * sums, exactly."""
-    xp = namespace(sums)
+    xp, alpha = namespace(sums), min(alpha, Fraction(1))  # no link outweighs the tip numbers of its ends
     if max(largest(sums), 1) * max(alpha.numerator, alpha.denominator) < 2**63:
         return twice * alpha.denominator > sums * alpha.numerator
     # Floating point decides all but the near ties, which go to Python's integers.

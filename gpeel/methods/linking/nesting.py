@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import (
     Array,
     chunks,
-    histogram,
     least_by,
     namespace,
     offsets_from,
@@ -62,11 +60,12 @@ def _groups(links: Links, alpha: Fraction) -> Array:
     def join(a: Array, b: Array) -> None:
         forest.join(a, b, xp.ones(len(a), dtype=np.int32))
 
-    for upper, lower, common, _, kept in links.singles():
+    singles, in_blocks = links.maybe_strong(alpha)
+    for upper, lower, common, _, kept in singles:
         strong = xp.flatnonzero(kept | links.heavy(upper, lower, common, alpha))
         join(upper[strong], lower[strong])
     leaders, whole = least_by(sets.ids, sets.nodes, len(sets.sizes)), xp.zeros(len(sets.sizes), dtype=bool)
-    for blocks in links.blocks():
+    for blocks in in_blocks:
         strong = xp.flatnonzero((blocks.kept > 0) | links.heavy_blocks(blocks, alpha))
         upper, lower = blocks.upper[strong], blocks.lower[strong]
         whole[upper] = whole[lower] = True
@@ -77,28 +76,41 @@ def _groups(links: Links, alpha: Fraction) -> Array:
     return least_by(groups, nodes, size)[groups]
 
 
-class Totals(NamedTuple):
-    """Distinct packed pairs, sorted, each with a weight."""
+def _summed(keys: Array, weights: Array) -> tuple[Array, Array]:
+    """The distinct keys, sorted, with their total weights."""
+    xp = namespace(keys)
+    order = xp.argsort(keys)
+    keys = keys[order]
+    starts = xp.flatnonzero(run_starts(keys))
+    return keys[starts], row_sums(weights[order], xp.concatenate([starts, xp.full(1, len(keys))]))
 
-    pairs: Array
-    weights: Array
 
-    @classmethod
-    def of(cls, pairs: Array, weights: Array) -> Totals:
-        xp = namespace(pairs)
-        order = xp.argsort(pairs)
-        pairs = pairs[order]
-        starts = xp.flatnonzero(run_starts(pairs))
-        return cls(pairs[starts], row_sums(weights[order], xp.concatenate([starts, xp.full(1, len(pairs))])))
+class Totals:
+    """The weight into each of some ranked targets from each cluster above its rank, while the forest grows.
 
-    def plus(self, pairs: Array, weights: Array) -> Totals:
-        xp = namespace(pairs)
-        return Totals.of(xp.concatenate([self.pairs, pairs]), xp.concatenate([self.weights, weights]))
+    Naming clusters as far as they are known keeps the pairs few.
+    """
 
-    def by_cluster(self, forest: Forest, ranks: Array) -> Totals:
-        """Each pair's first, a group, becomes its cluster above the rank of the second."""
-        higher, lower = unpack(self.pairs)
-        return Totals.of(pack(forest.climb(higher, ranks[lower] + 1), lower), self.weights)
+    def __init__(self, forest: Forest, ranks: Array) -> None:
+        self._forest, self._ranks, xp = forest, ranks, namespace(ranks)
+        self._pairs = self._weights = xp.zeros(0, dtype=np.int64)
+
+    def add(self, groups: Array, targets: Array, weights: Array) -> None:
+        xp, (pairs, weights) = namespace(groups), self._by_cluster(groups, targets, weights)
+        self._pairs, self._weights = (
+            xp.concatenate([self._pairs, pairs]),
+            xp.concatenate([self._weights, weights]),
+        )
+        if len(self._pairs) > len(pairs):
+            self._pairs, self._weights = self._by_cluster(*unpack(self._pairs), self._weights)
+
+    def final(self) -> tuple[Array, Array, Array]:
+        """Clusters, targets and weights, once the forest is whole."""
+        pairs, weights = self._by_cluster(*unpack(self._pairs), self._weights)
+        return *unpack(pairs), weights
+
+    def _by_cluster(self, groups: Array, targets: Array, weights: Array) -> tuple[Array, Array]:
+        return _summed(pack(self._forest.climb(groups, self._ranks[targets] + 1), targets), weights)
 
 
 class Tiers:
@@ -110,51 +122,51 @@ class Tiers:
 
     def __init__(self, sets: Sets, groups: Array, ranks: Array) -> None:
         xp = self._xp = namespace(groups)
-        shares = Totals.of(pack(sets.ids, groups[sets.nodes]), xp.ones(len(sets.ids), dtype=np.int64))
-        ids, groups = unpack(shares.pairs)
+        shares, nodes = _summed(pack(sets.ids, groups[sets.nodes]), xp.ones(len(sets.ids), dtype=np.int64))
+        ids, groups = unpack(shares)
         keys = pack(ids, ranks[groups])
         order = xp.argsort(keys)
         # A share is the nodes of one set in one group. They go by set, then rank.
-        self.sets, self.groups, self._nodes = ids[order], groups[order], shares.weights[order]
+        self.sets, self.groups, self._nodes = ids[order], groups[order], nodes[order]
         starts = xp.flatnonzero(run_starts(keys[order]))
         self._keys, self._shares = keys[order[starts]], xp.concatenate([starts, xp.full(1, len(keys))])
         self._nodes_before = offsets_from(self._nodes)[self._shares]
         self._of_set = xp.searchsorted(self._keys, xp.arange(len(sets.sizes) + 1) << 32)
         self.ranks = unpack(self._keys)[1]
         self.tops = self.groups[xp.maximum(self._shares[self._of_set[1:]] - 1, 0)]
-        self._top_ranks, self._least_ranks = ranks[self.tops], least_by(ids, ranks[groups], len(sets.sizes))
-        self._homes = xp.where(histogram(ids, len(sets.sizes)) == 1, self.tops, -1)  # a set's only group
+        self._top_ranks = ranks[self.tops]
+        self._least_ranks = least_by(ids, ranks[groups], len(sets.sizes))
 
-    def apart(self, blocks: Blocks) -> tuple[Array, Array, Array]:
-        """The ends and hubs of the blocks that are not inside one group."""
-        a, b = self._homes.take(blocks.upper), self._homes.take(blocks.lower)
-        at = self._xp.flatnonzero((a != b) | (a < 0))
-        return blocks.upper[at], blocks.lower[at], blocks.hubs[at]
+    def _first_from(self, sets: Array, ranks: Array) -> Array:
+        """Each set's first tier of that rank or more. Few sets have tiers on both sides of it."""
+        xp, some = self._xp, self._least_ranks.take(sets) < ranks
+        tiers = self._of_set.take(sets + some)
+        split = xp.flatnonzero(some & (self._top_ranks.take(sets) >= ranks))
+        tiers[split] = xp.searchsorted(self._keys, pack(sets[split], ranks[split]))
+        return tiers
 
-    def weigh(self, upper: Array, lower: Array, hubs: Array) -> Iterator[tuple[Array, Array]]:
-        """Pairs of a top group and a tier below it, with the weight from its set into each node of the tier."""
-        xp = self._xp
+    def weigh(self, blocks: Blocks) -> Iterator[tuple[Array, Array, Array]]:
+        """Top groups, tiers below them, and the weight from the group's set into each node of the tier."""
+        xp, (upper, lower, hubs, _) = self._xp, blocks
         down = xp.flatnonzero(self._top_ranks.take(upper) > self._least_ranks.take(lower))
         up = xp.flatnonzero((self._top_ranks.take(lower) > self._least_ranks.take(upper)) & (upper != lower))
         higher, lower = xp.concatenate([upper[down], lower[up]]), xp.concatenate([lower[down], upper[up]])
-        weights, begin = pairs_among(hubs[xp.concatenate([down, up])]), self._of_set[lower]
-        sizes = xp.searchsorted(self._keys, pack(lower, self._top_ranks[higher])) - begin
+        weights, begin = pairs_among(hubs[xp.concatenate([down, up])]), self._of_set.take(lower)
+        sizes = self._first_from(lower, self._top_ranks.take(higher)) - begin
         for part in chunks(sizes, ladder.BATCH):
             tiers, sets = spans(begin[part], sizes[part]), xp.repeat(higher[part], sizes[part])
-            above = xp.searchsorted(self._keys, pack(sets, self.ranks[tiers]), side="right")
-            nodes = self._nodes_before[self._of_set[sets + 1]] - self._nodes_before[above]
-            yield pack(self.tops[sets], tiers), nodes * xp.repeat(weights[part], sizes[part])
+            above = self._first_from(sets, self.ranks[tiers] + 1)
+            nodes = self._nodes_before[self._of_set[1:]].take(sets) - self._nodes_before[above]
+            yield self.tops.take(sets), tiers, nodes * xp.repeat(weights[part], sizes[part])
 
-    def spread(self, totals: Totals) -> Iterator[tuple[Array, Array]]:
+    def spread(self, clusters: Array, tiers: Array, weights: Array) -> Iterator[tuple[Array, Array, Array]]:
         """Weights from clusters into each node of a tier, as weights into its groups."""
-        xp, (clusters, tiers) = self._xp, unpack(totals.pairs)
+        xp = self._xp
         begin, sizes = self._shares[tiers], xp.diff(self._shares)[tiers]
         for part in chunks(sizes, ladder.BATCH):
             shares = spans(begin[part], sizes[part])
-            yield (
-                pack(xp.repeat(clusters[part], sizes[part]), self.groups[shares]),
-                xp.repeat(totals.weights[part], sizes[part]) * self._nodes[shares],
-            )
+            weighed = xp.repeat(weights[part], sizes[part]) * self._nodes[shares]
+            yield xp.repeat(clusters[part], sizes[part]), self.groups[shares], weighed
 
 
 def _connect(links: Links, forest: Forest, groups: Array, ranks: Array) -> Totals:
@@ -164,26 +176,26 @@ def _connect(links: Links, forest: Forest, groups: Array, ranks: Array) -> Total
     def join(a: Array, b: Array) -> None:
         forest.join(a, b, xp.minimum(ranks.take(a), ranks.take(b)))
 
-    into_groups = into_tiers = Totals(xp.zeros(0, dtype=np.int64), xp.zeros(0, dtype=np.int64))
-    for upper, lower, common, hubs, _ in links.singles():
+    into_groups, into_tiers = Totals(forest, ranks), Totals(forest, tiers.ranks)
+    join(tiers.groups, tiers.tops[tiers.sets])
+    singles, in_blocks = links.spanning(ranks)
+    for upper, lower, common, hubs, _ in singles:
         a, b = groups.take(upper), groups.take(lower)
         join(a, b)
         uneven = xp.flatnonzero(ranks.take(a) != ranks.take(b))
         a, b = a[uneven], b[uneven]
         flip = ranks[a] < ranks[b]
-        into_groups = into_groups.plus(
-            pack(xp.where(flip, b, a), xp.where(flip, a, b)),
+        into_groups.add(
+            xp.where(flip, b, a),
+            xp.where(flip, a, b),
             pairs_among(common[uneven]) - pairs_among(hubs[uneven]),
         )
-    join(tiers.groups, tiers.tops[tiers.sets])
-    for upper, lower, hubs in map(tiers.apart, links.blocks()):
-        join(tiers.tops.take(upper), tiers.tops.take(lower))
-        for batch in tiers.weigh(upper, lower, hubs):
-            into_tiers = into_tiers.plus(*batch)
-
-    into_groups = into_groups.by_cluster(forest, ranks)
-    for batch in tiers.spread(into_tiers.by_cluster(forest, tiers.ranks)):
-        into_groups = into_groups.plus(*batch)
+    for blocks in in_blocks:
+        join(tiers.tops.take(blocks.upper), tiers.tops.take(blocks.lower))
+        for batch in tiers.weigh(blocks):
+            into_tiers.add(*batch)
+    for batch in tiers.spread(*into_tiers.final()):
+        into_groups.add(*batch)
     return into_groups
 
 
@@ -193,10 +205,9 @@ def _parents(forest: Forest, names: Array, ranks: Array, totals: Totals) -> Arra
     A cluster keeps its name in the forest until it is next linked downward. So a group's parent is the winner of
     the highest contest, below its rank, for the cluster that it was last added to.
     """
-    xp = namespace(ranks)
-    clusters, lower = unpack(totals.pairs)
+    xp, (clusters, lower, weights) = namespace(ranks), totals.final()
     contests = pack(clusters, ranks[lower])
-    order = order_by(contests, -totals.weights, lower)
+    order = order_by(contests, -weights, lower)
     winners = order[run_starts(contests[order])]
     contests = xp.concatenate([xp.full(1, -1), contests[winners]])
     own = forest.climb(names, ranks[names])
