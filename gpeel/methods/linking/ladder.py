@@ -127,7 +127,7 @@ class Search:
         self._stored: list[Found] | None = None
 
     def links(self, bars: Array | None = None, kinds: Array | None = None) -> Iterator[Found]:
-        """Batches of the links, of which some or all may be left out that a sieve does not need.
+        """Batches of the links. Those that a sieve does not need may be left out.
 
         Args:
             bars: Needs the links that share as many middles as the bar of one of their ends.

@@ -33,7 +33,7 @@ from .ladder import Ladder
 from .twins import find_twins, pairs_among
 
 BYTES_PER_LINK = 16
-# Links are stored up to so many for each edge. Past that, finding them again through a sieve is faster than reading them.
+# Links are stored up to so many for each edge. More are found again through a sieve faster than they are read.
 STORED_PER_EDGE = 0.5
 
 
@@ -116,7 +116,7 @@ class Links:
 
         def bars(nodes: Array, peaks: Array) -> Array:
             # A heavy link has common**2 > 2 alpha t, for the t of its lower end.
-            least = xp.minimum(xp.sqrt(self.tips[nodes] * (2 * float(min(alpha, 1)))), NONE).astype(np.int32)
+            least = xp.minimum(xp.sqrt(self.tips[nodes] * (2 * min(float(alpha), 1))), NONE).astype(np.int32)
             return xp.where(peaks > 0, xp.minimum(least, peaks), least).astype(np.int32)
 
         return (
