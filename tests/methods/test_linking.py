@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.methods.linking import ladder, twins
+from gpeel.methods.linking import ladder, nesting, twins
 from tests import cases, oracles
 from tests.checks import check_hierarchy, check_linking, check_sweep, least_limit, records, same_frames
 
@@ -94,6 +94,25 @@ def test_any_number_of_hubs_gives_the_same(backend, shared_steps, monkeypatch, s
         counts = records(gpeel.rejected_links(tips, alpha, keep_bicliques=keep))
         weak = [link for link in links if not oracles.is_strong(problem, link, alpha, keep)]
         assert [sum(row[name] for row in counts) for name in ("links", "rejected")] == [len(links), len(weak)]
+
+
+def test_blocks_weigh_what_their_links_do(backend, monkeypatch):
+    """A wrong sum seldom changes a parent, so the sums themselves are compared with those of single links."""
+    sums, parents = [], nesting._parents
+
+    def spy(forest, names, ranks, totals):
+        sums.append([values.tolist() for values in totals.final()])
+        return parents(forest, names, ranks, totals)
+
+    monkeypatch.setattr(nesting, "_parents", spy)
+    for seed in range(6):
+        bought = np.random.default_rng(seed).random((40, 24)) < np.repeat([0.45, 0.12], [4, 20])
+        tips = gpeel.tip(gpeel.BipartiteGraph(np.argwhere(bought)), backend=backend)
+        for alpha, keep in product([0.1, 0.2, 0.4], [True, False]):
+            for hubs in 0, 2 + seed:
+                take_hubs(monkeypatch, hubs)
+                gpeel.weighted_linking(tips, alpha, keep_bicliques=keep)
+            assert sums[-1] == sums[-2]
 
 
 def test_more_middles_than_have_marks(backend, monkeypatch):

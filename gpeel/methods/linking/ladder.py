@@ -154,7 +154,10 @@ class Search:
                 kinds=kinds,
                 forest=forest,
                 written=written,
-                **found._asdict(),
+                upper=found.upper,
+                lower=found.lower,
+                common=found.common,
+                skipped=found.skipped,
             )
             size = int(written[0])
             yield Found(*(values[:size] for values in found))
