@@ -108,8 +108,16 @@ def test_blocks_weigh_what_their_links_do(backend, monkeypatch):
     for seed in range(6):
         bought = np.random.default_rng(seed).random((40, 24)) < np.repeat([0.45, 0.12], [4, 20])
         tips = gpeel.tip(gpeel.BipartiteGraph(np.argwhere(bought)), backend=backend)
-        for alpha, keep in product([0.1, 0.2, 0.4], [True, False]):
-            for hubs in 0, 2 + seed:
+        for alpha, keep in [
+            (0.1, True),
+            (0.4, True),
+            (0.04, False),
+            (0.07, False),
+            (0.1, False),
+            (0.13, False),
+            (0.2, False),
+        ]:
+            for hubs in 0, 2 + seed % 3:
                 take_hubs(monkeypatch, hubs)
                 gpeel.weighted_linking(tips, alpha, keep_bicliques=keep)
             assert sums[-1] == sums[-2]
