@@ -1,5 +1,6 @@
 """Weighted Linking and sweeps: the paper's tables, brute force, and exact thresholds."""
 
+import random
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
@@ -8,8 +9,9 @@ import numpy as np
 import pytest
 
 import gpeel
+from gpeel.methods.linking import ladder, nesting, twins
 from tests import cases, oracles
-from tests.checks import check_linking, check_sweep, least_limit, records, same_frames
+from tests.checks import check_hierarchy, check_linking, check_sweep, least_limit, records, same_frames
 
 
 @pytest.fixture
@@ -60,6 +62,107 @@ def test_links_in_batches_stored_or_not(backend, small_batches):
     problem = oracles.tip(cases.bipartite(5, 24))
     check_linking(problem, [0.2], backend=backend)
     check_linking(problem, [0.2], backend=backend, memory_limit=least_limit(problem.solve))
+
+
+def shops(seed, side="left"):
+    """A few shops, whose customers buy most of their shop's bestsellers and some items that any may buy."""
+    rng, edges, customers = random.Random(f"shops {seed}"), set(), 0
+    for _ in range(rng.randint(1, 4)):
+        bestsellers, chance = rng.sample(range(7), rng.randint(2, 4)), rng.choice([0.7, 0.9, 1])
+        for customer in range(customers, customers := customers + rng.randint(3, 9)):
+            edges |= {(customer, item) for item in bestsellers if rng.random() < chance}
+            edges |= {(customer, 7 + rng.randrange(8)) for _ in range(rng.choice([0, 0, 1, 3]))}
+    names = rng.sample(range(customers), customers)
+    edges = sorted((names[customer], item)[:: 1 if side == "left" else -1] for customer, item in edges)
+    return oracles.tip(cases.from_edges("bipartite", edges), side)
+
+
+def take_hubs(monkeypatch, count):
+    """Graphs this small would have none."""
+    monkeypatch.setattr(twins, "_count_hubs", lambda ladder: min(count, len(ladder.starts) - 1))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_number_of_hubs_gives_the_same(backend, shared_steps, monkeypatch, seed):
+    problem = shops(seed, ("left", "right")[seed % 2])
+    monkeypatch.setattr("gpeel.methods.linking.links.STORED_PER_EDGE", 0)
+    take_hubs(monkeypatch, (2, 4, 7, 12)[seed // 2])
+    tips, links = problem.solve(backend=backend, threads=3), oracles.counting_links(problem)
+    for alpha, keep in product([0.08, 0.2], [True, False]):
+        linked = gpeel.weighted_linking(tips, alpha, keep_bicliques=keep)
+        check_hierarchy(linked, oracles.weighted_linking(problem, alpha, keep))
+        counts = records(gpeel.rejected_links(tips, alpha, keep_bicliques=keep))
+        weak = [link for link in links if not oracles.is_strong(problem, link, alpha, keep)]
+        assert [sum(row[name] for row in counts) for name in ("links", "rejected")] == [len(links), len(weak)]
+
+
+def test_blocks_weigh_what_their_links_do(backend, monkeypatch):
+    """A wrong sum seldom changes a parent, so the sums themselves are compared with those of single links."""
+    sums, parents = [], nesting._parents
+
+    def spy(forest, names, ranks, totals):
+        sums.append([values.tolist() for values in totals.final()])
+        return parents(forest, names, ranks, totals)
+
+    monkeypatch.setattr(nesting, "_parents", spy)
+    for seed in range(6):
+        bought = np.random.default_rng(seed).random((40, 24)) < np.repeat([0.45, 0.12], [4, 20])
+        tips = gpeel.tip(gpeel.BipartiteGraph(np.argwhere(bought)), backend=backend)
+        for alpha, keep in [
+            (0.1, True),
+            (0.4, True),
+            (0.04, False),
+            (0.07, False),
+            (0.1, False),
+            (0.13, False),
+            (0.2, False),
+        ]:
+            for hubs in 0, 2 + seed % 3:
+                take_hubs(monkeypatch, hubs)
+                gpeel.weighted_linking(tips, alpha, keep_bicliques=keep)
+            assert sums[-1] == sums[-2]
+
+
+def test_more_middles_than_have_marks(backend, monkeypatch):
+    """Rows mix marked middles with others, and some hubs are past the marks."""
+    rng = random.Random(0)
+    rows = [rng.sample(range(80), rng.choice([3, 6, 25])) for _ in range(22)]
+    edges = [(node, middle) for node, row in enumerate(rows + rows[:5]) for middle in row]
+    problem = oracles.tip(cases.from_edges("bipartite", edges))
+    for hubs in 0, 70:
+        take_hubs(monkeypatch, hubs)
+        check_linking(problem, [0.2], backend=backend)
+
+
+def test_blocks_in_batches_stored_or_not(backend, small_batches, monkeypatch):
+    take_hubs(monkeypatch, 5)
+    problem = shops(1)
+    check_linking(problem, [0.1], False, backend=backend)
+    check_linking(problem, [0.1], backend=backend, memory_limit=least_limit(problem.solve))
+
+
+def test_twins_do_not_depend_on_the_hash(monkeypatch):
+    take_hubs(monkeypatch, 6)
+    monkeypatch.setattr(twins, "_scrambled", lambda ids: np.zeros(len(ids), dtype=np.int64))
+    for seed in range(3):
+        check_linking(shops(seed), [0.15], seed > 0)
+
+
+@pytest.mark.parametrize("bestsellers", [2, 3, 70])
+@pytest.mark.parametrize("sharing", [1, 4])
+def test_customers_of_bestsellers_are_not_listed_in_pairs(backend, monkeypatch, bestsellers, sharing):
+    size, searches, search = 600, [], ladder.Ladder.search
+    monkeypatch.setattr(
+        ladder.Ladder, "search", lambda *given: searches.append(search(*given)) or searches[-1]
+    )
+    others = [(customer, bestsellers + customer // sharing) for customer in range(size)]
+    tips = gpeel.tip(
+        gpeel.BipartiteGraph([*product(range(size), range(bestsellers)), *others]), backend=backend
+    )
+    (row,) = records(gpeel.rejected_links(tips))
+    links, heaviest = size * (size - 1) // 2, size * (sharing - 1) // 2
+    assert (row["links"], row["rejected"]) == (links, links - heaviest if heaviest else 0)
+    assert sum(found.total for found in searches) == heaviest
 
 
 def test_alpha_is_the_decimal_that_was_written(backend):
