@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ..arrays import Array, histogram, offsets_from, row_ids, row_sums
 from ..backends import Struct, tables
 from ..blocks import gathered
 from ..engine import Run
-from ..graphs import GraphRecord
 from ..graphs.adjacency import Adjacency
 
 # A hub is skipped if its list is this many times longer than the node's other neighbours' together.
