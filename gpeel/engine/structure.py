@@ -66,10 +66,11 @@ class Structure:
     ids: Array | None = None  # each item's id in the result; None if it is the same
     owned: Array | None = None  # the items whose instances can be listed; None for all
     nbytes: int = 0  # what is stored beyond the graph
-    # Where searching can cost far more than counting: the structure of some of the items alone, whose ids are their
-    # places among those, and the entries to visit before that is worth building.
+    # For one that is searched: the structure of some of the items alone, whose ids are their places among those. A
+    # peel builds it once it has visited `budget` entries, or once it would fit at `stored_bytes` an entry.
     rebuild: Callable[[Run, Array], Structure] | None = None
     budget: int = 2**63 - 1
+    stored_bytes: float = 0
 
     @classmethod
     def counted(

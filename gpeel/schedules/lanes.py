@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, largest
 from ..backends import Struct
-from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
+from ..backends.base import DONE, LEVEL, PHASE, PROGRESS, SUPPORT_LEFT
 from ..blocks import mapped
 from ..engine import Run, Structure
 from ..engine.forest import Components
@@ -19,7 +19,10 @@ NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
 # Past this a byte for each item would not stay in the cache, and two bits are used.
 PACKED_ITEMS = 1 << 20
 # Lists that are searched are trimmed each time that only this share of the items is left.
-TRIM_AT = 0.65
+# That is sooner if they almost fit stored, and later once they are few beside the arrays that each launch passes over.
+TRIM_AT, TRIM_SOONER, TRIM_LATER = 0.65, 0.85, 0.25
+# For each edge of a graph that is built anew: its CSR, and the peak of sorting and orienting it.
+SUBGRAPH_BYTES = 40
 
 
 def peel_in_lanes(structure: Structure, run: Run, state: Array) -> Array | None:
@@ -30,11 +33,10 @@ def peel_in_lanes(structure: Structure, run: Run, state: Array) -> Array | None:
         return None
     numbers = _peel(structure, run, state)
     live = np.flatnonzero(numbers < 0) if state[PHASE] != DONE else numbers[:0]
-    rebuild = structure.rebuild
     while len(live):
         # What is left is counted again as a smaller graph, and stored if it now fits.
-        assert rebuild is not None
-        rest, floor = rebuild(run, live), state[LEVEL]
+        assert structure.rebuild is not None
+        rest, floor = structure.rebuild(run, live), state[LEVEL]
         found = rest.outward(_peel(rest, run, state), len(live), floor) if len(rest.support) else floor
         numbers[live] = found
         live = live[numbers[live] < 0]
@@ -43,7 +45,7 @@ def peel_in_lanes(structure: Structure, run: Run, state: Array) -> Array | None:
 
 
 def _peel(structure: Structure, run: Run, state: Array) -> Array:
-    """Items that are left when the structure's budget is spent have negative numbers."""
+    """Items that are left for the structure's `rebuild` have negative numbers."""
     items, most, struct = (
         len(structure.support),
         largest(structure.support),
@@ -58,14 +60,36 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
         "budget": structure.budget,
         "lanes": run.backend.lanes,
     }
-    trims, done = struct.lists is not None and structure.rebuild is None, state[PROGRESS]
+    trims, done = struct.struct.endswith("Faces"), state[PROGRESS]
     room: Struct | None = None
+    left, entries = items, structure.entries
+
+    def storable(share: float) -> bool:
+        needed = structure.stored_bytes * entries + SUBGRAPH_BYTES * left
+        return structure.rebuild is not None and run.fits(int(share * needed), items, left)
+
     while True:
         flags = np.zeros(items, dtype=bool)  # of which packed ones touch a quarter
-        leave = int(TRIM_AT * (items + done - state[PROGRESS])) if trims else 0
-        stage = {"flags": flags, "packed": int(items > PACKED_ITEMS), "floor": state[LEVEL], "leave": leave}
+        share = (
+            0
+            if not trims
+            else TRIM_SOONER
+            if storable(TRIM_AT)
+            else TRIM_AT
+            if 32 * left > items
+            else TRIM_LATER
+        )
+        stage = {
+            "flags": flags,
+            "packed": int(items > PACKED_ITEMS),
+            "floor": state[LEVEL],
+            "leave": int(share * left),
+        }
         run.launch("PeelLanes", structure=struct, **given, **keys, **stage, state=state)
         if state[PHASE] == DONE or not trims:
+            return number
+        left, entries = int(items + done - state[PROGRESS]), int(state[SUPPORT_LEFT])
+        if storable(1) and 32 * left > items:
             return number
         room = room or _room_for(struct.lists)
         run.launch("Trim", lists=struct.lists, rows=len(room.ends), flags=flags, into=room)

@@ -11,6 +11,7 @@ from ..engine import WHOLE, Run, Share, Structure
 from .cliques import Oriented
 
 BLOCK_BYTES = 1 << 18
+MOST_BYTES_PER_ENTRY = 6.4  # wide, with what the blocks can leave unused
 # What the two forms of an entry can hold, and the word that says where a row is.
 NARROW_EDGES, NARROW_TARGETS, WIDE_TARGETS = 1 << 22, 1 << 8, 1 << 14
 SIZE_BITS, MOST_BYTES = 24, 1 << 39

@@ -48,7 +48,7 @@ class LanePeel {
 
   void run(i64 floor, i64 leave, i64 budget, PeelState& state) {
     for (i64 left = countdown_.total(&Lane::alive); left > 0;) {
-      if (left <= leave) return stop(left);
+      if (left <= leave) return void(state.support_left = stop(left));
       if (countdown_.total(&Lane::queue) == 0) countdown_.rise();
       const i64 size = countdown_.total(&Lane::queue), level = state.level = larger(floor, countdown_.level);
       countdown_.each_lane(8 * (size + countdown_.total(&Lane::frontier)), [&](Lane& lane, int id) {
@@ -80,11 +80,15 @@ class LanePeel {
     alignas(128) std::atomic<i64> taken{0};  // of the lane's frontier
   };
 
-  void stop(i64 left) {
+  i64 stop(i64 left) {
+    std::atomic<i64> total{0};
     countdown_.each_lane(left, [&](Lane& lane, int) {
+      i64 sum = 0;
       for (const i32 item : lane.alive)
-        if (number_[item] < 0) number_[item] = ~countdown_.support(item);
+        if (number_[item] < 0) sum += ~(number_[item] = ~countdown_.support(item));
+      total += sum;
     });
+    return total;
   }
 
   // Roughly how many entries the step will visit, judged from a sample of its items.

@@ -18,7 +18,8 @@ struct Lists {
 
   GP_FN void fetch_span(i32 face) const { prefetch(offsets + face), prefetch(ends + face); }
   GP_FN void fetch(i32 face) const {
-    for (i64 j = offsets[face], end = smaller(ends[face], j + 64); j < end; j += 16) prefetch(nodes + j), prefetch(items + j);
+    for (i64 j = offsets[face], end = smaller(ends[face], j + 320); j < end; j += 16) prefetch(nodes + j);
+    prefetch(items + offsets[face]);
   }
 };
 
