@@ -40,7 +40,7 @@ def threads() -> int:
 
 def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Any) -> list[T]:
     """`work` on each item, at the same time if they are on the host and `size` rows make it worthwhile."""
-    if xp is not np or size <= BLOCK or (count := min(len(items), threads())) < 2:
+    if xp is not np or size < LONG // 2 or (count := min(len(items), threads())) < 2:
         return [work(item) for item in items]
     results: list[Any] = [None] * len(items)
     waiting = deque(range(len(items)))

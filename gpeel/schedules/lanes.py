@@ -16,8 +16,8 @@ from ..engine.forest import Components
 
 # A key needs a sign and two more bits than the supports.
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
-# Past this a byte for each item would not stay in the cache, and two bits are used.
-PACKED_ITEMS = 1 << 20
+# Past this a byte or a label for each item would not stay in the cache, and bits are used.
+PACKED_ITEMS = 1 << 21
 # Lists that are searched are trimmed each time that only this share of the items is left.
 # That is sooner if they almost fit stored, and later once they are few beside the arrays that each launch passes over.
 TRIM_AT, TRIM_SOONER, TRIM_LATER = 0.65, 0.85, 0.25
@@ -107,7 +107,7 @@ def _room_for(lists: Struct) -> Struct:
 def nest_in_lanes(structure: Structure, run: Run, numbers: Array) -> Components | None:
     """`numbers` and the result are by the result's ids."""
     items, most = len(structure.support), largest(numbers)
-    if not run.backend.has("Nest", structure.struct) or most > items or max(len(numbers), 2 * items) >= 2**31:
+    if not run.backend.has("Nest", structure.struct) or most > items or len(numbers) >= 2**31:
         return None
     starts, order = run.backend.sort_keys(structure.inward(numbers, np.int32), most + 1)
     own, count = np.full(len(numbers), -1, dtype=np.int32), np.zeros(1, dtype=np.int64)
@@ -122,7 +122,7 @@ def nest_in_lanes(structure: Structure, run: Run, numbers: Array) -> Components 
         starts=starts,
         levels=most + 1,
         labels=np.full(items, -1, dtype=np.int32),
-        added=np.zeros(items // 64 + 1, dtype=np.int64),
+        added=np.zeros(items // 64 + 1, dtype=np.int64) if items > PACKED_ITEMS else None,
         own=own,
         parents=parents,
         components=count,

@@ -57,7 +57,7 @@ class Lanes {
   using Call = void (*)(void*, Thread&, int);
   enum State { IDLE, OFFERED, TAKEN };
   static constexpr i64 handover = 1024;
-  static constexpr std::chrono::microseconds spin_time{300};
+  static constexpr std::chrono::microseconds yield_time{3}, spin_time{300};
 
   struct Seat {
     alignas(128) std::atomic<State> state{IDLE};
@@ -128,6 +128,7 @@ class Lanes {
     bool done = false;
     while (!done && now - start < spin_time) {
       for (int turn = 0; turn < 32 && !(done = ready()); ++turn) relax();
+      if (!done && now - start > yield_time) std::this_thread::yield();  // the other thread may be on this core
       now = Clock::now();
     }
     nanoseconds_waited.fetch_add(std::chrono::nanoseconds(std::min<Clock::duration>(now - start, spin_time)).count(), std::memory_order_relaxed);

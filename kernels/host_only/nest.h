@@ -68,8 +68,8 @@ struct Nest {
   const i32* order;          // the items by rising level, and in a level by rising id
   const i64* starts;         // of the levels in that
   i64 levels;
-  i32* labels;  // each item's set, or -1 before it has one
-  i64* added;   // zeroed bits
+  i32* labels;  // each item's set; -1 before its level, and then BARE until it has one
+  i64* added = nullptr;  // zeroed bits, if the labels are too many for the cache
   i32* own;     // -1 to begin with
   i32* parents;
   i64* components;
@@ -77,19 +77,24 @@ struct Nest {
   Trimmed room;  // for lists that are searched
   i64 rows = 0;
 
+  static constexpr i32 BARE = I32_MAX;
+
   void run(Grid& grid) const {
     Lanes threads(grid, lanes);
-    Sets sets(2 * items, parents);
+    Sets sets(items, parents);  // an item starts one at most
     S s = structure;
     for (i64 level = levels - 1, listed = levels; level > 0; --level) {
       if constexpr (!S::stored)
         if (level < listed) s.lists = widen(threads, listed = floor_for(level));
       const i32* const first = order + starts[level];
       const i64 size = starts[level + 1] - starts[level];
-      threads.pieces(size, size, [&](Thread&, i64 begin, i64 end) { mark(added, first + begin, first + end); });
+      threads.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
+        for (const i32* at = first + begin; at < first + end; ++at) labels[*at] = BARE;
+        if (added) mark(added, first + begin, first + end);
+      });
       threads.pieces(size, size * (entries / items + 16), [&](Thread& team, i64 begin, i64 end) { connect(s, team, sets, first + begin, first + end); });
       sets.end_level();
-      threads.pieces(size, 2 * size, [&](Thread&, i64 begin, i64 end) {
+      threads.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
         for (const i32* at = first + begin; at < first + end; ++at) own[ids ? ids[*at] : *at] = sets.component(labels[*at]);
       });
     }
@@ -123,41 +128,53 @@ struct Nest {
     }
   }
 
-  // Joins the sets of the instances that are whole. Their items are noted first, so that the misses on labels overlap.
+  // Joins the sets of the instances that are whole.
   __attribute__((noinline, flatten)) void connect(const S s, Thread& team, Sets& sets, const i32* at, const i32* end) const {
     constexpr int batch = 256;
-    const i64* const bits = added;
     for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
     for (; at < end; ++at) {
       if (at + 12 < end) look_far_ahead(s, at[12]);
       if (at + 8 < end) look_ahead(s, at[8], at[4]), prefetch(labels + at[8]);
       team.breathe();
       i32 met[batch + 8], *found = met, top = -1;
-      *found++ = *at;
-      each_instance(s, team, *at, [&](const i32* others, int count) {
-        i64 whole = 1;
-        GP_UNROLL
-        for (int j = 0; j < count; ++j) whole &= bits[others[j] >> 6] >> (others[j] & 63), found[j] = others[j];
-        found += count * whole;
-        if (GP_RARELY(found >= met + batch)) top = join(sets, top, met, std::exchange(found, met));
-      });
-      join(sets, top, met, found);
+      if (added) {
+        // The items are noted first, so that the misses on their labels overlap.
+        each_instance(s, team, *at, [&, bits = added](const i32* others, int count) {
+          i64 whole = 1;
+          GP_UNROLL
+          for (int j = 0; j < count; ++j) whole &= bits[others[j] >> 6] >> (others[j] & 63), found[j] = others[j];
+          found += count * whole;
+          if (GP_RARELY(found >= met + batch)) top = join(sets, top, met, std::exchange(found, met));
+        });
+      } else {
+        each_instance(s, team, *at, [&, labels = labels](const i32* others, int count) {
+          i32 any = 0, differ = 0;
+          GP_UNROLL
+          for (int j = 0; j < count; ++j) {
+            const i32 label = peek(labels + others[j]);
+            any |= label, differ |= label ^ top;
+          }
+          if (GP_RARELY(differ & ~(any >> 31))) std::copy_n(others, count, met), top = join(sets, top, met, met + count);
+        });
+      }
+      *found = *at;
+      join(sets, top, met, found + 1);
     }
   }
 
   // An item of this level that has no set yet is given one by whoever meets it first.
   __attribute__((noinline)) i32 join(Sets& sets, i32 top, i32* begin, i32* end) const {
-    for (const i32* at = begin; at < end; ++at) prefetch(labels + *at);
+    for (const i32* at = begin; added && at < end; ++at) prefetch(labels + *at);
     i32* bare = begin;
     for (const i32* at = begin; at < end; ++at) {
       const i32 item = *at, label = __atomic_load_n(labels + item, __ATOMIC_ACQUIRE);
-      *bare = item, bare += label < 0;
-      if (GP_RARELY((label != top) & (label >= 0)) && (top = sets.join(top, label)) != label)
+      *bare = item, bare += label == BARE;
+      if (GP_RARELY((label != top) & (label != BARE)) && (top = sets.join(top, label)) != label)
         __atomic_store_n(labels + item, top, __ATOMIC_RELEASE);
     }
     if (top < 0) top = sets.add();
     for (const i32* at = begin; at < bare; ++at)
-      if (i32 label = -1; !__atomic_compare_exchange_n(labels + *at, &label, top, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+      if (i32 label = BARE; !__atomic_compare_exchange_n(labels + *at, &label, top, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
         top = sets.join(top, label);
     return top;
   }
