@@ -96,7 +96,7 @@ struct ButterflySearch {
     i64 values = 0;
     GP_ROLLED
     for (i64 e = lists.offsets[u]; e < lists.ends[u]; e += stride)
-      values += lists.nodes[e] == v ? 0 : 8 + smaller(lists.size(lists.nodes[e]), lists.size(v));
+      values += lists.nodes[e] == v ? 0 : 4 + smaller(lists.size(lists.nodes[e]), lists.size(v));
     return counts[edge] + values * stride / 4;
   }
 

@@ -14,8 +14,9 @@ from unittest.mock import patch
 import numpy as np
 
 import gpeel
-from gpeel.engine import Run
+from gpeel.engine import Run, Share, running
 from gpeel.frames import frame_library
+from gpeel.methods.tip import Tip
 
 
 def _clumps(sizes, pairs_of, rng):
@@ -33,9 +34,9 @@ def _copies(edges, count):
     return np.concatenate([edges + copy * (edges.max() + 1) for copy in range(count)])
 
 
-def undirected(xp, copies, largest=12):
+def undirected(xp, copies, largest=12, second=8):
     rng = np.random.default_rng(1)
-    edges = _clumps((2, 3, 4, 5, 6, 8, largest), lambda size: combinations(range(size), 2), rng)
+    edges = _clumps((2, 3, 4, 5, 6, second, largest), lambda size: combinations(range(size), 2), rng)
     # Two 4-cliques on one triangle: too much for a warp's table, and little enough for a block's.
     twins = np.array(list(combinations(range(5), 2))[1:]) + edges.max() + 1
     edges = np.unique(np.sort(np.concatenate([edges, twins])), axis=0)
@@ -100,6 +101,12 @@ def tip_on_blooms(graph, **options):
         yield from nested(gpeel.tip)(graph, **options)
 
 
+def tip_share(graph, **options):
+    """What one of two workers counts."""
+    with running(options) as run:
+        return [Tip(graph).build(run, Share(1, 2)).support]
+
+
 def linking(graph, **options):
     tips = gpeel.tip(graph, **options)
     linked = gpeel.weighted_linking(tips, 0.3, other_side="exclusive")
@@ -154,6 +161,7 @@ GROUPS = {
     "bipartite": {
         **_both_ways(tip=Job(bipartite, nested(gpeel.tip)), wing=Job(bipartite, nested(gpeel.wing))),
         "tip, right": Job(bipartite, nested(gpeel.tip, side="right")),
+        "tip, a share": Job(bipartite, tip_share, ("hindex",), stored=False),
         "tip, hubs": Job(_HUBS, tip_on_blooms),
         "wing, dense": Job(partial(bipartite, largest=9), nested(gpeel.wing), ("peel",)),
         "linking": Job(bipartite, linking, ("peel",)),
@@ -164,7 +172,7 @@ GROUPS = {
     "cliques": {
         **_both_ways(
             truss=Job(undirected, nested(gpeel.truss)),
-            nucleus34=Job(partial(undirected, largest=11), nested(gpeel.nucleus, 3, 4)),
+            nucleus34=Job(partial(undirected, largest=11, second=10), nested(gpeel.nucleus, 3, 4)),
             nucleus24=Job(partial(undirected, largest=6), nested(gpeel.nucleus, 2, 4)),
         ),
         "nucleus13": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 3), ("peel",)),

@@ -133,15 +133,27 @@ def test_every_limit_gives_the_stored_result(backend, launched, shared_steps, sm
         same_frames(result.hierarchy().innermost(), stored.hierarchy().innermost())
 
 
-@pytest.mark.parametrize(("run", "searched"), [(gpeel.wing, "ButterflySearch"), (gpeel.tip, "Projection")])
+@pytest.mark.parametrize(
+    ("run", "searched"),
+    [(gpeel.wing, "ButterflySearch"), (gpeel.tip, "Projection"), (gpeel.truss, "EdgeFaces")],
+)
 def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, run, searched, monkeypatch):
     monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
-    edges = gpeel.generate.skewed_bipartite(6000, num_left=900, num_right=300, seed=1)
-    limit = least_limit(partial(run, edges, backend=backend))
-    launched.clear()
-    numbers = run(edges, backend=backend, memory_limit=limit).numbers
-    assert searched in launched and launched & {"EdgeBlooms", "NodeBlooms", "Links"}
-    assert (numbers == run(edges, backend="numpy").numbers).all()
+    edges = (
+        lumpy(0, 150, 5000)
+        if run is gpeel.truss
+        else gpeel.generate.skewed_bipartite(6000, num_left=900, num_right=300, seed=1)
+    )
+    least, expected, mixed = (
+        least_limit(partial(run, edges, backend=backend)),
+        run(edges, backend="numpy").numbers,
+        0,
+    )
+    for factor in 1, 1.5, 2, 3, 4, 6:
+        launched.clear()
+        assert (run(edges, backend=backend, memory_limit=int(factor * least)).numbers == expected).all()
+        mixed += searched in launched and bool(launched & {"EdgeBlooms", "NodeBlooms", "Links", "Fans"})
+    assert mixed
 
 
 def test_crowded_cliques_are_searched_for_even_if_they_fit(backend, launched):

@@ -119,7 +119,7 @@ class Quark(PeelingJob):
         ids = self._result_ids(run, oriented, matcher.plain)
         if ids is not None and motif.orbits > 1:
             ids = (ids[:, None] * np.int64(motif.orbits) + xp.arange(motif.orbits)).ravel()
-        if self.order < 3 and not run.fits(BYTES_PER_TRIANGLE * listed, items):
+        if self.order < 3 and listed and not run.fits(BYTES_PER_TRIANGLE * listed, items):
             found = self._recomputed(run, matcher, oriented, motif, None)
             if share == WHOLE:
                 return found
