@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .threads import in_blocks, in_stretches, is_long, sort
+from .threads import in_blocks, in_stretches, is_long, sort, together
 
 Array: TypeAlias = Any  # numpy.ndarray or cupy.ndarray
 Frame: TypeAlias = Any  # pandas.DataFrame or cudf.DataFrame
@@ -67,14 +67,13 @@ def offsets_from(sizes: Array) -> Array:
         xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
         return offsets
 
-    def total(part: slice) -> tuple[int, Array]:
-        return part.start, np.cumsum(sizes[part], dtype=np.int64, out=offsets[1:][part])[-1]
+    def total(part: slice) -> Array:
+        return np.cumsum(sizes[part], dtype=np.int64, out=offsets[1:][part])
 
-    starts, totals = zip(*in_stretches(total, len(sizes)), strict=True)
-    before = dict(zip(starts[1:], np.cumsum(totals), strict=False))
-    in_stretches(
-        lambda part: part.start and np.add(offsets[1:][part], before[part.start], out=offsets[1:][part]),
-        len(sizes),
+    parts = in_stretches(total, len(sizes))
+    before = np.cumsum([part[-1] for part in parts])
+    together(
+        lambda at: np.add(parts[at], before[at - 1], out=parts[at]), range(1, len(parts)), len(sizes), np
     )
     return offsets
 

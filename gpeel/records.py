@@ -7,6 +7,7 @@ of the package takes the record with `inner`, and may touch every name on it tha
 from __future__ import annotations
 
 from copy import copy
+from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
 from . import pickles
@@ -17,7 +18,10 @@ S = TypeVar("S", bound="Shell[Any]")
 
 
 class Shell(Generic[R]):
-    _record: R
+    @cached_property
+    def _record(self) -> R:
+        """Set by a constructor, or else made from a pickle at first use, when all that it refers to is whole."""
+        return self._from_form(pickles.take_form(vars(self)))
 
     def _form(self) -> dict[str, Any]:
         """What a pickle holds: see `pickles`."""
@@ -26,17 +30,16 @@ class Shell(Generic[R]):
     def _from_form(self, form: dict[str, Any]) -> R:
         raise NotImplementedError
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        attributes = {name: value for name, value in vars(self).items() if name != "_record"}
-        return pickles.blank, (pickles.name_of(type(self)),), (pickles.VERSION, self._form(), attributes)
+    def __getstate__(self) -> dict[str, Any]:
+        form = self._form()
+        return {name: value for name, value in vars(self).items() if name != "_record"} | {pickles.FORM: form}
 
-    def __setstate__(self, state: Any) -> None:
-        form, attributes = pickles.opened(state)
-        vars(self).update(attributes, _record=self._from_form(form))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickles.blank, (pickles.name_of(type(self)), pickles.VERSION), self.__getstate__()
 
     def __copy__(self) -> Self:
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _record=copy(self._record))
+        twin, record = object.__new__(type(self)), copy(self._record)
+        vars(twin).update(vars(self), _record=record)
         return twin
 
 

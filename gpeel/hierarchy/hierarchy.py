@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from html import escape
 from typing import Any
 
@@ -32,7 +33,7 @@ class Hierarchy(Shell[HierarchyRecord]):
     def __init__(self, record: HierarchyRecord) -> None:
         self._record = record
 
-    @property
+    @cached_property
     def graph(self) -> BaseGraph:
         return self._record.job.given
 

@@ -25,7 +25,8 @@ BYTES_PER_LINK = 12
 # h-index streams through links but has to sort and search blooms, so it takes links up to this many times larger.
 LINKS_PER_MEMBER = 128
 # With this many wedges for each pair of nodes, most pairs are linked, and every row is given room for all.
-DENSE = 2
+# A few hubs give as many wedges, and their blooms are tiny, so that room must also be small beside the graph.
+DENSE, CELLS_PER_EDGE = 2, 64
 SAMPLE_STEP = 61
 
 
@@ -94,9 +95,9 @@ class Tip(PeelingJob):
         degrees = side.adjacency.degrees
         others = degrees[: side.first] if side.first else degrees[side.size :]
         through = int((others * others * (others > 1)).sum())
-        if side.size**2 <= through // DENSE and run.fits(
-            2 * BYTES_PER_LINK * side.size**2, *self._held(side.size)
-        ):
+        cells = side.size**2
+        dense = cells <= min(through // DENSE, CELLS_PER_EDGE * side.adjacency.num_pairs)
+        if dense and run.fits(3 * BYTES_PER_LINK * cells, *self._held(side.size)):
             return self._links(run, side, share, dense=True)
         wedges = Wedges(side.adjacency, run)
         return self._blooms(run, side, wedges, through) or self._links(run, side, share, wedges)

@@ -1,7 +1,7 @@
 """The only names that a pickle of ours holds, so that everything else is free to move.
 
 A pickle calls `blank` or `build` with the name of a class, and otherwise holds plain values and arrays. A change to
-what a public object's `_form` gives needs a new VERSION, and a step in `opened` from the one before.
+what a public object's `_form` gives needs a new VERSION and FORM, and a step in `take_form` from the one before.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from typing import Any
 from ..errors import InputError
 
 VERSION = 1
+FORM = "_form_1"  # the attribute that holds it until it is used
 
 # Where the classes are that `gpeel` itself does not offer.
 _HOMES = {
@@ -37,8 +38,10 @@ def name_of(kind: type) -> str | type:
     return kind.__name__ if kind.__module__.startswith("gpeel.") else kind
 
 
-def blank(name: str | type) -> Any:
+def blank(name: str | type, version: int) -> Any:
     """An object that is waiting for its state."""
+    if version > VERSION:
+        raise InputError(f"the pickle has version {version}, and this gpeel reads {VERSION}; upgrade gpeel")
     return object.__new__(find(name) if isinstance(name, str) else name)
 
 
@@ -51,13 +54,10 @@ def by_arguments(value: object, *arguments: Any) -> tuple[Any, ...]:
     return build, (name_of(type(value)), *arguments)
 
 
-def opened(state: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Today's form of a public object, and any attributes that the user set on it."""
-    if isinstance(state, dict):
-        from .unversioned import upgraded
+def take_form(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Today's form, taken out of an unpickled object's attributes. Those that the user set stay."""
+    if FORM in attributes:
+        return attributes.pop(FORM)
+    from .unversioned import upgraded
 
-        return upgraded(state)
-    version, form, attributes = state
-    if version > VERSION:
-        raise InputError(f"the pickle has version {version}, and this gpeel reads {VERSION}; upgrade gpeel")
-    return form, attributes
+    return upgraded(attributes)

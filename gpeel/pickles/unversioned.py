@@ -52,13 +52,14 @@ def stand_in_for_modules() -> None:
         sys.modules.setdefault(f"gpeel.{name}", _Gone(f"gpeel.{name}"))
 
 
-def upgraded(state: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The form of version 1, and the attributes that are the user's own."""
-    old = {name: value for name, value in state.items() if name not in _CACHED}
-    convert = (
-        _graph if "_sides" in old else _motif if "_arcs" in old else _hierarchy if "_tree" in old else _result
-    )
-    return convert(old), old
+def upgraded(old: dict[str, Any]) -> dict[str, Any]:
+    """The form of version 1, taken out of the attributes."""
+    for name in _CACHED:
+        old.pop(name, None)
+    for name, convert in {"_sides": _graph, "_arcs": _motif, "_tree": _hierarchy, "_rounds": _result}.items():
+        if name in old:
+            return convert(old)
+    raise AttributeError("this gpeel object was never initialised")
 
 
 def _taken(old: dict[str, Any], names: str) -> dict[str, Any]:
@@ -87,7 +88,7 @@ def _motif(old: dict[str, Any]) -> dict[str, Any]:
 def _result(old: dict[str, Any]) -> dict[str, Any]:
     form = _taken(old, "_job exact _rounds _options backend method")
     kept = _taken(old, "_support _numbers _nesting _owners _out _in")
-    _taken(old, "graph num_motifs _structure _cluster _staircases _sizes")
+    _taken(old, "_structure _cluster _staircases _sizes")
     arrays = [kept[name] for name in ("support", "numbers", "owners", "out", "in") if kept[name] is not None]
     nesting = kept["nesting"] and tuple(kept["nesting"])
     return form | {"job": _job(form["job"]), "arrays": arrays, "nesting": nesting}
@@ -96,6 +97,6 @@ def _result(old: dict[str, Any]) -> dict[str, Any]:
 def _hierarchy(old: dict[str, Any]) -> dict[str, Any]:
     form, items = _taken(old, "_job _options _own _k alpha"), vars(old.pop("_items"))
     form |= {"parents": old.pop("_tree").parents, "exclusive": old.pop("_places") is not None}
-    _taken(old, "graph _node_placements _sizes _density")
+    _taken(old, "_node_placements _sizes _density")
     items = {name: items[name] for name in ("order", "side", "triangles", "roles")}
     return form | {"job": _job(form["job"]), "items": items}

@@ -22,7 +22,6 @@ from ..graphs import subgraph_of
 from ..graphs.base import BaseGraph
 from ..graphs.export import NOT_TYPESET
 from ..hierarchy import Hierarchy, HierarchyRecord
-from ..records import Shown
 from ..schedules.lanes import nest_in_lanes
 from ..wording import counted
 from .record import ResultRecord
@@ -57,10 +56,6 @@ class DecompositionRecord(ResultRecord):
             mine = {"client": run.client, "method": "hindex", "progress": run.options.get("progress")}
             self.cluster = run.for_workers() | mine
 
-    @cached_property
-    def num_motifs(self) -> int:
-        return self.job.count_instances(self.support)
-
     def items(self) -> Items:
         with running(self.options) as run:
             return self.job.items(run)
@@ -91,8 +86,11 @@ class Decomposition(Result[DecompositionRecord]):
         backend, method: What ran.
     """
 
-    num_motifs = Shown[int]()
     _kind = DecompositionRecord
+
+    @cached_property
+    def num_motifs(self) -> int:
+        return self._record.job.count_instances(self._record.support)
 
     @property
     def numbers(self) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from os import PathLike
 from typing import Any, TypeVar
 
@@ -35,7 +36,7 @@ class Result(Shell[R]):
     def __init__(self, record: R) -> None:
         self._record = record
 
-    @property
+    @cached_property
     def graph(self) -> BaseGraph:
         return self._record.job.given
 

@@ -7,7 +7,6 @@ import numpy as np
 from ..arrays import Array, namespace, row_ids
 from ..backends import Struct
 from ..engine import Run
-from ..engine.structure import check_count
 from ..graphs.adjacency import Adjacency
 from ..threads import in_blocks
 from .cliques import Oriented
@@ -29,7 +28,7 @@ def edge_lists(adjacency: Adjacency, kept: Array | None = None) -> dict[str, Arr
 def triangle_faces(run: Run, oriented: Oriented, ids: Array) -> Struct:
     """`ids` has each of the oriented graph's triangles' place in label order, in which an edge's tips rise."""
     xp, adjacency, finder = run.xp, oriented.adjacency, oriented.finder(4)
-    count = check_count(3 * len(ids), "sides of triangles") // 3
+    count = len(ids)
     faces, bases = xp.empty((count, 3), dtype=np.int32), row_ids(finder.offsets)
 
     def sort_sides(part: slice) -> None:

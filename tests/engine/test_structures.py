@@ -130,6 +130,12 @@ def test_hubs_cost_their_degree_and_not_its_square(request, name, method):
     assert gpeel.tip(twins, "right", **options).numbers.tolist() == [comb(30_000, 2)] * 2
 
 
+def test_two_hubs_do_not_make_a_graph_dense(cpu):
+    twins = gpeel.BipartiteGraph(np.argwhere(np.ones((1500, 2))))
+    gpeel.tip(twins, backend=cpu)
+    assert peak_bytes(lambda: gpeel.tip(twins, backend=cpu))[1] < 2e6
+
+
 def test_a_limit_lowers_the_peak(cpu):
     graph = gpeel.Graph(list(combinations(range(120), 2)))
     gpeel.truss(graph, backend=cpu)

@@ -102,9 +102,9 @@ def tip_on_blooms(graph, **options):
 
 
 def tip_share(graph, **options):
-    """What one of two workers counts."""
+    """What each of two workers counts."""
     with running(options) as run:
-        return [Tip(graph).build(run, Share(1, 2)).support]
+        return [Tip(graph).build(run, Share(index, 2)).support for index in range(2)]
 
 
 def linking(graph, **options):

@@ -6,6 +6,7 @@ import io
 import json
 import pickle
 import shutil
+import threading
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -76,7 +77,19 @@ def test_hierarchies_and_sweeps_are_pickled_and_copied(backend):
 class Tagged(gpeel.Graph):
     def __init__(self, tag):
         super().__init__([(1, 2), (2, 3), (1, 3)])
-        self.tag = tag
+        self.tag, self.lock = tag, threading.Lock()
+
+    def __getstate__(self):
+        return super().__getstate__() | {"lock": None}
+
+
+def test_an_attribute_may_lead_back_to_its_owner():
+    graph, motif = gpeel.Graph([(1, 2), (2, 3), (1, 3)]), gpeel.Motif.clique()
+    graph.nested, motif.found = gpeel.core(graph).hierarchy(), gpeel.quark(graph, motif)
+    for twin in copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value)):
+        again = twin(graph)
+        assert again.nested.graph is again and len(again.nested) == 1
+        assert twin(motif).found.numbers.tolist() == [1, 1, 1]
 
 
 def test_a_subclass_and_its_attributes_survive_pickling_and_copying():

@@ -14,7 +14,7 @@ from ...blocks import paged_in
 from ...engine import WHOLE, Options, Run, Share, Structure
 from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, PeelingJob, listed_instances
-from ...engine.structure import check_count
+from ...engine.structure import MOST_ITEMS, check_count
 from ...graphs import BaseGraph, DiGraph, Graph, as_graph, graph_of
 from ...motifs import Motif, MotifRecord, item_order, motif_from_json
 from ...records import inner
@@ -64,8 +64,6 @@ class Quark(PeelingJob):
     kinds = ("undirected", "directed")
 
     def __post_init__(self) -> None:
-        if self.order not in range(1, self.pattern.size):
-            raise ValueError("the items must be smaller than the motif")
         self._triangles: Array = None  # the sorted keys, once they are known
 
     @property
@@ -81,7 +79,10 @@ class Quark(PeelingJob):
 
     @classmethod
     def from_parameters(cls, graph: BaseGraph, parameters: dict[str, Any]) -> Job:
-        return cls(graph, motif_from_json(parameters["motif"]), parameters["order"], parameters["roles"])
+        motif = motif_from_json(parameters["motif"])
+        if parameters["order"] not in range(1, inner(motif).size):
+            raise ValueError("the items must be smaller than the motif")
+        return cls(graph, motif, parameters["order"], parameters["roles"])
 
     def items(self, run: Run) -> Items:
         if self.order == 3 and self._triangles is None:
@@ -139,7 +140,7 @@ class Quark(PeelingJob):
         sizes = support if owned is None else support * owned
         entries, width = int(sizes.sum()), self.arity - 1
         structure = Structure(Struct(f"Hyperedges{width}"), support, entries, ids, owned, 4 * width * entries)
-        crowded = self.order == 3 and matcher.plain and not self.roles and entries > CROWDED * items
+        crowded = self._has_triangle_faces(matcher, items) and entries > CROWDED * items
         if not run.fits(structure.nbytes, items) or (
             crowded and run.backend.name == "cpu" and run.method == "peel"
         ):
@@ -150,6 +151,9 @@ class Quark(PeelingJob):
         if entries:
             run.launch("FindHyperedges", **given, owned=owned, others=others)
         return structure
+
+    def _has_triangle_faces(self, matcher: Matcher, items: int) -> bool:
+        return self.order == 3 and matcher.plain and 3 * items <= MOST_ITEMS
 
     def _rest(self, run: Run, edges: Array) -> Structure:
         rest = self.graph.subgraph(run.xp.arange(self.graph.num_nodes), edges)
@@ -175,7 +179,7 @@ class Quark(PeelingJob):
         """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
         xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
         check_count(len(items), "items")  # those that cannot be in the motif have ids here too
-        if counted is not None and self.order == 3 and matcher.plain and motif.orbits == 1:
+        if counted is not None and self._has_triangle_faces(matcher, len(items)):
             return _on_result_ids(triangle_faces(run, oriented, counted.ids), counted, len(items))
         kept = None
         if not matcher.plain:
