@@ -65,8 +65,11 @@ class Line:
             given = [await each.source() if isinstance(each, Call) else to_wire(each) for each in sources]
             try:
                 reply = await self._send(message | {"sources": given})
-            except OSError as error:
-                raise Lost from error
+            except Exception as error:
+                # A client that has been closed fails in whichever part it had taken down by then.
+                if isinstance(error, OSError) or self._client.status != "running":
+                    raise Lost from error
+                raise
         return checked(reply)
 
     async def _send(self, message: dict[str, Any]) -> dict[str, Any]:

@@ -156,6 +156,20 @@ def test_a_client_that_closes_under_its_job_frees_the_workers(client, monkeypatc
             gpeel.wing(BIPARTITE, client=second)
 
 
+def test_a_client_that_closes_between_rounds_is_a_clear_error(client, monkeypatch):
+    submit = crew.Crew.submit
+    with distributed.Client(client.cluster, set_as_default=False) as second:
+
+        def close_and_submit(self, function, arguments):
+            if function.__name__ == "_round":
+                second.close()
+            return submit(self, function, arguments)
+
+        monkeypatch.setattr(crew.Crew, "submit", close_and_submit)
+        with pytest.raises(gpeel.BackendError, match="connection to the Dask scheduler was lost"):
+            gpeel.wing(BIPARTITE, client=second)
+
+
 def test_letting_go_stops_a_running_task(client):
     def endless(seat):
         while True:
