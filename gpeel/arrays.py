@@ -139,12 +139,13 @@ def pack(high: Array, low: Array) -> Array:
 
 
 def unpack(keys: Array) -> tuple[Array, Array]:
-    high, low = (namespace(keys).empty(keys.shape, dtype=np.int32) for _ in range(2))
+    xp = namespace(keys)
+    high, low = (xp.empty(keys.shape, dtype=np.int32) for _ in range(2))
 
     def split(part: slice) -> None:
         high[part], low[part] = keys[part] >> 32, keys[part]
 
-    _passes(split, keys)
+    in_blocks(split, len(keys), xp)
     return high, low
 
 

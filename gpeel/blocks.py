@@ -83,13 +83,6 @@ def scattered(values: Array, places: Array, size: int, missing: int = 0) -> Arra
     return spread
 
 
-def halves(keys: Array) -> tuple[Array, Array]:
-    """The two ids in each packed key."""
-    return mapped(lambda part: part >> 32, np.int32, keys), mapped(
-        lambda part: part.astype(np.int32), np.int32, keys
-    )
-
-
 def compacted(values: Array, keep: Array) -> Array:
     """`values[keep]`, written over `values`."""
     if namespace(values) is not np:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, histogram, move, namespace, pack, run_starts
-from ..blocks import compacted, gathered, halves, mapped
+from ..arrays import Array, histogram, move, namespace, pack, run_starts, unpack
+from ..blocks import compacted, gathered, mapped
 from ..errors import InputError
 from ..threads import sort, together
 from .adjacency import Adjacency
@@ -47,7 +47,7 @@ def build_bipartite(edges: EdgeList, extras: Sequence[Any], names: Sequence[Any]
     check_count(len(left) + len(right), "nodes")
     keys = mapped(lambda a, b: pack(a, b + len(left)), np.int64, u, v)
     del u, v
-    low, high = halves(_distinct_in_place(keys))
+    low, high = unpack(_distinct_in_place(keys))
     repeats = len(keys) - len(low)
     del keys
     return GraphRecord(
@@ -123,7 +123,7 @@ def build_one_mode(
         forward = backward = xp.ones(len(keys), dtype=np.int32)
     elif directed and not both_ways:
         keys, forward, backward = _fold_arcs(keys, codes)
-    low, high = halves(keys)
+    low, high = unpack(keys)
     del keys, codes
     adjacency = Adjacency.from_pairs(
         low, high, len(side), forward=forward, backward=backward, weights=kept_weights
