@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import distribution
 from typing import NamedTuple
 
-from gpeel.backends import cuda, source
+from gpeel.backends import launcher, source
 
 from .cache import built
 
@@ -73,7 +73,7 @@ def read_figures(log):
 
 
 def figures(kernel, architecture):
-    return read_figures(compile_log(source.device_source(kernel), cuda.compile_options(), architecture))
+    return read_figures(compile_log(source.device_source(kernel), launcher.compile_options(), architecture))
 
 
 def table():

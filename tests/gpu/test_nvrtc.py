@@ -5,7 +5,7 @@ from importlib import metadata
 import pytest
 
 import gpeel
-from gpeel.backends import cuda, source
+from gpeel.backends import launcher, source
 from tests.gpu import nvrtc, standins
 
 
@@ -20,7 +20,7 @@ def compiler(need):
 def test_a_kernel_compiles_without_spills(name, architecture):
     figures = nvrtc.figures(source.kernels()[name], architecture)
     assert figures.spills == 0, figures
-    assert 0 < figures.registers * cuda.SETTINGS["GP_BLOCK"] <= 65_536, "a block could not be launched"
+    assert 0 < figures.registers * launcher.SETTINGS["GP_BLOCK"] <= 65_536, "a block could not be launched"
 
 
 def test_that_is_what_the_backend_hands_cupy(emulation):
@@ -29,7 +29,7 @@ def test_that_is_what_the_backend_hands_cupy(emulation):
     kernels = [source.kernels()[name] for name in gpu.launches]
     assert (
         gpu.compiled
-        == {(source.device_source(kernel), cuda.compile_options()) for kernel in kernels}
+        == {(source.device_source(kernel), launcher.compile_options()) for kernel in kernels}
         != set()
     )
 

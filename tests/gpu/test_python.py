@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.backends import cuda, source
+from gpeel.backends import cuda, launcher, source
 from tests import cases, checks, oracles
 from tests.gpu import standins
 from tests.gpu.jobs import JOBS, undirected
@@ -70,8 +70,8 @@ def test_a_round_is_at_most_two_launches_and_four_small_reads(gpu, function):
 def test_peeling_reads_once_in_many_steps(gpu):
     graph = undirected(sys.modules["cupy"], 1)
     (launches, transfers, _), largest = traffic(gpu, lambda: gpeel.core(graph, backend="cuda", method="peel"))
-    assert launches > 2 * cuda.STEPS_PER_READ
-    assert transfers <= launches / cuda.STEPS_PER_READ + 2
+    assert launches > 2 * launcher.STEPS_PER_READ
+    assert transfers <= launches / launcher.STEPS_PER_READ + 2
     assert largest == 8
 
 
@@ -85,7 +85,7 @@ def test_overflow_tables_fit_what_is_free(emulation):
     graph = JOBS["butterflies"].graph(np, 1)
     with standins.installed(free_memory=4000):
         assert gpeel.count_butterflies(graph, backend="cuda") == gpeel.count_butterflies(graph, backend="cpu")
-        assert cuda.CudaBackend()._overflow_for(graph.num_nodes)[1] == 1
+        assert cuda.CudaBackend()._launcher._overflow_for(graph.num_nodes)[1] == 1
 
 
 def test_auto_trusts_a_good_gpu_after_one_trial(gpu):

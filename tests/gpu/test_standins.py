@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import gpeel
-from gpeel.backends import cuda
+from gpeel.backends import launcher
 from tests.gpu import standins
 
 CODE = """using i32 = int; using i64 = long long;
@@ -103,7 +103,7 @@ def test_transfers_are_counted(cp, cudf, gpu):
 def test_nothing_is_left_behind(emulation):
     def state():
         modules = [sys.modules.get(name, "absent") for name in standins.LIBRARIES]
-        return modules, dict(cuda.SETTINGS), cuda.STEPS_PER_READ, gpeel.core([(1, 2)]).backend
+        return modules, dict(launcher.SETTINGS), launcher.STEPS_PER_READ, gpeel.core([(1, 2)]).backend
 
     before = state()
     with standins.installed():

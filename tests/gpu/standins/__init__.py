@@ -12,7 +12,7 @@ import sys
 from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
-from gpeel.backends import choice, cuda
+from gpeel.backends import choice, launcher
 
 from . import cudf, cugraph, cupy, ledger
 
@@ -26,8 +26,8 @@ atexit.register(_for_good.close)
 
 def _forget():
     """Drop what gpeel remembers about the GPU: compiled kernels, its trial and its warning."""
-    for value in (*vars(choice).values(), *vars(cuda).values()):
-        if hasattr(value, "cache_clear") and value.__module__ in (choice.__name__, cuda.__name__):
+    for value in (*vars(choice).values(), *vars(launcher).values()):
+        if hasattr(value, "cache_clear") and value.__module__ in (choice.__name__, launcher.__name__):
             value.cache_clear()
 
 
@@ -46,8 +46,8 @@ def installed(*, production=False, libraries=tuple(LIBRARIES), **state):
         if production:
             state.setdefault("multiprocessors", 1)
         else:
-            undo.enter_context(patch.dict(cuda.SETTINGS, SMALL))
-            undo.enter_context(patch.multiple(cuda, BLOCKS_PER_MULTIPROCESSOR=1, STEPS_PER_READ=8))
+            undo.enter_context(patch.dict(launcher.SETTINGS, SMALL))
+            undo.enter_context(patch.multiple(launcher, BLOCKS_PER_MULTIPROCESSOR=1, STEPS_PER_READ=8))
         _forget()
         undo.callback(_forget)
         undo.callback(ledger.close_ledger)
