@@ -22,6 +22,14 @@ struct Values {
     return team.load(words + item) >> 1;
   }
 
+  // The lowest of their words.
+  template <class Team>
+  GP_FN i64 least(Team& team, const i32* items, int count) const {
+    i64 word = team.load(words + items[0]);
+    for (int j = 1; j < count; ++j) word = smaller(word, team.load(words + items[j]));
+    return word;
+  }
+
   template <class Team>
   GP_FN void publish(Team& team, i32 item, i64 value) const {
     if (team.rank == 0) {
@@ -61,10 +69,9 @@ GP_FN Standing search(const S& structure, Team& team, const Values& values, i32 
     i64 reach = 0;
     auto count = team.deferred([&](i64 level, i64 weight) { team.add_to_bin(bins, u64(high - 1 - level) >> shift, used, weight); });
     structure.each(team, item, Everything{}, [&](const i32* others, int n, i64 weight) {
-      i64 level = high;
-      for (int j = 0; j < n; ++j) level = smaller(level, values.of(team, others[j]));
-      reach += level == high ? weight : 0;
-      count.when(true, level, weight);
+      const i64 level = values.least(team, others, n) >> 1;
+      reach += level >= high ? weight : 0;
+      count.when(u64(high - 1 - level) < u64(used << shift), level, weight);
     });
     count.flush();
     reach = team.sum(reach);
@@ -95,17 +102,21 @@ GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item,
     if (team.load(values.slack + other) > Values::UNVISITED) team.add(values.slack + other, -weight);
   });
   structure.each(team, item, Everything{}, [&](const i32* others, int count, i64 weight) {
-    // What the instance was worth, leaving out members that may not have told the others of their fall yet.
-    i64 before = old, level = value;
+    // A busy member may not have told the others of its fall yet, so its value does not say what the instance was worth.
+    i64 before = 2 * old, least = I64_MAX;
+    GP_UNROLL
     for (int j = 0; j < count; ++j) {
       const i64 word = team.load(values.words + others[j]);
-      level = smaller(level, word >> 1);
-      before = smaller(before, word >> 1 | (I64_MAX & -(word & 1)));
+      least = smaller(least, word);
+      if (!GP_RARELY(word & 1)) before = smaller(before, word);
     }
-    support += level == value ? weight : 0;
+    support += least >= 2 * value ? weight : 0;
+    const i64 fallen = 2 * value + 1, last = before > fallen ? before : -1;
+    GP_UNROLL
     for (int j = 0; j < count; ++j) {
       const i64 word = team.load(values.words + others[j]);
-      tell.when((before > value) & (word >> 1 > value) & (bool(word & 1) | (word >> 1 <= before)), others[j], weight);
+      if (GP_RARELY(word & 1)) tell.when((before > fallen) & (word > fallen), others[j], weight);
+      else tell.when(word <= last, others[j], weight);
     }
   });
   tell.flush();
