@@ -79,7 +79,7 @@ def small_batches(monkeypatch):
         "backends.numpy.bloom_peel.RANGES": 3,
         "backends.numpy.bloom_peel.LOOK": 4,
         "backends.numpy.cliques.TABLE_CELLS": 64,
-        "engine.structure.MEMBERS_AT_ONCE": 16,
+        "engine.blooms.MEMBERS_AT_ONCE": 16,
         "methods.linking.ladder.BATCH": 8,
         "methods.linking.links.STORED_PER_EDGE": 1000,
         "methods.counts.DENSE_COUNTERS": 1,

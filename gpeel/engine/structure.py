@@ -12,11 +12,9 @@ from ..arrays import Array, largest, namespace, offsets_from, sort_with_order
 from ..backends import Struct, Tally
 from ..blocks import gathered, mapped, scattered
 from ..errors import InputError
-from ..threads import in_blocks
 from .run import Run
 
 MOST_ITEMS = 2**31 - 2
-MEMBERS_AT_ONCE = 1 << 22
 
 
 def check_count(count: int, what: str) -> int:
@@ -129,55 +127,3 @@ class Structure:
         order = self.in_order(run, ranks.max() - ranks, ranks > 0)
         given = {"forest": forest, "hints": run.xp.zeros(len(ranks), dtype=np.int64), "ranks": ranks}
         run.launch("Connect", structure=self.struct, **given, order=order, count=len(order))
-
-
-class BloomStructure(Structure):
-    @staticmethod
-    def estimate(run: Run, blooms: int, members: int, width: int) -> int:
-        schedule = 4 * width * members + 20 * blooms if run.method == "peel" else 16 * members + 4 * blooms
-        return 4 * width * (1 + width) * members + 16 * blooms + schedule
-
-    @property
-    def blooms(self) -> int:
-        return len(self.struct.starts) - 1
-
-    def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
-        xp, starts = run.xp, self.struct.starts
-        # A Roll's second word is its size, then a zero.
-        rolls = xp.empty((self.blooms, 2), dtype=np.int64)
-
-        def fill(part: slice) -> None:
-            rolls[part, 0], rolls[part, 1] = starts[part], starts[1:][part] - starts[part]
-
-        in_blocks(fill, self.blooms, xp)
-        marked = None if in_lanes else xp.empty(self.blooms + 1, dtype=np.int32)
-        # The lanes only reorder the members of a bloom.
-        live = self.struct.members if in_lanes else self.struct.members.copy()
-        return self.struct.replace(rolls=rolls, marked=marked, live=live)
-
-    def for_hindex(self, run: Run, values: Struct) -> Struct:
-        levels, ranked = run.xp.empty((2, len(self.struct.members)), dtype=np.int64)
-        struct = self.struct.replace(
-            marks=run.xp.ones(self.blooms, dtype=np.int32), levels=levels, ranked=ranked
-        )
-        self._refresh(run, struct, values, run.backend.tally(2), first=1)
-        return struct
-
-    def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
-        self._refresh(run, struct, values, totals, first=0)
-
-    def after_falls(self, run: Run, struct: Struct, values: Struct, items: Array, old: Array) -> None:
-        xp = run.xp
-        fell = xp.zeros(len(self.support), dtype=bool)
-        fell[items] = True
-        for first in range(0, len(struct.members), MEMBERS_AT_ONCE):
-            members = struct.members[first : first + MEMBERS_AT_ONCE]
-            places = first + xp.flatnonzero(fell[members[:, 0]] | fell[members[:, -1]])
-            struct.marks[xp.searchsorted(struct.starts, places, side="right") - 1] = 1
-        self._refresh(run, struct, values, run.backend.tally(2), first=0)
-
-    def _refresh(self, run: Run, struct: Struct, values: Struct, totals: Tally, first: int) -> None:
-        run.launch("Refresh", structure=struct, values=values, blooms=self.blooms, first=first, totals=totals)
-
-    def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
-        run.launch("ConnectBlooms", structure=self.struct, forest=forest, ranks=ranks, blooms=self.blooms)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, offsets_from, spans
 from ..backends import Struct
-from ..engine import WHOLE, Options, Run, Share, Structure
+from ..engine import WHOLE, BloomStructure, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob
 from ..engine.options import check_choice
@@ -17,12 +17,13 @@ from ..graphs import BipartiteGraph, as_graph
 from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
+from ..schedules.ranges import starts_from_ranges
 from ..structures.projection import all_links, count_links, list_links, project
-from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, index_blooms
+from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances
 
 SIDES = ("left", "right")
 BYTES_PER_LINK = 12
-# h-index streams through links but has to sort and search blooms, so it takes links up to this many times larger.
+# h-index streams through links but sorts and searches blooms. Without ranges, it takes links this many times larger.
 LINKS_PER_MEMBER = 128
 # With this many wedges for each pair of nodes, most pairs are linked, and every row is given room for all.
 # A few hubs give as many wedges, and their blooms are tiny, so that room must also be small beside the graph.
@@ -112,10 +113,17 @@ class Tip(PeelingJob):
         sizes = wedges.size_blooms(node_items=node_items)
         if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), *self._held(len(ids))):
             return None
-        cheap = through < LINKS_PER_MEMBER * int(sizes.members[-1])
-        if run.method == "hindex" and cheap and run.fits(BYTES_PER_LINK * through // 2, side.size):
+        cheap = through < LINKS_PER_MEMBER * int(sizes.members[-1]) and not starts_from_ranges(run)
+        if (
+            LINKS_PER_MEMBER
+            and run.method == "hindex"
+            and cheap
+            and run.fits(BYTES_PER_LINK * through // 2, side.size)
+        ):
             return None
-        return index_blooms(run, wedges.find_blooms(sizes, node_items=node_items), len(ids), ids, None)
+        return BloomStructure.indexed(
+            run, wedges.find_blooms(sizes, node_items=node_items), len(ids), ids, None
+        )
 
     def _links(
         self, run: Run, side: Side, share: Share, wedges: Wedges | None = None, dense: bool = False

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from ..arrays import Array, sum_by
 from ..backends import Struct
 from ..blocks import scattered
-from ..engine import WHOLE, Options, Run, Share, Structure
+from ..engine import WHOLE, BloomStructure, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob
 from ..graphs import BipartiteGraph, as_graph
@@ -16,7 +16,7 @@ from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from ..structures.faces import edge_lists
-from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, index_blooms
+from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances
 
 
 def wing(graph: Any, **options: Unpack[Options]) -> Decomposition:
@@ -58,7 +58,9 @@ class Wing(PeelingJob):
         owned = None if share == WHOLE else _owned_edges(wedges, len(self.graph.sides[0]), share)
         sizes = wedges.size_blooms(owned=owned)
         if run.fits(bloom_bytes(run, sizes, 2), self.graph.num_edges, edges):
-            return index_blooms(run, wedges.find_blooms(sizes, owned=owned), edges, wedges.pairs, owned)
+            return BloomStructure.indexed(
+                run, wedges.find_blooms(sizes, owned=owned), edges, wedges.pairs, owned
+            )
         counts = scattered(wedges.count("edge"), wedges.pairs, adjacency.num_pairs)
         owned = None if owned is None else scattered(owned, wedges.pairs, len(counts))
         search = Struct("ButterflySearch", **edge_lists(adjacency, counts > 0), counts=counts)

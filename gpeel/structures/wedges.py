@@ -110,23 +110,6 @@ def bloom_bytes(run: Run, sizes: BloomSizes, width: int) -> int:
     return BloomStructure.estimate(run, int(sizes.blooms[-1]), int(sizes.members[-1]), width)
 
 
-def index_blooms(
-    run: Run, blooms: Struct, items: int, ids: Array | None, owned: Array | None
-) -> BloomStructure:
-    """Give each item the list of its blooms."""
-    cursors, support = run.backend.tally(items, pinned=True), run.backend.tally(items)
-    given = {"structure": blooms, "blooms": len(blooms.starts) - 1, "owned": owned, "cursors": cursors}
-    run.launch("IndexBlooms", **given, support=support)
-    offsets = cursors.to_cursors(cursors.total())
-    entries = paged_in(run.xp.empty((int(offsets[-1]), blooms.members.shape[1]), dtype=np.int32))
-    if len(entries):
-        run.launch("IndexBlooms", **given, entries=entries)
-    struct = blooms.replace(offsets=offsets, entries=entries)
-    return BloomStructure(
-        struct, support.total(), len(entries) + blooms.members.size, ids, owned, struct.nbytes
-    )
-
-
 def butterfly_instances(graph: GraphRecord, run: Run) -> NodeInstances:
     xp, wedges = run.xp, Wedges(graph.on(run.xp), run)
     sizes = wedges.size_blooms()

@@ -17,6 +17,7 @@ struct Blooms {
   const i64* starts;   // each bloom's members
   const i32* members;  // W items each
   const i64* weights = nullptr;
+  const i32* higher = nullptr;   // once split by ranges: the members in the ranges above, which count at every level
   const i64* offsets = nullptr;  // each item's entries
   const i32* entries = nullptr;  // a bloom, then for wing the other edge of the wedge
   Roll* rolls = nullptr;         // peel: one per bloom
@@ -31,14 +32,10 @@ struct Blooms {
   GP_FN i64 work(i32 item) const { return offsets[item + 1] - offsets[item]; }
   GP_FN i64 size(i64 bloom) const { return starts[bloom + 1] - starts[bloom]; }
   GP_FN i64 weight(i64 bloom) const { return W == 1 ? weights[bloom] : 1; }
+  GP_FN i64 others(i64 bloom) const { return (higher ? higher[bloom] : 0) - 1; }  // to add to a count of members
 
   GP_FN i64 first_below(i64 begin, i64 end, i64 level) const {
     return partition_point(begin, end, [&](i64 j) { return ranked[j] >= level; });
-  }
-
-  // The instances at or above `level` that one member has in the bloom, if it is at or above it too.
-  GP_FN i64 support_at(i64 bloom, i64 level) const {
-    return (first_below(starts[bloom], starts[bloom + 1], level) - starts[bloom] - 1) * weight(bloom);
   }
 };
 
@@ -66,12 +63,13 @@ GP_FN void remove(const Blooms<W>& b, Team& team, const Peeler& peeler, i32 item
       });
 }
 
-template <int W, class G>
-GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
+// lose(team, item, weight) takes the losses.
+template <int W, class G, class Lose>
+GP_FN void sweep_marked(const Blooms<W>& b, G& grid, const Peeler& peeler, Lose lose) {
   const i64 count = peeler.state->pending;
   grid.teams(
       count, [&](i64 i) { return b.rolls[b.marked[i]].size; },
-      [b, peeler, count, stop = peeler.state->stop](auto& team, i64 i) {
+      [b, peeler, lose, count, stop = peeler.state->stop](auto& team, i64 i) {
         if (i + 16 < count) prefetch(b.rolls + b.marked[i + 16]), prefetch(b.live + b.rolls[b.marked[i + 8]].start * W);
         const i32 bloom = b.marked[i];
         Roll& roll = b.rolls[bloom];
@@ -80,92 +78,18 @@ GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
           const i32 first = member[0], last = member[W - 1];
           if (peeler.queued_before(team, first, stop)) return false;
           if (W == 2 && peeler.queued_before(team, last, stop)) return false;
-          peeler.lose(team, first, loss);
-          if (W == 2) peeler.lose(team, last, loss);
+          lose(team, first, loss);
+          if (W == 2) lose(team, last, loss);
           return true;
         });
         if (team.rank == 0) roll.size = i32(kept), roll.dying = 0;
       });
 }
 
-// H-index, by bisection on the ranked levels. Refresh does the notifying.
-template <int W, class Team>
-GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 item, i64 guess, i64 old) {
-  auto support_at = [&](i64 level) {
-    i64 support = 0;
-    team.select(
-        b.offsets[item], b.offsets[item + 1],
-        [&](i64 j) {
-          prefetch(b.ranked + b.starts[b.entries[j * W]]);
-          return W == 1 || values.of(team, b.entries[j * W + W - 1]) >= level;
-        },
-        [&](i64 j) { support += b.support_at(b.entries[j * W], level); });
-    return team.sum(support);
-  };
-  Standing low{0, 0};
-  for (i64 high = old, level = guess < old - 1 ? (guess + old) / 2 : old; low.value < high;) {
-    const i64 support = support_at(level);
-    if (support >= level) low = {level, support}, high = smaller(high, support);
-    else high = level - 1, guess = support;
-    level = (larger(low.value, smaller(guess, high)) + high + 1) / 2;
-    level = larger(level, low.value + 1);
-  }
-  if (low.value == old) return low;
-  values.publish(team, item, low.value);
-  team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
-    // The member's level stands if the other edge is lower still. If that has just fallen, it marks the bloom.
-    i32* const mark = b.marks + b.entries[j * W];
-    if ((W == 1 || values.of(team, b.entries[j * W + W - 1]) >= low.value) & !team.load(mark)) team.store(mark, 1);
-  });
-  return low;
+template <int W, class G>
+GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
+  sweep_marked(b, grid, peeler, [peeler](auto& team, i32 item, i64 loss) { peeler.lose(team, item, loss); });
 }
-
-// Ranks the members of each marked bloom again, and corrects their items' slack by the difference.
-template <class S>
-struct Refresh {
-  S structure;
-  Values values;
-  i64 blooms;
-  i64 first;  // nothing is ranked yet, so there is no slack to correct
-  Tally totals;
-
-  template <class G>
-  GP_FN void run(G& grid) const {
-    grid.teams(
-        blooms, [&](i64 bloom) { return structure.marks[bloom] ? structure.size(bloom) : -1; },
-        [*this](auto& team, i64 bloom) { visit(team, bloom); });
-  }
-
-  template <class Team>
-  GP_FN void visit(Team& team, i64 bloom) const {
-    const S& b = structure;
-    const i64 begin = b.starts[bloom], end = b.starts[bloom + 1];
-    const i64 weight = b.weight(bloom);
-    auto value_of = [&](i64 j, int e) { return values.words[b.members[j * S::width + e]] >> 1; };
-    auto level_of = [&](i64 j) { return smaller(value_of(j, 0), value_of(j, S::width - 1)); };
-    // Only a member's lower item counts on the bloom. `levels` holds where that stood until it is known where it stands.
-    if (!first) {
-      team.each(begin, end, [&](i64 j) {
-        const i64 level = level_of(j);
-        for (int e = 0; e < S::width; ++e)
-          if (const i64 value = value_of(j, e); GP_RARELY((value > level) & (value <= b.levels[j])))
-            team.add(values.slack + b.members[j * S::width + e], (begin + 1 - b.first_below(begin, end, value)) * weight);
-        b.levels[j] = b.first_below(begin, end, level);
-      });
-      team.sync();
-    }
-    team.each(begin, end, [&](i64 j) { b.ranked[j] = level_of(j); });
-    team.sort_descending(b.ranked + begin, end - begin);
-    auto correct = team.deferred([&](i64 item, i64 change) { team.add(values.slack + item, change); });
-    team.each(begin, end, [&](i64 j) {
-      const i64 level = level_of(j), change = first ? 0 : (b.first_below(begin, end, level) - b.levels[j]) * weight;
-      for (int e = 0; e < S::width; ++e) correct.when((change != 0) & (value_of(j, e) == level), b.members[j * S::width + e], change);
-      b.levels[j] = level;
-    });
-    correct.flush();
-    if (team.rank == 0) b.marks[bloom] = 0, team.tally(totals, 1, (end - begin) * S::width);
-  }
-};
 
 // The forest. Each member shares an instance with the highest one, at its own rank.
 template <class S>
@@ -208,6 +132,7 @@ struct IndexBlooms {
   S structure;
   i64 blooms;
   const u8* owned = nullptr;
+  const i32* ranges = nullptr;  // a wedge is left to its edges in the lower range
   Tally cursors;
   Tally support;
   i32* entries = nullptr;
@@ -218,7 +143,7 @@ struct IndexBlooms {
         blooms, [&](i64 bloom) { return structure.size(bloom); },
         [*this](auto& team, i64 bloom) {
           constexpr int W = S::width;
-          const i64 instances = (structure.size(bloom) - 1) * structure.weight(bloom);
+          const i64 instances = (structure.size(bloom) + structure.others(bloom)) * structure.weight(bloom);
           team.each(structure.starts[bloom] * W, structure.starts[bloom + 1] * W, [&](i64 j) {
             if (j + 24 < structure.starts[blooms] * W) {
               team.fetch_tally(cursors, structure.members[j + 24]);
@@ -226,6 +151,7 @@ struct IndexBlooms {
             }
             const i32 item = structure.members[j];
             if (owned && !owned[item]) return;
+            if (W == 2 && ranges && ranges[item] > ranges[structure.members[j ^ 1]]) return;
             const i64 at = team.tally(cursors, item, 1);
             if (!entries) return void(team.tally(support, item, instances));
             prefetch(entries + at * W);
@@ -240,12 +166,8 @@ using NodeBlooms = Blooms<1>;
 using EdgeBlooms = Blooms<2>;
 
 GP_KERNEL_ON(Peel, NodeBlooms)
-GP_KERNEL_ON(HIndex, NodeBlooms)
-GP_KERNEL_ON(Refresh, NodeBlooms)
 GP_KERNEL_ON(ConnectBlooms, NodeBlooms)
 GP_KERNEL_ON(IndexBlooms, NodeBlooms)
 GP_KERNEL_ON(Peel, EdgeBlooms)
-GP_KERNEL_ON(HIndex, EdgeBlooms)
-GP_KERNEL_ON(Refresh, EdgeBlooms)
 GP_KERNEL_ON(ConnectBlooms, EdgeBlooms)
 GP_KERNEL_ON(IndexBlooms, EdgeBlooms)

@@ -44,7 +44,7 @@ def in_process(monkeypatch):
     for module in (crew, peeling, on_cluster):
         monkeypatch.setattr(module, "Crew", Direct)
     monkeypatch.setattr("gpeel.engine.run.check_client", lambda client: None)
-    monkeypatch.setattr("gpeel.engine.structure.MEMBERS_AT_ONCE", 500)
+    monkeypatch.setattr("gpeel.engine.blooms.MEMBERS_AT_ONCE", 500)
     return lambda *workers: SimpleNamespace(status="running", workers=workers)
 
 

@@ -170,7 +170,7 @@ def test_a_killed_run_goes_on_from_its_checkpoint(backend, job, path, monkeypatc
         patch.setattr(checkpoints, "write_file", save_and_die)
         run()
     assert not gpeel.load(path).exact
-    resumed, fresh = run(), run(checkpoint=None, method="hindex", threads=1)
+    resumed, fresh = run(), run(checkpoint=None, max_rounds=10**6, threads=1)
     assert resumed.trace["changes"].sum() < fresh.trace["changes"].sum()
     for result in resumed, gpeel.load(path):
         same_frames(result.to_frame(), fresh.to_frame())

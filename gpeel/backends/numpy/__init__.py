@@ -12,6 +12,7 @@ from typing import Any
 from ..base import Backend
 
 _MODULES = (
+    "bloom_peel",
     "blooms",
     "cliques",
     "forest",

@@ -8,13 +8,17 @@ Prasanna, "Parallel peeling of bipartite networks for hierarchical dense subgrap
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Array, offsets_from, sort_with_order
 from ..base import PROGRESS, Struct, Tally
 from .blooms import in_blooms, index_blooms
-from .common import ALIVE, GONE, Steps, batches, once_each, ranges, runs
+from .common import ALIVE, GONE, Steps, batches, once_each, runs
+from .common import ranges as spans
+
+__all__ = ["ranges"]
 
 RANGES = 48
 # The fine pass looks through this many live items a step, on average, for ranges that are ready to rise.
@@ -25,12 +29,21 @@ def peel_blooms(b: Struct, support: Array, number: Array, state: Array) -> Steps
     items = len(support)
     # The one item more stands for any in a higher range.
     group, initial = np.full(items + 1, ALIVE, dtype=np.int32), np.full(items + 1, GONE)
-    for placed in _coarse(b, support, group, initial):
+    for placed, _ in _coarse(b, support, group, initial):
         state[PROGRESS] = placed // 2
         yield
     for done in _fine((yield from _split(b, group)), initial, group, number):
         state[PROGRESS] = (items + done) // 2
         yield
+
+
+def ranges(structure: Struct, items: int, support: Array, number: Array, state: Array, **_: Any) -> Steps:
+    group, tops = np.empty(items, dtype=np.int32), set()
+    for placed, top in _coarse(structure, support, group, np.empty(items, dtype=np.int64)):
+        state[PROGRESS] = placed
+        tops.add(top)
+        yield
+    number[:] = np.array(sorted(tops))[group]
 
 
 class _Removal:
@@ -66,7 +79,7 @@ class _Removal:
         b, position, sizes, wing = self.b, self.position, self._sizes, self.b.weights is None
         lengths, marked = self._lengths.take(frontier), []
         for part in batches(lengths):
-            entries = b.entries.take(ranges(b.offsets.take(frontier[part]), lengths[part]), axis=0)
+            entries = b.entries.take(spans(b.offsets.take(frontier[part]), lengths[part]), axis=0)
             blooms = entries[:, 0]
             if wing:
                 twins = entries[:, 1].astype(np.intp)
@@ -88,15 +101,15 @@ class _Removal:
         losses = counts if wing else counts * b.weights.take(blooms)
         for part in batches(before):
             begin = b.starts.take(blooms[part])
-            members = self._live.take(ranges(begin, before[part]))
+            members = self._live.take(spans(begin, before[part]))
             alive = self._alive.take(members.view(np.int32))
             members = members.compress(alive.view(np.uint16) == 0x0101 if wing else alive)
-            self._live[ranges(begin, after[part])] = members
+            self._live[spans(begin, after[part])] = members
             yield members.view(np.int32).astype(np.intp), losses[part].repeat(after[part] << wing)
 
 
-def _coarse(b: Struct, support: Array, group: Array, initial: Array) -> Iterator[int]:
-    """Fills in each item's range, and its support when that range began. Yields how many items have gone."""
+def _coarse(b: Struct, support: Array, group: Array, initial: Array) -> Iterator[tuple[int, int]]:
+    """Fills in each item's range, and its support when that range began. Yields the items gone, and the range's top."""
     removal, alive = _Removal(b, support), np.arange(len(support))
     wanted, share, at = -(-len(alive) // RANGES), 0.5, 0
     while len(alive):
@@ -109,10 +122,10 @@ def _coarse(b: Struct, support: Array, group: Array, initial: Array) -> Iterator
             frontier, limit = alive[supports < limit], limit - 1
         while len(frontier):
             group[frontier] = at
+            yield removal.count, limit
             if removal.count + len(frontier) == len(support):
                 return
             frontier = removal.remove(frontier, limit)
-            yield removal.count
         alive, at = alive[removal.position[alive] == ALIVE], at + 1
         share = max(min(share * wanted / (before - len(alive)), 2 * share, 1), 0.1)
 

@@ -1,4 +1,4 @@
-"""What blooms.h does: h-index, refreshing, the forest and the index."""
+"""What blooms.h and bloom_levels.h do: h-index, refreshing, splitting, the forest and the index."""
 
 from __future__ import annotations
 
@@ -6,16 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array, sum_by
+from ...arrays import Array, run_starts, sort_with_order, sum_by
 from ..base import Struct, Tally
 from .common import Steps, batches, claim, expand, partition_point, runs, write_rows
 from .forest import join
 
-__all__ = ["connect_blooms", "index_blooms", "refresh"]
+__all__ = ["connect_blooms", "index_blooms", "refresh", "split_blooms"]
 
 
 def _weights(b: Struct, blooms: Array) -> Array | int:
     return 1 if b.weights is None else b.weights[blooms]
+
+
+def _others(b: Struct, blooms: Array) -> Array | int:
+    return -1 if b.higher is None else b.higher[blooms] - 1
 
 
 def _entries(b: Struct, items: Array) -> tuple[Array, Array, Array]:
@@ -35,7 +39,7 @@ def in_blooms(b: Struct, blooms: Array) -> Iterator[tuple[Array, Array]]:
 def _support_at(b: Struct, blooms: Array, levels: Array) -> Array:
     begin = b.starts[blooms]
     end = partition_point(begin, b.starts[1:][blooms], lambda at, j: b.ranked[j] >= levels[at])
-    return (end - begin - 1) * _weights(b, blooms)
+    return (end - begin + _others(b, blooms)) * _weights(b, blooms)
 
 
 def revise_blooms(b: Struct, values: Struct, batch: Array, old: Array) -> None:
@@ -74,6 +78,19 @@ def refresh(structure: Struct, values: Struct, blooms: int, first: int, totals: 
     b.marks[:] = 0
 
 
+def split_blooms(
+    structure: Struct, blooms: int, ranges: Array, keys: Array, members: Array, higher: Array
+) -> Steps:
+    count = int(ranges.max()) + 1
+    for owners, places in in_blooms(structure, np.arange(blooms)):
+        old = structure.members[places]
+        falling = (owners + 1) * count - 1 - ranges.take(old).min(axis=1)
+        falling, order = sort_with_order(falling, blooms * count)
+        members[places] = old[order]
+        higher[places] = np.where(run_starts(falling), places - structure.starts[owners], -1)
+        yield
+
+
 def connect_blooms(structure: Struct, forest: Struct, ranks: Array, blooms: int) -> Steps:
     for owners, places in in_blooms(structure, np.arange(blooms)):
         members = structure.members[places]
@@ -96,18 +113,24 @@ def index_blooms(
     blooms: int,
     cursors: Tally,
     owned: Array | None = None,
+    ranges: Array | None = None,
     support: Tally | None = None,
     entries: Array = None,
 ) -> Steps:
     b, width = structure, structure.members.shape[1]
     for owners, places in in_blooms(b, np.arange(blooms)):
         members, owners = b.members[places[0] : places[-1] + 1], owners.repeat(width)
-        at = slice(None) if owned is None else owned.take(members.ravel()).nonzero()[0]
+        wanted = None if owned is None else owned.take(members)
+        if wanted is not None and ranges is not None:
+            wanted &= ranges.take(members) <= ranges.take(members[:, ::-1])
+        at = slice(None) if wanted is None else wanted.ravel().nonzero()[0]
         items, owners = members.ravel()[at].astype(np.intp), owners[at]
         if support is not None:
             np.add.at(cursors.counts[0], items, 1)
             np.add.at(
-                support.counts[0], items, (b.starts[1:][owners] - b.starts[owners] - 1) * _weights(b, owners)
+                support.counts[0],
+                items,
+                (b.starts[1:][owners] - b.starts[owners] + _others(b, owners)) * _weights(b, owners),
             )
         else:
             order, places = claim(cursors.counts[0], items)

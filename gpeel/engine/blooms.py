@@ -1,0 +1,103 @@
+"""The structure whose instances are never listed: see kernels/structures/blooms.h."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..backends import Struct, Tally
+from ..blocks import gathered, paged_in, selected
+from ..threads import in_blocks
+from .run import Run
+from .structure import Structure, check_count
+
+MEMBERS_AT_ONCE = 1 << 22
+
+
+class BloomStructure(Structure):
+    @staticmethod
+    def estimate(run: Run, blooms: int, members: int, width: int) -> int:
+        schedule = 4 * width * members + 20 * blooms if run.method == "peel" else 16 * members + 4 * blooms
+        return 4 * width * (1 + width) * members + 16 * blooms + schedule
+
+    @classmethod
+    def indexed(
+        cls,
+        run: Run,
+        blooms: Struct,
+        items: int,
+        ids: Array | None,
+        owned: Array | None,
+        ranges: Array = None,
+    ) -> BloomStructure:
+        """Give each item the list of its blooms."""
+        cursors, support = run.backend.tally(items, pinned=True), run.backend.tally(items)
+        given = {"structure": blooms, "blooms": len(blooms.starts) - 1, "cursors": cursors}
+        given |= {"owned": owned, "ranges": ranges}
+        run.launch("IndexBlooms", **given, support=support)
+        offsets = cursors.to_cursors(cursors.total())
+        entries = paged_in(run.xp.empty((int(offsets[-1]), blooms.members.shape[1]), dtype=np.int32))
+        if len(entries):
+            run.launch("IndexBlooms", **given, entries=entries)
+        struct = blooms.replace(offsets=offsets, entries=entries)
+        return cls(struct, support.total(), len(entries) + blooms.members.size, ids, owned, struct.nbytes)
+
+    def split(self, run: Run, ranges: Array, wanted: Array) -> BloomStructure:
+        """The wanted items' instances with their own range of numbers and those above: see SplitBlooms."""
+        xp, old = run.xp, self.struct
+        members, higher = xp.empty_like(old.members), xp.empty(len(old.members) + 1, dtype=np.int32)
+        given = {"keys": xp.empty(len(members), dtype=np.int64), "members": members, "higher": higher}
+        run.launch("SplitBlooms", structure=old, blooms=self.blooms, ranges=ranges, **given)
+        del given
+        higher[-1] = 0
+        starts = selected(lambda part: part >= 0, higher)
+        check_count(len(starts) - 1, "blooms")
+        higher = gathered(higher, starts[:-1])
+        weights = None if old.weights is None else old.weights[xp.cumsum(higher == 0) - 1]
+        blooms = Struct(old.struct, starts=starts, members=members, weights=weights, higher=higher)
+        return self.indexed(run, blooms, len(ranges), self.ids, wanted, ranges)
+
+    @property
+    def blooms(self) -> int:
+        return len(self.struct.starts) - 1
+
+    def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
+        xp, starts = run.xp, self.struct.starts
+        # A Roll's second word is its size, then a zero.
+        rolls = xp.empty((self.blooms, 2), dtype=np.int64)
+
+        def fill(part: slice) -> None:
+            rolls[part, 0], rolls[part, 1] = starts[part], starts[1:][part] - starts[part]
+
+        in_blocks(fill, self.blooms, xp)
+        marked = None if in_lanes else xp.empty(self.blooms + 1, dtype=np.int32)
+        # The lanes only reorder the members of a bloom.
+        live = self.struct.members if in_lanes else self.struct.members.copy()
+        return self.struct.replace(rolls=rolls, marked=marked, live=live)
+
+    def for_hindex(self, run: Run, values: Struct) -> Struct:
+        levels, ranked = run.xp.empty((2, len(self.struct.members)), dtype=np.int64)
+        struct = self.struct.replace(
+            marks=run.xp.ones(self.blooms, dtype=np.int32), levels=levels, ranked=ranked
+        )
+        self._refresh(run, struct, values, run.backend.tally(2), first=1)
+        return struct
+
+    def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
+        self._refresh(run, struct, values, totals, first=0)
+
+    def after_falls(self, run: Run, struct: Struct, values: Struct, items: Array, old: Array) -> None:
+        xp = run.xp
+        fell = xp.zeros(len(self.support), dtype=bool)
+        fell[items] = True
+        for first in range(0, len(struct.members), MEMBERS_AT_ONCE):
+            members = struct.members[first : first + MEMBERS_AT_ONCE]
+            places = first + xp.flatnonzero(fell[members[:, 0]] | fell[members[:, -1]])
+            struct.marks[xp.searchsorted(struct.starts, places, side="right") - 1] = 1
+        self._refresh(run, struct, values, run.backend.tally(2), first=0)
+
+    def _refresh(self, run: Run, struct: Struct, values: Struct, totals: Tally, first: int) -> None:
+        run.launch("Refresh", structure=struct, values=values, blooms=self.blooms, first=first, totals=totals)
+
+    def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
+        run.launch("ConnectBlooms", structure=self.struct, forest=forest, ranks=ranks, blooms=self.blooms)

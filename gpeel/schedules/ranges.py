@@ -1,0 +1,58 @@
+"""A close start for h-index iteration on blooms: see kernels/schedules/ranges.h.
+
+From the supports, values in a dense region creep down together, and every round sorts most of the blooms again.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, distinct, largest
+from ..backends.base import PROGRESS, STATE_WORDS
+from ..blocks import gathered, mapped
+from ..engine import BloomStructure, Run
+
+# A range should take one in so many of the items that are left.
+SHARE = 64
+# A sweep tallies its losses if it has about this many members for each counter of the tally.
+MANY = 0.25
+
+
+def starts_from_ranges(run: Run) -> bool:
+    """Finding them gives no bounds to stop at or to save, and a run that resumes has its own start."""
+    return not run.options.keys() & {"max_rounds", "stop_at_active", "checkpoint", "resume"}
+
+
+def narrowed(structure: BloomStructure, run: Run) -> tuple[BloomStructure, Array]:
+    """What is left to iterate on, and the values to start from. Without the room, that is all of it."""
+    xp, support, members = run.xp, structure.support, structure.struct.members
+    items, shift = len(support), largest(support).bit_length()
+    # After the split a member may be a bloom by itself.
+    needed = structure.nbytes + structure.estimate(run, len(members), *members.shape)
+    if shift + items.bit_length() > 62 or not run.fits(needed, items):
+        return structure, support
+    tops, state = xp.empty(items, dtype=np.int64), xp.zeros(STATE_WORDS, dtype=np.int64)
+    run.progress.stage("finding ranges", lambda: int(state[PROGRESS]) / items)
+    losses = run.backend.tally(items)
+    run.launch(
+        "Ranges",
+        structure=structure.for_peel(run),
+        items=items,
+        support=support.copy(),
+        number=tops,
+        shift=shift,
+        queue=xp.empty(items, dtype=np.int32),
+        near=xp.empty(2 * items, dtype=np.int32),
+        state=state,
+        pace=xp.zeros(4, dtype=np.int64),
+        share=SHARE,
+        losses=losses,
+        rows=len(losses.counts),
+        many=int(MANY * items * len(losses.counts) * structure.blooms / len(members)),
+    )
+    levels = distinct(tops)
+    ranges = mapped(lambda part: xp.searchsorted(levels, part), np.int32, tops)
+    # The items of a range of one number are settled.
+    unsettled = gathered(xp.diff(levels, prepend=-1) > 1, ranges)
+    rest = structure.split(run, ranges, unsettled)
+    return rest, xp.where(unsettled, xp.minimum(tops, rest.support), tops)

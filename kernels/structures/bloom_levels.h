@@ -1,0 +1,160 @@
+// H-index iteration on blooms. A bloom keeps its members' levels in order, so that a search says how many reach a level.
+#pragma once
+#include "schedules/ranges.h"
+#include "structures/blooms.h"
+
+// A search for this many levels at once costs little more than for one.
+constexpr int PROBES = 4;
+
+// The weight of the item's instances that reach each of the falling levels.
+template <int W, class Team>
+GP_FN void probe(const Blooms<W>& b, Team& team, const Values& values, i32 item, const i64* levels, i64* supports) {
+  GP_UNROLL
+  for (int p = 0; p < PROBES; ++p) supports[p] = 0;
+  auto cap_at = [&](i64 j) { return W == 1 ? I64_MAX : values.of(team, b.entries[j * W + W - 1]); };
+  const i64 begin = b.offsets[item], end = b.offsets[item + 1];
+  team.each(begin, smaller(end, begin + 16), [&](i64 j) { prefetch(b.starts + b.entries[j * W]); });
+  team.select(
+      begin, end,
+      [&](i64 j) {
+        if (j + 16 < end) prefetch(b.starts + b.entries[(j + 16) * W]);
+        const bool counts = cap_at(j) >= levels[PROBES - 1];
+        const i32 bloom = counts ? b.entries[j * W] : 0;
+        prefetch(b.ranked + b.starts[bloom] + (b.size(bloom) >> 1)), prefetch(b.ranked + b.starts[bloom]);
+        if (b.higher) prefetch(b.higher + bloom);
+        return counts;
+      },
+      [&](i64 j) {
+        const i32 bloom = b.entries[j * W];
+        const i64* ranked = b.ranked + b.starts[bloom];
+        i64 counts[PROBES] = {};
+        for (i64 n = b.size(bloom); n > 1; n -= n >> 1) {
+          GP_UNROLL
+          for (int p = 0; p < PROBES; ++p) counts[p] += n >> 1 & -i64(ranked[counts[p] + (n >> 1) - 1] >= levels[p]);
+        }
+        const i64 cap = cap_at(j), others = b.others(bloom), weight = b.weight(bloom);
+        GP_UNROLL
+        for (int p = 0; p < PROBES; ++p)
+          supports[p] += (counts[p] + (ranked[counts[p]] >= levels[p]) + others) * weight & -i64(cap >= levels[p]);
+      });
+  GP_UNROLL
+  for (int p = 0; p < PROBES; ++p) supports[p] = team.sum(supports[p]);
+}
+
+// The h-index is at least `guess`. Most falls are short, so the first probes are near the top. Refresh does the notifying.
+template <int W, class Team>
+GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 item, i64 guess, i64 old) {
+  Standing low{0, 0};
+  bool first = true;
+  for (i64 high = old; low.value < high; first = false) {
+    const i64 span = high - larger(low.value + 1, smaller(guess, high));
+    i64 levels[PROBES], supports[PROBES];
+    GP_UNROLL
+    for (int p = 0; p < PROBES; ++p) {
+      const i64 near_top = p < 2 ? p : p + (span >> (p == 2 ? 5 : 2)), even = (span + 1) / (PROBES + 1) * (p + 1);
+      const i64 depth = span < PROBES ? p : first ? near_top : even;
+      levels[p] = larger(high - depth, low.value + 1);
+    }
+    probe(b, team, values, item, levels, supports);
+    GP_UNROLL
+    for (int p = 0; p < PROBES; ++p) {
+      if (levels[p] <= low.value || levels[p] > high) continue;
+      if (supports[p] >= levels[p]) low = {levels[p], supports[p]}, high = smaller(high, supports[p]);
+      else high = levels[p] - 1, guess = supports[p];
+    }
+  }
+  if (low.value == old) return low;
+  values.publish(team, item, low.value);
+  team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
+    // The member's level stands if the other edge is lower still. If that has just fallen, it marks the bloom.
+    i32* const mark = b.marks + b.entries[j * W];
+    if ((W == 1 || values.of(team, b.entries[j * W + W - 1]) >= low.value) & !team.load(mark)) team.store(mark, 1);
+  });
+  return low;
+}
+
+// Ranks the members of each marked bloom again, and corrects their items' slack by the difference.
+template <class S>
+struct Refresh {
+  S structure;
+  Values values;
+  i64 blooms;
+  i64 first;  // nothing is ranked yet, so there is no slack to correct
+  Tally totals;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        blooms, [&](i64 bloom) { return structure.marks[bloom] ? structure.size(bloom) : -1; },
+        [*this](auto& team, i64 bloom) { visit(team, bloom); });
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i64 bloom) const {
+    const S& b = structure;
+    const i64 begin = b.starts[bloom], end = b.starts[bloom + 1];
+    const i64 weight = b.weight(bloom);
+    auto value_of = [&](i64 j, int e) { return values.words[b.members[j * S::width + e]] >> 1; };
+    auto level_of = [&](i64 j) { return smaller(value_of(j, 0), value_of(j, S::width - 1)); };
+    // Only a member's lower item counts on the bloom. `levels` holds where that stood until it is known where it stands.
+    if (!first) {
+      team.each(begin, end, [&](i64 j) {
+        const i64 level = level_of(j);
+        for (int e = 0; e < S::width; ++e)
+          if (const i64 value = value_of(j, e); GP_RARELY((value > level) & (value <= b.levels[j])))
+            team.add(values.slack + b.members[j * S::width + e], (begin - b.others(bloom) - b.first_below(begin, end, value)) * weight);
+        b.levels[j] = b.first_below(begin, end, level);
+      });
+      team.sync();
+    }
+    team.each(begin, end, [&](i64 j) { b.ranked[j] = level_of(j); });
+    team.sort_descending(b.ranked + begin, end - begin);
+    auto correct = team.deferred([&](i64 item, i64 change) { team.add(values.slack + item, change); });
+    team.each(begin, end, [&](i64 j) {
+      const i64 level = level_of(j), change = first ? 0 : (b.first_below(begin, end, level) - b.levels[j]) * weight;
+      for (int e = 0; e < S::width; ++e) correct.when((change != 0) & (value_of(j, e) == level), b.members[j * S::width + e], change);
+      b.levels[j] = level;
+    });
+    correct.flush();
+    if (team.rank == 0) b.marks[bloom] = 0, team.tally(totals, 1, (end - begin) * S::width);
+  }
+};
+
+// Cuts each bloom into one for each range that its members are in, from the top down: see ranges.h. An item then
+// depends only on its own range, for those below are of no use to it and those above always are.
+template <class S>
+struct SplitBlooms {
+  S structure;
+  i64 blooms;
+  const i32* ranges;  // each item's
+  i64* keys;          // room for one a member
+  i32* members;
+  i32* higher;  // for the first member of each new bloom, how many come before it in the old one; -1 for the others
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    grid.teams(
+        blooms, [&](i64 bloom) { return structure.size(bloom); },
+        [*this](auto& team, i64 bloom) {
+          constexpr int W = S::width;
+          const i64 begin = structure.starts[bloom], size = structure.size(bloom);
+          const i32* old = structure.members + begin * W;
+          i64* key = keys + begin;
+          team.each(0, size, [&](i64 j) { key[j] = i64(smaller(ranges[old[j * W]], ranges[old[j * W + W - 1]])) << 32 | j; });
+          team.sort_descending(key, size);
+          team.each(0, size, [&](i64 j) {
+            for (int e = 0; e < W; ++e) members[(begin + j) * W + e] = old[i64(i32(key[j])) * W + e];
+            higher[begin + j] = j == 0 || key[j - 1] >> 32 != key[j] >> 32 ? i32(j) : -1;
+          });
+        });
+  }
+};
+
+GP_KERNEL_ON(Ranges, NodeBlooms)
+GP_KERNEL_ON(SplitBlooms, NodeBlooms)
+GP_KERNEL_ON(HIndex, NodeBlooms)
+GP_KERNEL_ON(Refresh, NodeBlooms)
+GP_KERNEL_ON(Ranges, EdgeBlooms)
+GP_KERNEL_ON(SplitBlooms, EdgeBlooms)
+GP_KERNEL_ON(HIndex, EdgeBlooms)
+GP_KERNEL_ON(Refresh, EdgeBlooms)
