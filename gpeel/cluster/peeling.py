@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, distinct, largest, move, to_host
-from ..engine import Forest, Run, Share
+from ..engine import BloomStructure, Forest, Run, Share
 from ..engine.forest import Components
 from ..engine.job import PeelingJob
 from ..engine.structure import check_count
 from ..graphs import graph_of
-from ..schedules.hindex import HIndex
+from ..schedules.hindex import HIndex, find_border
 from .crew import Crew
 from .worker import Seat
 
@@ -81,6 +81,8 @@ def _build(seat: Seat, kind: type[PeelingJob], arguments: list[Any], share: Shar
 
 def _start(seat: Seat, bounds: Array) -> None:
     structure = seat.held.structure
+    if not isinstance(structure, BloomStructure):
+        structure.border = find_border(structure, seat.run)
     seat.held.iteration = HIndex(
         structure, seat.run, structure.inward(move(bounds, seat.run.xp).astype(np.int64))
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,13 @@ class Share:
 WHOLE = Share()
 
 
+class Border(NamedTuple):
+    """The owned items that may share an instance with one that is not owned, and the most that those weigh."""
+
+    items: Array
+    weights: Array
+
+
 @dataclass
 class Structure:
     """Items have the structure's own ids, and may leave out any that are in no instance."""
@@ -69,6 +76,7 @@ class Structure:
     rebuild: Callable[[Run, Array], Structure] | None = None
     budget: int = 2**63 - 1
     stored_bytes: float = 0
+    border: Border | None = None  # of a share, for `after_falls`
 
     @classmethod
     def counted(
@@ -114,13 +122,15 @@ class Structure:
     def after_falls(self, run: Run, struct: Struct, values: Struct, items: Array, old: Array) -> None:
         """Notify for items that are not owned, and fell from `old`.
 
-        Their instances cannot be listed here, but a fall matters only to the items whose values it passed.
+        Their instances cannot be listed here, but a fall matters only to the border's items whose values it passed.
         """
-        xp = run.xp
-        quiet = xp.flatnonzero((values.slack >= 0) & (values.words > 0) & self.owned)
-        levels, new = values.words[quiet] >> 1, values.words[items] >> 1
+        assert self.border is not None
+        xp, (near, weights) = run.xp, self.border
+        levels, new = values.words[near] >> 1, values.words[items] >> 1
         passed = xp.searchsorted(xp.sort(new), levels) > xp.searchsorted(xp.sort(old), levels)
-        values.slack[quiet[passed]] = -1
+        near, weights = near[passed], weights[passed]
+        slack = values.slack[near]
+        values.slack[near] = xp.where(slack < 0, slack, xp.maximum(slack - weights, -1))
 
     def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
         # From the top down, a link is seldom displaced.

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..backends import Struct
 from ..blocks import mapped
 from ..engine.run import Run
-from ..engine.structure import Structure
+from ..engine.structure import Border, Structure
 
 # Items are visited by rising value, as peeling would. After a round this busy they are sorted again.
 RESORT_PASSES = 0.25
@@ -68,6 +68,10 @@ class HIndex:
         """A mask that says, for the owned items, which are active."""
         return self._values.slack < 0
 
+    def spare(self) -> Array:
+        """A lower bound on each visited item's support at its value, less that value."""
+        return self._values.slack
+
     def lower(self, items: Array, values: Array) -> None:
         """Take in the new values of items that others own, and wake the owned items that may have counted on them."""
         if len(items):
@@ -97,6 +101,17 @@ class HIndex:
             # An item that was notified while it fell to 0 is still waiting, and needs one more visit.
             self._order = structure.in_order(run, now, (now > 0) | waiting)
         return changes, passes
+
+
+def find_border(structure: Structure, run: Run) -> Border:
+    """With the owned items at 1 and the others at 0, a round counts the instances that lie within the share."""
+    xp, support = run.xp, structure.support
+    owned = xp.ones(len(support), dtype=bool) if structure.owned is None else structure.owned
+    trial = HIndex(structure, run, owned.astype(np.int64))
+    trial.step()
+    outside = support - xp.maximum(trial.values() + trial.spare(), 0)
+    items = xp.flatnonzero(owned & (outside > 0))
+    return Border(items, outside[items])
 
 
 def iterate(rounds: Rounds, run: Run, size: int, watch: Callable[[Rounds], None] | None = None) -> Outcome:

@@ -11,8 +11,11 @@ from gpeel import generate
 from gpeel.cluster import crew, peeling
 from gpeel.cluster.worker import Seat
 from gpeel.engine import Run, Share
+from gpeel.methods.core import Core
 from gpeel.methods.dcore import on_cluster
 from gpeel.records import inner, wrap
+from gpeel.schedules.hindex import find_border
+from tests.checks import host
 from tests.cluster.jobs import JOBS, assert_same
 
 
@@ -53,6 +56,18 @@ def in_process(monkeypatch):
 def test_any_mix_of_workers_gives_the_single_process_result(in_process, cpu, name, stores):
     client = in_process(*zip([cpu, cpu, "numpy"], [sign == "+" for sign in stores], strict=True))
     assert_same(JOBS[name](client=client), JOBS[name](backend="numpy"))
+
+
+def test_a_fall_wakes_no_item_that_shares_no_instance_with_another_share(backend):
+    edges = generate.rmat(600, scale=6, seed=1).to_numpy()
+    graph, run = gpeel.Graph(np.concatenate([edges, edges + 64, [[0, 64]]])), Run({"backend": backend})
+    structure = Core(graph).build(run, Share(0, 2))
+    owned, adjacency = host(structure.owned), inner(graph).adjacency
+    ends = np.stack([adjacency.low, adjacency.high])
+    crossing = np.bincount(ends[:, owned[ends[0]] != owned[ends[1]]].ravel(), minlength=len(owned)) * owned
+    items, weights = map(host, find_border(structure, run))
+    assert set(items) >= set(np.flatnonzero(crossing)) and (weights >= crossing[items]).all()
+    assert 0 < len(items) < owned.sum() / 2
 
 
 @pytest.mark.parametrize("name", ["truss", "quark"])
