@@ -69,6 +69,7 @@ def shared_steps(monkeypatch):
     """The cpu backend shares every step among its threads, however small the graph."""
     monkeypatch.setattr("gpeel.backends.cpu.PATIENCE_MICROSECONDS", 0)
     monkeypatch.setattr("gpeel.backends.cpu.KEYS_PER_THREAD", 1)
+    monkeypatch.setattr("gpeel.schedules.lanes.LANE_ENTRIES", 0)
 
 
 @pytest.fixture

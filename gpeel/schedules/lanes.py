@@ -23,6 +23,15 @@ PACKED_ITEMS = 1 << 21
 TRIM_AT, TRIM_SOONER, TRIM_LATER = 0.65, 0.85, 0.25
 # For each edge of a graph that is built anew: its CSR, and the peak of sorting and orienting it.
 SUBGRAPH_BYTES = 40
+# On two cores a second lane lost time at 2 million stored entries, broke even at 5 million and gained at 8.
+LANE_ENTRIES = 1 << 22
+# Lanes take losses on credit where there are this many entries for each loan.
+LOAN_ENTRIES = 32
+
+
+def _lanes_for(structure: Structure, run: Run) -> int:
+    searched = structure.struct.struct.endswith(("Faces", "Search", "Projection"))
+    return run.backend.lanes if searched or structure.entries >= LANE_ENTRIES else 1
 
 
 def peel_in_lanes(structure: Structure, run: Run, state: Array) -> Array | None:
@@ -53,12 +62,14 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
     )
     number, narrow = mapped(np.invert, np.int64, structure.support), most < NARROW_SUPPORT
     keys = {"narrow_keys" if narrow else "wide_keys": np.empty(items, dtype=np.int32 if narrow else np.int64)}
+    lanes = _lanes_for(structure, run)
     given = {
         "items": items,
         "number": number,
         "most": most,
         "budget": structure.budget,
-        "lanes": run.backend.lanes,
+        "lanes": lanes,
+        "lends": int(lanes > 1 and structure.entries >= LOAN_ENTRIES * lanes * items),
     }
     trims, done = struct.struct.endswith("Faces"), state[PROGRESS]
     room: Struct | None = None
@@ -126,7 +137,7 @@ def nest_in_lanes(structure: Structure, run: Run, numbers: Array) -> Components 
         own=own,
         parents=parents,
         components=count,
-        lanes=run.backend.lanes,
+        lanes=_lanes_for(structure, run),
         room=lists and _room_for(lists),
         rows=len(lists.ends) if lists else 0,
     )

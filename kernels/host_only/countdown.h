@@ -5,7 +5,7 @@
 // So losing support is one subtraction and no branch. A key is 2 * (distance - 1), plus 1 if near, and has run
 // out once it is negative. A queued item's key goes on falling, and never runs out again.
 #pragma once
-#include "host_only/lanes.h"
+#include "host_only/credit.h"
 
 // What the inner loops hold in registers. Items whose key ran out are noted, to be settled.
 template <class Key>
@@ -56,13 +56,13 @@ class Countdown {
   };
 
   // `number` has the complement of the support of each item that is still there. None is above `most`.
-  __attribute__((noinline)) Countdown(Lanes& threads, const Owners& owners, const i64* number, i64 items, i64 most, Key* keys)
-      : lanes(threads.count), keys(keys), threads_(threads), owners_(owners), most_(most) {
+  __attribute__((noinline)) Countdown(Lanes& threads, const Owners& owners, const i64* number, i64 items, i64 most, Key* keys, bool lends)
+      : lanes(threads.count), keys(keys), credit(lends ? threads.count : 0, items), threads_(threads), owners_(owners), most_(most) {
     each_lane(items, [&](Lane& lane, int id) {
       i64 size = 0;
       owners.blocks(id, items, [&](i64 begin, i64 end) { size += end - begin; });
       for (ItemList* list : {&lane.alive, &lane.near, &lane.queue, &lane.frontier}) list->reserve(size);
-      lane.fallen.reserve(id == 0 ? items : size);
+      lane.fallen.reserve(id == 0 || lends ? items : size);
       i32* alive = lane.alive.begin();
       owners.blocks(id, items, [&](i64 begin, i64 end) {
         for (i64 i = begin; i < end; ++i) keys[i] = number[i] < 0 ? Key(2 * ~number[i]) : -1, *alive = i32(i), alive += number[i] < 0;
@@ -73,6 +73,7 @@ class Countdown {
 
   std::vector<Lane> lanes;
   Key* const keys;
+  Credit<Key> credit;
   i64 level = -1;
   bool spread = false;  // whether the keys were last written by their own lanes, and so are in those caches
 
@@ -95,15 +96,30 @@ class Countdown {
 
   i64 support(i32 item) const { return (keys[item] + base(keys[item] & 1)) / 2; }
 
+  // For the owner of items whose loans ran out.
+  void renew(const i32* at, const i32* end, Losses<Key>& losses) {
+    for (; at < end; ++at) {
+      if (at + 8 < end) credit.fetch(at[8]), prefetch(keys + at[8]);
+      const Key old = keys[*at], key = keys[*at] = credit.lend(*at, credit.recall(*at, old));
+      *losses.fallen = *at, losses.fallen += (old >= 0) & (key < 0);
+    }
+  }
+
   // Of the items whose key ran out, queues those that are at the level and makes the others near.
-  __attribute__((noinline)) void settle(int id, Losses<Key> losses) {
+  // They are the lane's `own`, or any lane's.
+  __attribute__((noinline)) void settle(int id, Losses<Key> losses, bool own) {
     const Key gap = Key(2 * (limit_ - level) + 1);
-    for (const i32* at = lanes[id].fallen.begin(); at < losses.fallen; ++at) {
-      const i32 item = *at;
-      const Key key = keys[item] += gap & ((keys[item] & 1) - 1);
-      Lane& lane = lanes[owners_(item)];
-      ItemList& list = key < 0 ? lane.queue : lane.near;
-      list.items[list.size++] = item;
+    if (credit) losses.fallen = std::remove_if(lanes[id].fallen.begin(), losses.fallen, [&](i32 item) { return holds_out(item); });
+    for (const i32* at = lanes[id].fallen.begin(); at < losses.fallen;) {
+      const int owner = own ? id : owners_(*at);
+      Lane& lane = lanes[owner];
+      i32 *queue = lane.queue.end(), *near = lane.near.end();
+      do {
+        const i32 item = *queue = *near = *at++;
+        const Key key = losses.keys[item] += gap & ((losses.keys[item] & 1) - 1);
+        queue += key < 0, near += key >= 0;
+      } while (own && at < losses.fallen);
+      lane.queue.end_at(queue), lane.near.end_at(near);
     }
   }
 
@@ -129,6 +145,9 @@ class Countdown {
  private:
   using Unsigned = std::make_unsigned_t<Key>;
 
+  // For an item whose own part of the key has run out.
+  bool holds_out(i32 item) { return (keys[item] = credit.lend(item, credit.recall(item, keys[item]))) >= 0; }
+
   // What a key lacks of twice the support.
   Key base(bool near) const { return Key(near ? 2 * level + 1 : 2 * (limit_ + 1)); }
 
@@ -139,12 +158,14 @@ class Countdown {
   }
 
   // Moves the limit.
-  void refill(Lane& lane, i64 limit) const {
+  void refill(Lane& lane, i64 limit) {
     const Key from[2] = {base(false), base(true)}, to[2] = {Key(2 * (limit + 1)), from[1]};
     Key* const keys = this->keys;
     i32 *kept = lane.alive.begin(), *near = lane.near.begin();
     for (const i32 item : lane.alive) *kept = item, kept += keys[item] >= 0;
     lane.alive.end_at(kept);
+    if (credit)
+      for (const i32 item : lane.alive) keys[item] = credit.recall(item, keys[item]);
     Key least = Key(2 * most_);
     for (const i32 item : lane.alive) {
       const Key twice = keys[item] + from[keys[item] & 1];
@@ -152,11 +173,13 @@ class Countdown {
       keys[item] = twice - to[is_near], least = smaller(least, twice);
       *near = item, near += is_near;
     }
+    if (credit)
+      for (const i32 item : lane.alive) keys[item] = credit.lend(item, keys[item]);
     lane.near.end_at(near), lane.least = least / 2;
   }
 
   // Moves the level. None of the items that stay has a support below `least`.
-  void sift(Lane& lane, i64 next) const {
+  void sift(Lane& lane, i64 next) {
     const Key step = Key(2 * (next - level));
     Key* const keys = this->keys;
     Unsigned least = Unsigned(2 * (limit_ - next));
@@ -169,6 +192,8 @@ class Countdown {
       *kept = *fallen = item;
       kept += key >= 0, fallen += Unsigned(old) < Unsigned(step);
     }
+    if (credit)
+      fallen = std::remove_if(lane.queue.begin(), fallen, [&](i32 item) { return holds_out(item) && (*kept++ = item, least = 0, true); });
     lane.near.end_at(kept), lane.queue.end_at(fallen), lane.least = next + 1 + i64(least / 2);
   }
 

@@ -34,9 +34,9 @@ struct Sender {
 template <class S, class Key, class Flags>
 class LanePeel {
  public:
-  LanePeel(const S& structure, Lanes& lanes, bool eager, i64* number, i64 items, i64 most, Key* keys, Flags flags)
+  LanePeel(const S& structure, Lanes& lanes, bool eager, i64* number, i64 items, i64 most, Key* keys, Flags flags, bool lends)
       : s_(structure), lanes_(lanes), owners_(lanes.count, eager ? 2 : 8), bloom_owners_(lanes.count, eager ? 0 : 5),
-        countdown_(lanes, owners_, number, items, most, keys), desks_(lanes.count), number_(number), flags_(flags),
+        countdown_(lanes, owners_, number, items, most, keys, blooms && lends), desks_(lanes.count), number_(number), flags_(flags),
         eager_(eager), post_limit_(eager ? 4 : 1 << 15) {
     countdown_.each_lane(items, [&](Lane& lane, int id) {
       if (countdown_.total(&Lane::alive) == items) return;
@@ -51,19 +51,19 @@ class LanePeel {
       if (left <= leave) return void(state.support_left = stop(left));
       if (countdown_.total(&Lane::queue) == 0) countdown_.rise();
       const i64 size = countdown_.total(&Lane::queue), level = state.level = larger(floor, countdown_.level);
-      countdown_.each_lane(8 * (size + countdown_.total(&Lane::frontier)), [&](Lane& lane, int id) {
-        for (const i32 item : lane.frontier) flags_.advance(item);
+      countdown_.each_lane(8 * size, [&](Lane& lane, int id) {
         std::swap(lane.frontier, lane.queue), lane.queue.size = 0, desks_[id].taken = 0;
-        for (const i32 item : lane.frontier) flags_.advance(item), number_[item] = level;
+        for (const i32 item : lane.frontier) number_[item] = level;
       });
       state.queued += size, left -= size;
       if (left == 0) break;
-      const i64 entries = work(size, budget < I64_MAX ? size : 16);
+      const i64 entries = budget < I64_MAX ? work(size, size) : lanes_.count > 1 ? work(size, 16) : 0;
       if ((budget -= budget < I64_MAX ? entries : 0) < 0) return;
-      // A bloom's dying member costs a sweep.
-      if (!lanes_.worth_sharing(blooms ? 4 * entries : entries)) step_alone();
+      // A bloom's dying member costs a sweep, and blooms that earn credit are long.
+      const i64 cost = !blooms ? entries : countdown_.credit ? 32 * entries : 4 * entries;
+      if (!lanes_.worth_sharing(cost)) step_alone();
       else if (eager_) step_shared();
-      else stopwatch_.run(entries, [&](bool shared) { shared ? step_shared() : step_alone(); });
+      else stopwatch_.run(cost, [&](bool shared) { shared ? step_shared() : step_alone(); });
     }
     state.phase = DONE;
   }
@@ -71,11 +71,14 @@ class LanePeel {
  private:
   using Lane = typename Countdown<Key>::Lane;
   static constexpr bool blooms = has_blooms<S>, pairs = has_pairs<S>;
+  // Alone, an item is GONE from when it is visited. That needs no order among those that are GOING.
+  static constexpr bool goes_in_turn = blooms || std::is_same_v<Flags, ByteFlags>;
   using Letter = std::conditional_t<blooms || pairs, Loss<Key>, i32>;
 
   struct Desk {
     Outbox<Letter> losses;
     Outbox<Death> deaths;
+    Outbox<i32> overdrawn;
     std::vector<i32> marked;                   // the lane's blooms that wait to be swept
     alignas(128) std::atomic<i64> taken{0};  // of the lane's frontier
   };
@@ -100,32 +103,43 @@ class LanePeel {
     return i64(double(sum) / seen * size);
   }
 
+  void advance_frontier() {
+    if constexpr (!pairs)
+      countdown_.each_lane(4 * countdown_.total(&Lane::frontier), [&](Lane& lane, int) {
+        for (const i32 item : lane.frontier) flags_.advance(item);
+      });
+  }
+
   // f(item) for those of a frontier's items in [at, end) that have an instance left.
-  template <class F>
+  template <bool in_turn, class F>
   void visit(Thread& team, const ItemList& frontier, const i32* at, const i32* end, F f) const {
     const Key *const keys = countdown_.keys, spent = countdown_.spent();
+    const S s = s_;
+    const Flags flags = flags_;
     if (at == frontier.begin())
-      for (const i32* early = at; early < smaller<const i32*>(at + 8, frontier.end()); ++early) look_ahead(s_, *early, *early);
+      for (const i32* early = at; early < smaller<const i32*>(at + 8, frontier.end()); ++early) look_ahead(s, *early, *early);
     for (; at < end; ++at) {
-      if (at + 12 < frontier.end()) look_far_ahead(s_, at[12]);
-      if (at + 8 < frontier.end()) look_ahead(s_, at[8], at[4]), prefetch(keys + at[8]);
+      if (at + 12 < frontier.end()) look_far_ahead(s, at[12]);
+      if (at + 8 < frontier.end()) look_ahead(s, at[8], at[4]), prefetch(keys + at[8]);
       team.breathe();
+      if constexpr (in_turn && !pairs) flags.advance(*at, GONE);
       if (keys[*at] != spent) f(*at);
     }
   }
 
-  template <class Items, class Sink>
+  template <bool in_turn, class Items, class Sink>
   void remove(Thread& team, Items items, Sink& sink) const {
     const S s = s_;
     if constexpr (pairs) remove_pairs(s, team, items, sink);
-    else remove_listed(s, team, items, flags_, sink);
+    else remove_listed<in_turn>(s, team, items, flags_, sink);
   }
 
   __attribute__((noinline, flatten)) void step_alone() {
+    if constexpr (!goes_in_turn) advance_frontier();
     Thread& team = lanes_.caller();
     Losses<Key> losses = countdown_.losses(0);
     auto items = [&](auto f) {
-      for (const Lane& lane : countdown_.lanes) visit(team, lane.frontier, lane.frontier.begin(), lane.frontier.end(), f);
+      for (const Lane& lane : countdown_.lanes) visit<goes_in_turn>(team, lane.frontier, lane.frontier.begin(), lane.frontier.end(), f);
     };
     if constexpr (blooms) {
       const S b = s_;
@@ -133,15 +147,17 @@ class LanePeel {
       find_deaths(b, items, flags_, [&](const Death* at, const Death* end) { count_deaths(b, at, end, marked, losses); });
       sweep(b, team, marked, flags_, losses, [] { return false; });
     } else {
-      remove(team, items, losses);
+      remove<goes_in_turn>(team, items, losses);
     }
-    countdown_.settle(0, losses);
+    countdown_.settle(0, losses, lanes_.count == 1);
     countdown_.spread = false;
+    if constexpr (!goes_in_turn) advance_frontier();
   }
 
   // The post is kept small enough for the cache, so a large step takes several turns.
   void step_shared() {
     countdown_.spread = true;
+    advance_frontier();
     for (bool listed = false, swept = !blooms; !(listed && swept);) {
       const bool lists = !listed;
       full_ = false;
@@ -154,6 +170,7 @@ class LanePeel {
       }
       lanes_.each(true, [&](Thread&, int id) { take_in(id); });
     }
+    advance_frontier();
   }
 
   template <class Box>
@@ -174,7 +191,7 @@ class LanePeel {
         while (taken.load(std::memory_order_relaxed) < frontier.size) {
           if (is_full(box)) return;
           const i64 begin = smaller(taken.fetch_add(piece, std::memory_order_relaxed), frontier.size);
-          visit(team, frontier, frontier.begin() + begin, frontier.begin() + smaller(begin + piece, frontier.size), f);
+          visit<false>(team, frontier, frontier.begin() + begin, frontier.begin() + smaller(begin + piece, frontier.size), f);
         }
       }
     };
@@ -190,7 +207,7 @@ class LanePeel {
     } else {
       desk.losses.open(lanes_.count);
       Sender<Letter> sender{desk.losses, owners_};
-      remove(team, items_for(team, id, desk.losses), sender);
+      remove<false>(team, items_for(team, id, desk.losses), sender);
     }
   }
 
@@ -198,16 +215,27 @@ class LanePeel {
     const S b = s_;
     const Owners owners = owners_;
     Desk& desk = desks_[id];
-    desk.losses.open(lanes_.count);
-    Sender<Letter> sender{desk.losses, owners};
-    for (const Desk& from : desks_)
-      if (counts) count_deaths(b, from.deaths.begin(id), from.deaths.end(id), desk.marked, sender);
-    if (sweeps) sweep(b, team, desk.marked, flags_, sender, [&] { return is_full(desk.losses); });
+    auto update = [&](auto& sink, auto enough) {
+      for (const Desk& from : desks_)
+        if (counts) count_deaths(b, from.deaths.begin(id), from.deaths.end(id), desk.marked, sink);
+      if (sweeps) sweep(b, team, desk.marked, flags_, sink, enough);
+    };
+    desk.losses.open(lanes_.count), desk.overdrawn.open(lanes_.count);
+    if (countdown_.credit) {
+      const i32* at = countdown_.losses(id).fallen;
+      Losses<Key> loans{countdown_.credit.loans(id), countdown_.losses(id).fallen};
+      update(loans, [] { return false; });
+      for (desk.overdrawn.expect(loans.fallen - at); at < loans.fallen; ++at) desk.overdrawn.post(owners(*at), *at);
+    } else {
+      Sender<Letter> sender{desk.losses, owners};
+      update(sender, [&] { return is_full(desk.losses); });
+    }
   }
 
   __attribute__((noinline, flatten)) void take_in(int id) {
     Losses<Key> losses = countdown_.losses(id);
     for (const Desk& from : desks_) {
+      if constexpr (blooms) countdown_.renew(from.overdrawn.begin(id), from.overdrawn.end(id), losses);
       const Letter *at = from.losses.begin(id), *const end = from.losses.end(id);
       if constexpr (std::is_same_v<Letter, i32>) losses.lose_one_each(at, end);
       else
@@ -216,7 +244,7 @@ class LanePeel {
           losses.lose(at->item, at->weight);
         }
     }
-    countdown_.settle(id, losses);
+    countdown_.settle(id, losses, true);
   }
 
   const S s_;
@@ -246,12 +274,13 @@ struct PeelLanes {
   u8* flags;   // zeroed
   i64 packed;  // whether to use two bits for an item, as a search always does and weights never
   i64 lanes;
+  i64 lends;  // for blooms: see credit.h
   PeelState* state;
 
   void run(Grid& grid) const {
     Lanes threads(grid, lanes, table_keys(structure.tables));
     auto peel = [&](auto* keys, auto stages) {
-      LanePeel(structure, threads, grid.eager(), number, items, most, keys, stages).run(floor, leave, budget, *state);
+      LanePeel(structure, threads, grid.eager(), number, items, most, keys, stages, lends).run(floor, leave, budget, *state);
     };
     if constexpr (has_pairs<S> || std::is_same_v<S, NodeBlooms>) {
       if (wide_keys) return peel(wide_keys, ByteFlags{flags});

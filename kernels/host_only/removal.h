@@ -24,6 +24,11 @@ inline u32 goes_first(u32 stage, i32 other, i32 item) { return (stage + (other <
 template <class S, class Items, class Sink>
 void remove_pairs(const S& s, Thread& team, Items items, Sink& sink) {
   items([&](i32 item) {
+    if constexpr (std::is_same_v<S, Links>)
+      if (!s.weights) {
+        sink.expect(s.work(item));
+        return s.scan(item, 0, s.work(item), [&](const i32* other) { sink.lose(*other, 1); });
+      }
     s.open(team, item);
     sink.expect(S::stored ? s.work(item) : i64(team.table.used));
     s.each(team, item, Everything{}, [&](const i32* other, int, i64 weight) { sink.lose(*other, weight); });
@@ -32,17 +37,24 @@ void remove_pairs(const S& s, Thread& team, Items items, Sink& sink) {
 }
 
 // Instances with a weight of 1. Where the flags are many, instances wait in line while theirs are fetched.
-template <class S, class Items, class Flags, class Sink>
+// Items that go `in_turn` are never GOING.
+template <bool in_turn, class S, class Items, class Flags, class Sink>
 void remove_listed(const S& s, Thread& team, Items items, Flags flags, Sink& sink) {
   constexpr int batch = 512, N = S::width, line_length = 64;
   i32 hits[batch + N], *found = hits, line[line_length][N + 1];
   u64 waiting = 0;
   auto take = [&](i32 item, const i32* others) {
     u32 stages[N], broken = 0;
-    GP_UNROLL
-    for (int j = 0; j < N; ++j) broken |= goes_first(stages[j] = flags[others[j]], others[j], item);
-    GP_UNROLL
-    for (int j = 0; j < N; ++j) *found = others[j], found += (stages[j] | broken) == 0;
+    if constexpr (in_turn) {
+      GP_UNROLL
+      for (int j = 0; j < N; ++j) broken |= flags[found[j] = others[j]];
+      found += N & (broken / GONE - 1);
+    } else {
+      GP_UNROLL
+      for (int j = 0; j < N; ++j) broken |= goes_first(stages[j] = flags[others[j]], others[j], item);
+      GP_UNROLL
+      for (int j = 0; j < N; ++j) *found = others[j], found += (stages[j] | broken) == 0;
+    }
     if (GP_RARELY(found >= hits + batch)) sink.lose_one_each(hits, std::exchange(found, hits));
   };
   auto take_line = [&] {

@@ -28,7 +28,7 @@ def jobs():
             job.results(graph, "cpu", job.methods[0])
     edges = gpeel.generate.rmat(3000, scale=8, seed=1)
     for packed in 0, 1 << 20:
-        with patch("gpeel.schedules.lanes.PACKED_ITEMS", packed):
+        with patch.multiple("gpeel.schedules.lanes", PACKED_ITEMS=packed, LOAN_ENTRIES=packed):
             for run in gpeel.core, gpeel.truss, gpeel.tip, gpeel.wing:
                 run(edges).hierarchy()
     with tempfile.TemporaryDirectory() as folder:
@@ -50,6 +50,7 @@ if __name__ == "__main__":
     launched, launch = set(), cpu.CpuBackend.launch
     with (
         patch.multiple(cpu, PATIENCE_MICROSECONDS=0, KEYS_PER_THREAD=1, recent_cores=lambda: 3),
+        patch("gpeel.schedules.lanes.LANE_ENTRIES", 0),
         patch.object(
             cpu.CpuBackend, "launch", lambda self, job, /, **f: launched.add(job) or launch(self, job, **f)
         ),

@@ -63,6 +63,22 @@ def test_against_brute_force(backend, launched, widths, shared_steps, name):
     assert ("Nest" in launched) == (name != "wing") or name == "tip"
 
 
+@pytest.mark.parametrize("patience", [0, 150])
+@pytest.mark.parametrize("job", [gpeel.wing, gpeel.tip])
+def test_losses_on_credit(backend, widths, monkeypatch, job, patience):
+    """With patience, shared steps alternate with those on one thread."""
+    monkeypatch.setattr("gpeel.backends.cpu.PATIENCE_MICROSECONDS", patience)
+    monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
+    for name in "LANE_ENTRIES", "LOAN_ENTRIES":
+        monkeypatch.setattr(f"gpeel.schedules.lanes.{name}", 0)
+    rng = np.random.default_rng(patience)
+    graph = gpeel.BipartiteGraph(
+        np.argwhere(rng.random((150, 90)) < np.outer(rng.random(150), rng.random(90)))
+    )
+    for threads in 2, 3:
+        assert (job(graph, threads=threads).numbers == job(graph, threads=1).numbers).all()
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_skewed_graphs_whose_window_moves_often(backend, widths, seed, monkeypatch):
     rng = np.random.default_rng(seed)
