@@ -10,15 +10,16 @@ While they are installed, `backend="auto"` finds the emulator too.
 import atexit
 import sys
 from contextlib import ExitStack, contextmanager
+from importlib.machinery import ModuleSpec
 from unittest.mock import patch
 
 from gpeel.backends import choice, launcher
 
-from . import cudf, cugraph, cupy, ledger
+from . import cudf, cugraph, cupy, ledger, memory
 
 # Thresholds so low that a graph of a few dozen nodes needs every team and every table.
 SMALL = {"GP_BLOCK": 64, "GP_WARP_WORK": 3, "GP_BLOCK_WORK": 8, "GP_SLOTS": 16, "GP_BINS": 4}
-LIBRARIES = {"cupy": cupy.make, "cudf": cudf.make, "cugraph": cugraph.make}
+LIBRARIES = {"cupy": cupy.make, "rmm": memory.make_rmm, "cudf": cudf.make, "cugraph": cugraph.make}
 
 _for_good = ExitStack()
 atexit.register(_for_good.close)
@@ -36,22 +37,40 @@ def _restore(name, module):
     sys.modules.update(module)
 
 
+class _Importer:
+    def find_spec(self, name, path=None, target=None):
+        return ModuleSpec(name, self) if name in LIBRARIES else None
+
+    def create_module(self, spec):
+        return LIBRARIES[spec.name]()
+
+    def exec_module(self, module):
+        pass
+
+
 @contextmanager
-def installed(*, production=False, libraries=tuple(LIBRARIES), **state):
-    """Yields the Ledger, whose fields `state` sets. Libraries that are left out cannot be imported."""
+def installed(*, production=False, libraries=tuple(LIBRARIES), unimported=(), **state):
+    """Yields the Ledger, whose fields `state` sets.
+
+    Libraries that are left out cannot be imported. The others have been, except for the `unimported`.
+    """
     with ExitStack() as undo:
+        opened = ledger.open_ledger(**({"multiprocessors": 1} if production else {}) | state)
+        undo.callback(ledger.close_ledger)
+        undo.enter_context(patch.object(sys, "meta_path", [_Importer(), *sys.meta_path]))
         for name, make in LIBRARIES.items():
             undo.callback(_restore, name, {name: sys.modules[name]} if name in sys.modules else {})
-            sys.modules[name] = make() if name in libraries else None
-        if production:
-            state.setdefault("multiprocessors", 1)
-        else:
+            sys.modules.pop(name, None)
+            if name not in unimported:
+                sys.modules[name] = (
+                    make() if name in libraries or (name == "rmm" and "cudf" in libraries) else None
+                )
+        if not production:
             undo.enter_context(patch.dict(launcher.SETTINGS, SMALL))
             undo.enter_context(patch.multiple(launcher, BLOCKS_PER_MULTIPROCESSOR=1, STEPS_PER_READ=8))
         _forget()
         undo.callback(_forget)
-        undo.callback(ledger.close_ledger)
-        yield ledger.open_ledger(**state)
+        yield opened
 
 
 def install(**options):

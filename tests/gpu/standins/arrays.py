@@ -4,14 +4,18 @@ Any NumPy name is forwarded and recorded; test_real_packages.py then checks that
 """
 
 import operator
+from types import SimpleNamespace
 
 import numpy as np
 
 from .ledger import current, note
+from .memory import get_allocator, state
 
 _CREATORS = {"arange", "empty", "eye", "full", "linspace", "ones", "zeros"}
 # The size of their result depends on the data, so the host has to wait for it.
 _WAITS = {"bincount", "flatnonzero", "nonzero", "repeat", "unique"}
+# Up to this many bins `bincount` goes to CUB, which keeps a copy of them for each block.
+_CUB_BINS, _CUB_BLOCKS = 0x7FFFFFFF // 1024, 432
 _WORDS = ("int32", "int64", "uint32", "uint64")
 _SCATTER_TYPES = {
     "subtract": ("int32", "uint32"),
@@ -32,12 +36,26 @@ def wrap(value):
     if not isinstance(value, np.ndarray | np.generic | int | float):
         return value
     array = object.__new__(ndarray)
-    array._host = host = np.asarray(value)
+    array._data = host = np.asarray(value)
+    array._device = state().device
     if host.dtype.kind not in "biufc":
         raise ValueError(f"Unsupported dtype {host.dtype}")
-    if host.nbytes > current().free_memory and host.flags.owndata:
-        raise OutOfMemoryError(host.nbytes)
+    if host.flags.owndata:
+        _allocate(host.nbytes)
     return array
+
+
+def _allocate(size):
+    if size > current().free_memory:
+        raise OutOfMemoryError(size)
+    get_allocator()(size)
+
+
+def _reduceat(values, starts):
+    """Differences of one running sum."""
+    totals = np.concatenate([np.zeros(1, values.dtype), values.cumsum()])
+    stops = np.append(starts[1:], len(values))[: len(starts)]
+    return np.where(starts >= stops, values[starts], totals[stops] - totals[starts])
 
 
 def unwrap(value):
@@ -66,6 +84,8 @@ def _uploaded(value, dtype=None):
 def asarray(a, dtype=None, order=None, *, copy=None):
     if hasattr(a, "to_cupy"):
         a = a.to_cupy()
+    if isinstance(a, ndarray) and a._device != state().device:
+        return wrap(np.array(a._data, dtype=dtype, order=order))
     if isinstance(a, ndarray):
         host = np.array(a._host, dtype=dtype, order=order, copy=copy)
         return a if host is a._host else wrap(host)
@@ -103,6 +123,8 @@ def _call(name, function, arguments, keywords):
     ledger.operations += 1
     ledger.downloads += [8] * (name in _WAITS)
     result = function(*unwrap(arguments), **{key: unwrap(value) for key, value in keywords.items()})
+    if name == "bincount" and "weights" not in keywords and len(result) <= _CUB_BINS:
+        _allocate(_CUB_BLOCKS * result.nbytes)
     if name in ("empty", "empty_like"):
         garbage = ledger.random.integers(1, 256)
         result.reshape(-1, order="A").view(np.uint8)[:] = garbage % 2 if result.dtype == bool else garbage
@@ -144,7 +166,8 @@ class ufunc:
 
         def call(*arguments, **keywords):
             note(f"cupy.{self._name}.{method}", arguments, keywords)
-            return _call(method, getattr(self._host, method), arguments, keywords)
+            host = _reduceat if method == "reduceat" else getattr(self._host, method)
+            return _call(method, host, arguments, keywords)
 
         return call
 
@@ -163,16 +186,30 @@ def _index(key):
 
 
 class ndarray:
-    """An index out of range raises here. CuPy would wrap it around without a word."""
+    """An index out of range raises here. CuPy would wrap it around without a word.
 
-    __slots__ = ("__weakref__", "_host")
+    So does any work on an array of another device, which CuPy allows between some pairs of devices.
+    """
+
+    __slots__ = ("__weakref__", "_data", "_device")
     __hash__ = None
     __array_priority__ = 100
+
+    @property
+    def _host(self):
+        if self._device != state().device:
+            raise ValueError(f"The device where the array resides ({self._device}) is not the current device")
+        return self._data
+
+    @property
+    def device(self):
+        note("cupy.ndarray.device")
+        return SimpleNamespace(id=self._device)
 
     def __getattr__(self, name):
         if name.startswith("_") or name in ("ctypes", "data", "setflags", "flat"):
             raise AttributeError(f"'ndarray' object has no attribute {name!r}")
-        value = getattr(self._host, name)
+        value = getattr(self._data, name)
         if not callable(value):
             note(f"cupy.ndarray.{name}")
             return wrap(value) if isinstance(value, np.ndarray) else value
@@ -188,8 +225,8 @@ class ndarray:
         return call
 
     def get(self):
-        current().downloads.append(self._host.nbytes)
-        return self._host.copy()
+        current().downloads.append(self._data.nbytes)
+        return self._data.copy()
 
     def tolist(self):
         return self.get().tolist()
@@ -227,7 +264,7 @@ class ndarray:
         self._host[key] = value
 
     def __len__(self):
-        return len(self._host)
+        return len(self._data)
 
     def __iter__(self):
         current().operations += len(self)

@@ -1,5 +1,5 @@
 """The `cudf` module over pandas: no iteration, no implicit host copies, no Python objects, and no row order
-after `merge` or `groupby`.
+after `merge` or `groupby`. A NaN is a null, and so is a comparison with one.
 
 Any pandas method is forwarded and recorded; test_real_packages.py then checks that cuDF has it.
 """
@@ -9,11 +9,12 @@ import operator
 import numpy as np
 import pandas as pd
 
-from . import arrays
+from . import arrays, memory
 from .cupy import module
 from .ledger import current, note
 
 _REFUSED = {"tolist", "to_list", "iterrows", "itertuples", "array"}
+_COMPARISONS = ("lt", "le", "eq", "ne", "gt", "ge")
 _TO_HOST = {"to_numpy", "to_dict", "to_string", "to_csv", "to_parquet"}
 
 
@@ -41,7 +42,7 @@ def _wrap(value):
     for host, kind in ((pd.DataFrame, DataFrame), (pd.Series, Series), (pd.Index, Index)):
         if isinstance(value, host):
             made = object.__new__(kind)
-            made._host = _held(value)
+            made._host, made._device = _held(value), memory.state().device
             return made
     if isinstance(value, np.generic):
         current().downloads.append(value.nbytes)
@@ -49,6 +50,8 @@ def _wrap(value):
 
 
 def _unwrap(value):
+    if isinstance(value, _Data):
+        value._check_device()
     if isinstance(value, _Wrapper | arrays.ndarray):
         return value._host
     if isinstance(value, dict):
@@ -88,6 +91,10 @@ class _Wrapper:
         def call(*arguments, **keywords):
             note(path, arguments, keywords)
             current().operations += 1
+            if isinstance(self, _Data) and name not in _TO_HOST:
+                self._check_device()
+            if name == "astype" and self._keeps_nulls_as(*arguments):
+                return _wrap(self._host.astype(np.float64))
             result = value(*_unwrap(arguments), **_unwrap(keywords))
             if name in _TO_HOST:
                 current().downloads.append(_nbytes(self._host))
@@ -124,6 +131,20 @@ class _Groups(_Part):
 class _Data(_Wrapper):
     __array_ufunc__ = None
 
+    def __new__(cls, *arguments, **keywords):
+        made = super().__new__(cls)
+        made._device = memory.state().device
+        return made
+
+    def _check_device(self):
+        if self._device != memory.state().device:
+            raise RuntimeError("cudaErrorIllegalAddress: the column is on another device")
+
+    def _keeps_nulls_as(self, dtype):
+        """Any column of cuDF can have nulls. Here, integers with nulls are floats."""
+        whole = isinstance(dtype, type | np.dtype) and np.dtype(dtype).kind in "iu"
+        return whole and self._host.ndim == 1 and self._host.hasnans
+
     def to_pandas(self):
         note(f"{self._path}.to_pandas", ())
         current().downloads.append(_nbytes(self._host))
@@ -132,9 +153,13 @@ class _Data(_Wrapper):
     def to_cupy(self):
         """A view, as in cuDF: writing to it would change the user's frame. Nulls make it float64."""
         note(f"{self._path}.to_cupy", ())
+        self._check_device()
         host = self._host
-        if any(dtype.kind not in "biuf" for dtype in (host.dtypes if host.ndim == 2 else [host.dtype])):
-            raise TypeError("String arrays are not supported by cupy")
+        for dtype in host.dtypes if host.ndim == 2 else [host.dtype]:
+            if dtype.kind not in "biuf":
+                raise TypeError("String arrays are not supported by cupy")
+            if not isinstance(dtype, np.dtype):
+                raise TypeError(f"Cannot interpret '{dtype!r}' as a data type")
         values = host.to_numpy(np.float64, na_value=np.nan) if host.isna().any(axis=None) else host.to_numpy()
         return arrays.wrap(values)
 
@@ -192,7 +217,12 @@ def _operator(apply, reflected=False):
         if any(isinstance(operand, pd.Series | pd.DataFrame) for operand in other):
             raise TypeError("cuDF and pandas objects do not mix")
         current().operations += 1
-        return _wrap(apply(*[self._host, *_unwrap(other)][:: -1 if reflected else 1]))
+        operands = [_unwrap(self), *_unwrap(other)]
+        result = apply(*operands[:: -1 if reflected else 1])
+        if apply.__name__ in _COMPARISONS and isinstance(result, pd.Series):
+            nulls = pd.isna(operands[0]) | pd.isna(operands[1])
+            result = result.astype("boolean").mask(nulls) if nulls.any() else result
+        return _wrap(result)
 
     return method
 
@@ -200,7 +230,7 @@ def _operator(apply, reflected=False):
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or", "xor"):
     setattr(_Data, f"__{_name}__", _operator(getattr(operator, f"__{_name}__")))
     setattr(_Data, f"__r{_name}__", _operator(getattr(operator, f"__{_name}__"), reflected=True))
-for _name in ("lt", "le", "eq", "ne", "gt", "ge", "neg", "abs", "invert"):
+for _name in (*_COMPARISONS, "neg", "abs", "invert"):
     setattr(_Data, f"__{_name}__", _operator(getattr(operator, f"__{_name}__")))
 
 
@@ -213,6 +243,7 @@ def concat(objs, **keywords):
 
 
 def make():
+    memory.set_allocator(memory.rmm_cupy_allocator)
     return module(
         "cudf",
         __version__="26.10.2",

@@ -1,10 +1,12 @@
 """The `cugraph` module over SciPy. Rows come in any order, and component labels are arbitrary."""
 
+from importlib import import_module
+
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array, csgraph
 
-from . import cudf
+from . import cudf, memory
 from .cupy import module
 from .ledger import current, note, noted
 
@@ -21,6 +23,7 @@ class Graph:
     def __init__(self, *arguments, **keywords):
         note("cugraph.Graph", arguments, keywords)
         self._directed = keywords.get("directed", False)
+        memory.state().graphs += 1
 
     @_method
     def from_cudf_edgelist(
@@ -79,6 +82,7 @@ def connected_components(graph):
 
 
 def make():
+    import_module("cudf")
     return module(
         "cugraph",
         __version__="26.10.0",

@@ -4,29 +4,27 @@ from types import ModuleType
 
 import numpy as np
 
-from . import arrays
+from . import arrays, memory
 from .kernels import CompileException, CUDADriverError, CUDARuntimeError, RawModule
 from .ledger import current, note, noted
 
 
 class Device:
-    id = 0
     compute_capability = "80"
 
     def __init__(self, device=None):
-        self.attributes = {"MultiProcessorCount": current().multiprocessors}
+        self.id = memory.state().device if device is None else device
+        self.attributes = {"MultiProcessorCount": current().multiprocessors, "Integrated": 0}
+
+    def __enter__(self):
+        self._before, memory.state().device = memory.state().device, self.id
+        return self
+
+    def __exit__(self, *_):
+        memory.state().device = self._before
 
     def synchronize(self):
         note("cupy.cuda.Device.synchronize", ())
-
-
-class MemoryPool:
-    def free_bytes(self):
-        note("cupy.cuda.MemoryPool.free_bytes", ())
-        return 0
-
-    def free_all_blocks(self):
-        note("cupy.cuda.MemoryPool.free_all_blocks", ())
 
 
 def module(name, **members):
@@ -55,11 +53,11 @@ def make():
     runtime = module(
         "cupy.cuda.runtime",
         CUDARuntimeError=CUDARuntimeError,
-        memGetInfo=lambda: (current().free_memory, 1 << 34),
+        memGetInfo=lambda: (current().free_memory, memory.TOTAL),
         getDeviceCount=lambda: 1,
         getDeviceProperties=lambda device: {
             "name": b"emulator",
-            "totalGlobalMem": 1 << 34,
+            "totalGlobalMem": memory.TOTAL,
             "major": 8,
             "minor": 0,
         },
@@ -70,6 +68,10 @@ def make():
         "cupy.cuda",
         Device=lambda *device: Device(*device),
         runtime=runtime,
+        MemoryPool=memory.MemoryPool,
+        get_allocator=memory.get_allocator,
+        set_allocator=memory.set_allocator,
+        using_allocator=memory.using_allocator,
         driver=module("cupy.cuda.driver", CUDADriverError=CUDADriverError),
         memory=module("cupy.cuda.memory", OutOfMemoryError=arrays.OutOfMemoryError),
         compiler=module("cupy.cuda.compiler", CompileException=CompileException),
@@ -79,7 +81,7 @@ def make():
         __version__="14.3.0",
         cuda=cuda,
         RawModule=lambda *arguments, **keywords: RawModule(*arguments, **keywords),
-        get_default_memory_pool=lambda: MemoryPool(),
+        get_default_memory_pool=lambda: memory.state().pool,
         asarray=arrays.asarray,
         array=arrays.array,
         asnumpy=lambda a: a.get() if isinstance(a, arrays.ndarray) else np.asarray(a),
