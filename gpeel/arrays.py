@@ -83,7 +83,11 @@ def histogram(ids: Array, size: int) -> Array:
     xp = namespace(ids)
     if not size:
         return xp.zeros(0, dtype=np.int64)
-    return _folded(lambda part: xp.bincount(ids[part], minlength=size), np.add, ids, size)
+    if xp is not np:  # CuPy's bincount takes a copy of the counts for each of hundreds of blocks
+        counts = xp.zeros(size, dtype=np.int64)
+        xp.add.at(counts, ids, 1)
+        return counts
+    return _folded(lambda part: np.bincount(ids[part], minlength=size), np.add, ids, size)
 
 
 def sum_by(ids: Array, values: Array, size: int) -> Array:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .allocator import import_rapids
 from .arrays import Array, Frame, Namespace, move, on_device, to_host
 
 
@@ -20,7 +21,7 @@ def is_cudf(value: object) -> bool:
 def frame_library(xp: Namespace) -> Any:
     if xp is not np:
         try:
-            return import_module("cudf")
+            return import_rapids("cudf")
         except ImportError:
             pass
     return import_module("pandas")
@@ -40,10 +41,22 @@ def make_frame(columns: Mapping[str, Any], xp: Namespace) -> Frame:
     return library.DataFrame({name: to_pandas(to_host(values)) for name, values in columns.items()})
 
 
+def to_array(series: Any) -> Array:
+    """A Series of numbers or truth values, nullable and Arrow ones included, as an array where the Series is.
+
+    Missing values become NaN. It may be a view: do not write to it.
+    """
+    plain = getattr(series.dtype, "numpy_dtype", series.dtype)
+    if plain.kind != "f" and series.hasnans:
+        plain = np.dtype(np.float64)
+    if series.dtype != plain:
+        series = series.astype(plain)
+    return series.to_cupy() if is_cudf(series) else series.to_numpy()
+
+
 def column(frame: Frame, name: str, xp: Namespace) -> Array:
     """A numeric column as an array, not to be written to."""
-    values = frame[name]
-    return move(values.to_cupy() if is_cudf(values) else values.to_numpy(), xp)
+    return move(to_array(frame[name]), xp)
 
 
 def to_pandas(frame: Frame) -> Frame:

@@ -19,6 +19,7 @@ LAYERS = [
         "threads",
         "arrays",
         "blocks",
+        "allocator",
         "frames",
         "backends",
         "graphs",

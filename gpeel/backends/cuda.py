@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from .. import allocator
 from ..arrays import Array, move, to_host
 from ..errors import BackendError
 from ..machine import format_bytes
@@ -29,6 +32,7 @@ class CudaBackend(Backend):
             raise BackendError(f"the cuda backend needs CuPy ({error}); run {INSTALL}") from error
         try:
             self._launcher = Launcher(cupy, self.free_memory)
+            allocator.settle(cupy)
         except (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError) as error:
             raise BackendError(
                 f"CuPy finds no usable GPU ({error}); install NVIDIA's driver, and give Docker --gpus all"
@@ -38,17 +42,24 @@ class CudaBackend(Backend):
         self._launcher.launch(find_kernel(job, fields), fields, self.tick)
 
     def free_memory(self) -> int:
-        return self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+        return allocator.free_bytes(self.xp)
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        with super().guard():
+            yield
+        allocator.make_room(self.xp)
 
     def components(self, a: Array, b: Array, size: int, strong: bool = False) -> Array:
         xp = self.xp
         try:
-            cudf, cugraph = import_module("cudf"), import_module("cugraph")
+            cudf, cugraph = allocator.import_rapids("cudf"), allocator.import_rapids("cugraph")
         except ImportError:
             return move(super().components(to_host(a), to_host(b), size, strong), xp)
         labels = xp.arange(size, dtype=np.int32)
         if len(a) == 0:
             return labels
+        allocator.make_room(xp, always=True)
         graph = cugraph.Graph(directed=strong)
         graph.from_cudf_edgelist(cudf.DataFrame({"a": a, "b": b}), source="a", destination="b")
         found = (cugraph.strongly_connected_components if strong else cugraph.connected_components)(graph)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..allocator import import_rapids
 from ..arrays import Array, Frame, histogram, move, namespace, pack
 from ..errors import BackendError, InputError
 from ..frames import frame_library, is_cudf, make_frame
@@ -117,7 +118,7 @@ def preview_html(graph: GraphRecord) -> str:
 
 def _library(name: str, install: str) -> Any:
     try:
-        return import_module(name)
+        return import_rapids(name) if name in ("cudf", "cugraph") else import_module(name)
     except ImportError as error:
         raise BackendError(f"this needs {name}, which cannot be imported; {install}") from error
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, namespace, run_starts, sum_by
+from ..arrays import Array, histogram, namespace, run_starts, sum_by
 from ..blocks import compacted, gathered, sorted_with_order
 from ..errors import InputError
 from .columns import first, value_at
@@ -47,7 +47,7 @@ class Repeats:
         if rule not in ("sum", "mean") or len(values) == len(self.keys):
             return narrowed(self._pick(values, rule, "weights", WEIGHT_RULES, lambda value: value))
         fixed, scale = fixed_point(values, [self._edges], len(self.keys))
-        sums, counts = sum_by(self._edges, fixed, len(self.keys)), self._xp.bincount(self._edges)
+        sums, counts = sum_by(self._edges, fixed, len(self.keys)), histogram(self._edges, len(self.keys))
         if rule == "mean":
             return narrowed(sums / counts / float(scale))
         return sums if scale == 1 else narrowed(sums / float(scale))
