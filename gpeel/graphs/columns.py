@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array, move, namespace, on_device, to_host
 from ..blocks import joined
 from ..errors import InputError
-from ..frames import is_cudf, to_pandas
+from ..frames import is_cudf, to_array, to_pandas
 
 MAX_COUNT = 2**31 - 1  # of nodes, and of edges: ids are int32
 
@@ -56,8 +56,7 @@ def first(mask: Array) -> int | None:
 def missing(column: Any) -> Array:
     if not is_series(column):
         return column != column
-    mask = column.isna()
-    return mask.to_cupy() if is_cudf(mask) else mask.to_numpy()
+    return to_array(column.isna())
 
 
 def objects(values: Sequence[Any]) -> Any:
@@ -118,8 +117,9 @@ def _from_cudf(values: Any) -> Any:
     if str(series.dtype) == "category":
         series = series.astype(series.cat.categories.dtype)
     if series.dtype.kind in "iuf" and not series.isna().any():
-        return series.to_cupy()
-    return series
+        return to_array(series)
+    # Arrow's text is of another kind than the rest, and columns are joined only with their own kind.
+    return series.astype("str") if "string" in str(series.dtype) and series.dtype.type is str else series
 
 
 def _from_pandas(values: Any) -> Any:

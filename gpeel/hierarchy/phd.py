@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..arrays import Array, Frame, move, run_starts, unpack
+from ..arrays import Array, Frame, Namespace, move, on_device, run_starts, unpack
 from ..engine.items import node_columns, words
 from ..errors import InputError
-from ..frames import column, frame_library, make_frame
+from ..frames import frame_library, is_cudf, make_frame, to_array, to_pandas
 from ..graphs.storage import fingerprint
 from ..records import inner
 from .hierarchy import Hierarchy
@@ -36,24 +36,27 @@ def phd_score(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -
     Args:
         features: Some of "size", "density" and "level"; or a mapping from names to those or to functions. A function
             takes a frame with a row for each node, which has the columns of `Hierarchy.members` and those of
-            `Hierarchy.subgraphs` for its innermost subgraph, and returns a column in which higher is better.
+            `Hierarchy.subgraphs` for its innermost subgraph, and returns a column in which higher is better. A
+            missing value wins no point for either hierarchy.
     """
-    points = _points(a, b, features, None)
-    won, lost = int((points["a"] > points["b"]).sum()), int((points["a"] < points["b"]).sum())
+    first, second, _ = _points(a, b, features)
+    won, lost = int((first > second).sum()), int((first < second).sum())
     return won / (won + lost) if won else 0.0
 
 
 def phd_votes(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -> Frame:
     """Per node: its innermost subgraph, each feature and its points in both hierarchies, and its `vote`."""
-    details: dict[str, Array] = {}
-    points, xp = _points(a, b, features, details), inner(a).items.xp
-    first, second = column(points, "a", xp), column(points, "b", xp)
+    (first, second, details), xp = _points(a, b, features), inner(a).items.xp
     details |= {"points_a": first, "points_b": second}
     details["vote"] = words(("b", "none", "a"), xp.sign(first - second) + 1, xp)
     return make_frame(node_columns(inner(a.graph), xp.arange(a.graph.num_nodes), xp) | details, xp)
 
 
-def _points(a: Hierarchy, b: Hierarchy, features: Features | None, details: dict[str, Array] | None) -> Frame:
+def _points(a: Hierarchy, b: Hierarchy, features: Features | None) -> tuple[Array, Array, dict[str, Any]]:
+    """Each node's points for both, and the columns that explain them.
+
+    Arrays are compared, not frames: in cuDF a NaN is a null, which would spread to the node's other points.
+    """
     if not (isinstance(a, Hierarchy) and isinstance(b, Hierarchy)):
         raise InputError("PHDscore compares two hierarchies; call .hierarchy() on a decomposition to get one")
     if a.graph is not b.graph and fingerprint(inner(a.graph)) != fingerprint(inner(b.graph)):
@@ -61,23 +64,25 @@ def _points(a: Hierarchy, b: Hierarchy, features: Features | None, details: dict
     chosen, xp = _features(features), inner(a).items.xp
     custom = any(function not in BUILT_IN.values() for function in chosen.values())
     first, second = (_per_node(inner(hierarchy).exclusive, xp, custom) for hierarchy in (a, b))
-    points = make_frame({name: xp.zeros(len(first), dtype=np.int64) for name in "ab"}, xp)
-    shown = {"subgraph_a": column(first, "id", xp), "subgraph_b": column(second, "id", xp)}
+    frames = [make_frame(columns, xp) if custom else columns for columns in (first, second)]
+    won, lost = xp.zeros((2, a.graph.num_nodes), dtype=np.int64)
+    shown = {"subgraph_a": first["id"], "subgraph_b": second["id"]}
     for name, function in chosen.items():
-        values = make_frame(
-            {"a": _values(function, first, name, xp), "b": _values(function, second, name, xp)}, xp
-        )
-        ahead, behind = values["a"] > values["b"], values["a"] < values["b"]
+        ours, theirs = (_values(function(frame), len(won), name, xp) for frame in frames)
+        ahead, behind = _exceeds(ours, theirs, xp), _exceeds(theirs, ours, xp)
         if function is BUILT_IN["density"]:
             # Fractions that round alike are close, so this difference is exact even if its terms wrap around.
             gap = first["edges"] * second["possible"] - second["edges"] * first["possible"]
-            tied = values["a"] == values["b"]
+            tied = ours == theirs
             ahead, behind = ahead | (tied & (gap > 0)), behind | (tied & (gap < 0))
-        points["a"], points["b"] = points["a"] + ahead.astype(np.int64), points["b"] + behind.astype(np.int64)
-        shown |= {f"{name}_{side}": column(values, side, xp) for side in "ab"}
-    if details is not None:
-        details |= shown
-    return points
+        won, lost = won + ahead, lost + behind
+        shown |= {f"{name}_a": ours, f"{name}_b": theirs}
+    return won, lost, shown
+
+
+def _exceeds(ours: Any, theirs: Any, xp: Namespace) -> Array:
+    above = ours > theirs
+    return move(above.to_numpy(dtype=bool, na_value=False), xp) if hasattr(above, "iloc") else above
 
 
 def _features(features: Features | None) -> dict[str, Callable[[Frame], Any]]:
@@ -101,18 +106,21 @@ def _features(features: Features | None) -> dict[str, Callable[[Frame], Any]]:
     return {name: feature if callable(feature) else BUILT_IN[feature] for name, feature in given.items()}
 
 
-def _values(function: Callable[[Frame], Any], nodes: Frame, name: str, xp: Any) -> Array:
-    values = function(nodes)
-    if not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1 or len(values) != len(nodes):
+def _values(values: Any, size: int, name: str, xp: Namespace) -> Any:
+    """What a feature returned: numbers as an array, and anything else, such as text, as a pandas Series."""
+    if not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1 or len(values) != size:
         raise InputError(
             f"the feature {name!r} must return one value for each row of the frame that it is given"
         )
-    return column(
-        frame_library(np if not hasattr(nodes, "to_cupy") else xp).DataFrame({name: values}), name, xp
-    )
+    if on_device(values) or (type(values) is np.ndarray and values.dtype.kind in "biuf"):
+        return move(values, xp)
+    series = frame_library(None if is_cudf(values) else np).Series(values)
+    if series.dtype.kind in "biuf":
+        return move(to_array(series), xp)
+    return frame_library(np).Series(to_pandas(series).to_numpy())
 
 
-def _per_node(hierarchy: HierarchyRecord, xp: Any, named: bool) -> Frame:
+def _per_node(hierarchy: HierarchyRecord, xp: Any, named: bool) -> dict[str, Any]:
     """Each node's innermost subgraph, with that subgraph's columns."""
     own_xp, tree = hierarchy.items.xp, hierarchy.tree
     nodes, homes = unpack(hierarchy.node_placements)
@@ -128,4 +136,4 @@ def _per_node(hierarchy: HierarchyRecord, xp: Any, named: bool) -> Frame:
         "possible": own_xp.maximum(possible_edges(hierarchy.sizes), 1)[places]
     }
     names = node_columns(hierarchy.job.graph, xp.arange(len(places)), xp) if named else {}
-    return make_frame(names | {name: move(values, xp) for name, values in columns.items()}, xp)
+    return names | {name: move(values, xp) for name, values in columns.items()}

@@ -90,7 +90,10 @@ class Staircases:
         return self.out[corners] + xp.minimum(past, 0), self.in_[corners] - xp.maximum(past, 0)
 
     def _frontier_sums(self, table: Array) -> Array:
-        """Each owner's sum of table[k, l] over its frontier, from running sums along both axes."""
+        """Each owner's sum of table[k, l] over its frontier, from running sums along both axes.
+
+        The table must be of integers, whose differences are exact even where a running sum wraps around.
+        """
         xp, (before, after) = namespace(self.out), self._neighbours()
         down = xp.concatenate([xp.zeros_like(table[:1]), table.cumsum(axis=0)])
         across = xp.concatenate([xp.zeros_like(table[:, :1]), table.cumsum(axis=1)], axis=1)
@@ -116,7 +119,8 @@ class Staircases:
         out, in_ = xp.arange(shape[0])[:, None], xp.arange(shape[1])[None, :]
         most_out, most_in = self.most(self.out), self.most(self.in_)
         total = self._frontier_sums(out + in_)
-        turned = self._frontier_sums((out + in_) * xp.arctan2(in_ + 0.0, out + 0.0))
+        turns, unit = _turns(shape)
+        turned = self._frontier_sums(move(turns, xp))
         return {
             "max_out": most_out,
             "max_in": most_in,
@@ -126,8 +130,18 @@ class Staircases:
             "aci": total / (2 * (most_out + most_in + 1)),
             "robustness": total / xp.maximum(_rectangle_sum(most_out, most_in), 1),
             "global_robustness": total / max(_rectangle_sum(shape[0] - 1, shape[1] - 1), 1),
-            "angle": xp.where(total > 0, turned / xp.maximum(total, 1), np.nan),
+            "angle": xp.where(total > 0, turned / (xp.maximum(total, 1) * unit) * (math.pi / 2), np.nan),
         }
+
+
+def _turns(shape: tuple[int, int]) -> tuple[Array, int]:
+    """Each cell's k + l times its angle, in fixed point, and the value that stands for a right angle.
+
+    A device would round the angles differently, so they come from the host.
+    """
+    out, in_ = np.ogrid[: shape[0], : shape[1]]
+    unit = 1 << 62 - (sum(shape) ** 2).bit_length()
+    return np.rint(np.arctan2(in_, out) / (math.pi / 2) * ((out + in_) * unit)).astype(np.int64), unit
 
 
 def _rectangle_sum(out: Array, in_: Array) -> Array:
