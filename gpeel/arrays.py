@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from functools import reduce
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -31,6 +32,20 @@ def namespace(array: Array) -> Namespace:
     return sys.modules["cupy"] if on_device(array) else np
 
 
+def device_of(array: Array) -> int | None:
+    """Which GPU an array is on, or None for the host."""
+    return array.device.id if on_device(array) else None
+
+
+def current_device(xp: Namespace) -> int | None:
+    return None if xp is np else xp.cuda.Device().id
+
+
+def using_device(device: int | None) -> AbstractContextManager[Any]:
+    """CuPy works on the current device, whatever device its operands are on."""
+    return nullcontext() if device is None else sys.modules["cupy"].cuda.Device(device)
+
+
 def to_host(array: Array) -> Array:
     return array.get() if on_device(array) else array
 
@@ -41,7 +56,7 @@ def scalar(value: Any) -> Any:
 
 
 def move(array: Array, xp: Namespace) -> Array:
-    """The array in the memory that `xp` works on; no copy if it is there already."""
+    """The array on the host or on the current device; no copy if it is there already."""
     return to_host(array) if xp is np else xp.asarray(array)
 
 

@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .. import allocator
-from ..arrays import Array, move, to_host
+from ..arrays import Array, Namespace, move, to_host
 from ..errors import BackendError
 from ..machine import format_bytes
 from .base import Backend
 from .launcher import Launcher
-from .source import find_kernel
+from .source import Kernel, find_kernel
 
 INSTALL = 'pip install ".[cuda12]" in a clone of gpeel (".[cuda13]" for CUDA 13)'
+
+Waiting: TypeAlias = Callable[
+    [str], AbstractContextManager[Any]
+]  # shows that title while the host is held up
+
+
+@cache
+def _compiled(cupy: Namespace) -> set[Kernel]:
+    return set()
 
 
 class CudaBackend(Backend):
@@ -26,6 +36,7 @@ class CudaBackend(Backend):
 
     def __init__(self, threads: int | None = None) -> None:
         super().__init__()
+        self.waiting: Waiting = nullcontext
         try:
             self.xp = cupy = import_module("cupy")
         except ImportError as error:
@@ -39,7 +50,19 @@ class CudaBackend(Backend):
             ) from error
 
     def launch(self, job: str, /, **fields: Any) -> None:
-        self._launcher.launch(find_kernel(job, fields), fields, self.tick)
+        kernel, compiled = find_kernel(job, fields), _compiled(self.xp)
+        if kernel in compiled:
+            self._launcher.launch(kernel, fields, self.tick)
+            return
+        with ExitStack() as compiling:
+            compiling.enter_context(self.waiting(f"compiling {kernel.name} for this GPU (first use only)"))
+
+            def tick() -> None:
+                compiling.close()
+                self.tick()
+
+            self._launcher.launch(kernel, fields, tick)
+        compiled.add(kernel)
 
     def free_memory(self) -> int:
         return allocator.free_bytes(self.xp)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import platform
 import sys
 from argparse import Namespace
+from contextlib import closing
 from importlib import import_module, metadata
 
 from .. import __version__
 from ..backends import BACKENDS, Backend
-from ..backends.choice import proven_backend
+from ..backends.choice import SMALL_EDGES, proven_backend
+from ..engine.progress import Progress
 from ..errors import BackendError
 from ..machine import format_bytes, free_host_memory, usable_cores
 from ..wording import counted
@@ -40,12 +42,14 @@ def run(args: Namespace) -> None:
     working = []
     for name in BACKENDS:
         try:
-            status = f"available: {_about(proven_backend(name))}"
+            with closing(Progress(None)) as progress:
+                status = f"available: {_about(proven_backend(name, waiting=progress.waiting))}"
             working.append(name)
         except BackendError as error:
             status = f"unavailable: {error}"
         console.sentence(status, f"  {name:<13}")
-    console.sentence(f"picks {working[0]}", f"  {'auto':<13}")
+    small = f", or cpu for fewer than {SMALL_EDGES:,} edges on the host" * (working[:2] == ["cuda", "cpu"])
+    console.sentence(f"picks {working[0]}{small}", f"  {'auto':<13}")
 
     console.line()
     console.line("Optional libraries")

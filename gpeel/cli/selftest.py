@@ -9,6 +9,7 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from itertools import combinations, permutations, product
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ import gpeel
 from ..arrays import Frame, to_host
 from ..backends import BACKENDS
 from ..backends.choice import is_absent, proven_backend
+from ..engine.progress import Progress
 from ..engine.run import BYTES_PER_ITEM
 from ..errors import BackendError, GpeelError
 from ..frames import to_pandas
@@ -64,7 +66,8 @@ def run(args: Namespace) -> None:
     backends, failures = [], []
     for name in [args.backend] if args.backend else BACKENDS:
         try:
-            backends.append(proven_backend(name).name)
+            with closing(Progress(None)) as progress:
+                backends.append(proven_backend(name, waiting=progress.waiting).name)
         except BackendError as error:
             if args.backend:
                 raise
@@ -95,7 +98,8 @@ def _problem(case: _Case, backend: str, complete: Any, uneven: Any) -> str | Non
         expected = _tables(reference)
         for options in _ways(reference):
             way = ", ".join(f"{name}={value}" for name, value in options.items()) or "the defaults"
-            settings = {"backend": backend, "progress": False, **options}
+            # Only compiling takes long enough to be shown.
+            settings = {"backend": backend, "progress": None if backend == "cuda" else False, **options}
             if "memory_limit" not in options:
                 values = set(_numbers(case.call(complete, **settings)).tolist())
                 if values != {case.known}:

@@ -11,12 +11,17 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+import numpy as np
+
 import gpeel
 
+from ..arrays import Namespace as Library
 from ..engine import Run
+from ..engine.options import UPLOADS
 from ..errors import InputError
 from ..graphs import BaseGraph, DiGraph
 from ..graphs.columns import is_text
+from ..graphs.deferred import destined_for
 from ..io import read_graph
 from ..records import inner
 from ..wording import counted
@@ -52,8 +57,10 @@ class Session(ExitStack):
         self.options = given(args, (*flags.COUNTING, *flags.SCHEDULING))
         if args.quiet:
             self.options.setdefault("progress", False)
-        # On a cluster the backend is the workers', and this machine need not have it.
-        self._backend = Run(self.options | ({"backend": "numpy"} if args.scheduler else {})).backend
+        self.options[UPLOADS] = False  # all that is asked here goes to the terminal or a file
+        # On a cluster the backend is the workers', and this machine need not have it. `auto` waits for the graph.
+        later = args.scheduler or self.options.get("backend", "auto") == "auto"
+        self._backend = Run(self.options | ({"backend": "numpy"} if later else {})).backend
         self.files = Destinations(args)
         self.console = self.files.console
 
@@ -79,7 +86,7 @@ class Session(ExitStack):
         """The graph in FILE, as one of `kinds`. It is `natural` unless the file or --kind says otherwise."""
         args, options = self.args, given(self.args, flags.READING)
         self._connect()
-        with self.timed("reading"):
+        with self.timed("reading"), destined_for(self._destination):
             if _holds_a_result(args.file):
                 for name in options:
                     raise InputError(f"{args.file} is a saved result, already read; leave out {flag(name)}")
@@ -88,6 +95,10 @@ class Session(ExitStack):
                 graph: BaseGraph = self.saved.graph
             else:
                 graph = read_graph(args.file, default_kind=natural, warn=self._doubt, **implied | options)
+        if not args.scheduler:
+            self._backend = Run(
+                self.options | {"client": None}, graph=None if args.workers else inner(graph)
+            ).backend
         self._describe(graph)
         if isinstance(graph, DiGraph) and graph.kind not in kinds and "undirected" in kinds:
             graph = graph.to_undirected()
@@ -104,6 +115,9 @@ class Session(ExitStack):
         if args.weights is not None and args.command != "core":
             self.note(f"{args.command} does not use weights; only core does")
         return graph
+
+    def _destination(self) -> Library:
+        return np if "client" in self.options else Run(self.options).xp
 
     def note(self, text: str) -> None:
         """Something that changes what the result means, and so is not lost under --quiet."""

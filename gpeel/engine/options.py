@@ -12,6 +12,8 @@ from ..arrays import scalar
 from ..errors import InputError
 
 METHODS = ("auto", "hindex", "peel")
+# An option of our own: whether the answers of a run on the CPU go to the GPU. See answers.py.
+UPLOADS = "upload answers"
 
 
 class CountOptions(TypedDict, total=False):

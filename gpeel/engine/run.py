@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, nullcontext, suppress
 from copy import copy
 from functools import cached_property
 from typing import Any
 
-from ..backends import open_backend
-from ..backends.choice import BACKENDS, open_host_backend
-from ..errors import InputError, MemoryLimitError
+import numpy as np
+
+from ..backends import Backend, open_backend
+from ..backends.choice import BACKENDS, answering_library, open_host_backend
+from ..backends.cuda import CudaBackend
+from ..errors import BackendError, InputError, MemoryLimitError
+from ..graphs import GraphRecord
 from ..machine import TRIFLE, format_bytes
 from ..threads import limited
-from .options import METHODS, Options, check_choice, check_client, check_share, check_whole, parse_bytes
+from .options import (
+    METHODS,
+    UPLOADS,
+    Options,
+    check_choice,
+    check_client,
+    check_share,
+    check_whole,
+    parse_bytes,
+)
 from .progress import Progress
 
 # Without a memory_limit, a job may use this share of what is free when it starts.
@@ -27,8 +40,11 @@ _NEED_HINDEX = ("max_rounds", "stop_at_active", "checkpoint", "resume")
 
 
 class Run:
-    def __init__(self, options: Mapping[str, Any], allowed: Any = Options) -> None:
-        for name in options.keys() - allowed.__optional_keys__:
+    def __init__(
+        self, options: Mapping[str, Any], allowed: Any = Options, graph: GraphRecord | None = None
+    ) -> None:
+        """`graph` is the one that a new job starts on."""
+        for name in options.keys() - allowed.__optional_keys__ - {UPLOADS}:
             raise TypeError(
                 f"unknown option {name!r}; the options are {', '.join(sorted(allowed.__optional_keys__))}"
             )
@@ -50,11 +66,26 @@ class Run:
             # The backend is the workers'. This process only gathers, and may have no GPU.
             check_client(self.client)
             check_choice("backend", backend, ("auto", *BACKENDS))
-        self.backend = open_backend(backend, threads) if self.client is None else open_host_backend(threads)
+        self.progress = Progress(given.get("progress"))
+        self.backend = (
+            self._open(backend, threads, graph) if self.client is None else open_host_backend(threads)
+        )
         self.xp, self.launch = self.backend.xp, self.backend.launch
         self.method = "hindex" if stoppers else self.backend.default_method if method == "auto" else method
-        self.progress = Progress(given.get("progress"))
         self.backend.tick, self.backend.memory_limit = self.progress.tick, self._limit
+
+    def _open(self, name: str, threads: int | None, graph: GraphRecord | None) -> Backend:
+        if name == "auto" and graph is not None and graph.is_small:
+            with suppress(BackendError):  # NumPy is no match for a GPU, even one that has yet to compile
+                backend = BACKENDS["cpu"](threads)
+                if UPLOADS not in self.options and answering_library() is not np:
+                    self.options[UPLOADS] = True
+                return backend
+        with closing(self.progress):
+            backend = open_backend(name, threads, self.progress.waiting)
+        if isinstance(backend, CudaBackend):
+            backend.waiting = self.progress.waiting
+        return backend
 
     def to_the_end(self) -> Run:
         """The same run, for a step that cannot stop early."""
@@ -111,10 +142,17 @@ class Run:
 
 
 @contextmanager
-def running(options: Mapping[str, Any], allowed: Any = Options) -> Iterator[Run]:
-    run = Run(options, allowed)
+def running(
+    options: Mapping[str, Any], allowed: Any = Options, graph: GraphRecord | None = None
+) -> Iterator[Run]:
+    run = Run(options, allowed, graph)
     try:
-        with run.backend.guard(), limited(run.options.get("threads")):
+        # CuPy compiles each of its own operations at first use, too.
+        beating = nullcontext() if run.xp is np else run.progress.beating()
+        with run.backend.guard(), limited(run.options.get("threads")), beating:
+            if graph is not None and not graph.is_built:
+                with run.progress.waiting("sorting the edges"):
+                    graph.build(run.xp)
             yield run
     finally:
         run.progress.close()

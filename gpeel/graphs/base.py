@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import Any, ClassVar, TypeVar
 
-from ..arrays import Array, Frame
+from ..arrays import Array, Frame, using_device
 from ..records import Shell, Shown, inner, wrap
 from . import export, storage
 from .record import GraphRecord
@@ -28,18 +28,21 @@ class BaseGraph(Shell[GraphRecord]):
 
     def to_frame(self) -> Frame:
         """One row per edge: `source, target` or `left, right`, then any `weight`, `sign` or `label`."""
-        return export.edge_frame(self._record)
+        with using_device(self._record.device):
+            return export.edge_frame(self._record)
 
     def node_frame(self) -> Frame:
         """One row per node in label order: `node`, then any `side`, `name` or `label`, and `degree`."""
-        return export.node_frame(self._record)
+        with using_device(self._record.device):
+            return export.node_frame(self._record)
 
     def to_networkx(self) -> Any:
         """A NetworkX graph with the columns of `to_frame` and `node_frame` as attributes.
 
         If a label is on both sides of a bipartite graph, nodes are ("left", label) and ("right", label).
         """
-        return export.to_networkx(self._record)
+        with using_device(self._record.device):
+            return export.to_networkx(self._record)
 
     def to_scipy(self) -> Any:
         """A CSR array of weights, signs or ones, with rows and columns in the order of `node_frame`.
@@ -53,7 +56,8 @@ class BaseGraph(Shell[GraphRecord]):
 
         A bipartite graph's nodes are numbered by their rows in `node_frame`, as cuGraph has one id space.
         """
-        return export.to_cugraph(self._record)
+        with using_device(self._record.device):
+            return export.to_cugraph(self._record)
 
     def _form(self) -> dict[str, Any]:
         return storage.to_form(self._record)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, histogram, move, namespace, pack, run_starts, unpack
-from ..blocks import compacted, gathered, mapped
+from ..arrays import Array, move, namespace
+from ..blocks import gathered
 from ..errors import InputError
-from ..threads import sort, together
-from .adjacency import Adjacency
+from ..threads import together
 from .columns import (
     alike,
     as_labels,
@@ -25,14 +25,14 @@ from .columns import (
     missing,
     value_at,
 )
+from .deferred import is_destined, when_needed
 from .encoding import encode
 from .nodes import Nodes, take
 from .record import SIGNS, GraphRecord
-from .repeats import LABEL_RULES, WEIGHT_RULES, Repeats, check_rule
+from .repeats import LABEL_RULES, WEIGHT_RULES, check_rule
+from .sorting import OneModeSorter, sort_bipartite
 from .sources import WEIGHT, EdgeList
 from .weights import as_weights
-
-_LOW_WORD = 0xFFFFFFFF
 
 
 def build_bipartite(edges: EdgeList, extras: Sequence[Any], names: Sequence[Any]) -> GraphRecord:
@@ -45,17 +45,10 @@ def build_bipartite(edges: EdgeList, extras: Sequence[Any], names: Sequence[Any]
 
     (left, u), (right, v) = together(number, (0, 1), len(edges.ends[0]), xp)
     check_count(len(left) + len(right), "nodes")
-    keys = mapped(lambda a, b: pack(a, b + len(left)), np.int64, u, v)
+    columns = [u, v]
     del u, v
-    low, high = unpack(_distinct_in_place(keys))
-    repeats = len(keys) - len(low)
-    del keys
-    return GraphRecord(
-        "bipartite",
-        Adjacency.from_pairs(low, high, len(left) + len(right)),
-        (left, right),
-        dropped_repeats=repeats,
-    )
+    built = when_needed(partial(sort_bipartite, len(left), len(right)), columns)
+    return GraphRecord("bipartite", built, (left, right), dropped_repeats=built, device_frames=xp is not np)
 
 
 def build_one_mode(
@@ -76,66 +69,54 @@ def build_one_mode(
     labels, (u, v) = _number(edges.ends, edges.nodes, {"nodes": nodes, "the nodes": edges.unlinked}, xp)
     side = _named(labels, edges, names, "names")
     proper = u != v
-    both_ways = directed and edges.undirected
-    keys = mapped(_arc_keys if directed and not both_ways else _pair_keys, np.int64, u, v)
-    loops = len(keys) - int(xp.count_nonzero(proper))
-    if loops:
-        keys = compacted(keys, proper)
-    given = len(keys)
+    loops = len(proper) - int(xp.count_nonzero(proper))
+    columns = [u, v, proper, None, None]
     del u, v
-
-    def name(key: int) -> str:
-        ends = [key >> 32, key & _LOW_WORD]
-        if directed and not both_ways:
-            ends = [ends[0], ends[1] >> 1][:: -1 if key & 1 else 1]
-        return repr(tuple(value_at(labels, end) for end in ends))
-
-    implicit = weights is None and not directed and edges.has_weights
-    codes = kept_weights = problem = None
-    label_names: tuple[Any, ...] = ()
-    if labelled or implicit or weights is not None:
-        repeats = Repeats(keys, proper, name)
-        keys = repeats.keys
-        if implicit or weights is not None:
-            try:
-                column = as_weights(
-                    edges.per_edge(WEIGHT if implicit else weights, "weights"), proper, edges.where
-                )
-                kept_weights = repeats.weights(column, rule)
-            except InputError as error:
-                if not implicit:
-                    raise
-                problem = str(error)
-        if labelled:
-            codes, label_names = _edge_codes(edges, repeats, signs, edge_labels, rule, proper)
-            kept = codes != 0
-            keys, codes = keys[kept], codes[kept]
-            kept_weights = None if kept_weights is None else kept_weights[kept]
-            if signs is None:
-                codes, label_names = _used(codes - 1, label_names)
-                codes += 1
-        del repeats
-    else:
-        keys = _distinct_in_place(keys)
-    dropped = 0 if edges.mirrored else given - len(keys)
-    forward = backward = codes
-    if both_ways and codes is None:
-        forward = backward = xp.ones(len(keys), dtype=np.int32)
-    elif directed and not both_ways:
-        keys, forward, backward = _fold_arcs(keys, codes)
-    low, high = unpack(keys)
-    del keys, codes
-    adjacency = Adjacency.from_pairs(
-        low, high, len(side), forward=forward, backward=backward, weights=kept_weights
+    asked, problem = weights is not None, None
+    categories: tuple[Any, ...] = ()
+    if asked or (not directed and edges.has_weights):
+        try:
+            columns[3] = as_weights(
+                edges.per_edge(weights if asked else WEIGHT, "weights"), proper, edges.where
+            )
+        except InputError as error:
+            if asked:
+                raise
+            problem = str(error)
+    if labelled:
+        columns[4], categories = _edge_categories(edges, signs, edge_labels, proper)
+    del proper
+    sorter = OneModeSorter(
+        labels,
+        arcs=directed and not edges.undirected,
+        both_ways=directed and edges.undirected,
+        mirrored=edges.mirrored,
+        loops=loops,
+        rule=rule,
+        weights_asked=asked,
+        signed=signs is not None,
+        categories=categories,
+        problem=problem,
     )
+    if (asked or labelled) and not is_destined():
+        # Repeats that disagree are an error now, not at the first run.
+        built = when_needed(sorter.lay_out, sorter.merge(columns))
+    else:
+        built = when_needed(sorter.build, columns)
     classes, class_names = _node_classes(labels, edges.per_node(node_labels, "node_labels"), xp)
     kind = "directed" if directed else "undirected"
-    return GraphRecord(kind, adjacency, (side,), classes, class_names, label_names, problem, loops, dropped)
-
-
-def _distinct_in_place(keys: Array) -> Array:
-    sort(keys)
-    return compacted(keys, run_starts(keys))
+    return GraphRecord(
+        kind,
+        built,
+        (side,),
+        classes,
+        class_names,
+        sorter.label_names,
+        built,
+        loops,
+        built,
+        device_frames=xp is not np,
+    )
 
 
 def _number(ends: Sequence[Any], listed: Sequence[Any], extras: dict[str, Any], xp: Any) -> tuple[Any, Any]:
@@ -147,39 +128,14 @@ def _number(ends: Sequence[Any], listed: Sequence[Any], extras: dict[str, Any], 
     return labels, [gathered(ids[0], end) for end in ends] if listed else ids[: len(ends)]
 
 
-def _pair_keys(u: Array, v: Array) -> Array:
-    xp = namespace(u)
-    return pack(xp.minimum(u, v), xp.maximum(u, v))
-
-
-def _arc_keys(u: Array, v: Array) -> Array:
-    """A pair's key with one more bit, set for high -> low, so that opposite arcs sort side by side."""
-    pairs = _pair_keys(u, v)
-    return pairs + (pairs & _LOW_WORD) + (u > v)
-
-
-def _fold_arcs(arcs: Array, codes: Array | None) -> tuple[Array, Array, Array]:
-    """Sorted distinct arc keys as pair keys, with the code of each direction."""
-    xp = namespace(arcs)
-    downward = mapped(lambda part: (part & 1) == 1, bool, arcs)
-    keys = mapped(lambda part: (part & ~_LOW_WORD) | ((part & _LOW_WORD) >> 1), np.int64, arcs)
-    starts = run_starts(keys)
-    ends = xp.ones(len(keys), dtype=bool)
-    ends[:-1] = starts[1:]
-    forward, backward = (~downward)[starts].astype(np.int32), downward[ends].astype(np.int32)
-    if codes is not None:
-        forward *= codes[starts]
-        backward *= codes[ends]
-    return compacted(keys, starts), forward, backward
-
-
-def _edge_codes(
-    edges: EdgeList, repeats: Repeats, signs: Any, edge_labels: Any, rule: str, proper: Array
+def _edge_categories(
+    edges: EdgeList, signs: Any, edge_labels: Any, proper: Array
 ) -> tuple[Array, tuple[Any, ...]]:
+    """Each row's sign or label, as an index into their names."""
     xp = namespace(proper)
     if signs is None:
         ids, names = _categories(edges.per_edge(edge_labels, "edge_labels"), "edge_labels")
-        return repeats.codes(move(ids, xp), rule, "labels", names), names
+        return move(ids, xp), names
     if edge_labels is not None:
         raise InputError("signs are this graph's edge labels; give signs or edge_labels, not both")
     column = edges.per_edge(signs, "signs")
@@ -194,8 +150,7 @@ def _edge_codes(
             f"a sign must be '+', '-' or a number other than 0, and {edges.where(row)} has "
             f"{value_at(column, row)!r:.80}; correct it or drop that edge"
         )
-    rule = {"min": "max", "max": "min"}.get(rule, rule)  # "-" is the lesser sign, and the later label
-    return repeats.codes(negative.astype(np.int32), rule, "signs", SIGNS), SIGNS
+    return negative.astype(np.int32), SIGNS
 
 
 def _sign_of(value: Any) -> int:
@@ -210,13 +165,6 @@ def _sign_of(value: Any) -> int:
 def _categories(column: Any, what: str) -> tuple[Array, tuple[Any, ...]]:
     labels, (ids,) = encode(alike([as_labels(column, what, fractions=True)]))
     return ids, tuple(as_list(labels))
-
-
-def _used(ids: Array, names: tuple[Any, ...]) -> tuple[Array, tuple[Any, ...]]:
-    """The same categories without the names that nothing has."""
-    used = histogram(ids, len(names)) > 0
-    renumbered = namespace(ids).cumsum(used, dtype=np.int32) - 1
-    return renumbered[ids], tuple(name for name, kept in zip(names, as_list(used), strict=True) if kept)
 
 
 def _matched(labels: Any, mapping: Any, what: str, xp: Any) -> tuple[Array, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
@@ -111,9 +110,7 @@ class DiGraph(BaseGraph):
 
     def to_undirected(self) -> Graph:
         """The graph without directions, signs or edge labels. It shares this one's memory."""
-        adjacency = replace(self._record.adjacency, forward=None, backward=None)
-        plain = {"edge_label_names": (), "weights_problem": None, "dropped_loops": 0, "dropped_repeats": 0}
-        return wrap(Graph, replace(self._record, kind="undirected", adjacency=adjacency, **plain))  # type: ignore[arg-type]
+        return wrap(Graph, self._record.undirected())
 
 
 class BipartiteGraph(BaseGraph):

@@ -84,7 +84,9 @@ def as_column(values: Any, what: str) -> Any:
         raise InputError(f"{what} must be a list or a one-dimensional array, not {describe(values)}")
     if is_a(values, "numpy.ma", "MaskedArray"):
         values = as_list(values)
-    if on_device(values) or (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
+    if on_device(values):
+        return move(values, namespace(values))
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
         return values
     if not hasattr(values, "dtype"):
         return _from_objects(objects(list(values)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from html import escape
 from importlib import import_module
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..allocator import import_rapids
-from ..arrays import Array, Frame, histogram, move, namespace, pack
+from ..arrays import Array, Frame, Namespace, device_of, histogram, move, namespace, pack, using_device
 from ..errors import BackendError, InputError
 from ..frames import frame_library, is_cudf, make_frame
 from .adjacency import Adjacency
@@ -55,18 +56,24 @@ def _edge_values(
     return values
 
 
-def _edge_columns(graph: GraphRecord, stop: int | None = None) -> dict[str, Any]:
-    u, v, codes = _edges(graph, graph.adjacency, stop)
+def _edge_columns(graph: GraphRecord, adjacency: Adjacency, stop: int | None = None) -> dict[str, Any]:
+    u, v, codes = _edges(graph, adjacency, stop)
     first, last = graph.sides[0], graph.sides[-1]
     if graph.kind == "bipartite":
         ends = {"left": first.labels_of(u), "right": last.labels_of(v - len(first))}
     else:
         ends = {"source": first.labels_of(u), "target": last.labels_of(v)}
-    return ends | _edge_values(graph, graph.adjacency, codes, stop)
+    return ends | _edge_values(graph, adjacency, codes, stop)
+
+
+def _for_frames(graph: GraphRecord) -> tuple[Adjacency, Namespace]:
+    """The arrays to read, and where the frame goes. A graph from the host gives pandas, wherever it was built."""
+    return (graph.adjacency, sys.modules["cupy"]) if graph.device_frames else (graph.on(np), np)
 
 
 def edge_frame(graph: GraphRecord) -> Frame:
-    return make_frame(_edge_columns(graph), namespace(graph.adjacency.low))
+    adjacency, library = _for_frames(graph)
+    return make_frame(_edge_columns(graph, adjacency), library)
 
 
 def _joined(columns: list[Any]) -> Any:
@@ -91,7 +98,7 @@ def _node_values(graph: GraphRecord) -> dict[str, Any]:
 
 
 def node_frame(graph: GraphRecord) -> Frame:
-    adjacency = graph.adjacency
+    adjacency, library = _for_frames(graph)
     xp = namespace(adjacency.low)
     columns = {"node": _joined([side.labels for side in graph.sides])}
     if graph.kind == "bipartite":
@@ -103,12 +110,13 @@ def node_frame(graph: GraphRecord) -> Frame:
         columns["in_degree"], columns["out_degree"] = (histogram(end, graph.num_nodes) for end in (v, u))
     else:
         columns["degree"] = adjacency.degrees
-    return make_frame(columns, xp)
+    return make_frame(columns, library)
 
 
 def preview_html(graph: GraphRecord) -> str:
-    columns = _edge_columns(graph, _PREVIEW_ROWS)
-    rows = list(zip(*map(as_list, columns.values()), strict=True))[:_PREVIEW_ROWS]
+    with using_device(device_of(graph.adjacency.low)):
+        columns = _edge_columns(graph, graph.adjacency, _PREVIEW_ROWS)
+        rows = list(zip(*map(as_list, columns.values()), strict=True))[:_PREVIEW_ROWS]
     if graph.num_edges > len(rows):
         rows.append(("…",) * len(columns))
     head = "".join(f"<th>{title}</th>" for title in columns)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, move, namespace, on_device, to_host
+from ..arrays import Array, current_device, move, namespace, on_device, to_host, using_device
 from ..errors import InputError
 from ..frames import is_cudf, to_pandas
-from .columns import as_column, as_list, as_text, is_series, is_text
+from .columns import as_column, as_list, as_text, is_series, is_text, memory_of
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,18 @@ class Nodes:
 
     labels: Any
     names: Any = None
+    _device: int | None = field(default=None, init=False)  # of a cuDF Series, which does not know its own
+
+    def __post_init__(self) -> None:
+        if is_cudf(self.labels):
+            object.__setattr__(self, "_device", current_device(memory_of(self.labels)))
 
     def __len__(self) -> int:
         return len(self.labels)
 
     def labels_of(self, ids: Array) -> Any:
-        return take(self.labels, ids)
+        away = self._device is not None and self._device != current_device(memory_of(self.labels))
+        return take(self.on_host().labels if away else self.labels, ids)
 
     def names_of(self, ids: Array) -> Any:
         return take(self.names, ids)
@@ -54,7 +60,7 @@ class Nodes:
         found = int(self.find([wanted])[0])
         if found >= 0:
             return found
-        for column in (self.labels, self.names):
+        for column in (self.on_host().labels, self.names):
             if column is None:
                 break
             ids = np.flatnonzero((as_text(column) == str(wanted)).to_numpy())
@@ -70,7 +76,8 @@ class Nodes:
         raise InputError(f"the graph has no {noun} {wanted!r}; {hint}")
 
     def on_host(self) -> Nodes:
-        return Nodes(to_pandas(to_host(self.labels)), self.names)
+        with using_device(self._device):
+            return Nodes(to_pandas(to_host(self.labels)), self.names)
 
     def subset(self, ids: Array) -> Nodes:
         return Nodes(self.labels_of(ids), None if self.names is None else self.names_of(ids))

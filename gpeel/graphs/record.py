@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..arrays import Array, Namespace, move, namespace, scalar
+import numpy as np
+
+from ..arrays import Array, Namespace, current_device, device_of, move, namespace, scalar, using_device
+from ..backends import choice
 from ..errors import InputError
 from ..wording import counted
 from .adjacency import Adjacency
+from .deferred import Built, Deferred, Sorted
 from .nodes import Nodes
 from .weights import fixed_point
 
@@ -18,38 +22,89 @@ SIGNS = ("+", "-")
 @dataclass(eq=False)
 class GraphRecord:
     kind: str  # "undirected", "directed" or "bipartite"
-    adjacency: Adjacency
-    sides: tuple[Nodes, ...]  # one set of nodes, or left and right
+    # Wherever it was built: `on` gives it in one place.
+    adjacency: Sorted[Adjacency] = Sorted()  # noqa: RUF009 (these are descriptors)
+    sides: tuple[Nodes, ...] = ()  # one set of nodes, or left and right
     node_classes: Array | None = None  # per node, an index into node_label_names, or -1
     node_label_names: tuple[Any, ...] = ()  # sorted
     edge_label_names: tuple[Any, ...] = ()  # sorted; signs are SIGNS
-    weights_problem: str | None = None  # why weights that came with the input cannot be used
+    # Why weights that came with the input cannot be used.
+    weights_problem: Sorted[str | None] = Sorted(None)  # noqa: RUF009
     dropped_loops: int = 0
-    dropped_repeats: int = 0
+    dropped_repeats: Sorted[int] = Sorted(0)  # noqa: RUF009
     source: str | None = None  # which file, format and columns it was read from
     path: str | None = None  # that file
     inputs: tuple[str, ...] = ()  # it and any file of node labels, which no output may replace
-    _copy: Adjacency | None = field(default=None, init=False, repr=False)
+    device_frames: bool = False  # whether the user gets cuDF frames of it
+    _copies: dict[int | None, Adjacency] = field(default_factory=dict, init=False, repr=False)  # by device
+
+    def __post_init__(self) -> None:
+        for name in Built._fields:
+            if isinstance(value := vars(self)[name], Deferred) and value.built:
+                setattr(self, name, getattr(value.built, name))
+
+    @property
+    def is_built(self) -> bool:
+        stored = vars(self)["adjacency"]
+        return not isinstance(stored, Deferred) or stored.built is not None
+
+    def build(self, xp: Namespace) -> None:
+        """Sort the edges there, unless they have been sorted."""
+        if isinstance(stored := vars(self)["adjacency"], Deferred):
+            stored.result(xp)
+
+    @property
+    def device(self) -> int | None:
+        """The GPU that its frames are made on, if its arrays are on one."""
+        return device_of(self.adjacency.low) if self.device_frames else None
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it is on the host, and not worth compiling a GPU's kernels for."""
+        return (
+            self.is_built
+            and namespace(self.adjacency.low) is np
+            and self.adjacency.num_pairs < choice.SMALL_EDGES
+        )
 
     @property
     def num_nodes(self) -> int:
-        return self.adjacency.num_nodes
+        return sum(map(len, self.sides))
 
     @property
     def num_edges(self) -> int:
         """A reciprocal pair of arcs is two."""
         if self.kind != "directed":
             return self.adjacency.num_pairs
-        xp = namespace(self.adjacency.low)
-        return int(xp.count_nonzero(self.adjacency.forward)) + int(xp.count_nonzero(self.adjacency.backward))
+        adjacency, xp = self.adjacency, namespace(self.adjacency.low)
+        with using_device(device_of(adjacency.low)):
+            return int(xp.count_nonzero(adjacency.forward)) + int(xp.count_nonzero(adjacency.backward))
 
     def on(self, xp: Namespace) -> Adjacency:
-        """The arrays in host or device memory, copied there once."""
-        if namespace(self.adjacency.low) is xp:
+        """The arrays on the host or on the current device, built or copied there once."""
+        self.build(xp)
+        device = current_device(xp)
+        if device_of(self.adjacency.low) == device:
             return self.adjacency
-        if self._copy is None:
-            self._copy = self.adjacency.moved(xp)
-        return self._copy
+        if device not in self._copies:
+            self._copies[device] = self.adjacency.moved(xp)
+        return self._copies[device]
+
+    def undirected(self) -> GraphRecord:
+        """Without directions, signs or edge labels, in the same memory."""
+
+        def plain(xp: Namespace) -> Built:
+            self.build(xp)
+            return Built(replace(self.adjacency, forward=None, backward=None))
+
+        cleared: dict[str, Any] = {
+            "edge_label_names": (),
+            "weights_problem": None,
+            "dropped_loops": 0,
+            "dropped_repeats": 0,
+        }
+        adjacency = plain(np).adjacency if self.is_built else Deferred(plain)
+        return replace(self, kind="undirected", adjacency=adjacency, **cleared)
 
     def subgraph(self, nodes: Array, pairs: Array) -> GraphRecord:
         """The graph of some sorted node ids and sorted pair ids among them, with labels and names kept."""
@@ -67,6 +122,7 @@ class GraphRecord:
             self.node_label_names,
             self.edge_label_names,
             self.weights_problem,
+            device_frames=xp is not np,
         )
 
     def checked_weights(self, xp: Namespace) -> tuple[Array, int]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, namespace, on_device
+from ..arrays import Array, move, namespace, on_device
 from ..errors import InputError
 from .columns import as_column, as_labels, as_list, check_count, describe, is_a, is_series, is_text, value_at
 
@@ -145,7 +145,7 @@ def _as_table(data: Any, wide: bool) -> Table:
             f"an array of edges must have shape (m, 2), not {data.shape}. Transpose a (2, m) array, pick "
             "from a wider one with columns=(0, 1), and pass an adjacency matrix as a SciPy sparse matrix"
         )
-    array = np.asarray(data) if isinstance(data, np.matrix) else data
+    array = np.asarray(data) if isinstance(data, np.matrix) else move(data, namespace(data))
     return Table(range(array.shape[1]), lambda i: array[:, i])
 
 

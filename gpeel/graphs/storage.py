@@ -14,6 +14,7 @@ from ..arrays import Array, pack, to_host
 from ..errors import InputError
 from .adjacency import Adjacency
 from .columns import alike, as_column, as_labels, is_series, is_text, objects
+from .deferred import Built, Deferred, when_needed
 from .nodes import Nodes
 from .record import GraphRecord
 from .weights import narrowed
@@ -105,7 +106,7 @@ def _identity(graph: GraphRecord, other: Callable[[Any], Any]) -> tuple[dict[str
         "high": adjacency.high,
         "forward": adjacency.forward,
         "backward": adjacency.backward,
-        "weights": None if adjacency.weights is None else narrowed(adjacency.weights),
+        "weights": None if adjacency.weights is None else narrowed(to_host(adjacency.weights)),
         "node_classes": graph.node_classes,
     }
     arrays = {name: to_host(array) for name, array in optional.items() if array is not None}
@@ -187,7 +188,7 @@ def _checked_record(header: dict[str, Any], arrays: dict[str, Array]) -> GraphRe
         _require(((weights > 0) & np.isfinite(weights)).all(), "a weight is not positive")
     return GraphRecord(
         kind,
-        Adjacency.from_pairs(low, high, nodes, weights=weights, **codes),
+        _laid_out(nodes, [low, high, codes["forward"], codes["backward"], weights]),
         sides,
         _ids(arrays, "node_classes", nodes, -1, len(node_names)),
         node_names,
@@ -197,6 +198,15 @@ def _checked_record(header: dict[str, Any], arrays: dict[str, Array]) -> GraphRe
         int(header["dropped_repeats"]),
         header.get("source"),
     )
+
+
+def _laid_out(num_nodes: int, pair_arrays: list[Array]) -> Deferred:
+    def build(columns: list[Array]) -> Built:
+        return Built(
+            Adjacency.from_pairs(num_nodes=num_nodes, **dict(zip(_PAIR_ARRAYS, columns, strict=True)))
+        )
+
+    return when_needed(build, pair_arrays)
 
 
 def to_form(graph: GraphRecord) -> dict[str, Any]:
@@ -209,6 +219,6 @@ def to_form(graph: GraphRecord) -> dict[str, Any]:
 
 
 def from_form(kind: str, form: dict[str, Any]) -> GraphRecord:
-    sides, arrays = tuple(Nodes(*side) for side in form["sides"]), {name: form[name] for name in _PAIR_ARRAYS}
-    adjacency = Adjacency.from_pairs(num_nodes=sum(map(len, sides)), **arrays)
+    sides = tuple(Nodes(*side) for side in form["sides"])
+    adjacency = _laid_out(sum(map(len, sides)), [form[name] for name in _PAIR_ARRAYS])
     return GraphRecord(kind, adjacency, sides, form["node_classes"], **{name: form[name] for name in _FACTS})

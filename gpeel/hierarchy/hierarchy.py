@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Frame, move, namespace, scalar, unpack
 from ..engine import running
+from ..engine.answers import answers
 from ..engine.items import Items, node_columns
 from ..engine.options import check_choice, check_share, check_whole
 from ..errors import InputError
@@ -41,10 +42,12 @@ class Hierarchy(Shell[HierarchyRecord]):
         return len(self._record.tree)
 
     @property
+    @answers
     def subgraphs(self) -> Frame:
         """A row per subgraph: id, parent, level, k, [left, right], nodes, edges, density, leaf."""
         return self._record.rows(self._record.items.xp.arange(len(self)))
 
+    @answers
     def top(self, n: int = 10) -> Frame:
         """The n best groups, none nested with a better one, with their `score`.
 
@@ -70,6 +73,7 @@ class Hierarchy(Shell[HierarchyRecord]):
         chosen = xp.asarray(picks, dtype=np.int64)
         return record.rows(chosen, score=scores[chosen])
 
+    @answers
     def leaves(self, *, min_nodes: int = 0, max_nodes: int | None = None, min_density: float = 0) -> Frame:
         """The subgraphs that contain no other, within limits on size and density."""
         record = self._record
@@ -82,6 +86,7 @@ class Hierarchy(Shell[HierarchyRecord]):
             wanted &= nodes <= check_whole("max_nodes", max_nodes, 0)
         return record.rows(xp.flatnonzero(wanted))
 
+    @answers
     def containing(self, node: Any, *, side: str | None = None) -> Frame:
         """Every subgraph that holds a node, given by label or display name. With larger items, these may overlap."""
         record = self._record
@@ -101,20 +106,23 @@ class Hierarchy(Shell[HierarchyRecord]):
         holds[0] = True
         return record.rows(record.items.xp.flatnonzero(holds))
 
+    @answers
     def members(self, id: int) -> Frame:
         """A subgraph's nodes, its descendants' included: [side], node, [name]."""
         xp = self._record.items.xp
         return make_frame(node_columns(inner(self.graph), self._record.nodes(id), xp), xp)
 
+    @answers
     def subgraph(self, id: int) -> BaseGraph:
         """A subgraph as a graph of its own."""
         record = self._record
-        xp, nodes = record.items.xp, record.nodes(id)
+        xp, nodes, id = record.items.xp, record.nodes(id), scalar(id)
         if id == 0:
             return self.graph
         inside = xp.flatnonzero((record.own >= id) & (record.own < record.tree.ends[id]))
         return subgraph_of(self.graph, *record.items.span(inside, nodes))
 
+    @answers
     def innermost(self) -> Frame:
         """Each item's smallest subgraph, in the column `subgraph`. With an exclusive other side, every node's."""
         record = self._record
@@ -124,6 +132,7 @@ class Hierarchy(Shell[HierarchyRecord]):
         columns = node_columns(inner(self.graph), xp.arange(self.graph.num_nodes), xp)
         return make_frame(columns | {"subgraph": record.places.astype(np.int64)}, xp)
 
+    @answers
     def measure(self, ids: int | Iterable[int]) -> Frame:
         """For each subgraph's set of nodes: induced `edges` and `density`, the `motifs` inside it, `motif_degree`
         (those per node), `conductance` (motifs cut, over the smaller side's motif ends) and `share:LABEL`."""
@@ -133,6 +142,7 @@ class Hierarchy(Shell[HierarchyRecord]):
         with running(record.options) as run:
             return measure_sets(record.job, run, record.tree, record.node_placements, move(chosen, run.xp))
 
+    @answers
     def summary(self) -> dict[str, float]:
         """The counts of subgraphs and leaves, the height, and the total and mean height and density."""
         record = self._record
@@ -165,6 +175,7 @@ class Hierarchy(Shell[HierarchyRecord]):
         leaves = "1 leaf" if sizes["leaves"] == 1 else f"{sizes['leaves']:,} leaves"
         return f"<Hierarchy: {counted(len(self), 'subgraph')}, {leaves}, {counted(sizes['height'], 'level')}>"
 
+    @answers
     def _repr_html_(self) -> str:
         return (
             f"<p>{escape(repr(self)[1:-1])}; the best groups:</p>{to_pandas(self.top()).to_html(index=False)}"

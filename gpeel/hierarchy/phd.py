@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..arrays import Array, Frame, Namespace, move, on_device, run_starts, unpack
+from ..arrays import Array, Frame, Namespace, move, on_device, run_starts, unpack, using_device
+from ..engine.answers import handed_over, library_for
 from ..engine.items import node_columns, words
 from ..errors import InputError
 from ..frames import frame_library, is_cudf, make_frame, to_array, to_pandas
@@ -39,17 +40,29 @@ def phd_score(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -
             `Hierarchy.subgraphs` for its innermost subgraph, and returns a column in which higher is better. A
             missing value wins no point for either hierarchy.
     """
-    first, second, _ = _points(a, b, features)
-    won, lost = int((first > second).sum()), int((first < second).sum())
+    with using_device(_checked(a, b).device):
+        first, second, _ = _points(a, b, features)
+        won, lost = int((first > second).sum()), int((first < second).sum())
     return won / (won + lost) if won else 0.0
 
 
 def phd_votes(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -> Frame:
     """Per node: its innermost subgraph, each feature and its points in both hierarchies, and its `vote`."""
-    (first, second, details), xp = _points(a, b, features), inner(a).items.xp
-    details |= {"points_a": first, "points_b": second}
-    details["vote"] = words(("b", "none", "a"), xp.sign(first - second) + 1, xp)
-    return make_frame(node_columns(inner(a.graph), xp.arange(a.graph.num_nodes), xp) | details, xp)
+    record = _checked(a, b)
+    with using_device(record.device):
+        (first, second, details), xp = _points(a, b, features), record.items.xp
+        details |= {"points_a": first, "points_b": second}
+        details["vote"] = words(("b", "none", "a"), xp.sign(first - second) + 1, xp)
+        votes = make_frame(node_columns(inner(a.graph), xp.arange(a.graph.num_nodes), xp) | details, xp)
+    return handed_over(votes, record.options)
+
+
+def _checked(a: Hierarchy, b: Hierarchy) -> HierarchyRecord:
+    if not (isinstance(a, Hierarchy) and isinstance(b, Hierarchy)):
+        raise InputError("PHDscore compares two hierarchies; call .hierarchy() on a decomposition to get one")
+    if a.graph is not b.graph and fingerprint(inner(a.graph)) != fingerprint(inner(b.graph)):
+        raise InputError("PHDscore compares two hierarchies of one graph, and these are of different graphs")
+    return inner(a)
 
 
 def _points(a: Hierarchy, b: Hierarchy, features: Features | None) -> tuple[Array, Array, dict[str, Any]]:
@@ -57,14 +70,13 @@ def _points(a: Hierarchy, b: Hierarchy, features: Features | None) -> tuple[Arra
 
     Arrays are compared, not frames: in cuDF a NaN is a null, which would spread to the node's other points.
     """
-    if not (isinstance(a, Hierarchy) and isinstance(b, Hierarchy)):
-        raise InputError("PHDscore compares two hierarchies; call .hierarchy() on a decomposition to get one")
-    if a.graph is not b.graph and fingerprint(inner(a.graph)) != fingerprint(inner(b.graph)):
-        raise InputError("PHDscore compares two hierarchies of one graph, and these are of different graphs")
     chosen, xp = _features(features), inner(a).items.xp
     custom = any(function not in BUILT_IN.values() for function in chosen.values())
-    first, second = (_per_node(inner(hierarchy).exclusive, xp, custom) for hierarchy in (a, b))
-    frames = [make_frame(columns, xp) if custom else columns for columns in (first, second)]
+    first, second = (_per_node(inner(hierarchy), xp, custom) for hierarchy in (a, b))
+    frames = [
+        make_frame(columns, library_for(inner(a).options, xp)) if custom else columns
+        for columns in (first, second)
+    ]
     won, lost = xp.zeros((2, a.graph.num_nodes), dtype=np.int64)
     shown = {"subgraph_a": first["id"], "subgraph_b": second["id"]}
     for name, function in chosen.items():
@@ -122,7 +134,15 @@ def _values(values: Any, size: int, name: str, xp: Namespace) -> Any:
 
 def _per_node(hierarchy: HierarchyRecord, xp: Any, named: bool) -> dict[str, Any]:
     """Each node's innermost subgraph, with that subgraph's columns."""
-    own_xp, tree = hierarchy.items.xp, hierarchy.tree
+    with using_device(hierarchy.device):
+        columns = _innermost(hierarchy.exclusive)
+    graph = hierarchy.job.graph
+    names = node_columns(graph, xp.arange(graph.num_nodes), xp) if named else {}
+    return names | {name: move(values, xp) for name, values in columns.items()}
+
+
+def _innermost(hierarchy: HierarchyRecord) -> dict[str, Array]:
+    xp, tree = hierarchy.items.xp, hierarchy.tree
     nodes, homes = unpack(hierarchy.node_placements)
     last = run_starts(nodes[::-1])[::-1]
     if bool(((homes[1:] >= tree.ends[homes[:-1]]) & ~last[:-1]).any()):
@@ -130,10 +150,6 @@ def _per_node(hierarchy: HierarchyRecord, xp: Any, named: bool) -> dict[str, Any
             f"PHDscore needs one innermost subgraph for each node, and this {hierarchy.job.name} hierarchy's "
             "subgraphs overlap; use one on nodes, such as tip, core or Weighted Linking"
         )
-    places = own_xp.zeros(hierarchy.job.graph.num_nodes, dtype=np.int32)
+    places = xp.zeros(hierarchy.job.graph.num_nodes, dtype=np.int32)
     places[nodes[last]] = homes[last]
-    columns = hierarchy.columns(places) | {
-        "possible": own_xp.maximum(possible_edges(hierarchy.sizes), 1)[places]
-    }
-    names = node_columns(hierarchy.job.graph, xp.arange(len(places)), xp) if named else {}
-    return names | {name: move(values, xp) for name, values in columns.items()}
+    return hierarchy.columns(places) | {"possible": xp.maximum(possible_edges(hierarchy.sizes), 1)[places]}

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Frame, distinct, least_by, scalar, to_host, unpack
+from ..arrays import Array, Frame, device_of, distinct, least_by, scalar, to_host, unpack, using_device
 from ..blocks import gathered
 from ..engine import Run
 from ..engine.forest import Components
@@ -58,6 +58,10 @@ class HierarchyRecord:
         self.density = self.sizes["edges"] / items.xp.maximum(possible_edges(self.sizes), 1)
 
     @property
+    def device(self) -> int | None:
+        return device_of(self.own)
+
+    @property
     def exclusive(self) -> HierarchyRecord:
         """The same hierarchy with each node of the other side placed once."""
         return self if self.items.side is None or self.placed_once else self._twin
@@ -80,10 +84,11 @@ class HierarchyRecord:
 
     def nodes(self, id: int) -> Array:
         (id,) = self.checked([id]).tolist()
-        if id == 0:
-            return self.items.xp.arange(self.job.graph.num_nodes)
-        nodes, homes = unpack(self.node_placements)
-        return distinct(nodes[(homes >= id) & (homes < self.tree.ends[id])])
+        with using_device(self.device):
+            if id == 0:
+                return self.items.xp.arange(self.job.graph.num_nodes)
+            nodes, homes = unpack(self.node_placements)
+            return distinct(nodes[(homes >= id) & (homes < self.tree.ends[id])])
 
     def checked(self, ids: Any) -> Array:
         values = to_pandas(to_host(ids))

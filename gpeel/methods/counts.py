@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Array, Frame, distinct, move, sum_by, to_host
 from ..cluster.crew import on_shares
 from ..engine import WHOLE, CountOptions, Run, Share, running
+from ..engine.answers import handed_over
 from ..engine.items import Items
 from ..engine.options import check_choice
 from ..errors import InputError
@@ -39,7 +40,7 @@ def count_butterflies(graph: Any, per: str | None = None, **options: Unpack[Coun
     """
     check_choice("per", per, (None, *SIDES, "edge"))
     graph = inner(as_graph(graph, (BipartiteGraph,), "count_butterflies"))
-    with running(options, CountOptions) as run:
+    with running(options, CountOptions, graph) as run:
         run.progress.stage("counting")
         if run.client is None:
             counts = butterflies(graph, run, WHOLE, per)
@@ -48,7 +49,8 @@ def count_butterflies(graph: Any, per: str | None = None, **options: Unpack[Coun
         if per is None:
             return int(counts[0])
         items = Items(graph, run.xp, 2) if per == "edge" else Items(graph, run.xp, 1, SIDES.index(per))
-        return make_frame(items.columns() | {"motifs": counts[items.first_node :][: len(items)]}, run.xp)
+        frame = make_frame(items.columns() | {"motifs": counts[items.first_node :][: len(items)]}, run.xp)
+        return handed_over(frame, run.options)
 
 
 def butterflies(graph: GraphRecord, run: Run, share: Share, per: str | None) -> Array:
@@ -85,10 +87,10 @@ def count_motifs(
     check_choice("by", by, ("auto", "direction", "sign", "label", None))
     graph = inner(as_graph(graph, (Graph, DiGraph), "count_motifs"))
     census = Census(graph, size, _classification(graph, size, by), (None, "node", "edge").index(per))
-    with running(options, CountOptions) as run:
+    with running(options, CountOptions, graph) as run:
         run.progress.stage("counting")
         if run.client is None:
-            return census.report(run, *census.count(run, WHOLE))
+            return handed_over(census.report(run, *census.count(run, WHOLE)), run.options)
         parts = on_shares(graph, run, partial(_count_share, size=size, by=census.by, order=census.order))
         return census.report(run, *np.concatenate(parts, axis=1))
 

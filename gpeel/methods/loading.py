@@ -7,6 +7,7 @@ from typing import Unpack
 
 from ..engine import CountOptions, running
 from ..engine.job import Job
+from ..records import inner
 from ..results.decomposition import Decomposition, DecompositionRecord
 from ..results.files import damage_reported, read_file, restored
 from .core import Core
@@ -23,7 +24,7 @@ JOBS: dict[str, type[Job]] = {job.name: job for job in (Core, DCoreJob, Nucleus,
 def load(path: str | PathLike[str], **options: Unpack[CountOptions]) -> Decomposition | DCore:
     """A result written by `save` or `checkpoint=`, with its graph. The options are for whatever is asked of it next."""
     header, graph, arrays = read_file(path)
-    with running(options, CountOptions) as run, damage_reported(path):
+    with running(options, CountOptions, inner(graph)) as run, damage_reported(path):
         job = JOBS[header["job"]].from_parameters(graph, header["parameters"])
         if graph.kind not in job.kinds:
             raise ValueError("the graph is of the wrong kind")

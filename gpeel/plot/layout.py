@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, inverse, offsets_from, to_host, unpack
+from ..arrays import Array, inverse, offsets_from, to_host, unpack, using_device
 from ..errors import InputError
 from ..frames import to_pandas
 from ..graphs.base import BaseGraph
@@ -39,7 +39,8 @@ class Layout:
 
     def __init__(self, hierarchy: Hierarchy) -> None:
         table = to_pandas(hierarchy.subgraphs)
-        items = to_host(inner(hierarchy).tree.count(inner(hierarchy).own))
+        with using_device(inner(hierarchy).device):
+            items = to_host(inner(hierarchy).tree.count(inner(hierarchy).own))
         self.hierarchy = hierarchy
         self.tree = tree = Tree(table["parent"].to_numpy(), items.max() - items)
         self.rows = tree.ids
@@ -113,7 +114,7 @@ def describe(hierarchy: Hierarchy) -> str:
 
 def degrees(graph: BaseGraph) -> Array:
     """Each node's number of neighbours."""
-    return to_host(inner(graph).adjacency.degrees)
+    return np.diff(to_host(inner(graph).adjacency.offsets))
 
 
 def display_names(graph: BaseGraph, nodes: Array) -> list[str]:

@@ -18,7 +18,7 @@ from .decomposition import Decomposition, DecompositionRecord
 
 
 def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
-    with running(options) as run:
+    with running(options, graph=job.graph) as run:
         checkpoints = Checkpoints(DecompositionRecord, job, run)
         run.progress.stage("counting")
         if run.client is not None:

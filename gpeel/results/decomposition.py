@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array, Frame, largest, scalar
 from ..cluster.peeling import nest
 from ..engine import Forest, Run, Structure, running
+from ..engine.answers import answers
 from ..engine.forest import Components, ranks_of
 from ..engine.items import Items
 from ..engine.job import Job, PeelingJob
@@ -56,6 +57,10 @@ class DecompositionRecord(ResultRecord):
             mine = {"client": run.client, "method": "hindex", "progress": run.options.get("progress")}
             self.cluster = run.for_workers() | mine
 
+    def reported(self) -> Array:
+        """The numbers as the user gets them."""
+        return self.job.reported(self.numbers + self.job.shift)
+
     def items(self) -> Items:
         with running(self.options) as run:
             return self.job.items(run)
@@ -89,33 +94,37 @@ class Decomposition(Result[DecompositionRecord]):
     _kind = DecompositionRecord
 
     @cached_property
+    @answers
     def num_motifs(self) -> int:
         return self._record.job.count_instances(self._record.support)
 
     @property
+    @answers
     def numbers(self) -> Array:
         """A new array in the row order of `to_frame()`: CuPy under `cuda`, else NumPy."""
-        record = self._record
-        return record.job.reported(record.numbers + record.job.shift)
+        return self._record.reported()
 
     def __len__(self) -> int:
         return len(self._record.support)
 
+    @answers
     def to_frame(self) -> Frame:
         """A row per item, in label order: its nodes, [role], `motifs` (the instances it is in) and `number`."""
         record = self._record
         items = record.items()
-        values = {"motifs": record.job.reported(record.support.copy()), "number": self.numbers}
+        values = {"motifs": record.job.reported(record.support.copy()), "number": record.reported()}
         return make_frame(items.columns() | values, items.xp)
 
+    @answers
     def subgraph(self, k: float) -> BaseGraph:
         """The graph of the items with number >= k. From an inexact result, a graph that contains it."""
         k = scalar(k)
         if isinstance(k, bool) or not isinstance(k, (int, float, np.integer, np.floating)) or k != k:
             raise InputError(f"k must be a number, not {k!r}")
         items = self._record.items()
-        return subgraph_of(self.graph, *items.span(items.xp.flatnonzero(self.numbers >= k)))
+        return subgraph_of(self.graph, *items.span(items.xp.flatnonzero(self._record.reported() >= k)))
 
+    @answers
     def hierarchy(self, *, other_side: str | None = None) -> Hierarchy:
         """How the dense subgraphs nest.
 
@@ -139,6 +148,7 @@ class Decomposition(Result[DecompositionRecord]):
                 HierarchyRecord.of(record.job, run, items, record.nesting, record.numbers, exclusive)
             )
 
+    @answers
     def role_profile(self) -> Frame:
         """For `quark(roles=True)`: per node and role, the mean number of the edges that put the node in that role."""
         record = self._record
@@ -154,6 +164,7 @@ class Decomposition(Result[DecompositionRecord]):
         record.nesting = form["nesting"] and Components(*form["nesting"])
         return record
 
+    @answers
     def __repr__(self) -> str:
         record = self._record
         top = record.job.reported(np.int64(largest(record.numbers) + record.job.shift))
@@ -161,6 +172,7 @@ class Decomposition(Result[DecompositionRecord]):
         sizes = f"{counted(len(self), 'item')}, {counted(self.num_motifs, 'motif')}"
         return f"<Decomposition: {record.job.name} {kind} up to {top:,} for {sizes}>"
 
+    @answers
     def _repr_html_(self) -> str:
         highest = to_pandas(self.to_frame().nlargest(10, "number"))
         return f"<p>{escape(repr(self)[1:-1])}</p>{highest.to_html(index=False, classes=NOT_TYPESET)}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from ..arrays import Array
+from ..arrays import Array, device_of
 from ..engine import Run
 from ..engine.job import Job
 from ..errors import InexactError
@@ -27,6 +27,10 @@ class ResultRecord:
 
     def __post_init__(self) -> None:
         self.backend, self.method = self.options["backend"], self.options["method"]
+
+    @property
+    def device(self) -> int | None:
+        return device_of(self.arrays()[0])
 
     def arrays(self) -> list[Array]:
         raise NotImplementedError

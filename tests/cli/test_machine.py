@@ -41,6 +41,7 @@ def gpu(monkeypatch):
                 after(fields)
 
         monkeypatch.setitem(choice.BACKENDS, "cuda", Pretend)
+        monkeypatch.setattr(choice, "SMALL_EDGES", 0)
 
     return install
 

@@ -93,7 +93,7 @@ def test_docstring_examples():
 
 
 def test_saving_and_pickling_keep_everything(graph):
-    graph.source, graph.dropped_repeats, inner(graph)._copy = "a file", 3, object()
+    graph.source, graph.dropped_repeats, inner(graph)._copies = "a file", 3, {0: object()}
     for copy in (graph_of(from_arrays(*to_arrays(inner(graph)))), pickle.loads(pickle.dumps(graph))):
         assert (repr(copy), copy.source, fingerprint(inner(copy))) == (
             repr(graph),
@@ -101,7 +101,7 @@ def test_saving_and_pickling_keep_everything(graph):
             fingerprint(inner(graph)),
         )
         assert copy.to_frame().equals(graph.to_frame()) and copy.node_frame().equals(graph.node_frame())
-        assert not hasattr(copy, "_copy")
+        assert not inner(copy)._copies
 
 
 def test_damaged_arrays_are_refused(graph):

@@ -28,7 +28,7 @@ def dcore(graph: Any, **options: Unpack[Options]) -> DCore:
     degeneracy", 2013.
     """
     job = DCoreJob(as_graph(graph, (DiGraph,), "dcore"))
-    with running(options) as run:
+    with running(options, graph=job.graph) as run:
         checkpoints = Checkpoints(DCoreRecord, job, run)
         earlier = None if checkpoints.earlier is None else checkpoints.earlier.staircases.moved(run.xp)
         if run.client is not None:

@@ -15,6 +15,7 @@ import numpy as np
 from ... import pickles
 from ...arrays import Array, Frame, histogram, least_by, move, namespace, run_starts, to_host
 from ...engine import Forest, Run, running
+from ...engine.answers import answers
 from ...engine.items import Items, node_columns
 from ...engine.job import Job
 from ...engine.options import check_whole
@@ -136,9 +137,11 @@ class DCore(Result[DCoreRecord]):
         return self.graph.num_nodes
 
     @property
+    @answers
     def matrix(self) -> Array:
         return move(self._record.sizes.copy(), namespace(self._record.out))
 
+    @answers
     def differentials(self) -> tuple[Array, Array]:
         """The nodes that each cell loses when min_out rises by one, and when min_in does."""
         record = self._record
@@ -146,6 +149,7 @@ class DCore(Result[DCoreRecord]):
         padded, xp = np.pad(record.sizes, (0, 1)), namespace(record.out)
         return move(record.sizes - padded[1:, :-1], xp), move(record.sizes - padded[:-1, 1:], xp)
 
+    @answers
     def subgraph(self, *, min_out: int, min_in: int) -> BaseGraph:
         """DC(min_out, min_in), which may be empty. From an inexact result, a graph that contains it."""
         record = self._record
@@ -154,6 +158,7 @@ class DCore(Result[DCoreRecord]):
         nodes = xp.flatnonzero(row >= min(check_whole("min_in", min_in, 0), len(self)))
         return subgraph_of(self.graph, *Items(inner(self.graph), xp, 1).span(nodes))
 
+    @answers
     def frontier(self, nodes: Any = None) -> Frame:
         """The outermost cells that hold all the nodes, or any node at all: min_out, min_in and the D-core's size."""
         record = self._record
@@ -161,6 +166,7 @@ class DCore(Result[DCoreRecord]):
         columns, xp = {"min_out": out, "min_in": in_, "size": record.sizes[out, in_]}, namespace(record.out)
         return make_frame({name: move(values, xp) for name, values in columns.items()}, xp)
 
+    @answers
     def degeneracy(self, angle: float, *, nodes: Any = None) -> float:
         """Half the Manhattan distance of the last cell on a ray. The angle runs from 0 (out) to pi / 2 (in)."""
         if not isinstance(angle, (int, float, np.number)) or not -1e-12 <= angle <= math.pi / 2 + 1e-12:
@@ -168,6 +174,7 @@ class DCore(Result[DCoreRecord]):
         slope = 0 if angle < 1e-12 else math.inf if angle > math.pi / 2 - 1e-12 else math.tan(angle)
         return float(self._record.staircase(nodes, "degeneracy").degeneracy(slope)[0])
 
+    @answers
     def indices(self, nodes: Any = None) -> Indices:
         """BCI, OCI, ICI, ACI, robustness and the mean angle."""
         record = self._record
@@ -194,6 +201,7 @@ class DCore(Result[DCoreRecord]):
         }
         return Indices(**values, cells=cells)
 
+    @answers
     def to_frame(self) -> Frame:
         """Every node's own indices, for ranking: the fields of `Indices` as columns."""
         record = self._record
@@ -202,6 +210,7 @@ class DCore(Result[DCoreRecord]):
         columns = record.staircases.indices(record.slope, record.sizes.shape)
         return make_frame(node_columns(inner(self.graph), xp.arange(len(self)), xp) | columns, xp)
 
+    @answers
     def forest(self, path: Iterable[Sequence[int]] | None = None) -> Hierarchy:
         """The strongly connected components of the D-cores along a path of (min_out, min_in) cells, nested.
 

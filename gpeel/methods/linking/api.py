@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -13,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from ... import pickles
-from ...arrays import Frame, distinct
+from ...arrays import Frame, distinct, using_device
 from ...engine import Run, running
+from ...engine.answers import handed_over
 from ...engine.options import check_choice
 from ...errors import InputError
 from ...frames import make_frame
@@ -49,7 +51,7 @@ def weighted_linking(
     if isinstance(alpha, str) and alpha == "auto":
         return sweep_alpha(tips, keep_bicliques=keep_bicliques, other_side=other_side).best
     ratio = _ratio(alpha)
-    with running(_checked(tips, other_side).options) as run:
+    with _following(_checked(tips, other_side)) as run:
         return nest(_links(tips, run, keep_bicliques), ratio, other_side)
 
 
@@ -96,11 +98,11 @@ def sweep_alpha(
     )
     if not ratios:
         raise InputError("alphas must be a list of at least one number, such as [0.01, 0.05]")
-    options = _checked(tips, other_side).options
+    record = _checked(tips, other_side)
     best = tip = tips.hierarchy(other_side=other_side)
     shape = ("subgraphs", "mean_height", "mean_density")
     rows, best_score = list[list[float]](), 0.5
-    with running(options) as run:
+    with _following(record) as run:
         links = _links(tips, run, keep_bicliques)
         for ratio in ratios:
             run.progress.stage("sweeping", lambda: len(rows) / len(ratios))
@@ -117,7 +119,7 @@ def sweep_alpha(
 def rejected_links(tips: Decomposition, alpha: float = 0.05, *, keep_bicliques: bool = True) -> Frame:
     """Per tip `number`: the counting `links` whose upper end has it, how many are `rejected`, and their `share`."""
     ratio = _ratio(alpha)
-    with running(_checked(tips).options) as run:
+    with _following(_checked(tips)) as run:
         xp, links = run.xp, _links(tips, run, keep_bicliques)
         numbers = distinct(links.tips)
         total, strong = links.count(ratio, xp.searchsorted(numbers, links.tips), len(numbers))
@@ -128,7 +130,14 @@ def rejected_links(tips: Decomposition, alpha: float = 0.05, *, keep_bicliques: 
             "rejected": rejected,
             "share": rejected / xp.maximum(total, 1),
         }
-        return make_frame({name: values[total > 0] for name, values in columns.items()}, xp)
+        frame = make_frame({name: values[total > 0] for name, values in columns.items()}, xp)
+        return handed_over(frame, run.options)
+
+
+@contextmanager
+def _following(tips: DecompositionRecord) -> Iterator[Run]:
+    with using_device(tips.device), running(tips.options) as run:
+        yield run
 
 
 def _links(tips: Decomposition, run: Run, keep_bicliques: bool) -> Links:

@@ -4,7 +4,8 @@
         gpeel.core(graph, backend="cuda")
         gpu.launches, gpu.uploads, gpu.downloads
 
-While they are installed, `backend="auto"` finds the emulator too.
+While they are installed, `backend="auto"` finds the emulator too. Outside `production`, no graph is too small
+for it.
 """
 
 import atexit
@@ -68,6 +69,7 @@ def installed(*, production=False, libraries=tuple(LIBRARIES), unimported=(), **
         if not production:
             undo.enter_context(patch.dict(launcher.SETTINGS, SMALL))
             undo.enter_context(patch.multiple(launcher, BLOCKS_PER_MULTIPROCESSOR=1, STEPS_PER_READ=8))
+            undo.enter_context(patch.object(choice, "SMALL_EDGES", 0))
         _forget()
         undo.callback(_forget)
         yield opened
