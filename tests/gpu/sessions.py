@@ -208,6 +208,17 @@ def device_scalars_as_arguments():
 
 
 @session
+def nullable_columns_on_a_second_device():
+    cupy, cudf, _ = _libraries()
+    table = _labelled_edges()[1]
+    graph = gpeel.Graph(cudf.from_pandas(table.astype("Int64")))
+    features = {"few": lambda frame: frame["nodes"].astype("Int64").where(frame["id"] > 0)}
+    with cupy.cuda.Device(1):
+        trees = gpeel.core(graph, **CUDA).hierarchy(), gpeel.core(table, backend="cpu").hierarchy()
+    assert_same(*([gpeel.phd_votes(tree, tree, features=features)] for tree in trees))
+
+
+@session
 def labels_that_cudf_cannot_hold():
     edges = [((u, "x"), (v, "x")) for u, v in cases.undirected(0).edges]
     checks.same_frames(*(gpeel.truss(edges, backend=name).to_frame() for name in ("cuda", "cpu")))
