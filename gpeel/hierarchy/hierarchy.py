@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Frame, move, namespace, scalar, unpack
+from ..arrays import Frame, device_of, move, namespace, scalar, unpack, using_device
 from ..engine import running
 from ..engine.answers import answers
 from ..engine.items import Items, node_columns
@@ -166,9 +166,10 @@ class Hierarchy(Shell[HierarchyRecord]):
 
     def _from_form(self, form: dict[str, Any]) -> HierarchyRecord:
         job, parents, xp = form["job"], form["parents"], namespace(form["parents"])
-        items, tree = Items(job.graph, xp, **form["items"]), Tree(parents, xp.arange(len(parents)))
         rest = (form[name] for name in ("own", "k", "exclusive", "alpha"))
-        return HierarchyRecord(job, form["options"], items, tree, *rest)
+        with using_device(device_of(parents)):
+            items, tree = Items(job.graph, xp, **form["items"]), Tree(parents, xp.arange(len(parents)))
+            return HierarchyRecord(job, form["options"], items, tree, *rest)
 
     def __repr__(self) -> str:
         sizes = {name: int(value) for name, value in self.summary().items()}

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..arrays import Frame
+from ..arrays import Frame, device_of, using_device
 from ..frames import make_frame
 from ..graphs import BaseGraph
 from ..records import Shell, Shown
@@ -65,6 +65,7 @@ class Result(Shell[R]):
 
     def _from_form(self, form: dict[str, Any]) -> R:
         rounds = [Round(*row) for row in form["rounds"]]
-        record = self._kind(form["job"], form["exact"], rounds, form["options"], *form["arrays"])
+        with using_device(device_of(form["arrays"][0])):
+            record = self._kind(form["job"], form["exact"], rounds, form["options"], *form["arrays"])
         record.backend, record.method = form["backend"], form["method"]
         return record

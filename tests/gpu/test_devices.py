@@ -1,5 +1,6 @@
 """A process that uses two devices."""
 
+import pickle
 import sys
 
 import pytest
@@ -58,3 +59,12 @@ def test_a_result_answers_on_its_own_device(gpu, name, tmp_path):
     assert (tmp_path / "a.html").read_bytes() == (tmp_path / "b.html").read_bytes()
     if name == "tip":
         assert gpeel.phd_score(result.hierarchy(), expected.hierarchy()) == 0
+
+
+@pytest.mark.slow
+def test_a_pickle_stays_on_the_device_that_opened_it(gpu):
+    result = gpeel.dcore(questions.edges(), backend="cuda")
+    with device(1):
+        twin, forest = pickle.loads(pickle.dumps((result, result.forest())))
+    assert_alike([twin.to_frame(), forest.subgraphs], [result.to_frame(), result.forest().subgraphs])
+    assert twin.matrix.device.id == 1
