@@ -98,7 +98,7 @@ class Tip(PeelingJob):
         through = int((others * others * (others > 1)).sum())
         cells = side.size**2
         dense = cells <= min(through // DENSE, CELLS_PER_EDGE * side.adjacency.num_pairs)
-        if dense and run.fits(3 * BYTES_PER_LINK * cells, *self._held(side.size)):
+        if dense and run.fits(BYTES_PER_LINK * cells, *self._held(side.size)):
             return self._links(run, side, share, dense=True)
         wedges = Wedges(side.adjacency, run)
         return self._blooms(run, side, wedges, through) or self._links(run, side, share, wedges)

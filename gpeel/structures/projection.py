@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Array, histogram, offsets_from, row_ids, row_sums
 from ..backends import Struct, tables
-from ..blocks import gathered
 from ..engine import Run
 from ..graphs.adjacency import Adjacency
 
@@ -74,9 +73,13 @@ def list_links(run: Run, projection: Struct, items: Array, sizes: Array) -> tupl
 
 
 def all_links(run: Run, projection: Struct) -> Struct:
-    """Every item's links in one search, from rows that have room for all the other items."""
+    """Every item's links in one search, from rows that have room for all the other items.
+
+    What is left of a row links the item to itself with no weight, which costs less to pass over than to cut out.
+    """
     xp, size = run.xp, len(projection.wedges)
-    items, others = xp.arange(size, dtype=np.int32), xp.empty(size * size, dtype=np.int32)
+    items = xp.arange(size, dtype=np.int32)
+    others = xp.repeat(items, size)
     weights, places = xp.zeros(size * size, dtype=np.int64), size * xp.arange(size + 1)
     run.launch(
         "ListLinks",
@@ -87,10 +90,4 @@ def all_links(run: Run, projection: Struct) -> Struct:
         others=others,
         weights=weights,
     )
-    used = xp.flatnonzero(weights > 0)
-    return Struct(
-        "Links",
-        offsets=xp.searchsorted(used, places),
-        others=gathered(others, used),
-        weights=gathered(weights, used),
-    )
+    return Struct("Links", offsets=places, others=others, weights=weights)
