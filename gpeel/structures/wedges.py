@@ -18,7 +18,7 @@ from .orient import orient
 
 # The peak of ranking a graph.
 BYTES_PER_EDGE = 60
-FIXED_COST, COST_PER_EDGE = 200_000, 16
+FIXED_COST, COST_PER_EDGE = 400_000, 32
 
 
 class BloomSizes(NamedTuple):
