@@ -153,4 +153,4 @@ class Tip(PeelingJob):
             return Structure.counted(run, projection, side.size, entries, owned)
         support = wedges.count_by_node()[side.first :][: side.size].copy()
         projection.wedges[support == 0] = 0
-        return Structure(projection, support, entries, rebuild=self._rest, budget=4 * wedges.cost)
+        return Structure(projection, support, entries, rebuild=self._rest, budget=2 * wedges.cost)
