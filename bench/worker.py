@@ -76,10 +76,13 @@ def measure_gpeel(task: Task) -> Run:
 
     idle_peak = peak()
     options = {"threads": task.threads, **task.options}
-    graph, read_seconds = timed(
-        dataclasses.replace(task, limit=0),
-        lambda: gpeel.read(task.path, kind=KINDS[task.job], columns=(0, 1)),
-    )
+
+    def read() -> Any:
+        graph = gpeel.read(task.path, kind=KINDS[task.job], columns=(0, 1))
+        assert graph.num_edges  # where CuPy is installed, the edges are sorted only when first needed
+        return graph
+
+    graph, read_seconds = timed(dataclasses.replace(task, limit=0), read)
     before = worked()
     if task.job == "count":
         counts, seconds = timed(task, lambda: gpeel.count_butterflies(graph, per=task.side, **options))
