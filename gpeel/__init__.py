@@ -12,6 +12,7 @@ from .pickles import unversioned as _unversioned
 if TYPE_CHECKING:
     from .errors import BackendError, GpeelError, InexactError, InputError, MemoryLimitError
     from .graphs import BipartiteGraph, DiGraph, Graph
+    from .groups import Groups, find_groups
     from .hierarchy import Hierarchy, phd_score, phd_votes
     from .io import read, write
     from .methods.core import core
@@ -41,6 +42,7 @@ _HOMES = {
     "methods.tip": ("tip",),
     "methods.truss": ("truss",),
     "methods.wing": ("wing",),
+    "groups": ("Groups", "find_groups"),
     "motifs": ("Motif",),
     "results.decomposition": ("Decomposition",),
     "hierarchy": ("Hierarchy", "phd_score", "phd_votes"),
@@ -58,6 +60,7 @@ __all__ = [
     "DiGraph",
     "GpeelError",
     "Graph",
+    "Groups",
     "Hierarchy",
     "InexactError",
     "InputError",
@@ -68,6 +71,7 @@ __all__ = [
     "count_butterflies",
     "count_motifs",
     "dcore",
+    "find_groups",
     "load",
     "nucleus",
     "phd_score",

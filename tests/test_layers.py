@@ -36,7 +36,7 @@ LAYERS = [
         "results",
         "methods",
     ),
-    *("plot", "nx_backend", "cli", "__main__"),
+    *("groups", "plot", "nx_backend", "cli", "__main__"),
 ]
 
 

@@ -65,6 +65,12 @@ class DecompositionRecord(ResultRecord):
         with running(self.options) as run:
             return self.job.items(run)
 
+    def nested(self, run: Run) -> Components:
+        """How the items nest, which is worked out once."""
+        if self.nesting is None:
+            self.nesting, self.structure = self.nest(run), None
+        return self.nesting
+
     def nest(self, run: Run) -> Components:
         if self.cluster and self.cluster["client"].status == "running":
             with running(self.cluster) as shared:
@@ -141,11 +147,9 @@ class Decomposition(Result[DecompositionRecord]):
                     raise InputError(
                         f"other_side is for tip, whose items are one side; drop it for {record.job.name}"
                     )
-            if record.nesting is None:
-                record.nesting, record.structure = record.nest(run), None
             exclusive = other_side == "exclusive"
             return Hierarchy(
-                HierarchyRecord.of(record.job, run, items, record.nesting, record.numbers, exclusive)
+                HierarchyRecord.of(record.job, run, items, record.nested(run), record.numbers, exclusive)
             )
 
     @answers

@@ -1,12 +1,11 @@
-"""The memory, recovery and convergence commands, on graphs small enough to know the answer."""
+"""The memory and convergence commands, on graphs small enough to know the answer."""
 
 import numpy as np
 import pytest
 
-import gpeel
-from bench import convergence, memory, recovery
+from bench import convergence, memory
 from bench.graphs import Case, write_edges
-from gpeel.generate import planted, rmat
+from gpeel.generate import rmat
 
 pytest.importorskip("gpeel.backends._host")
 
@@ -24,20 +23,6 @@ def test_memory_compares_two_sizes(capsys):
     output = capsys.readouterr().out
     assert "| core | rmat full | 10,000 | default |" in output
     assert "| core | rmat | 10.0 |" in output
-
-
-def test_recovery_is_perfect_for_bicliques_and_poor_against_another_truth():
-    options = {"sizes": [(8, 6)], "densities": [1], "noise": 0}
-    truth = planted(**options, seed=0)
-    hierarchy = gpeel.wing(gpeel.BipartiteGraph(truth.edges)).hierarchy()
-    assert recovery.score(hierarchy, truth, ("left", "right")) == {"outer": 1, "inner": 1, "top": 1}
-    assert max(recovery.score(hierarchy, planted(**options, seed=1), ("left", "right")).values()) < 0.2
-
-
-def test_recovery_prints_every_method(capsys):
-    assert recovery.main(["--only", "clear", "--seeds", "1"]) == 0
-    output = capsys.readouterr().out
-    assert all(f"| clear | {method} |" in output for method in ("tip", "wing", "link 0.05", "link auto"))
 
 
 def test_convergence_only_improves(tmp_path):

@@ -1,0 +1,77 @@
+"""How far a set's edges exceed what its members' degrees explain.
+
+Everything is a function of whole numbers. Two libraries' logarithms may differ in the last digit, so what is
+compared or shown is rounded first.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import log, pi
+
+import numpy as np
+
+from ..arrays import Array, namespace
+from .sets import Network, Sets
+
+
+def rounded(values: Array) -> Array:
+    return namespace(values).rint(values * 1024) / 1024
+
+
+def _x_log_x(values: Array, base: Array) -> Array:
+    """x ln(x / base), which is 0 at 0."""
+    xp = namespace(values)
+    return values * xp.log(xp.maximum(values, 1e-30) / xp.maximum(base, 1e-30))
+
+
+def _log_choose(total: int, chosen: Array) -> Array:
+    """ln C(total, chosen) by Stirling's formula, which is never below it and within 0.2."""
+    xp, total = namespace(chosen), max(total, 1)
+    few, rest = chosen.astype(np.float64), (total - chosen).astype(np.float64)
+    whole = few + rest
+    spread = xp.log(xp.maximum(few * rest / total, 1 / (2 * pi))) + log(2 * pi)
+    return -_x_log_x(few, whole) - _x_log_x(rest, whole) - spread / 2
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A value for each set. With one set of nodes, `left` and `right` are both its size."""
+
+    left: Array
+    right: Array
+    nodes: Array
+    edges: Array
+    volume: Array  # its members' degrees
+    expected: Array
+    gain: Array  # minus the logarithm of the chance of so many edges, among these nodes
+    surprise: Array  # the same, among any nodes as few
+
+    @classmethod
+    def of(cls, network: Network, sets: Sets) -> Evidence:
+        xp, degrees, ends = network.xp, network.degrees[sets.nodes], network.ends
+        nodes, volume, edges = sets.sizes, sets.sums(degrees), sets.sums(sets.links) // 2
+        if network.bipartite:
+            on_right = sets.nodes >= network.num_left
+            right, right_volume = sets.sums(on_right), sets.sums(degrees * on_right)
+            left, left_volume, times = nodes - right, volume - right_volume, 1
+            naming = _log_choose(network.choices[0], left) + _log_choose(network.choices[1], right)
+        else:
+            left, right, left_volume, right_volume, times = nodes, nodes, volume, volume, 2
+            naming = _log_choose(network.choices[0], nodes)
+        inside, a, b = (values.astype(np.float64) for values in (times * edges, left_volume, right_volume))
+        # Edges by whether each end is in the set, against what independent ends would give.
+        cells = (
+            (inside, a * b),
+            (a - inside, a * (ends - b)),
+            (b - inside, (ends - a) * b),
+            (ends - a - b + inside, (ends - a) * (ends - b)),
+        )
+        scale = max(ends, 1)
+        gain = sum(_x_log_x(seen, product / scale) for seen, product in cells) / times
+        gain = rounded(xp.where(inside * ends > a * b, gain, 0.0))
+        return cls(left, right, nodes, edges, volume, a * b / (times * scale), gain, rounded(gain - naming))
+
+    @property
+    def stands_out(self) -> Array:
+        return (self.surprise > 0) & (self.left > 1) & (self.right > 1) & (self.nodes > 2)

@@ -1,0 +1,74 @@
+"""The search: seeds in batches, each polished and then ranked after the groups of those before it.
+
+The batches depend on the graph alone, so the first n groups are the same whatever n is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array, chunks, largest
+from .choice import extended
+from .polish import polish
+from .seeds import by_promise, layer_pieces, peer_groups
+from .sets import Network, Sets
+
+# A batch has this many seeds at first, and twice as many each time, unless their degrees add up to too much.
+FIRST_BATCH, LARGEST_BATCH = 128, 2048
+LEAST_VOLUME = 1 << 20
+
+
+def best_groups(network: Network, layers: Array, n: int) -> Sets:
+    seeds = layer_pieces(network, layers)
+    chosen = seeds.take(network.xp.arange(0))
+    for batch in _batches(network, seeds):
+        before, chosen = chosen.count, extended(network, chosen, polish(network, batch))
+        if chosen.count >= n or chosen.count == before:
+            break
+    return chosen.take(network.xp.arange(min(n, chosen.count)))
+
+
+def groups_around(network: Network, layers: Array, known: Array, n: int) -> Sets:
+    """Those that hold any of some sorted nodes. Every seed that touches one is tried, however faint."""
+    xp, pieces = network.xp, layer_pieces(network, layers)
+    is_known = xp.zeros(network.num_nodes, dtype=bool)
+    is_known[known] = True
+
+    def holding(sets: Sets) -> Sets:
+        return sets.take(xp.flatnonzero(sets.sums(is_known[sets.nodes])))
+
+    def batches() -> Iterator[Sets]:
+        for batch in _batches(network, pieces):  # a node can join a group whose seed lacks it
+            yield batch
+            break
+        yield from _batches(network, holding(pieces))
+        for starts in _starts(network, known):
+            yield from _batches(network, peer_groups(network, starts))
+
+    none = pieces.take(xp.arange(0))
+    found = [extended(network, none, holding(polish(network, batch))) for batch in batches()]
+    chosen = extended(network, none, Sets.joined([none, *found]))
+    return chosen.take(xp.arange(min(n, chosen.count)))
+
+
+def _starts(network: Network, known: Array) -> Iterator[Sets]:
+    """Each known node alone, and then those of each side together."""
+    xp = network.xp
+    for part in chunks(network.degrees[known], FIRST_BATCH * 8):
+        nodes = known[part]
+        yield Sets(len(nodes), xp.arange(len(nodes)), nodes, xp.zeros_like(nodes))
+    if len(known) > 1:
+        sides = (known >= network.num_left).astype(np.int64)
+        yield Sets(largest(sides) + 1, sides, known, xp.zeros_like(known))
+
+
+def _batches(network: Network, seeds: Sets) -> Iterator[Sets]:
+    xp, (ids, volumes) = network.xp, by_promise(network, seeds)
+    room = max(LEAST_VOLUME, network.adjacency.num_pairs)
+    start, size = 0, FIRST_BATCH
+    while start < len(ids):
+        stop = start + max(1, int(xp.count_nonzero(xp.cumsum(volumes[start : start + size]) <= room)))
+        yield seeds.take(ids[start:stop])
+        start, size = stop, min(2 * size, LARGEST_BATCH)

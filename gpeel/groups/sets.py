@@ -1,0 +1,137 @@
+"""Many sets of nodes at once, and the one pass over the graph that all the work on them is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import (
+    Array,
+    Namespace,
+    chunks,
+    histogram,
+    namespace,
+    offsets_from,
+    pack,
+    run_starts,
+    spans,
+    sum_by,
+)
+from ..graphs import GraphRecord
+from ..threads import sort
+
+# Neighbours listed at a time. A device wants few large steps, and a CPU wants them in its cache.
+_HOST_CHUNK, _DEVICE_CHUNK = 1 << 18, 1 << 25
+
+
+class Network:
+    """A graph's arrays in one place. Directions, signs and weights play no part."""
+
+    def __init__(self, graph: GraphRecord, xp: Namespace) -> None:
+        self.xp, self.adjacency = xp, graph.on(xp)
+        self.degrees, self.num_nodes = self.adjacency.degrees, graph.num_nodes
+        self.bipartite, self.num_left = graph.kind == "bipartite", len(graph.sides[0])
+        # The ends of edges that one side has. With one set of nodes, that set is both sides.
+        self.ends = self.adjacency.num_pairs * (1 if self.bipartite else 2)
+        # A node with no edge could not have been chosen.
+        self.choices = [
+            int(xp.count_nonzero(part))
+            for part in (self.degrees[: self.num_left], self.degrees[self.num_left :])
+        ]
+
+
+@dataclass(frozen=True)
+class Sets:
+    """A row for each member of each of `count` sets, sorted by set and then by node."""
+
+    count: int
+    owners: Array
+    nodes: Array
+    links: Array  # each member's edges inside its set
+
+    @classmethod
+    def joined(cls, parts: Sequence[Sets]) -> Sets:
+        xp, count, owners = namespace(parts[0].nodes), 0, []
+        for part in parts:
+            owners.append(part.owners + count)
+            count += part.count
+        nodes, links = [part.nodes for part in parts], [part.links for part in parts]
+        return cls(count, *map(xp.concatenate, (owners, nodes, links)))
+
+    @cached_property
+    def sizes(self) -> Array:
+        return histogram(self.owners, self.count)
+
+    @cached_property
+    def offsets(self) -> Array:
+        return offsets_from(self.sizes)
+
+    def sums(self, values: Array) -> Array:
+        """Of whole numbers, so that they are the same in any order."""
+        return sum_by(self.owners, values, self.count)
+
+    def where(self, kept: Array) -> Sets:
+        """The same sets, with only some of their members."""
+        rows = namespace(kept).flatnonzero(kept)
+        return Sets(self.count, self.owners[rows], self.nodes[rows], self.links[rows])
+
+    def take(self, ids: Array) -> Sets:
+        """Some of the sets, numbered in that order."""
+        xp, sizes = namespace(ids), self.sizes[ids]
+        rows = spans(self.offsets[ids], sizes)
+        return Sets(len(ids), xp.repeat(xp.arange(len(ids)), sizes), self.nodes[rows], self.links[rows])
+
+    def union(self, other: Sets) -> Sets:
+        """With the members of the other's set of the same number, which must be different ones."""
+        xp = namespace(self.nodes)
+        columns = (self.owners, other.owners), (self.nodes, other.nodes), (self.links, other.links)
+        owners, nodes, links = map(xp.concatenate, columns)
+        order = xp.argsort(pack(owners, nodes), kind="stable")
+        return Sets(self.count, owners[order], nodes[order], links[order])
+
+    def places(self, other: Sets) -> tuple[Array, Array]:
+        """Which members are in the other's set of the same number too, and their rows there."""
+        xp, keys, wanted = (
+            namespace(self.nodes),
+            pack(other.owners, other.nodes),
+            pack(self.owners, self.nodes),
+        )
+        rows = xp.searchsorted(keys, wanted)
+        return xp.concatenate([keys, xp.full(1, -1, dtype=np.int64)])[rows] == wanted, rows
+
+
+class Runs(NamedTuple):
+    values: Array
+    sizes: Array
+
+
+def runs(ordered: Array) -> Runs:
+    xp = namespace(ordered)
+    starts = xp.flatnonzero(run_starts(ordered))
+    return Runs(ordered[starts], xp.diff(xp.concatenate([starts, xp.full(1, len(ordered))])))
+
+
+def neighbourhoods(network: Network, sets: Sets, least: int = 2) -> Sets:
+    """For each set, the nodes with at least that many links into it: 1 or 2."""
+    return Sets.joined(list(_neighbourhoods(network, sets, least)) or [sets])
+
+
+def _neighbourhoods(network: Network, sets: Sets, least: int) -> Iterator[Sets]:
+    xp, adjacency, degrees = network.xp, network.adjacency, network.degrees[sets.nodes]
+    bits = network.num_nodes.bit_length()
+    for part in chunks(sets.sums(degrees), _HOST_CHUNK if xp is np else _DEVICE_CHUNK):
+        count, rows = (
+            part.stop - part.start,
+            slice(int(sets.offsets[part.start]), int(sets.offsets[part.stop])),
+        )
+        narrow = np.int32 if count.bit_length() + bits < 32 else np.int64  # which sorts twice as fast
+        keys = xp.repeat(((sets.owners[rows] - part.start) << bits).astype(narrow), degrees[rows])
+        keys |= adjacency.neighbours.take(spans(adjacency.offsets[sets.nodes[rows]], degrees[rows]))
+        sort(keys)
+        found, links = runs(keys if least == 1 else keys[1:][keys[1:] == keys[:-1]])
+        found = found.astype(np.int64)
+        yield Sets(count, found >> bits, found & ((1 << bits) - 1), links + (least - 1))
