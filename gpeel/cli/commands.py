@@ -12,14 +12,15 @@ from . import flags, values
 from .terminal import complain
 
 _EXAMPLES = """examples:
-  gpeel link ratings.csv                      name the dense groups among users and items
-  gpeel truss mail.csv --columns from,to      the same among people and people
+  gpeel groups ratings.csv                    name the groups that stand out among users and items
+  gpeel groups mail.csv --kind undirected     the same among people and people
+  gpeel link ratings.csv                      put each user in one dense group
   gpeel truss friends.txt -o truss.csv        write each edge's truss number
   gpeel wing ratings.csv --report r.html      explore the hierarchy in a browser
 
 gpeel COMMAND --help lists a command's options."""
 
-_START = "start with gpeel link FILE for users and items, or gpeel truss FILE for people and people"
+_START = "start with gpeel groups FILE for users and items; for people and people, add --kind undirected"
 _FILE = (
     "an edge list (CSV, TSV, SNAP, KONECT), Matrix Market, Pajek, Parquet or .npz, compressed or not; "
     "- for standard input; or a result from --save"
@@ -57,6 +58,11 @@ def build_parser() -> ArgumentParser:
             added.add_argument("file", metavar="FILE", help=_FILE)
         return added
 
+    _groups(
+        command(
+            "groups", "groups", "rings and communities: groups that are denser than their degrees explain"
+        )
+    )
     _link(command("link", "link", "dense groups in a bipartite graph, by Weighted Linking"))
     _tip(command("tip", "decompose", "nodes of one side of a bipartite graph, by their butterflies"))
     _numbers(command("wing", "decompose", "edges of a bipartite graph, by their butterflies"))
@@ -75,6 +81,30 @@ def build_parser() -> ArgumentParser:
     selftest = command("selftest", "selftest", "compare every decomposition on every backend", "[options]")
     selftest.add_argument("--backend", choices=flags.BACKENDS[1:], help="only this one, which must be there")
     return parser
+
+
+def _groups(parser: ArgumentParser) -> None:
+    add = flags.section(parser, "choosing groups")
+    count = {"metavar": "N", "type": values.how_many, "default": 10}
+    add("--top", **count, help="the most groups to give, or all (default: %(default)s)")
+    add("--names", **count, help="members to print for each side, or all (default: %(default)s)")
+    add(
+        "--around",
+        metavar="NAME",
+        nargs="+",
+        action="extend",
+        help="only groups that hold any of these nodes, however faint",
+    )
+    add("--side", choices=("left", "right"), help="where those nodes are (default: left, or else right)")
+    file = flags.writing(
+        parser, "a row for each member of each group, or .graphml with each node's first group"
+    )
+    file("--groups", help="a row for each group: its size, edges, expected edges, density and surprise")
+    file("--save", help="the decomposition and its graph, to give later in place of the graph's file")
+    file("--plot", help="each group's block, evidence and first members: .png, .svg or .pdf")
+    file("--report", help="the same with all members, as one self-contained page: .html")
+    flags.reading(parser)
+    flags.running(parser, scheduled=True)
 
 
 def _decomposition(parser: ArgumentParser, output: str) -> Callable[..., Any]:

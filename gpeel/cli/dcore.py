@@ -15,9 +15,9 @@ from ..methods.dcore.result import _checked_path
 from ..records import inner
 from ..wording import counted
 from .destinations import write_graph, write_items
-from .groups import Groups
 from .results import finish_inexact, obtain, start, write_views
 from .session import Session
+from .subgraphs import Subgraphs
 from .terminal import figure
 
 _INDICES = ("bci", "oci", "ici", "aci")
@@ -45,7 +45,7 @@ def _run(session: Session, args: Namespace) -> None:
         finish_inexact(session, cores, ("matrix",))
         return
 
-    groups = Groups(session, lambda: cores.forest(args.path))
+    groups = Subgraphs(session, lambda: cores.forest(args.path))
     cell = {"min_out": args.min_out, "min_in": args.min_in}
     session.files.write("output", lambda path: write_items(cores.to_frame(), path, graph))
     session.files.write("subgraph", lambda path: write_graph(cores.subgraph(**cell), path))

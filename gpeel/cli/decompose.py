@@ -13,10 +13,10 @@ from ..records import inner
 from ..results.decomposition import Decomposition
 from ..wording import counted
 from .destinations import is_graphml, write_graph, write_items
-from .groups import Groups
 from .motifs import columns_for, motif_of, motif_title
 from .results import finish_inexact, obtain, saved_settings, start, write_views
 from .session import Session, given
+from .subgraphs import Subgraphs
 from .terminal import figure
 
 
@@ -30,7 +30,7 @@ def _run(session: Session, args: Namespace) -> None:
     if not result.exact:
         finish_bounds(session, result)
         return
-    groups = Groups(
+    groups = Subgraphs(
         session, lambda: result.hierarchy(other_side=getattr(args, "other_side", None)), side_of(result)
     )
     write_numbers(session, result)

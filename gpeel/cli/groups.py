@@ -1,188 +1,117 @@
-"""Choosing groups from a hierarchy, naming their members, and the tables that come from it."""
+"""`gpeel groups`: the groups that are denser than their degrees explain."""
 
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ..arrays import Frame, to_host
+from ..arrays import NONE, least_by, to_host
 from ..errors import InputError
 from ..frames import to_pandas
-from ..graphs import BaseGraph
-from ..hierarchy import Hierarchy
-from ..methods.tip import SIDES
+from ..graphs import BaseGraph, DiGraph
+from ..groups import Groups, find_groups
+from ..groups.known import known_nodes
+from ..groups.result import CAVEAT
+from ..groups.views import Side, View, views
+from ..io import write_graphml
+from ..methods.truss import truss
+from ..methods.wing import wing
 from ..records import inner
 from ..wording import counted
-from .flags import DEFAULT_TOP
+from . import flags
+from .destinations import is_graphml, write_frame
+from .results import write_views
 from .session import Session, given
-from .terminal import figure, flag
-
-_LEAF_LIMITS = ("min_nodes", "max_nodes", "min_density")
-_LONGEST_NAME = 200
+from .subgraphs import quoted
 
 
-def _wants_leaves(args: Namespace) -> bool:
-    return bool(args.leaves or given(args, _LEAF_LIMITS))
+def run(args: Namespace) -> None:
+    if args.side and not args.around:
+        raise InputError("--side says where to look for the names in --around; add --around NAME")
+    with Session(args) as session:
+        graph = session.read("bipartite", ("bipartite", "undirected", "directed"))
+        around = _around(graph, args)
+        result = _decomposed(session, graph)
+        with session.timed("groups"):
+            found = find_groups(result, args.top, around)
+        session.files.write("output", lambda path: _write_members(found, path))
+        session.files.tables({"groups": lambda: found.table})
+        write_views(session, lambda: found)
+        session.describe_run(result)
+        if not session.console.silent and args.top:
+            _describe(session, found)
+        session.files.describe()
 
 
-def check_choice_of_groups(args: Namespace) -> None:
-    if bool(args.node) + bool(args.group) + _wants_leaves(args) > 1:
-        raise InputError("--node, --group and --leaves each choose the groups; give only one of them")
+def _around(graph: BaseGraph, args: Namespace) -> Any:
+    """Checked before the long part."""
+    if args.side and graph.kind != "bipartite":
+        raise InputError(f"--side is for a bipartite graph, and this one is {graph.kind}; leave it out")
+    around = {args.side: args.around} if args.side else args.around
+    if around is not None:
+        known_nodes(inner(graph), around)
+    return around
 
 
-def find_node(graph: BaseGraph, name: str, side: str | None) -> str | None:
-    """The side that has the node, trying `side` first; None if the graph has no sides."""
-    if graph.kind != "bipartite":
-        inner(graph).locate(name)
-        return None
-    first = SIDES.index(side or "left")
-    try:
-        inner(graph).locate(name, first)
-    except InputError as error:
-        try:
-            inner(graph).locate(name, 1 - first)
-        except InputError as other:
-            raise InputError(f"{error}; and {other}") from None
-        return SIDES[1 - first]
-    return SIDES[first]
+def _decomposed(session: Session, graph: BaseGraph) -> Any:
+    if session.saved is not None and not given(session.args, flags.SCHEDULING):
+        result = session.saved
+    else:
+        if isinstance(graph, DiGraph):
+            graph = graph.to_undirected()
+            session.note(f"groups ignores directions, which leaves {counted(graph.num_edges, 'edge')}")
+        method = wing if graph.kind == "bipartite" else truss
+        with session.timed(method.__name__):
+            result = method(graph, **session.options)
+    session.files.write("save", result.save)
+    return result
 
 
-class Groups:
-    """A hierarchy, which is built when something first needs it, and the groups chosen from it."""
+def _write_members(found: Groups, path: str) -> None:
+    """GraphML has one value for a node: the rank of the first group that holds it."""
+    if not is_graphml(path):
+        write_frame(found.to_frame(), path)
+        return
+    graph, sets = found.graph, inner(found).sets
+    first = least_by(to_host(sets.nodes), to_host(sets.owners), graph.num_nodes)
+    nodes = to_pandas(graph.node_frame()).assign(rank=first.astype(np.int64) + 1)
+    nodes["rank"] = nodes["rank"].astype("Int64").mask(first == NONE)
+    write_graphml(path, nodes, to_pandas(graph.to_frame()), graph.kind == "directed")
 
-    def __init__(self, session: Session, build: Callable[[], Hierarchy], side: str | None = None) -> None:
-        self._session, self._args, self._build, self._side = session, session.args, build, side
-        self._count = DEFAULT_TOP if self._args.top is None else self._args.top
 
-    @property
-    def printed(self) -> bool:
-        return not self._session.console.silent and self._count > 0
-
-    @cached_property
-    def hierarchy(self) -> Hierarchy:
-        with self._session.timed("hierarchy"):
-            return self._build()
-
-    @cached_property
-    def _choice(self) -> tuple[str, list[int]]:
-        """A heading, and the ids."""
-        args, hierarchy = self._args, self.hierarchy
-        if args.group:
-            return "Chosen groups", inner(hierarchy).checked([min(id, 2**62) for id in args.group]).tolist()
-        if args.node:
-            ids = dict.fromkeys(id for name in args.node for id in self._innermost_with(name))
-            return f"Innermost groups with {' or '.join(args.node)}", list(ids)
-        if _wants_leaves(args):
-            leaves = to_pandas(hierarchy.leaves(**given(args, _LEAF_LIMITS)))
-            leaves = leaves.sort_values(["density", "nodes", "id"], ascending=[False, False, True])
-            return f"Densest leaves, of {len(leaves):,}", leaves["id"].tolist()[: self._count]
-        ids = to_pandas(hierarchy.top(self._count))["id"].tolist()
-        if ids or not self._count or inner(hierarchy).k[0] == 0:
-            return "Best groups", list(ids)
-        return "No smaller group stands out: the whole graph is one group", [0]
-
-    def _innermost_with(self, name: str) -> list[int]:
-        side = find_node(self.hierarchy.graph, name, self._side)
-        holding = to_pandas(self.hierarchy.containing(name, side=side))
-        holding = holding[~holding["id"].isin(holding["parent"])]
-        return holding.sort_values("k", ascending=False, kind="stable")["id"].tolist()[: self._count]
-
-    def tables(self) -> dict[str, Callable[[], Frame]]:
-        return {
-            "hierarchy": lambda: self.hierarchy.subgraphs,
-            "innermost": lambda: self.hierarchy.innermost(),
-            "members": self._members,
-            "measure": lambda: self.hierarchy.measure(self._choice[1]),
-        }
-
-    def _members(self) -> Frame:
-        ids = self._choice[1]
-        parts = [to_pandas(self.hierarchy.members(id)) for id in ids or [0]]
-        members = pd.concat(parts, ignore_index=True) if ids else parts[0].iloc[:0].copy()
-        sizes = [len(part) for part in parts[: len(ids)]]
-        members.insert(0, "subgraph", np.repeat(np.array(ids, dtype=np.int64), sizes))
-        members.insert(0, "rank", np.repeat(np.arange(1, len(ids) + 1), sizes))
-        return members
-
-    def describe_hierarchy(self) -> None:
-        if self.printed:
-            summary = self.hierarchy.summary()
-            nouns = {"subgraphs": "subgraph", "leaves": "leaf", "height": "level"}
-            facts = [counted(int(summary[name]), noun) for name, noun in nouns.items()]
-            self._session.console.fact("Hierarchy", ", ".join(facts))
-
-    def describe(self, otherwise: str) -> None:
-        """`otherwise` says why there is no group at all."""
-        if not self.printed:
-            return
-        console, (heading, ids) = self._session.console, self._choice
+def _describe(session: Session, found: Groups) -> None:
+    console, args, record = session.console, session.args, inner(found)
+    console.line()
+    if not len(found):
+        console.sentence(record.why_none)
+    else:
+        console.line("Groups" if record.known is None else "Groups that hold a given node, which is marked *")
+        for view in views(record, len(found)):
+            lead = f"{view.row['rank']}. ".rjust(len(str(len(found))) + 2)
+            figures = f"density {view.row['density']:.2g}, surprise {view.row['surprise']:,.0f}"
+            console.sentence(f"{view.size('x')}, {view.evidence}; {figures}", lead)
+            for side in view.sides if args.names else ():
+                title = f"{side.title}:".ljust(7) if side.title else ""
+                console.names(" " * len(lead) + title, _names(view, side, args.names))
         console.line()
-        if not ids:
-            console.sentence("No leaf is within these limits." if _wants_leaves(self._args) else otherwise)
-            return
-        console.line(heading)
-        cut = False
-        for rank, row in enumerate(self._rows(ids), 1):
-            place = f"subgraph {row.id}" if row.id else "the whole graph"
-            lead = f"{rank}. ".rjust(len(str(len(ids))) + 2)
-            console.sentence(f"{_facts(row)} ({place})", lead)
-            cut |= self._name_members(row.id, " " * len(lead))
-        cut |= self._describe_peak(ids)
-        if cut:
-            console.sentence("The best connected members come first; --names all prints them all.")
-
-    def _describe_peak(self, shown: list[int]) -> bool:
-        """In a noisy graph the best groups are large and loose, and the one that is sought has the highest k.
-
-        Returns whether any members were left out.
-        """
-        ks, args, console = inner(self.hierarchy).k, self._args, self._session.console
-        peak = int(ks.argmax())
-        if args.node or args.group or _wants_leaves(args) or any(ks[id] == ks[peak] for id in shown):
-            return False
-        (row,) = self._rows([peak])
-        ends = inner(self.hierarchy).tree.ends
-        around = [f", inside group {rank}" for rank, id in enumerate(shown, 1) if id < peak < int(ends[id])]
-        console.line()
-        console.line(f"Tightest group, with the highest k{''.join(around)}")
-        console.sentence(f"{_facts(row)} (subgraph {peak})", "   ")
-        cut = self._name_members(peak, "   ")
-        if files := [flag(name) for name in given(args, ("members", "measure"))]:
-            console.sentence(f"To choose it for {' and '.join(files)}, add --group {peak}.", "   ")
-        return cut
-
-    def _rows(self, ids: list[int]) -> list[Any]:
-        return list(
-            to_pandas(inner(self.hierarchy).rows(inner(self.hierarchy).items.xp.asarray(ids))).itertuples()
+        if len(found) < args.top:
+            console.sentence("No other group stands out.")
+        if record.known is not None and (lost := np.setdiff1d(record.known, to_host(record.sets.nodes)).size):
+            console.sentence(f"Of the given nodes, {lost:,} {'is' if lost == 1 else 'are'} in none of these.")
+        console.sentence(CAVEAT)
+        console.sentence(
+            "Members with most links come first; --names all prints them all, and -o writes them."
         )
-
-    def _name_members(self, id: int, indent: str) -> bool:
-        """Returns whether any were left out."""
-        if not self._args.names:
-            return False
-        group = self.hierarchy.subgraph(id)
-        degrees, limit, cut = to_host(inner(group).adjacency.degrees), self._args.names, False
-        titles = ("left:  ", "right: ") if group.kind == "bipartite" else ("",)
-        for title, side in zip(titles, inner(group).sides, strict=True):
-            own, degrees = degrees[: len(side)], degrees[len(side) :]
-            names = [_quoted(name) for name in side.display(np.argsort(-own, kind="stable")[:limit])]
-            if len(side) > limit:
-                names, cut = [*names, f"and {len(side) - limit:,} more"], True
-            self._session.console.names(indent + title, names)
-        return cut
+    if found.graph.kind == "bipartite" and args.kind is None and session.saved is None:
+        console.sentence("The columns were taken as two sides. For people and people, add --kind undirected.")
 
 
-def _facts(row: Any) -> str:
-    size = f"{row.left:,} x {row.right:,} nodes" if "left" in row._fields else counted(row.nodes, "node")
-    return f"{size}, {counted(row.edges, 'edge')}, density {row.density:.3g}, k = {figure(row.k)}"
-
-
-def _quoted(name: str) -> str:
-    name = name.strip() or name
-    name = name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}..."
-    return f'"{name}"' if "," in name or not name.strip() else name
+def _names(view: View, side: Side, most: int) -> list[str]:
+    """A given node is named however few links it has."""
+    shown = np.flatnonzero((np.arange(len(side.nodes)) < min(most, len(side.nodes))) | side.known)
+    marks = side.known[shown].tolist()
+    names = [quoted(name) + "*" * mark for name, mark in zip(view.names(side, shown), marks, strict=True)]
+    rest = len(side.nodes) - len(shown)
+    return [*names, f"and {rest:,} more"] if rest else names

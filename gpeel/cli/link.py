@@ -14,9 +14,9 @@ from ..methods import linking
 from ..records import inner
 from ..results.decomposition import Decomposition
 from .decompose import decompose, finish_bounds, side_of, why_no_group, write_numbers
-from .groups import Groups
 from .results import start, write_views
 from .session import Session, given
+from .subgraphs import Subgraphs
 
 _NOTHING_LINKED = (
     "No two nodes are linked strongly enough to form a group; try a lower --alpha, or gpeel tip."
@@ -36,7 +36,7 @@ def _run(session: Session, args: Namespace) -> None:
         finish_bounds(session, tips)
         return
     linked = _Linking(session, tips)
-    groups = Groups(session, lambda: linked.best, side_of(tips))
+    groups = Subgraphs(session, lambda: linked.best, side_of(tips))
     write_numbers(session, tips, subgraph=lambda: inner(groups.hierarchy).own.astype(np.int64))
     session.files.tables(
         {

@@ -16,8 +16,8 @@ from ..motifs import ITEMS
 from ..records import inner
 from ..wording import counted
 from . import flags
-from .groups import check_choice_of_groups, find_node
 from .session import Session, given
+from .subgraphs import check_choice_of_groups, find_node
 from .terminal import flag, printable
 
 # What can be written from upper bounds, because it says that it holds them.

@@ -7,6 +7,7 @@ import warnings
 from typing import Any
 
 from ..errors import InputError
+from ..groups import Groups
 from ..io.writing.atomic import Destination, atomic_write, check_destination
 from ..methods.dcore import DCore
 from ..methods.linking import Sweep
@@ -15,6 +16,7 @@ from ..results.result import Result
 from . import canvas
 from .curves import convergence, height_density, sweep
 from .dcores import dcore, differentials, forest
+from .group_blocks import draw_groups
 from .layout import as_hierarchy
 from .matrix import adjacency
 from .nesting import hierarchy, size_density
@@ -37,6 +39,7 @@ def save(result: Any, path: Destination, *, title: str | None = None, nodes: Any
 
     A hierarchy or decomposition gives the icicle, sizes and densities, and the best group's matrix. A `DCore` gives
     its matrix, forest and differentials; a `Sweep` its two curves and best hierarchy; an inexact result its rounds.
+    `Groups` give each one's block, evidence and first members.
     `nodes` are those of a `DCore` whose frontiers are drawn too.
     """
     check_path(path)
@@ -52,6 +55,9 @@ def save(result: Any, path: Destination, *, title: str | None = None, nodes: Any
 
 def _draw(figure: Any, result: Any, nodes: Any = None) -> Any:
     """Fill the figure, and return the result or hierarchy that it shows."""
+    if isinstance(result, Groups):
+        draw_groups(figure, result)
+        return result
     if isinstance(result, Result) and not result.exact:
         figure.set_size_inches(8, 5)
         convergence(result, figure.add_subplot())  # type: ignore[arg-type]

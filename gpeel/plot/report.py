@@ -11,9 +11,11 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
+from ..groups import Groups
 from ..io.writing.atomic import Destination, atomic_write, check_destination
 from ..methods.dcore import DCore
 from ..records import inner
+from .group_page import group_page
 from .layout import Layout, as_hierarchy, describe
 from .page_data import page_data
 
@@ -30,10 +32,17 @@ def report(result: Any, path: Destination, *, title: str | None = None) -> None:
 
     Args:
         result: A hierarchy; an exact decomposition; a `Sweep`, for its best hierarchy; or a `DCore`, for its matrix
-            and forest.
+            and forest. What `find_groups` returns gives a page of its own: each group's block, evidence and members.
         title: By default the name of the graph's file, or else the kind of hierarchy.
     """
     check_destination(path)
+    if isinstance(result, Groups):
+        source = inner(result.graph)
+        title = (os.path.basename(source.path or "") or "Groups") if title is None else title
+        page = group_page(result, str(title)[:MOST_TITLE_LETTERS], MOST_BYTES)
+        with atomic_write(path, source.inputs) as file:
+            file.write(page)
+        return
     layout = Layout(as_hierarchy(result))
     graph = layout.hierarchy.graph
     if title is None:

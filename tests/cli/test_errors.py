@@ -22,7 +22,7 @@ COMMAND = [sys.executable, "-m", "gpeel"]
     [
         ("", "COMMAND"),
         ("peel ratings.csv", "invalid choice"),
-        ("ratings.csv", "start with gpeel link FILE"),
+        ("ratings.csv", "start with gpeel groups FILE"),
         ("tip ratings.csv -o ratings.csv", "is the input file"),
         ("tip ratings.csv --save ./ratings.csv", "is the input file"),
         ("tip ratings.csv --checkpoint ratings.csv", "is the input file"),

@@ -13,7 +13,9 @@ import pandas as pd
 
 import gpeel
 from gpeel.cli import main
+from gpeel.plot.group_page import group_page
 from tests import cases, checks, oracles
+from tests.groups import rings
 
 from . import jobs
 from .runs import assert_same
@@ -128,6 +130,28 @@ def saving_and_showing():
         ):
             assert (repr(ours), ours._repr_html_()) == (repr(theirs), theirs._repr_html_())
         assert len(result.trace) > 0
+
+
+@session
+def finding_groups():
+    cupy, cudf, _ = _libraries()
+    text = pd.DataFrame(rings.clubs(), columns=["source", "target"]).map("n{}".format)
+    for kind, edges, on_device, known, other in (
+        (gpeel.BipartiteGraph, rings.shop(), cupy.asarray, [1100, 1000], gpeel.tip),
+        (gpeel.Graph, text, cudf.from_pandas, ["n0"], gpeel.core),
+        (gpeel.Graph, np.array([[1, 2]]), cupy.asarray, [1], gpeel.truss),
+    ):
+        graphs = {"cuda": kind(on_device(edges)), "cpu": kind(edges)}
+        for around, start in (None, None), (known, None), (None, other):
+            ours, theirs = (
+                gpeel.find_groups(start(graph, backend=name) if start else graph, around=around, backend=name)
+                for name, graph in graphs.items()
+            )
+            assert isinstance(ours.table, cudf.DataFrame) and isinstance(ours.to_frame(), cudf.DataFrame)
+            assert_same(*([one.table, one.to_frame()] for one in (pickle.loads(pickle.dumps(ours)), theirs)))
+            if len(theirs):
+                assert_same(*([one.members(1), one.subgraph(1).to_frame()] for one in (ours, theirs)))
+            assert group_page(ours, "", 10**7) == group_page(theirs, "", 10**7)
 
 
 def _labelled_edges():

@@ -8,6 +8,8 @@ import pytest
 
 import gpeel
 from gpeel.plot import page_data, report
+from gpeel.plot.group_page import group_page
+from tests.groups.rings import shop
 from tests.plot import samples
 
 
@@ -259,3 +261,26 @@ def test_the_input_is_never_replaced(tmp_path):
         gpeel.report(
             gpeel.core(gpeel.read(tmp_path / "edges.txt", kind="undirected")), tmp_path / "edges.txt"
         )
+
+
+def test_the_page_of_groups_shows_blocks_and_keeps_text_as_text(browser, tmp_path):
+    trap = "</bdi><script>document.title='run'</script>$title"
+    found = gpeel.find_groups(gpeel.BipartiteGraph([(f"{trap}{a}", b) for a, b in shop().tolist()]))
+    gpeel.report(found, tmp_path / "groups.html", title="<b>Shop")
+    browser.goto((tmp_path / "groups.html").as_uri())
+    assert browser.title() == browser.inner_text("h1") == "<b>Shop"
+    assert "96 edges where their degrees explain" in browser.inner_text("#group-1")
+    assert browser.locator("#group-1 li bdi").all_text_contents() == list(map(str, found.members(1)["node"]))
+    assert browser.eval_on_selector("#group-1 img", "image => [image.naturalHeight, image.naturalWidth]") == [
+        12,
+        8,
+    ]
+    browser.fill("#search", "TITLE1101")
+    assert browser.locator(".group:visible").count() == browser.locator("li:visible").count() == 1
+
+
+def test_the_page_of_groups_says_who_was_left_out():
+    found = gpeel.find_groups(gpeel.BipartiteGraph(shop()))
+    whole = group_page(found, "", 10**7)
+    cut = group_page(found, "", len(whole) - 300)
+    assert b"left out" not in whole and b"more were left out" in cut and len(cut) <= len(whole) - 300

@@ -1,0 +1,70 @@
+"""`gpeel groups`."""
+
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import gpeel
+from tests.groups.rings import clubs, shop
+
+
+@pytest.fixture(autouse=True)
+def files(folder):
+    table = pd.DataFrame(shop(), columns=["user", "item"]).astype(str)
+    ("u" + table[["user"]]).assign(item="i" + table["item"]).to_csv("shop.csv", index=False)
+    pd.DataFrame(clubs(1), columns=["a", "b"]).to_csv("clubs.csv", index=False)
+
+
+def test_it_names_groups_with_their_evidence_and_writes_both_tables(ok):
+    out = ok("groups shop.csv -o members.csv --groups groups.csv --names 3")
+    assert "1. 12 x 8 nodes, 96 edges where their degrees explain " in out
+    assert "left:  u1000, u1001, u1002, and 9 more" in out and "not proof of fraud" in out
+    found = gpeel.find_groups(gpeel.read("shop.csv", kind="bipartite"))
+    pd.testing.assert_frame_equal(pd.read_csv("members.csv"), found.to_frame())
+    pd.testing.assert_frame_equal(pd.read_csv("groups.csv"), found.table, check_dtype=False)
+
+
+def test_a_saved_result_is_not_run_again(ok):
+    ok("tip shop.csv -q --save tips")
+    ok("groups shop.csv -q --save wings -o first.csv")
+    assert "not run again" in ok("groups wings -o second.csv")
+    assert Path("first.csv").read_text() == Path("second.csv").read_text()
+    assert "1. 12 x 8 nodes" in ok("groups tips")
+
+
+def test_known_nodes_are_marked(ok):
+    out = ok("groups shop.csv --around u1105 u0 --names 2")
+    assert "1. 6 x 4 nodes" in out and "u1100, u1101, u1105*, and 3 more" in out and "12 x 8" not in out
+    assert "Of the given nodes, 1 is in none of these." in out
+    assert "i2000*" in ok("groups shop.csv --around i2000 --side right")
+
+
+def test_one_set_of_nodes_and_graphml(ok):
+    assert "1. 12 nodes, 66 edges" in ok("groups clubs.csv --kind undirected --top 1 -o clubs.graphml")
+    assert list(nx.get_node_attributes(nx.read_graphml("clubs.graphml"), "rank").values()) == [1] * 12
+    assert "ignores directions" in ok("groups clubs.csv --kind directed --top all")
+
+
+def test_when_nothing_stands_out_it_says_so_and_writes_a_header(ok):
+    assert "No group stands out." in ok("groups friends.csv -o none.csv --report none.html")
+    assert Path("none.csv").read_text() == "rank,side,node,links\n"
+
+
+def test_the_other_commands_point_to_it(ok):
+    assert "use gpeel groups" in ok("wing shop.csv")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("shop.csv --around nobody", "no left node 'nobody'"),
+        ("shop.csv --side left", "add --around"),
+        ("clubs.csv --kind undirected --around 1 --side left", "--side is for a bipartite graph"),
+        ("shop.csv --max-rounds 0", "needs exact numbers"),
+    ],
+)
+def test_mistakes_are_one_line_and_write_nothing(refused, line, message):
+    assert message in refused(f"groups {line} -o members.csv")
+    assert not Path("members.csv").exists()
