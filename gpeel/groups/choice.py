@@ -10,36 +10,43 @@ import numpy as np
 
 from ..arrays import Array, chunks, order_by, pack, sort_with_order, spans, to_host, unpack
 from .evidence import Evidence, rounded
+from .polish import Candidates
 from .sets import Network, Sets, runs
 
 # A group repeats another if 1 / this of its pairs of nodes are the other's too.
 REPEAT = 4
 # Every such place goes to the most edges beyond those expected, and the others to the most surprise per member.
 LARGE_EVERY = 3
+# A ring has a sharp edge, where a natural group fades out. A node of the fringe counts as this many members.
+FRINGE = 3
 _PAIRS_AT_ONCE = 1 << 22
 
 
-def extended(network: Network, chosen: Sets, candidates: Sets) -> Sets:
-    """The chosen groups, and after them the candidates that stand out and are new."""
-    xp, found = network.xp, Evidence.of(network, candidates)
+def ranked(network: Network, candidates: Candidates, chosen: Sets) -> Candidates:
+    """Those that stand out and are new, in the order in which they follow the groups already chosen."""
+    xp, sets = network.xp, candidates.sets
+    found = Evidence.of(network, sets)
     ids = xp.flatnonzero(found.stands_out)
     if not len(ids):
-        return chosen
-    ties = candidates.nodes[candidates.offsets[ids]], candidates.sums(candidates.nodes)[ids]
-    tightest, largest = (
-        iter((order_by(-1024 * rounded(merit), *ties) + chosen.count).tolist())
-        for merit in (found.surprise[ids] / found.nodes[ids], (found.edges - found.expected)[ids])
+        return candidates.take(ids)
+    ties = sets.nodes[sets.offsets[ids]], sets.sums(sets.nodes)[ids]
+    merits = (
+        found.surprise / xp.maximum(found.nodes + FRINGE * candidates.fringe, 1),
+        found.edges - found.expected,
     )
-    everything = Sets.joined([chosen, candidates.take(ids)])
+    tightest, largest = (
+        iter((order_by(-1024 * rounded(merit[ids]), *ties) + chosen.count).tolist()) for merit in merits
+    )
+    everything = Sets.joined([chosen, sets.take(ids)])
     originals, copies = _repeats(network, everything, chosen.count)
     starts = np.searchsorted(originals, np.arange(everything.count + 1))
-    gone, ranked = np.zeros(everything.count, dtype=bool), list(range(chosen.count))
+    gone, picks = np.zeros(everything.count, dtype=bool), list[int]()
     gone[copies[: starts[chosen.count]]] = True
     while True:
-        queue = tightest if (len(ranked) + 1) % LARGE_EVERY else largest
+        queue = tightest if (chosen.count + len(picks) + 1) % LARGE_EVERY else largest
         if (best := next((group for group in queue if not gone[group]), None)) is None:
-            return everything.take(xp.asarray(np.array(ranked, dtype=np.int64)))
-        ranked.append(best)
+            return candidates.take(ids[xp.asarray(np.array(picks, dtype=np.int64)) - chosen.count])
+        picks.append(best)
         gone[best] = gone[copies[starts[best] : starts[best + 1]]] = True
 
 

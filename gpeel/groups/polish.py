@@ -2,47 +2,88 @@
 
 from __future__ import annotations
 
-from ..arrays import Array
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..arrays import NONE, Array, histogram, least_by, namespace, pack, run_starts
 from .evidence import rounded
 from .sets import Network, Sets, neighbourhoods
 
 TURNS = 4
+# A set whose degrees add up to this is worth comparing with the others before it is worked on.
+HEAVY = 1 << 11
 
 
-def polish(network: Network, seeds: Sets) -> Sets:
+class Candidates(NamedTuple):
+    sets: Sets
+    fringe: Array  # for each set, how many nodes came halfway to joining it
+
+    def take(self, ids: Array) -> Candidates:
+        return Candidates(self.sets.take(ids), self.fringe[ids])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Candidates]) -> Candidates:
+        fringe = namespace(parts[0].fringe).concatenate([part.fringe for part in parts])
+        return cls(Sets.joined([part.sets for part in parts]), fringe)
+
+
+def polish(network: Network, seeds: Sets) -> Candidates:
     """The groups that the seeds lead to, under the same numbers, with exact links. Some come out empty."""
     if not network.bipartite:
-        for _ in range(TURNS):
-            seeds = _admitted(network, seeds, seeds.sizes, network.choices[0])
-        return _linked(network, seeds, seeds)
+        for _ in range(TURNS // 2):  # each chooses both sides
+            seeds = _without_twins(network, seeds)
+            seeds = _admitted(network, seeds, seeds.sizes, network.choices[0]).sets
+        seeds = _without_twins(network, seeds)
+        # Communities border on each other, so counting a fringe would only reward taking the neighbours in.
+        return Candidates(_linked(network, seeds, seeds), network.xp.zeros_like(seeds.sizes))
 
     # The side with fewer nodes has more links for each, and so is the surer start.
     xp, on_right = network.xp, seeds.nodes >= network.num_left
     from_right = 2 * seeds.sums(on_right) <= seeds.sizes
     chosen, other = (seeds.where((on_right == from_right[seeds.owners]) == same) for same in (True, False))
+    fringes = []
     for _ in range(TURNS):
         choices = xp.where(from_right, network.choices[0], network.choices[1])
-        chosen, other, from_right = _admitted(network, chosen, other.sizes, choices), chosen, ~from_right
-    return chosen.union(_linked(network, other, chosen))
+        admitted, fringe = _admitted(network, chosen, other.sizes, choices)
+        chosen, other, from_right = admitted, chosen, ~from_right
+        fringes.append(fringe)
+    return Candidates(chosen.union(_linked(network, other, chosen)), fringes[-2] + fringes[-1])
 
 
-def _admitted(network: Network, given: Sets, sizes: Array, choices: Array) -> Sets:
+def _without_twins(network: Network, sets: Sets) -> Sets:
+    """Many layers lead to one large community. Of heavy sets with the same two min-hashes, only the first is kept."""
+    xp = network.xp
+    heavy = xp.flatnonzero(sets.sums(network.degrees[sets.nodes]) >= HEAVY)
+    hashes = (
+        least_by(sets.owners, (sets.nodes + 1) * odd % NONE, sets.count) for odd in (1327217885, 889516853)
+    )
+    keys = pack(*hashes)[heavy]
+    order = xp.argsort(keys, kind="stable")
+    kept = xp.ones(sets.count, dtype=bool)
+    kept[heavy[order]] = run_starts(keys[order])
+    return sets.where(kept[sets.owners])
+
+
+def _admitted(network: Network, given: Sets, sizes: Array, choices: Array) -> Candidates:
     """The nodes whose links into each given set are better explained by membership than by their degree.
 
     `sizes` is how many members the side that is being chosen had, of `choices` nodes: the odds to overcome.
     """
     xp, near = network.xp, neighbourhoods(network, given)
     sizes, links = xp.maximum(sizes, 1), near.links
-    usual = (given.sums(given.links) / sizes)[near.owners]
     share = given.sums(network.degrees[given.nodes]) / max(network.ends, 1)
     chance = network.degrees[near.nodes] * share[near.owners]
+    odds = xp.log(choices / sizes)[near.owners]
     # Poisson likelihoods. Members differ, so a node is judged at its own rate, if that is at least half the usual.
-    rate = xp.maximum(usual / 2, links)
-    odds = links * xp.log(rate / chance) - rate + chance + xp.log(sizes / choices)[near.owners]
-    return near.where((links > chance) & (rounded(odds) > 0))
+    rate = xp.maximum((given.sums(given.links) / (2 * sizes))[near.owners], links)
+    above = links > chance
+    joins = above & (rounded(links * xp.log(rate / chance) - rate + chance - odds) > 0)
+    nearly = above & ~joins & (rounded(links * xp.log(links / chance) - links + chance - odds / 2) > 0)
+    return Candidates(near.where(joins), histogram(near.owners[nearly], near.count))
 
 
 def _linked(network: Network, members: Sets, into: Sets) -> Sets:
     """The members with their links into another set, without those that have none."""
     near = neighbourhoods(network, into, least=1)
-    return near.where(near.places(members)[0])
+    found, rows = members.places(near)
+    return near.at(rows[found])

@@ -6,12 +6,13 @@ The batches depend on the graph alone, so the first n groups are the same whatev
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from ..arrays import Array, chunks, largest
-from .choice import extended
-from .polish import polish
+from .choice import ranked
+from .polish import Candidates, polish
 from .seeds import by_promise, layer_pieces, peer_groups
 from .sets import Network, Sets
 
@@ -24,8 +25,9 @@ def best_groups(network: Network, layers: Array, n: int) -> Sets:
     seeds = layer_pieces(network, layers)
     chosen = seeds.take(network.xp.arange(0))
     for batch in _batches(network, seeds):
-        before, chosen = chosen.count, extended(network, chosen, polish(network, batch))
-        if chosen.count >= n or chosen.count == before:
+        new = ranked(network, polish(network, batch), chosen).sets
+        chosen = Sets.joined([chosen, new])
+        if chosen.count >= n or not new.count:
             break
     return chosen.take(network.xp.arange(min(n, chosen.count)))
 
@@ -36,20 +38,19 @@ def groups_around(network: Network, layers: Array, known: Array, n: int) -> Sets
     is_known = xp.zeros(network.num_nodes, dtype=bool)
     is_known[known] = True
 
-    def holding(sets: Sets) -> Sets:
-        return sets.take(xp.flatnonzero(sets.sums(is_known[sets.nodes])))
+    def holding(sets: Sets) -> Array:
+        return xp.flatnonzero(sets.sums(is_known[sets.nodes]))
 
     def batches() -> Iterator[Sets]:
-        for batch in _batches(network, pieces):  # a node can join a group whose seed lacks it
-            yield batch
-            break
-        yield from _batches(network, holding(pieces))
+        yield from islice(_batches(network, pieces), 1)  # a node can join a group whose seed lacks it
+        yield from _batches(network, pieces.take(holding(pieces)))
         for starts in _starts(network, known):
             yield from _batches(network, peer_groups(network, starts))
 
     none = pieces.take(xp.arange(0))
-    found = [extended(network, none, holding(polish(network, batch))) for batch in batches()]
-    chosen = extended(network, none, Sets.joined([none, *found]))
+    polished = (polish(network, batch) for batch in batches())
+    found = [ranked(network, some.take(holding(some.sets)), none) for some in polished]
+    chosen = ranked(network, Candidates.joined(found), none).sets if found else none
     return chosen.take(xp.arange(min(n, chosen.count)))
 
 

@@ -31,24 +31,24 @@ def layer_pieces(network: Network, layers: Array) -> Sets:
     xp, adjacency, degrees, size = network.xp, network.adjacency, network.degrees, network.num_nodes
     # Two hubs are expected to be linked: their edge is no evidence, and would only glue pieces together.
     edges = xp.flatnonzero(layers >= 0)
-    low, high = adjacency.low.take(edges), adjacency.high.take(edges)
+    low, high = (end.take(edges).astype(np.int64) for end in (adjacency.low, adjacency.high))
     telling = xp.flatnonzero(degrees.take(low) * degrees.take(high) < network.ends)
     low, high, layers = low.take(telling), high.take(telling), layers.take(edges.take(telling))
 
     # A spot is a node in one layer.
     count = largest(layers) + 1
-    keys = xp.concatenate([end.astype(np.int64) * count + layers for end in (low, high)])
+    keys = xp.concatenate([end * count + layers for end in (low, high)])
     keys, order = sort_with_order(keys, size * count)
     first = run_starts(keys)
-    spots = xp.empty(len(keys), dtype=np.int32)
-    spots[order] = xp.cumsum(first, dtype=np.int32) - 1
+    spots = xp.empty(len(keys), dtype=np.int64)
+    spots[order] = xp.cumsum(first) - 1
     nodes, a, b = keys[first] // count, spots[: len(low)], spots[len(low) :]
     links = histogram(spots, len(nodes))
 
     shares = xp.where(links > 1, links / degrees[nodes], 0.0)
     strength = shares.take(a) * shares.take(b)
     firm, loose = xp.flatnonzero(strength * FIRM >= 1), xp.flatnonzero((strength > 0) & (strength * FIRM < 1))
-    inner = _components(xp.arange(len(nodes), dtype=np.int32), a.take(firm), b.take(firm))
+    inner = _components(xp.arange(len(nodes)), a.take(firm), b.take(firm))
     outer = _components(inner, a.take(loose), b.take(loose))
     firm_links, loose_links = (
         histogram(a.take(some), len(nodes)) + histogram(b.take(some), len(nodes)) for some in (firm, loose)
@@ -61,16 +61,24 @@ def layer_pieces(network: Network, layers: Array) -> Sets:
 
 def _components(roots: Array, a: Array, b: Array) -> Array:
     """Each spot's least connected spot, once these edges are added. Rounds of hooking and pointer doubling."""
-    xp, roots = namespace(roots), roots.copy()
+    xp, roots, rounds = namespace(roots), roots.copy(), []
     while True:
         a, b = roots.take(a), roots.take(b)
         apart = xp.flatnonzero(a != b)
         if not len(apart):
-            return roots
+            break
         a, b = a.take(apart), b.take(apart)
-        xp.minimum.at(roots, xp.maximum(a, b), xp.minimum(a, b))
-        while bool(((above := roots.take(roots)) != roots).any()):
-            roots = above
+        a, b, moved = xp.minimum(a, b), xp.maximum(a, b), xp.zeros(len(roots), dtype=bool)
+        xp.minimum.at(roots, b, a)
+        moved[b] = True
+        rounds.append(hooked := xp.flatnonzero(moved))
+        while len(hooked):
+            parents = roots.take(hooked)
+            roots[hooked] = above = roots.take(parents)
+            hooked = hooked[above != parents]
+    for hooked in reversed(rounds):
+        roots[hooked] = roots.take(roots.take(hooked))
+    return roots.take(roots)
 
 
 def _pieces(roots: Array, nodes: Array, links: Array) -> Sets:

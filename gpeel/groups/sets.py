@@ -76,7 +76,9 @@ class Sets:
 
     def where(self, kept: Array) -> Sets:
         """The same sets, with only some of their members."""
-        rows = namespace(kept).flatnonzero(kept)
+        return self.at(namespace(kept).flatnonzero(kept))
+
+    def at(self, rows: Array) -> Sets:
         return Sets(self.count, self.owners[rows], self.nodes[rows], self.links[rows])
 
     def take(self, ids: Array) -> Sets:
