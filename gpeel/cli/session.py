@@ -111,7 +111,8 @@ class Session(ExitStack):
                 f"use gpeel {_COMMANDS_FOR[graph.kind]}{other}"
             )
         if args.kind is None and self.saved is None and _looks_like_one_set(graph):
-            self.note("most names are in both columns; if they are one set of nodes, gpeel truss fits better")
+            better = "--kind undirected" if args.command == "groups" else "gpeel truss"
+            self.note(f"most names are in both columns; if they are one set of nodes, {better} fits better")
         if args.weights is not None and args.command != "core":
             self.note(f"{args.command} does not use weights; only core does")
         return graph
