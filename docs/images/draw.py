@@ -25,6 +25,7 @@ def pair(name, left, right, height=4.6):
 
 
 tips = gpeel.tip(gpeel.read(HERE.parents[1] / "examples" / "ratings.csv", kind="bipartite"))
+plot.save(gpeel.find_groups(tips.graph), HERE / "groups.png")
 linked = gpeel.weighted_linking(tips)
 pair(
     "hierarchy.png", lambda ax: plot.hierarchy(tips, ax, top=3), lambda ax: plot.hierarchy(linked, ax, top=3)

@@ -33,7 +33,7 @@ def draw_groups(figure: Any, found: Groups) -> None:
     for at, view in enumerate(shown):
         _draw(figure.add_subplot(rows, across, at + 1), view)
     more = f"The first {len(shown)} of {len(found):,} groups. " * (len(found) > len(shown))
-    note = f"{more}A mark is an edge, and members with most links come first.\n{CAVEAT}"
+    note = f"{more}Blue is an edge, and members with most links come first.\n{CAVEAT}"
     figure.supxlabel(note, fontsize="small", color=canvas.MUTED)
 
 
