@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -43,7 +43,7 @@ def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Any)
     if xp is not np or size < LONG // 2 or (count := min(len(items), threads())) < 2:
         return [work(item) for item in items]
     results: list[Any] = [None] * len(items)
-    waiting = deque(range(len(items)))
+    waiting, failures = deque(range(len(items))), list[BaseException]()
 
     def serve() -> None:
         try:
@@ -53,14 +53,17 @@ def together(work: Callable[[Any], T], items: Sequence[Any], size: int, xp: Any)
                 except IndexError:
                     return
                 results[at] = work(items[at])
-        finally:
+        except BaseException as error:
+            failures.append(error)
             waiting.clear()
 
     with ThreadPoolExecutor(count - 1) as pool:
-        helpers = [pool.submit(serve) for _ in range(count - 1)]
+        with suppress(RuntimeError):  # the system has no more threads, so those that started do it all
+            for _ in range(count - 1):
+                pool.submit(serve)
         serve()
-    for helper in helpers:
-        helper.result()
+    if failures:
+        raise failures[0]
     return results
 
 

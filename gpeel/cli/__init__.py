@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import gc
 import os
+import re
 import signal
 import sys
 import threading
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 from ..errors import GpeelError
@@ -97,6 +98,8 @@ def _explain(error: BaseException, args: Namespace) -> tuple[str, int]:
         return "the output was cut short, because its reader closed the pipe", _PIPE_CLOSED
     if isinstance(error, GpeelError):
         problem = in_flags(str(error), vars(args))
+    elif shortage := _shortage(error):
+        problem = shortage
     elif isinstance(error, MemoryError):
         problem = "out of memory; set --memory-limit below what is free, or use a larger machine"
     elif isinstance(error, OSError):
@@ -106,6 +109,29 @@ def _explain(error: BaseException, args: Namespace) -> tuple[str, int]:
     else:
         problem = f"a fault in gpeel ({type(error).__name__}: {error}); GPEEL_TRACEBACK=1 shows where"
     return f"error: {problem}", 1
+
+
+def _shortage(error: BaseException) -> str | None:
+    """Libraries have many ways to say that they ran out of threads or address space."""
+    said = str(error).lower()
+    if re.search(r"(start|launch|create|spawn)\w* (a )?(new |worker )?thread|pthread_create", said):
+        return (
+            "out of threads: the system would not start another; lower --threads, "
+            "or raise the limit on processes (ulimit -u) or address space (ulimit -v)"
+        )
+    mapped = re.search(
+        "failed to map segment|cannot allocate memory|bad_alloc|allocate lock|out of memory", said
+    )
+    if mapped or isinstance(error, MemoryError | SystemError):
+        with suppress(ImportError):
+            import resource
+
+            if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+                return (
+                    f"out of memory: address space is limited to {cap >> 20:,} MiB; "
+                    "raise that (ulimit -v), or lower --threads and --memory-limit"
+                )
+    return "out of memory; set --memory-limit below what is free, or use a larger machine" if mapped else None
 
 
 def _release_stdout() -> None:
