@@ -135,7 +135,15 @@ def k_truss(G: Converted, k: int) -> Any:
     kept = column(edges, "number", np) >= k
     u, v = (column(edges, end, np)[kept] for end in ("source", "target"))
     original = G.original
-    truss = original.__class__()
+    # A subclass may need arguments to be made, and then only its own `copy` knows them.
+    try:
+        truss = original.__class__()
+    except TypeError:
+        try:
+            truss = original.copy()
+            truss.clear()
+        except TypeError:
+            truss = nx.Graph()
     truss.graph.update(original.graph)
     truss.add_nodes_from((nodes[i], original.nodes[nodes[i]]) for i in np.union1d(u, v).tolist())
     pairs = ((nodes[i], nodes[j]) for i, j in zip(u.tolist(), v.tolist(), strict=True))

@@ -101,3 +101,21 @@ def test_automatic_dispatch_takes_large_graphs_only():
         nx.triangles(asked_about_one, 0)
     converted = ["backends" in graph.__networkx_cache__ for graph in (small, large, asked_about_one)]
     assert converted == [False, True, False]
+
+
+def test_k_truss_of_a_subclass_whose_constructor_takes_arguments():
+    class Named(nx.Graph):
+        def __init__(self, title):
+            super().__init__(title=title)
+
+    class Copying(Named):
+        def copy(self):
+            twin = Copying(self.graph["title"])
+            twin.update(self)
+            return twin
+
+    for kind, made in ((Named, nx.Graph), (Copying, Copying)):
+        graph = kind("club")
+        graph.add_edges_from([(1, 2), (2, 3), (1, 3), (3, 4)])
+        truss = nx.k_truss(graph, 3, backend="gpeel")
+        assert (type(truss), sorted(truss), truss.graph) == (made, [1, 2, 3], {"title": "club"})
