@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import unicodedata
+import warnings
 from collections.abc import Iterable
+from functools import cache
 from importlib import import_module
 from typing import Any, TypeAlias
 
@@ -37,7 +40,7 @@ def axis(ax: Axes, size: tuple[float, float] = (7, 4.5)) -> Axes:
 
 
 def caption(ax: Axes, title: str, x: str, y: str) -> None:
-    ax.set_title(title, loc="left", fontsize="medium", fontweight="bold", **LITERAL)
+    find_fonts(ax.set_title(title, loc="left", fontsize="medium", fontweight="bold", **LITERAL))
     ax.set_xlabel(x)
     ax.set_ylabel(y)
 
@@ -118,6 +121,44 @@ def legend(ax: Axes, handles: list[Any], labels: list[str], **options: Any) -> N
         handles, labels, fontsize="small", framealpha=0.85, edgecolor="none", **options
     ).get_texts():
         text.set(**LITERAL)
+        find_fonts(text)
+
+
+def find_fonts(*texts: Any) -> None:
+    """Where the font lacks a label's script, add installed fonts that have it, or say that there is none."""
+    manager = matplotlib("font_manager")
+    for text in texts:
+        lacking = {ord(letter) for letter in text.get_text() if not letter.isascii()}
+        lacking = lacking and lacking - _letters(manager.findfont(text.get_fontproperties()))
+        families = list(text.get_fontfamily())
+        for font in sorted(manager.fontManager.ttflist, key=_plainness) if lacking else ():
+            if (
+                lacking
+                and not font.name.startswith("Last Resort")
+                and (found := lacking & _letters(font.fname))
+            ):
+                families.append(font.name)
+                lacking -= found
+        text.set_fontfamily(families)
+        if lacking:
+            script = unicodedata.name(chr(min(lacking)), "some").split()[0]
+            warnings.warn(
+                f"no installed font has the {script} letters in a label, so they show as boxes; install one such "
+                "as Noto Sans and clear Matplotlib's cache of fonts, or write SVG or the HTML report",
+                stacklevel=2,
+            )
+
+
+def _plainness(font: Any) -> tuple[Any, ...]:
+    return font.style != "normal", font.weight not in (400, "normal"), "Sans" not in font.name, font.name
+
+
+@cache
+def _letters(path: str) -> frozenset[int]:
+    try:
+        return frozenset(matplotlib("font_manager").get_font(path).get_charmap())
+    except (OSError, RuntimeError):  # removed or damaged since Matplotlib listed it
+        return frozenset()
 
 
 def short(label: object, most: int = 24) -> str:
