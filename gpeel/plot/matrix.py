@@ -59,6 +59,7 @@ def adjacency(result: Any, ax: Axes = None, *, id: int | None = None) -> Axes:
             names = [canvas.short(name) for name in display_names(graph, nodes[part[order]])]
             size = min(8, 230 / len(order))
             scale.set_ticks(np.arange(len(order)) + 0.5, names, size=size, rotation=turn, **canvas.LITERAL)
+            canvas.find_fonts(*scale.get_ticklabels())
             scale.set_tick_params(length=0)
     return ax
 

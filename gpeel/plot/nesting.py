@@ -54,6 +54,7 @@ def hierarchy(result: Any, ax: Axes = None, *, top: int = 5) -> Axes:
         lines = [f"{rank}.  {_introduce(layout, row)}" for rank, row in enumerate(best, 1)]
         ax.set_xlabel("\n".join(lines), loc="left", fontsize="small", linespacing=1.5, labelpad=10)
         ax.xaxis.label.set(multialignment="left", **canvas.LITERAL)
+        canvas.find_fonts(ax.xaxis.label)
     return ax
 
 

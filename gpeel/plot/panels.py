@@ -47,7 +47,7 @@ def save(result: Any, path: Destination, *, title: str | None = None, nodes: Any
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.12)
     graph = _draw(figure, result, nodes).graph
     if title is not None:
-        figure.suptitle(canvas.short(title, 100), fontsize="x-large", **canvas.LITERAL)
+        canvas.find_fonts(figure.suptitle(canvas.short(title, 100), fontsize="x-large", **canvas.LITERAL))
     with atomic_write(path, inner(graph).inputs) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure.savefig(file, format=os.fspath(path).lower().rpartition(".")[2], dpi=130)
