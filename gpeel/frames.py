@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -25,6 +26,16 @@ def frame_library(xp: Namespace) -> Any:
         except ImportError:
             pass
     return import_module("pandas")
+
+
+@cache
+def text_dtype() -> Any:
+    """What pandas 3 calls `str`: text in Arrow, with NaN where it is missing."""
+    pd = import_module("pandas")
+    try:
+        return pd.StringDtype("pyarrow", na_value=np.nan)
+    except TypeError:  # pandas 2.2
+        return pd.StringDtype("pyarrow_numpy")
 
 
 def make_frame(columns: Mapping[str, Any], xp: Namespace) -> Frame:

@@ -10,12 +10,17 @@ from typing import Any
 from . import values
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
+FORMATS = (
+    *("edgelist", "konect", "mtx", "pajek", "parquet", "npz", "matrix", "adjlist", "metis", "graphml"),
+    *("gexf", "gml", "json", "xlsx", "mat"),
+)
 DEFAULT_TOP, DEFAULT_NAMES = 3, 20
 
 # The options that go to `gpeel.read`, to any count, and to any decomposition besides.
 READING = (
     *("kind", "columns", "weights", "signs", "edge_labels", "node_labels", "header", "separator"),
     *("encoding", "skip_rows", "comments", "format", "member", "duplicates"),
+    *("where", "drop_missing", "max_degree"),
 )
 COUNTING = ("backend", "threads", "memory_limit", "progress")
 SCHEDULING = ("method", "max_rounds", "stop_at_active", "checkpoint", "resume")
@@ -28,9 +33,18 @@ def section(parser: ArgumentParser, title: str, description: str | None = None) 
 def reading(parser: ArgumentParser) -> None:
     add = section(parser, "reading the file", "All of this is told from the content unless it is given.")
     column = partial(add, nargs="?", const=True, metavar="COLUMN")
+    add("more_files", nargs="*", default=[], metavar="FILE ...", help="further files of the same table")
     add("--kind", choices=("bipartite", "undirected", "directed"), help="default: what the file says, "
         "or else what the command needs")  # fmt: skip
-    add("--columns", metavar="A,B", type=values.listed(str), help="the two ends, by name or position from 0")
+    add(
+        "--columns",
+        metavar="A,B",
+        type=values.listed(str),
+        help="the two ends, by name or position from 0; with more, the first is linked to each other",
+    )
+    add("--where", metavar="CONDITION", help="the rows to keep, such as 'stars >= 4 and day < 2024-06-01'")
+    add("--drop-missing", action="store_true", default=None, help="skip rows with a blank end")
+    add("--max-degree", metavar="N", type=values.whole, help="leave out nodes with more neighbours")
     column("--weights", help="edge weights; alone, the file's usual column")
     column("--signs", help="the signs of arcs")
     column("--edge-labels", help="a category for each edge")
@@ -40,8 +54,10 @@ def reading(parser: ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1252, for text with no byte-order mark")
     add("--skip-rows", metavar="N", type=values.whole, help="lines before the table")
     add("--comments", action=BooleanOptionalAction, help="whether lines that start with # or %% are comments")
-    add("--format", choices=("edgelist", "konect", "mtx", "pajek", "parquet", "npz"))
-    add("--member", metavar="NAME", help="the file within an archive, or network within a Pajek project")
+    add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
+    add(
+        "--member", metavar="NAME", help="a file in an archive, a Pajek network, a sheet or a MATLAB variable"
+    )
     add(
         "--duplicates",
         metavar="RULE",

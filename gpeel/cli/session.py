@@ -23,6 +23,8 @@ from ..graphs import BaseGraph, DiGraph
 from ..graphs.columns import is_text
 from ..graphs.deferred import destined_for
 from ..io import read_graph
+from ..io.columns.sides import TWO_SIDED
+from ..io.opening.several import files_of
 from ..records import inner
 from ..wording import counted
 from . import flags
@@ -61,7 +63,9 @@ class Session(ExitStack):
         # On a cluster the backend is the workers', and this machine need not have it. `auto` waits for the graph.
         later = args.scheduler or self.options.get("backend", "auto") == "auto"
         self._backend = Run(self.options | ({"backend": "numpy"} if later else {})).backend
-        self.files = Destinations(args)
+        self._inputs = [args.file, *getattr(args, "more_files", ())]
+        for file in files_of(self._inputs):  # no output may replace any of them
+            self.files = Destinations(Namespace(**vars(args) | {"file": file}))
         self.console = self.files.console
 
     @contextmanager
@@ -88,13 +92,20 @@ class Session(ExitStack):
         self._connect()
         with self.timed("reading"), destined_for(self._destination):
             if _holds_a_result(args.file):
+                if self._inputs[1:]:
+                    raise InputError(f"{args.file} is a saved result, which cannot be joined; give it alone")
                 for name in options:
                     raise InputError(f"{args.file} is a saved result, already read; leave out {flag(name)}")
                 later = {name: value for name, value in self.options.items() if name not in flags.SCHEDULING}
                 self.saved = gpeel.load(args.file, **later)
                 graph: BaseGraph = self.saved.graph
             else:
-                graph = read_graph(args.file, default_kind=natural, warn=self._doubt, **implied | options)
+                graph = read_graph(
+                    self._inputs if self._inputs[1:] else args.file,
+                    default_kind=natural,
+                    warn=self._doubt,
+                    **implied | options,
+                )
         if not args.scheduler:
             self._backend = Run(
                 self.options | {"client": None}, graph=None if args.workers else inner(graph)
@@ -105,7 +116,8 @@ class Session(ExitStack):
             self.note(f"{args.command} ignores directions, which leaves {counted(graph.num_edges, 'edge')}")
         if graph.kind not in kinds:
             wanted = natural if natural in kinds else kinds[0]
-            other = f", or add --kind {wanted} to {_READINGS[wanted]}" if self.saved is None else ""
+            right = self.saved is None and _may_be_read_as(graph, wanted)
+            other = f", or add --kind {wanted} to {_READINGS[wanted]}" if right else ""
             raise InputError(
                 f"{args.command} needs a graph that is {' or '.join(kinds)}, and this one is {graph.kind}; "
                 f"use gpeel {_COMMANDS_FOR[graph.kind]}{other}"
@@ -138,7 +150,9 @@ class Session(ExitStack):
         self.console.fact("Graph", f"{name}: {', '.join([graph.kind, *facts[: len(facts) - len(dropped)]])}")
         source = in_flags(graph.source or "a graph in memory")
         self.console.fact("Read as", source if self.saved is None else f"a saved result; at first, {source}")
-        self.console.fact("Dropped", " and ".join(dropped) or "nothing")
+        self.console.fact(
+            "Dropped", " and ".join(filter(None, [", ".join(dropped[:-1]), *dropped[-1:]])) or "nothing"
+        )
 
     def describe_run(self, result: Any = None) -> None:
         """The backend, the method and the time."""
@@ -156,6 +170,16 @@ class Session(ExitStack):
         self.console.fact("Run", ", ".join(facts))
         steps = ", ".join(f"{step} {seconds:.2f}" for step, seconds in self._seconds.items())
         self.console.fact("Time", f"{sum(self._seconds.values()):.2f} s ({steps})")
+
+
+def _may_be_read_as(graph: BaseGraph, kind: str) -> bool:
+    """Whether --kind would give a graph that the file can mean. Numbered nodes cannot be merged or split at will."""
+    source = graph.source or ""
+    if kind == "bipartite":
+        return TWO_SIDED in source or (
+            graph.kind == "directed" and source.startswith(("edge list", "Parquet"))
+        )
+    return graph.kind != "bipartite" or not source.startswith(("KONECT", "Matrix Market", "SciPy", "MATLAB"))
 
 
 def _holds_a_result(file: str) -> bool:

@@ -26,12 +26,12 @@ from .columns import (
     value_at,
 )
 from .deferred import is_destined, when_needed
+from .edge_list import WEIGHT, EdgeList
 from .encoding import encode
 from .nodes import Nodes, take
 from .record import SIGNS, GraphRecord
 from .repeats import LABEL_RULES, WEIGHT_RULES, check_rule
 from .sorting import OneModeSorter, sort_bipartite
-from .sources import WEIGHT, EdgeList
 from .weights import as_weights
 
 

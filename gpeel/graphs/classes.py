@@ -8,6 +8,8 @@ from ..errors import InputError
 from ..records import wrap
 from .base import BaseGraph, G
 from .build import build_bipartite, build_one_mode
+from .edge_list import EdgeList
+from .hubs import without_hubs
 from .record import GraphRecord
 from .sources import edge_list, own_kinds
 
@@ -29,7 +31,13 @@ class Graph(BaseGraph):
     names
         A mapping or Series from node to display name. Names need not be unique.
     columns
-        The names or positions of the two columns that hold nodes.
+        The names or positions of the two columns that hold nodes. With more, the first is linked to each other.
+    where
+        The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
+    drop_missing
+        Whether to skip rows with a blank end, which are otherwise an error.
+    max_degree
+        Nodes with more neighbours than this are left out.
     duplicates
         What an edge given with different values gets: "error", "min", "max", "first" or "last"; "sum" or
         "mean" of its weights; or "drop" if its labels differ.
@@ -53,9 +61,20 @@ class Graph(BaseGraph):
         names: Any = None,
         columns: Any = None,
         duplicates: str = "error",
+        where: str | None = None,
+        drop_missing: bool = False,
+        max_degree: int | None = None,
     ) -> None:
-        self._record = build_one_mode(
-            edge_list(edges, columns, bipartite=False, picked=(weights, edge_labels)),
+        listed = edge_list(
+            edges,
+            columns,
+            bipartite=False,
+            picked=(weights, edge_labels),
+            where=where,
+            drop_missing=drop_missing,
+        )
+        record = build_one_mode(
+            listed,
             directed=False,
             weights=weights,
             edge_labels=edge_labels,
@@ -64,6 +83,7 @@ class Graph(BaseGraph):
             names=names,
             rule=duplicates,
         )
+        self._record = _finished(record, listed, max_degree)
 
 
 class DiGraph(BaseGraph):
@@ -96,9 +116,20 @@ class DiGraph(BaseGraph):
         names: Any = None,
         columns: Any = None,
         duplicates: str = "error",
+        where: str | None = None,
+        drop_missing: bool = False,
+        max_degree: int | None = None,
     ) -> None:
-        self._record = build_one_mode(
-            edge_list(edges, columns, bipartite=False, picked=(signs, edge_labels)),
+        listed = edge_list(
+            edges,
+            columns,
+            bipartite=False,
+            picked=(signs, edge_labels),
+            where=where,
+            drop_missing=drop_missing,
+        )
+        record = build_one_mode(
+            listed,
             directed=True,
             signs=signs,
             edge_labels=edge_labels,
@@ -107,6 +138,7 @@ class DiGraph(BaseGraph):
             names=names,
             rule=duplicates,
         )
+        self._record = _finished(record, listed, max_degree)
 
     def to_undirected(self) -> Graph:
         """The graph without directions, signs or edge labels. It shares this one's memory."""
@@ -125,8 +157,8 @@ class BipartiteGraph(BaseGraph):
         Nodes to include even if they have no edge.
     left_names, right_names
         Mappings or Series from node to display name.
-    columns
-        The names or positions of the left and right columns.
+    columns, where, drop_missing, max_degree
+        As for `Graph`. The first of `columns` holds the left nodes.
 
     Examples
     --------
@@ -145,9 +177,13 @@ class BipartiteGraph(BaseGraph):
         left_names: Any = None,
         right_names: Any = None,
         columns: Any = None,
+        where: str | None = None,
+        drop_missing: bool = False,
+        max_degree: int | None = None,
     ) -> None:
-        listed = edge_list(edges, columns, bipartite=True)
-        self._record = build_bipartite(listed, (left, right), (left_names, right_names))
+        listed = edge_list(edges, columns, bipartite=True, where=where, drop_missing=drop_missing)
+        record = build_bipartite(listed, (left, right), (left_names, right_names))
+        self._record = _finished(record, listed, max_degree)
 
     @property
     def num_left(self) -> int:
@@ -156,6 +192,11 @@ class BipartiteGraph(BaseGraph):
     @property
     def num_right(self) -> int:
         return len(self._record.sides[1])
+
+
+def _finished(record: GraphRecord, edges: EdgeList, max_degree: int | None) -> GraphRecord:
+    record.source, record.dropped = edges.source, edges.dropped
+    return without_hubs(record, max_degree)
 
 
 _ARTICLES = {"undirected": "an undirected", "directed": "a directed", "bipartite": "a bipartite"}

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array, move, namespace, on_device, to_host
 from ..blocks import joined
 from ..errors import InputError
-from ..frames import is_cudf, to_array, to_pandas
+from ..frames import is_cudf, text_dtype, to_array, to_pandas
 
 MAX_COUNT = 2**31 - 1  # of nodes, and of edges: ids are int32
 
@@ -110,7 +110,7 @@ def _from_arrow(values: Any) -> Any:
     if values.type in (pa.string(), pa.large_string(), pa.string_view()):
         import pandas as pd
 
-        return pd.Series(pd.array(values.cast(pa.large_string()), dtype="str"), copy=False)
+        return pd.Series(pd.array(values.cast(pa.large_string()), dtype=text_dtype()), copy=False)
     return _from_objects(objects(values.to_pylist()))
 
 
@@ -135,7 +135,7 @@ def _from_pandas(values: Any) -> Any:
         series = series.astype(object if series.hasnans else series.dtype.categories.dtype)
     if series.dtype.kind in "iuf" and not series.hasnans:
         return series.to_numpy()
-    if series.dtype == "str":
+    if series.dtype == text_dtype():
         return series
     return _from_objects(series.astype(object))
 
@@ -154,23 +154,25 @@ def _from_objects(series: Any) -> Any:
     if kind == "integer" and series.min() >= 0 and series.max() < 2**64:
         return series.to_numpy(dtype=np.uint64)
     try:
-        return series.astype("str") if kind == "string" else series
+        return series.astype(text_dtype()) if kind == "string" else series
     except UnicodeEncodeError:  # a lone surrogate, as in some file names
         return series
 
 
-def as_labels(values: Any, what: str, *, fractions: bool = False) -> Any:
+def as_labels(values: Any, what: str, *, fractions: bool = False, rows: Array | None = None) -> Any:
     """A column with nothing missing, in which whole numbers stored as floats are integers again.
 
     Other floats are a sign of the wrong column or of rounded ids, so they pass only with `fractions`.
+    `rows` are the user's numbers for the rows, if these are only some of them.
     """
     column = as_column(values, what)
     if not is_series(column) and column.dtype.kind in "iu":
         return column
     if (row := first(missing(column))) is not None:
         raise InputError(
-            f"{what} has a missing value (None or NaN) in row {row}; drop the row or fill it in. "
-            "If the text there was NA, null or nan, read the file with keep_default_na=False"
+            f"{what} has a missing value (None or NaN) in row {row if rows is None else rows[row]}; fill it in, or "
+            "skip such rows of edges with drop_missing=True. If the text there was NA, null or nan, "
+            "read the file with keep_default_na=False"
         )
     if is_series(column):
         return column
@@ -215,7 +217,7 @@ def as_text(column: Any) -> Any:
 
     column = to_pandas(to_host(column))
     if is_text(column) or column.dtype.kind in "iu":
-        return pd.Series(column).astype("str")
+        return pd.Series(column).astype(text_dtype())
     return pd.Series(
-        [str(v).encode(errors="backslashreplace").decode() for v in column.tolist()], dtype="str"
+        [str(v).encode(errors="backslashreplace").decode() for v in column.tolist()], dtype=text_dtype()
     )

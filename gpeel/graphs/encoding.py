@@ -112,6 +112,8 @@ def _encode_text(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
     import pyarrow.compute as pc
 
     def hashed(column: Any) -> Any:
+        if not len(column):  # older Arrow cannot combine no chunks
+            return pa.array([], pa.large_string()).dictionary_encode()
         return pa.table({"labels": column}).column(0).dictionary_encode().combine_chunks()
 
     parts = together(hashed, columns, sum(map(len, columns)), np)

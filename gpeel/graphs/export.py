@@ -13,7 +13,7 @@ import numpy as np
 from ..allocator import import_rapids
 from ..arrays import Array, Frame, Namespace, device_of, histogram, move, namespace, pack, using_device
 from ..errors import BackendError, InputError
-from ..frames import frame_library, is_cudf, make_frame
+from ..frames import frame_library, is_cudf, make_frame, text_dtype
 from .adjacency import Adjacency
 from .columns import alike, as_column, as_list, as_text, is_series, is_text, objects
 from .nodes import take
@@ -92,7 +92,7 @@ def _node_values(graph: GraphRecord) -> dict[str, Any]:
         names = graph.node_label_names
         table = objects([None, *names])
         if all(isinstance(name, str) for name in names):
-            table = table.astype("str")
+            table = table.astype(text_dtype())
         values["label"] = _looked_up(table, graph.node_classes + 1)
     return values
 

@@ -36,6 +36,7 @@ class GraphRecord:
     path: str | None = None  # that file
     inputs: tuple[str, ...] = ()  # it and any file of node labels, which no output may replace
     device_frames: bool = False  # whether the user gets cuDF frames of it
+    dropped: tuple[str, ...] = ()  # what was left out on request, counted in words
     _copies: dict[int | None, Adjacency] = field(default_factory=dict, init=False, repr=False)  # by device
 
     def __post_init__(self) -> None:
@@ -100,6 +101,7 @@ class GraphRecord:
         cleared: dict[str, Any] = {
             "edge_label_names": (),
             "weights_problem": None,
+            "dropped": (),
             "dropped_loops": 0,
             "dropped_repeats": 0,
         }
@@ -152,4 +154,5 @@ class GraphRecord:
         if self.node_classes is not None:
             facts.append(counted(len(self.node_label_names), "node label"))
         dropped = (self.dropped_loops, "self-loop"), (self.dropped_repeats, "repeat")
-        return facts + [f"{counted(number, noun)} dropped" for number, noun in dropped if number]
+        losses = [*self.dropped, *(counted(number, noun) for number, noun in dropped if number)]
+        return facts + [f"{loss} dropped" for loss in losses]

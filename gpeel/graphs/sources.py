@@ -3,79 +3,18 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, move, namespace, on_device
+from ..arrays import Array, namespace
 from ..errors import InputError
-from .columns import as_column, as_labels, as_list, check_count, describe, is_a, is_series, is_text, value_at
-
-WEIGHT = "weight"  # the column or attribute that holds weights unless another is named
-_USUAL_ENDS = (("source", "target"), ("left", "right"), ("src", "dst"))
-
-
-@dataclass(frozen=True)
-class Table:
-    """Named columns, fetched only when they are used."""
-
-    names: Sequence[Any] = ()
-    fetch: Callable[[int], Any] = ().__getitem__
-    noun: str = "column"
-
-    def position(self, key: Any, option: str) -> int:
-        names = list(self.names)
-        if names.count(key) > 1:
-            raise InputError(f"{option}: several columns are named {key!r}; give a position instead")
-        if key in names:
-            return names.index(key)
-        if self.noun == "column" and isinstance(key, Integral) and 0 <= int(key) < len(names):
-            return int(key)
-        choices = f"choose from {', '.join(map(repr, names[:20]))}" if names else "this input has none"
-        raise InputError(f"{option}: there is no {self.noun} {key!r}; {choices}")
-
-    def get(self, key: Any, option: str) -> Any:
-        return self.fetch(self.position(key, option))
-
-
-@dataclass(frozen=True)
-class EdgeList:
-    """Two columns of labels; or, where the input lists its `nodes`, of positions in that list."""
-
-    ends: tuple[Any, Any]
-    columns: Table
-    nodes: tuple[Any, ...] = ()  # one column of labels, or left and right
-    attributes: Table = field(default_factory=lambda: Table(noun="node attribute"))  # node -> value
-    names: Any = None
-    unlinked: Any = None  # labels to add, where `ends` holds labels
-    has_weights: bool = False
-    undirected: bool = False  # the input itself says so
-    mirrored: bool = False  # a matrix, where (i, j) and (j, i) are no repeat
-
-    def per_edge(self, given: Any, option: str) -> Any:
-        """An option that is either a column's name or the values themselves."""
-        values = self.columns.get(given, option) if isinstance(given, str | Integral) else given
-        if isinstance(values, Mapping | Set):
-            raise InputError(f"{option} must be a column name, or one value per edge in the edges' order")
-        column = as_column(values, option)
-        if len(column) != len(self.ends[0]):
-            raise InputError(
-                f"{option} has {len(column):,} values for {len(self.ends[0]):,} edges; give one per edge"
-            )
-        return column
-
-    def where(self, row: int) -> str:
-        """A row as the user would look for it."""
-        if not self.nodes:
-            return f"row {row}"
-        return f"the edge {tuple(value_at(self.nodes[0], int(end[row])) for end in self.ends)!r}"
-
-    def per_node(self, given: Any, option: str) -> Any:
-        """An option that is either an attribute's name or a mapping."""
-        return self.attributes.get(given, option) if isinstance(given, str) else given
+from .columnar import as_table
+from .columns import as_labels, check_count, describe, is_a
+from .edge_list import WEIGHT, EdgeList, Pairs, Table
+from .tabular import from_table
 
 
 def is_matrix(data: Any) -> bool:
@@ -98,9 +37,23 @@ def own_kinds(data: Any) -> tuple[str, ...]:
     return ("bipartite",) * two_sided + ("directed" if data.is_directed() else "undirected",)
 
 
-def edge_list(data: Any, columns: Any, *, bipartite: bool, picked: Sequence[Any] = ()) -> EdgeList:
+def edge_list(
+    data: Any,
+    columns: Any,
+    *,
+    bipartite: bool,
+    picked: Sequence[Any] = (),
+    where: Any = None,
+    drop_missing: bool = False,
+) -> EdgeList:
     """`picked` are the options that may name further columns."""
     convert: Callable[[Any, bool], EdgeList]
+    if isinstance(data, Pairs):
+        return EdgeList(
+            (as_labels(data.source, "an end"), as_labels(data.target, "an end")),
+            Table(),
+            mirrored=data.mirrored,
+        )
     if is_matrix(data):
         convert = _from_matrix
     elif is_a(data, "networkx", "Graph"):
@@ -110,97 +63,14 @@ def edge_list(data: Any, columns: Any, *, bipartite: bool, picked: Sequence[Any]
     elif is_a(data, "cugraph", "Graph"):
         convert = _from_cugraph
     else:
-        wide = columns is not None or any(isinstance(option, Integral) for option in picked)
-        return _from_table(_as_table(data, wide), columns, bipartite)
-    if columns is not None:
-        raise InputError(f"columns= is for tables; leave it out for {describe(data)}")
+        wide = (
+            columns is not None or where is not None or any(isinstance(option, Integral) for option in picked)
+        )
+        return from_table(as_table(data, wide), columns, bipartite, picked, where, drop_missing)
+    for name, value in (("columns", columns), ("where", where)):
+        if value is not None:
+            raise InputError(f"{name}= is for tables; leave it out for {describe(data)}")
     return convert(data, bipartite)
-
-
-def _as_table(data: Any, wide: bool) -> Table:
-    if is_a(data, "polars", "LazyFrame"):
-        data = data.collect()
-    if is_a(data, "pandas", "DataFrame"):
-        return Table(list(data.columns), lambda i: data.iloc[:, i])
-    if is_a(data, "cudf", "DataFrame") or is_a(data, "polars", "DataFrame"):
-        return Table(list(data.columns), lambda i: data[data.columns[i]])
-    if is_a(data, "pyarrow", "Table", "RecordBatch"):
-        return Table(data.column_names, data.column)
-    if isinstance(data, Mapping) and not isinstance(data, Set):
-        return Table(list(data), list(data.values()).__getitem__)
-    if isinstance(data, np.ndarray) and data.dtype.names:
-        return Table(data.dtype.names, lambda i: data[data.dtype.names[i]])
-    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
-        raise InputError(f"to load a file, use gpeel.read({str(data)[:200]!r})")
-    if is_a(data, "gpeel.graphs.base", "BaseGraph"):
-        raise InputError("this is a gpeel graph already; to build another kind, pass its to_frame()")
-    if not hasattr(data, "__iter__"):
-        raise InputError(f"edges must be pairs, a table, a sparse matrix or a graph, not {describe(data)}")
-    if not (isinstance(data, np.ndarray) or on_device(data)):
-        return _from_rows(list(data), wide)
-    if data.shape == (0,):
-        data = data.reshape(0, 2)
-    if data.ndim != 2 or not (data.shape[1] == 2 or wide):
-        raise InputError(
-            f"an array of edges must have shape (m, 2), not {data.shape}. Transpose a (2, m) array, pick "
-            "from a wider one with columns=(0, 1), and pass an adjacency matrix as a SciPy sparse matrix"
-        )
-    array = np.asarray(data) if isinstance(data, np.matrix) else move(data, namespace(data))
-    return Table(range(array.shape[1]), lambda i: array[:, i])
-
-
-def _from_rows(rows: list[Any], wide: bool) -> Table:
-    def width(row: Any) -> int:
-        return len(row) if isinstance(row, tuple | list | np.ndarray) else -1
-
-    expected = max(2, width(rows[0])) if wide and rows else 2
-    if not set(map(type, rows)) <= {tuple, list} or set(map(len, rows)) - {expected}:
-        for number, row in enumerate(rows):
-            if width(row) != expected:
-                raise InputError(
-                    f"edge {number} is {row!r:.80}, but each edge must be a tuple of {expected} values; "
-                    "for longer rows, say which values are the nodes with columns=(0, 1)"
-                )
-    return Table(range(expected), lambda i: [row[i] for row in rows])
-
-
-def _from_table(table: Table, columns: Any, bipartite: bool) -> EdgeList:
-    if len(table.names) < 2:
-        raise InputError(f"a table of edges needs two columns of nodes, and this has {len(table.names)}")
-    if columns is None:
-        usual = [pair for pair in _USUAL_ENDS if all(list(table.names).count(name) == 1 for name in pair)]
-        places = [table.position(name, "columns") for name in usual[0]] if usual else [0, 1]
-    elif isinstance(columns, tuple | list) and len(columns) == 2:
-        places = [table.position(key, "columns") for key in columns]
-    else:
-        raise InputError(f"columns must be two names or positions, such as (0, 1), not {columns!r}")
-    if places[0] == places[1]:
-        raise InputError(f"columns={columns!r} names one column twice; name one for each end of an edge")
-    titles = [f"column {table.names[place]!r}" for place in places]
-    raw = [table.fetch(place) for place in places]
-    for values in raw:
-        if hasattr(values, "shape") and values.shape:
-            check_count(values.shape[0], "edges")
-    u, v = map(as_labels, raw, titles)
-    if len(u) != len(v):
-        raise InputError(f"{titles[0]} has {len(u):,} rows and {titles[1]} has {len(v):,}; make them equal")
-    if not bipartite:
-        _refuse_numbers_as_text(u, v, *titles)
-        _refuse_numbers_as_text(v, u, *reversed(titles))
-    others = [name for place, name in enumerate(table.names) if place not in places]
-    return EdgeList((u, v), table, has_weights=list(table.names).count(WEIGHT) == 1 and WEIGHT in others)
-
-
-def _refuse_numbers_as_text(numbers: Any, text: Any, numbers_title: str, text_title: str) -> None:
-    """A reader that guesses each column's type turns one node into 7 here and "7" there."""
-    if is_series(numbers) or not is_text(text):
-        return
-    shared = set(map(str, as_list(namespace(numbers).unique(numbers)))).intersection(as_list(text))
-    if shared:
-        raise InputError(
-            f"{numbers_title} has the number {min(shared)} and {text_title} has the text {min(shared)!r}, "
-            "which would be two nodes; give both columns one type"
-        )
 
 
 def _from_matrix(matrix: Any, bipartite: bool) -> EdgeList:

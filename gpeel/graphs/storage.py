@@ -135,6 +135,7 @@ def to_arrays(graph: GraphRecord) -> tuple[dict[str, Any], dict[str, Array]]:
         "weights_problem": graph.weights_problem,
         "dropped_loops": graph.dropped_loops,
         "dropped_repeats": graph.dropped_repeats,
+        "dropped": graph.dropped,
     }
     return header, arrays
 
@@ -197,6 +198,7 @@ def _checked_record(header: dict[str, Any], arrays: dict[str, Array]) -> GraphRe
         int(header["dropped_loops"]),
         int(header["dropped_repeats"]),
         header.get("source"),
+        dropped=tuple(map(str, header.get("dropped", ()))),
     )
 
 
@@ -213,6 +215,7 @@ def to_form(graph: GraphRecord) -> dict[str, Any]:
     """Labels may be of any type. All is on the host, so that the graph unpickles on a machine with no GPU."""
     form = {name: to_host(getattr(graph.adjacency, name)) for name in _PAIR_ARRAYS}
     form |= {"sides": [(side.on_host().labels, side.names) for side in graph.sides]}
+    form |= {"dropped": graph.dropped}
     return (
         form | {"node_classes": to_host(graph.node_classes)} | {name: getattr(graph, name) for name in _FACTS}
     )
@@ -221,4 +224,5 @@ def to_form(graph: GraphRecord) -> dict[str, Any]:
 def from_form(kind: str, form: dict[str, Any]) -> GraphRecord:
     sides = tuple(Nodes(*side) for side in form["sides"])
     adjacency = _laid_out(sum(map(len, sides)), [form[name] for name in _PAIR_ARRAYS])
-    return GraphRecord(kind, adjacency, sides, form["node_classes"], **{name: form[name] for name in _FACTS})
+    facts = {name: form[name] for name in _FACTS} | {"dropped": form.get("dropped", ())}
+    return GraphRecord(kind, adjacency, sides, form["node_classes"], **facts)

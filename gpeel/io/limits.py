@@ -6,6 +6,7 @@ import sys
 
 from ..errors import InputError, MemoryLimitError
 from ..graphs.columns import MAX_COUNT
+from ..graphs.tables.notes import Notes
 from ..machine import free_host_memory
 
 MAX_NODES = MAX_EDGES = MAX_COUNT
@@ -20,8 +21,17 @@ _BYTES_PER_NODE = 80
 _BYTES_PER_EDGE = 48
 
 
+def most_unpacked(packed: int) -> int:
+    return max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed)
+
+
+def check_columns(request: Notes, count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise request.error(f"it has over {MAX_COLUMNS:,} columns, which is the limit; give one edge a row")
+
+
 def check_expansion(name: str, packed: int, unpacked: int) -> None:
-    if unpacked > max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed):
+    if unpacked > most_unpacked(packed):
         raise InputError(
             f"{name} unpacks to over {MAX_EXPANSION} times its size and over {FREE_EXPANSION_BYTES >> 20} "
             "MiB, "

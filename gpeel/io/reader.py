@@ -5,21 +5,26 @@ from __future__ import annotations
 import operator
 import os
 import re
-import warnings
 from collections.abc import Callable, Sequence
-from importlib import import_module
 from typing import IO, Any, TypeAlias
 
 import numpy as np
-import pyarrow as pa
 
 from ..errors import GpeelError, InputError, MemoryLimitError
 from ..graphs import BipartiteGraph, DiGraph, Graph
-from ..records import inner
+from ..graphs.edge_list import Pairs
+from ..graphs.hubs import check_max_degree, without_hubs
+from ..graphs.tables import conditions
+from ..graphs.tables.cells import joined
+from ..graphs.tables.notes import warn_caller
+from ..records import inner, wrap
 from . import limits
+from .columns.ends import edges_of
 from .columns.table import Edges
-from .formats.detection import FORMATS, content
+from .formats.detection import FORMATS, content, parser
+from .formats.parts import joined_table
 from .opening import unpack
+from .opening.several import files_of
 from .request import Column, Request, option, show
 from .splitting.dialect import SEPARATORS
 
@@ -31,7 +36,7 @@ _TAKEN_BY = {"weights": ("undirected",), "signs": ("directed",)}
 
 
 def read(
-    path: Source,
+    path: Source | Sequence[Source],
     kind: str | None = None,
     *,
     columns: Sequence[Column] | None = None,
@@ -47,8 +52,11 @@ def read(
     format: str | None = None,
     member: str | None = None,
     duplicates: str = "error",
+    where: str | None = None,
+    drop_missing: bool = False,
+    max_degree: int | None = None,
 ) -> AnyGraph:
-    """Read a graph from an edge list (CSV, TSV, SNAP, KONECT), Matrix Market, Pajek, Parquet or SciPy .npz.
+    """Read a graph from a table of edges, a matrix, or a file in one of the usual graph formats.
 
     The format, compression, encoding and layout are told from the content. `graph.source` says how the
     file was read, and a guess that could be wrong is also a warning that names the option to settle it.
@@ -57,10 +65,11 @@ def read(
     ----------
     path
         A path, "-" for standard input, or a binary file. It may be compressed or an archive.
+        A list, a folder or a pattern such as "part-*.csv" is several files of one table.
     kind
         "bipartite", "undirected" or "directed". Needed unless the file says.
     columns
-        The two ends, by name or by position from 0.
+        The two ends, by name or by position from 0. With more columns, the first is linked to each other.
     weights, signs, edge_labels
         A column by name or position, or True for the file's usual one.
     node_labels
@@ -76,11 +85,18 @@ def read(
     comments
         Whether every line that starts with # or % is a comment (True), or none is (False).
     format
-        "edgelist", "konect", "mtx", "pajek", "parquet" or "npz".
+        "edgelist", "konect", "mtx", "pajek", "parquet", "npz", "matrix", "adjlist", "metis", "graphml",
+        "gexf", "gml", "json", "xlsx" or "mat".
     member
-        The file within an archive, or the network within a Pajek project.
+        The file within an archive, the network within a Pajek project, a sheet, or a MATLAB variable.
     duplicates
         What an edge that is given twice with different values gets, as in `Graph`.
+    where
+        The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
+    drop_missing
+        Whether to skip rows with a blank end, which are otherwise an error.
+    max_degree
+        Nodes with more neighbours than this are left out.
 
     Examples
     --------
@@ -88,11 +104,11 @@ def read(
     >>> read(io.BytesIO(b"user,item\\nu1,a\\nu1,b\\nu2,a\\n"), "bipartite").num_edges
     3
     """
-    return read_graph(**locals(), warn=lambda doubt: warnings.warn(doubt, stacklevel=4))
+    return read_graph(**locals(), warn=warn_caller)
 
 
 def read_graph(
-    path: Source,
+    path: Source | Sequence[Source],
     kind: str | None = None,
     *,
     default_kind: str | None = None,
@@ -100,14 +116,21 @@ def read_graph(
     node_labels: Any = None,
     format: str | None = None,
     duplicates: str = "error",
+    max_degree: int | None = None,
     **options: Any,
 ) -> AnyGraph:
     """`read`, with a `default_kind` for files that state none. Guesses are in `source`, and go to `warn`."""
     for name, value, known in (("kind", kind, KINDS), ("format", format, tuple(FORMATS))):
         if value is not None and value not in known:
             raise InputError(f"{option(name)} is one of {', '.join(known)}, not {value!r}")
-    request = _request(unpack.name_of(path), **options)
-    files = [file for file in (path, node_labels) if isinstance(file, (str, bytes, os.PathLike))]
+    check_max_degree(max_degree)
+    paths = files_of(path)
+    whole = paths[0] if len(paths) == 1 or isinstance(path, list | tuple) else path
+    request = _request(
+        unpack.name_of(whole) + " and others" * (len(paths) > 1 and whole is not path), **options
+    )
+    request.one_mode, request.matrix = (kind or default_kind) != "bipartite", format == "matrix"
+    files = [file for file in (*paths, node_labels) if isinstance(file, (str, bytes, os.PathLike))]
 
     def choose(stated: str | None, suggested: str | None) -> str:
         nonlocal kind
@@ -130,10 +153,14 @@ def read_graph(
         return kind
 
     try:
-        data, format = content(path, request, format)
-        title, module, function = FORMATS[format]
-        edges = getattr(import_module(f".formats.{module}", __package__), function)(data, request, choose)
-        del data
+        if len(paths) > 1:
+            table, format = joined_table(paths, request, format)
+            edges = edges_of(table, choose)
+            del table
+        else:
+            data, format = content(paths[0], request, format)
+            edges = parser(format)(data, request, choose)
+            del data
         if request.member is not None:
             raise request.error(f"it is not an archive, so {option('member')} does not apply; leave it out")
         if isinstance(node_labels, (str, os.PathLike)) or hasattr(node_labels, "read"):
@@ -145,12 +172,13 @@ def read_graph(
         if isinstance(error, GpeelError):
             raise
         raise MemoryLimitError(f"{request.name} does not fit in memory; use a machine with more") from None
-    graph.source = "; ".join([", ".join([title, *request.facts]), *request.doubts])
-    record = inner(graph)
+    graph.source = request.source(FORMATS[format][0])
+    inner(graph).dropped = tuple(request.dropped)
+    graph = wrap(type(graph), record := without_hubs(inner(graph), max_degree))
     record.inputs = tuple(
         os.path.abspath(os.path.expanduser(os.fsdecode(file))) for file in files if file != "-"
     )
-    record.path = record.inputs[0] if path in files and path != "-" else None
+    record.path = record.inputs[0] if paths[0] in files and paths[0] != "-" else None
     for doubt in request.doubts:
         if warn:
             warn(f"{request.name}: {doubt}")
@@ -166,15 +194,16 @@ def _request(
     edge_labels: Any = None,
     separator: Any = None,
     skip_rows: Any = None,
+    where: Any = None,
     **options: Any,
 ) -> Request:
     if columns is not None:
         parts = (
             columns.split(",") if isinstance(columns, str) else list(columns) if np.iterable(columns) else []
         )
-        if len(parts) != 2:
+        if len(parts) < 2:
             raise InputError(
-                f"give two names or positions, as in {option('columns', (0, 1))}, not {columns!r}"
+                f"give two names or positions, as in {option('columns', (0, 1))}, or more, not {columns!r}"
             )
         columns = tuple(_column("columns", part) for part in parts)
     asked = {"weights": weights, "signs": signs, "edge_labels": edge_labels}
@@ -194,7 +223,7 @@ def _request(
             )
     if skip_rows is not None and (not isinstance(skip_rows, (int, np.integer)) or skip_rows < 0):
         raise InputError(f"{option('skip_rows')} is a number of lines, 0 or more, not {skip_rows!r}")
-    for switch in ("header", "comments"):
+    for switch in ("header", "comments", "drop_missing"):
         if not isinstance(options.get(switch), (bool, type(None))):
             raise InputError(f"{switch}= is True, False or None, not {options[switch]!r}")
     return Request(
@@ -202,6 +231,7 @@ def _request(
         columns,
         values,
         separator=separator,
+        where=None if where is None else conditions.parse(where),
         skip_rows=skip_rows if skip_rows is None else int(skip_rows),
         **options,
     )
@@ -218,15 +248,21 @@ def _build(edges: Edges, kind: str, node_labels: Any, duplicates: str, request: 
     limits.check_counts(
         request.name, edges=0 if len(edges.ends[0]) <= limits.MAX_EDGES else len(edges.ends[0])
     )
-    table = pa.table(edges.ends, ["source", "target"])
+    table = Pairs(edges.ends[0], edges.ends[1], mirrored=edges.matrix)
     left, right = edges.nodes
     try:
         if kind == "bipartite":
             return BipartiteGraph(
-                table, left=left, right=right, left_names=edges.names, right_names=edges.names
+                table,
+                left=left,
+                right=right,
+                left_names=edges.names,
+                right_names=edges.names if edges.right_names is None else edges.right_names,
             )
         values = {role: values.to_numpy(zero_copy_only=False) for role, values in edges.values.items()}
         nodes = left if left is None or len(left) >= len(right) else right
+        if edges.matrix:  # its rows and columns may name different nodes
+            nodes = joined([left, right])
         build = Graph if kind == "undirected" else DiGraph
         return build(
             table, node_labels=node_labels, nodes=nodes, names=edges.names, duplicates=duplicates, **values

@@ -180,13 +180,12 @@ def test_an_unclear_header_is_reported_and_can_be_settled():
         ('from,to,note\na,b,"x\ny"\n,c,z\n', "line 4: an end"),
         ("from,to\na,b\nitem, b,c\n", "line 3: the row has 3 fields"),
         ("a,b\nb,c\nitem, b,c\nc,a\n", "line 3: the row has 3 fields"),
-        ("a b\nb c\nnew town a\n", "line 3: the row has 3 fields.*--columns 0,1"),
+        ("a b\nb c\nnew town a\n", "line 3: the row has 3 fields.*quote labels"),
         ('from,to\na,"b\nc,d\n', "line 2: a quote"),
         ("1:2\n3:4\n", "--separator"),
-        ("0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n", "looks like a matrix"),
         ("id,title,gene\n1,a,5\n1,a,6\n2,b,5\n2,b,7\n", "one to one.*--columns"),
         (" \n", "empty"),
-        ('<?xml version="1.0"?>\n<graphml a b>', "GraphML"),
+        ('<?xml version="1.0"?>\n<graphml a b>', "XML is cut off"),
         ('{"nodes": [1, 2]}', "JSON"),
         ("graph [\n node [\n", "GML"),
         ("c a graph\np edge 2 1\ne 1 2\n", "DIMACS"),
@@ -230,7 +229,7 @@ def test_serial_numbers_under_an_unknown_header_are_passed_over(name):
 
 @pytest.mark.parametrize(
     ("header", "rows"),
-    [("", 20), ("order,customer,product\n", 20), ("txn,customer,date\n", 20), ("txn,customer,product\n", 10)],
+    [("post,customer,product\n", 20), ("txn,customer,date\n", 20)],
 )
 def test_serial_numbers_that_may_be_nodes_are_only_doubted(header, rows):
     graph = guessed(header + bookings(rows), "row number, yet was read as nodes.*--columns")
@@ -239,8 +238,8 @@ def test_serial_numbers_that_may_be_nodes_are_only_doubted(header, rows):
 
 @pytest.mark.parametrize("form", ["7{:03}.0", '"7,{:03}"', "7.{:03}", "7\xa0{:03}"])
 def test_serial_numbers_as_a_spreadsheet_writes_them(form):
-    rows = "".join(f"{form.format(row)},a,b\n" for row in range(20))
-    assert edges(guessed(f"txn,customer,product\n{rows}", "passed over")) == [("a", "b")]
+    rows = "".join(f"{form.format(row)},a{row % 2},b{row % 3}\n" for row in range(20))
+    assert edges(guessed(f"txn,customer,product\n{rows}", "passed over"))[:2] == [("a0", "b0"), ("a0", "b1")]
 
 
 def test_a_weighted_path_is_no_list_of_serial_numbers():

@@ -58,7 +58,7 @@ def test_a_gephi_table_says_which_edges_go_both_ways():
 def test_parquet_keeps_types():
     assert edges(read(parquet(a=["007", "7"], b=["1", "=x"]))) == [("007", "1"), ("7", "=x")]
     assert edges(read(parquet(a=pa.array([1], pa.uint8()), b=[2**62 + 1]))) == [(1, 2**62 + 1)]
-    assert edges(read(parquet(a=pa.array([2**63 + 1], pa.uint64()), b=[-1]))) == [(str(2**63 + 1), "-1")]
+    assert edges(read(parquet(a=pa.array([2**63 + 1], pa.uint64()), b=[-1]))) == [(2**63 + 1, -1)]
     assert edges(read(parquet(w=[0.5], dst=[1.0], src=[2], x=[[1]]), "undirected", weights="w")) == [
         (1, 2, 0.5)
     ]
@@ -96,7 +96,7 @@ def test_node_labels_that_do_not_fit():
     ("options", "message"),
     [
         ({"kind": "tree"}, "--kind"),
-        ({"format": "gml"}, "--format"),
+        ({"format": "dot"}, "--format"),
         ({"columns": (0,)}, "two names"),
         ({"columns": (0, 0)}, "twice"),
         ({"columns": (0, 2)}, "from 0 to 1"),

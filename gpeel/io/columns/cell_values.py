@@ -3,40 +3,35 @@
 from __future__ import annotations
 
 import unicodedata
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..limits import is_capped
+from ...graphs.tables.cells import NUMBER as NUMBER
+from ...graphs.tables.cells import is_text as is_text
+from ...graphs.tables.cells import matches as matches
+from ...threads import together
 from ..request import option, show
 from ..splitting.rows import first, first_bytes, flags
+from .stored_labels import as_text, rounded, stored_labels
 from .table import Table
 
-NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 FORMULA = r"'*[\s]*[=+\-@]|'*[\t\r]"  # how a cell that a spreadsheet would run starts, escaped or not
+_END = "an end of the edge"
 _INTEGER = r"^(0|-?[1-9][0-9]*)$"
 _WHOLE_FLOAT = r"^-?(0|[1-9][0-9]*)(\.0+|\.[0-9]*[eE][+-]?[0-9]+|[eE][+-][0-9]+)?$"
 _SIGN_WORDS = {"+": "1", "positive": "1", "pos": "1", "-": "-1", "negative": "-1", "neg": "-1"}
-
-
-def matches(values: Any, pattern: str) -> Any:
-    return flags(pc.match_substring_regex(values, pattern).fill_null(False))
-
-
-def is_text(values: Any) -> bool:
-    return values.type in (pa.string(), pa.large_string())
 
 
 def labels(table: Table, indices: list[int]) -> list[Any]:
     """Columns that share a set of nodes: int64 if that loses nothing in any of them, else text."""
     if table.integers:
         return [table.integers[index] for index in indices]
-    columns = [filled(table, index, "an end of the edge") for index in indices]
+    columns = [filled(table, index, _END) for index in indices]
     if table.lines is None:
-        return _typed_labels(table, columns)
+        return stored_labels(table, columns)
     numbers = []
     for values in columns:
         if (whole := integers(values)) is None and (whole := _whole_floats(table, values)) is None:
@@ -54,6 +49,8 @@ def filled(table: Table, index: int, meaning: str) -> Any:
     if pc.any(missing).as_py():
         row = int(flags(missing).argmax())
         advice = f"fill in or remove the row, or choose other columns with {option('columns')}"
+        if meaning == _END:
+            advice = f"skip such rows with {option('drop_missing', True)}, {advice}"
         if table.lines is not None and row < 3:
             advice += f"; {option('skip_rows')} skips lines above the table"
         raise table.error(f"{meaning} is missing from column {table.title(index)}; {advice}", row)
@@ -65,11 +62,7 @@ def integers(values: Any) -> Any | None:
     if _chunk_integers(pa.array(values[:16].to_pylist(), values.type)) is None:  # a cast fails slowly
         return None
     chunks = getattr(values, "chunks", [values])
-    if len(chunks) < 8 or is_capped():
-        chunks = list(map(_chunk_integers, chunks))
-    else:
-        with ThreadPoolExecutor(pa.cpu_count()) as pool:
-            chunks = list(pool.map(_chunk_integers, chunks))
+    chunks = together(_chunk_integers, chunks, len(values), np)
     return None if any(chunk is None for chunk in chunks) else pa.chunked_array(chunks, pa.int64())
 
 
@@ -93,21 +86,15 @@ def _whole_floats(table: Table, values: Any) -> Any | None:
     floats = values.cast(pa.float64()).to_numpy()
     if (floats != np.floor(floats)).any():
         return None
-    rounded = (np.abs(floats) >= 2**53) | (np.abs(floats) >= 1e11) & matches(values, r"^-?[0-9.]{1,10}[eE]")
-    if (row := first(rounded)) is not None:
-        raise table.error(_rounded(values[row].as_py()), row)
+    inexact = (np.abs(floats) >= 2**53) | (np.abs(floats) >= 1e11) & matches(values, r"^-?[0-9.]{1,10}[eE]")
+    if (row := first(inexact)) is not None:
+        raise table.error(rounded(values[row].as_py()), row)
     return pa.array(floats.astype(np.int64))
-
-
-def _rounded(value: object) -> str:
-    return (
-        f"the id {show(value)} was saved as a float and may have lost digits; export ids as integers or text"
-    )
 
 
 def _doubt_stray_text(table: Table, columns: list[Any]) -> None:
     """A few odd cells in a column of numbers are more often damage than names."""
-    if any(matches(values[:1000], NUMBER).mean() < 0.5 for values in columns):
+    if any(not len(values) or matches(values[:1000], NUMBER).mean() < 0.5 for values in columns):
         return
     for values in columns:
         if (row := first(~matches(values, r"^(-?[0-9]+|0|[0-9]+\.0)$"))) is not None:
@@ -159,33 +146,6 @@ def _composed(table: Table, values: Any) -> Any:
     )
 
 
-def _typed_labels(table: Table, columns: list[Any]) -> list[Any]:
-    for index, values in enumerate(columns):
-        if pa.types.is_floating(values.type):
-            floats = values.to_numpy()
-            if (row := first(floats != np.floor(floats))) is not None:
-                raise table.error(
-                    f"{floats[row]} is no node id; choose the ends with {option('columns')}", row
-                )
-            if (row := first(np.abs(floats) >= 2.0 ** (np.finfo(floats.dtype).nmant + 1))) is not None:
-                raise table.error(_rounded(floats[row]), row)
-            columns[index] = pa.array(floats.astype(np.int64))
-    if all(pa.types.is_integer(values.type) or pa.types.is_decimal(values.type) for values in columns):
-        try:
-            return [values.cast(pa.int64()) for values in columns]
-        except pa.ArrowInvalid:
-            pass
-    return [_as_text(table, values) for values in columns]
-
-
-def _as_text(table: Table, values: Any) -> Any:
-    try:
-        return values.cast(pa.large_string())
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        problem = f"a column of {values.type} cannot hold labels; choose others with {option('columns')}"
-        raise table.request.error(problem) from None
-
-
 def numbers(table: Table, index: int, meaning: str) -> Any:
     """Finite numbers as a NumPy array: int64 where all are written as integers."""
     cells = table.integers[index] if table.integers else filled(table, index, f"the {meaning}")
@@ -195,7 +155,7 @@ def numbers(table: Table, index: int, meaning: str) -> Any:
 def _numbers(table: Table, cells: Any, meaning: str) -> Any:
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         result = cells.to_numpy()
-    elif (whole := integers(text := _as_text(table, cells))) is not None:
+    elif (whole := integers(text := as_text(table, cells))) is not None:
         result = whole.to_numpy()
     else:
         if table.separator != "," and pc.any(pc.match_substring(text, ",")).as_py():
@@ -239,6 +199,6 @@ def edge_values(table: Table, role: str, index: int) -> Any:
 
 def categories(table: Table, values: Any) -> Any:
     if table.lines is None:
-        return values if pa.types.is_integer(values.type) else _as_text(table, values)
+        return values if pa.types.is_integer(values.type) else as_text(table, values)
     whole = integers(values)
     return tidy(table, [values])[0] if whole is None else whole

@@ -32,7 +32,9 @@ _NOT_INDICES = ("data", "format", "_is_array")
 
 
 def read_matrix_market(data: bytes, request: Request, choose: ChooseKind) -> Edges:
-    request.refuse_options("Matrix Market", "columns", "header", "separator", "skip_rows", "comments")
+    request.refuse_options(
+        "Matrix Market", "columns", "header", "separator", "skip_rows", "comments", "where"
+    )
     request.require_own_values("Matrix Market")
     if not (banner := _BANNER.match(data)):
         raise request.error("Matrix Market starts like '%%MatrixMarket matrix coordinate pattern general'", 1)
@@ -134,7 +136,7 @@ def _edges(
 
 
 def read_npz(data: bytes, request: Request, choose: ChooseKind) -> Edges:
-    request.refuse_options("a sparse matrix", "columns")
+    request.refuse_options("a sparse matrix", "columns", "where")
     request.require_own_values("a sparse matrix")
     with unpack.damage_reported(request, ".npz"):
         arrays = _arrays(data, request)
@@ -145,14 +147,20 @@ def read_npz(data: bytes, request: Request, choose: ChooseKind) -> Edges:
         shape = int(arrays["shape"][0]), int(arrays["shape"][1])
         limits.check_counts(request.name, max(shape) if min(shape) >= 0 else min(shape))
         matrix = _matrix(arrays, shape, request)
-    source, target = row_ids(matrix.indptr), matrix.indices
+    return sparse_edges(matrix, 0, request, choose)
+
+
+def sparse_edges(matrix: Any, base: int, request: Request, choose: ChooseKind) -> Edges:
+    """The entries of a CSR matrix, whose rows and columns are numbered from `base`."""
+    shape = matrix.shape
+    source, target = row_ids(matrix.indptr) + base, matrix.indices + base
     stored = matrix.data != 0
     if matrix.dtype.kind == "c" or not np.isfinite(matrix.data).all():
         raise request.error("it holds complex, infinite or NaN values; replace or remove them")
     symmetric = shape[0] == shape[1] and not (matrix != matrix.T).nnz
     _kind(shape, None, "undirected" if symmetric else "directed", choose, request, request.name)
     values = pa.array(matrix.data.astype(np.float64 if matrix.dtype.kind == "f" else np.int64))
-    return _edges(source, target, stored, Table(request, 1, lambda _: values), shape, 0, sparse=True)
+    return _edges(source, target, stored, Table(request, 1, lambda _: values), shape, base, sparse=True)
 
 
 def _arrays(data: bytes, request: Request) -> dict[str, Array]:

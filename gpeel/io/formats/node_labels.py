@@ -50,9 +50,11 @@ def read_node_labels(path: Any, edges: Edges, graph_request: Request) -> Any:
 
 def _labels_in(edges: Edges) -> Any:
     parts = [pc.unique(end) for end in edges.ends] + [
-        pa.array(nodes) for nodes in edges.nodes if nodes is not None
+        (pa.array(nodes) if isinstance(nodes, np.ndarray) else pc.unique(nodes))
+        for nodes in edges.nodes
+        if nodes is not None
     ]
-    return pc.unique(pa.chunked_array(parts))
+    return pc.unique(pa.chunked_array([part.cast(parts[0].type) for part in parts]))
 
 
 def _table(path: Any, request: Request, present: Any, encoding: str | None) -> Table:
@@ -61,7 +63,7 @@ def _table(path: Any, request: Request, present: Any, encoding: str | None) -> T
         from .parquet import parquet_table
 
         return parquet_table(data, request)
-    if form not in ("edgelist", "konect"):
+    if form not in ("edgelist", "konect", "metis"):
         raise request.error(
             "node labels need two columns, the node and its category, as CSV, text or Parquet"
         )

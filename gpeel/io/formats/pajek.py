@@ -15,6 +15,7 @@ from ...arrays import Array, spans
 from .. import limits
 from ..columns import cell_values
 from ..columns.ends import mirrored
+from ..columns.sides import two_sided
 from ..columns.table import ChooseKind, Edges, Table
 from ..request import Request, option, show, show_all
 from ..splitting.rows import SPACES, Rows, first, flags, lines_of, split
@@ -47,7 +48,7 @@ class _Links:
 
 
 def read_pajek(data: bytes, request: Request, choose: ChooseKind) -> Edges:
-    request.refuse_options("Pajek", "columns", "header", "separator", "skip_rows", "comments")
+    request.refuse_options("Pajek", "columns", "header", "separator", "skip_rows", "comments", "where")
     request.require_own_values("Pajek")
     vertices, *sections = _network(_sections(data, request), request)
     size, left = _sizes(vertices, request)
@@ -73,6 +74,8 @@ def read_pajek(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     if left and kind == "bipartite":
         edges.ends = [pa.array(np.minimum(*ends)), pa.array(np.maximum(*ends))]
         edges.nodes = (numbers[:left], numbers[left:])
+    elif not left and not square and two_sided(edges, kind, request):
+        return edges
     elif kind != "undirected":
         both_ways = np.repeat([not part.directed for part in parts], [len(part.source) for part in parts])
         edges = mirrored(edges, both_ways.astype(bool))

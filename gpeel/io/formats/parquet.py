@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import json
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from ...graphs.tables.cells import flags
+from ...graphs.tables.sheet import HEAD_ROWS
 from .. import limits
 from ..columns.ends import edges_of
 from ..columns.table import ChooseKind, Edges, Table
@@ -23,30 +27,74 @@ def read_parquet(data: bytes, request: Request, choose: ChooseKind) -> Edges:
 def parquet_table(data: bytes, request: Request) -> Table:
     with damage_reported(request, "Parquet"):
         metadata = pq.read_metadata(pa.BufferReader(data))
-        names = metadata.schema.to_arrow_schema().names
-        flat = [name for name in names if name in metadata.schema.names]
+        schema = metadata.schema.to_arrow_schema()
+        leaves = [metadata.schema.column(index) for index in range(metadata.num_columns)]
+        groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
+        # Arrow cannot give text in the delta encodings as a dictionary.
+        delta = {
+            leaf.path
+            for index, leaf in enumerate(leaves)
+            if any(name.startswith("DELTA") for group in groups for name in group.column(index).encodings)
+        }
+        uuids = {leaf.path for leaf in leaves if leaf.logical_type.type == "UUID"}
+        names = schema.names
+        flat = [name for name in names if name in metadata.schema.names and name not in delta]
         file = pq.ParquetFile(pa.BufferReader(data), metadata=metadata, read_dictionary=flat)
     limits.check_counts(request.name, edges=metadata.num_rows)
     unpacked = 0
 
     @cache
-    def column(index: int) -> Any:
+    def column(index: int, rows: int = metadata.num_rows) -> Any:
         nonlocal unpacked
-        if names.count(names[index]) > 1:
+        if names.count(name := names[index]) > 1:
             raise request.error("two columns have the same name; rename one")
         with damage_reported(request, "Parquet"):
-            chunks = []
-            for batch in file.iter_batches(2**20, columns=[names[index]], use_threads=False):
-                values = batch.column(names[index])
+            chunks, size, read = [], 0, 0
+            step = min(max(rows, 1), 2**10 if name in delta else 2**20)
+            for batch in file.iter_batches(step, columns=[name], use_threads=False):
+                values = batch.column(name)
                 values.validate(full=True)
-                unpacked += _decoded_size(values)
-                limits.check_expansion(request.name, len(data), unpacked)
-                chunks.append(values.dictionary_decode() if pa.types.is_dictionary(values.type) else values)
-            if sum(map(len, chunks)) != metadata.num_rows:
+                size += _decoded_size(values)
+                limits.check_expansion(request.name, len(data), unpacked + size)
+                chunks.append(_plain(values, name in uuids))
+                if (read := read + len(values)) >= rows and rows < metadata.num_rows:
+                    return pa.chunked_array(chunks)
+            if read != metadata.num_rows:
                 raise ValueError("rows are missing")
+            unpacked += size
             return pa.chunked_array(chunks, None if chunks else pa.int64())
 
-    return Table(request, len(names), column, names)
+    def head(index: int) -> Any:
+        return column(index, HEAD_ROWS)[:HEAD_ROWS] if metadata.num_rows > HEAD_ROWS else column(index)
+
+    levels, pivoted = _pandas_axes(metadata.metadata or {})
+    index = tuple(names.index(level) for level in levels if level in names)
+    shown = ["" if name.startswith("__index_level_") else name for name in names]
+    return Table(
+        request, len(names), column, shown, head=head, index=index, size=metadata.num_rows, pivoted=pivoted
+    )
+
+
+def _pandas_axes(metadata: dict[bytes, bytes]) -> tuple[list[Any], bool]:
+    """The columns in which pandas stored its index, and whether the others have a common name."""
+    try:
+        said = json.loads(metadata[b"pandas"])
+        return list(said["index_columns"]), any(axis["name"] is not None for axis in said["column_indexes"])
+    except (LookupError, TypeError, ValueError, RecursionError):
+        return [], False
+
+
+def _plain(values: Any, uuid: bool) -> Any:
+    if pa.types.is_dictionary(values.type):
+        values = values.dictionary_decode()
+    if isinstance(values.type, pa.BaseExtensionType):
+        values, uuid = values.storage, uuid or values.type.extension_name == "arrow.uuid"
+    if uuid and values.type == pa.binary(16) and len(values):
+        raw = np.frombuffer(values.buffers()[1], np.uint8, 16 * len(values), 16 * values.offset)
+        digits = np.frombuffer(raw.tobytes().hex().encode(), np.uint8).reshape(-1, 32)
+        text = np.ascontiguousarray(np.insert(digits, [8, 12, 16, 20], ord("-"), axis=1)).view("S36").ravel()
+        return pa.array(text, mask=flags(values.is_null())).cast(pa.large_binary()).cast(pa.large_string())
+    return values.cast(pa.large_string()) if values.type in (pa.string(), pa.string_view()) else values
 
 
 def _decoded_size(values: Any) -> int:

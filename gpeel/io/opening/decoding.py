@@ -35,6 +35,10 @@ def decode(data: bytes, request: Request) -> bytes:
             f"or set {option('encoding')}",
             line_at(data, place),
         )
+    return data
+
+
+def check_lines(data: bytes, request: Request) -> None:
     start = 0
     while len(data) - start > limits.MAX_LINE_BYTES:
         end = data.rfind(b"\n", start, start + limits.MAX_LINE_BYTES + 1)
@@ -44,7 +48,6 @@ def decode(data: bytes, request: Request) -> bytes:
             )
             raise request.error(problem, line_at(data, start))
         start = end + 1
-    return data
 
 
 def line_at(data: bytes, place: int) -> int:

@@ -42,7 +42,7 @@ _DAMAGE = (
         pa.ArrowException,
     ),
 )
-_NOT_DATA = re.compile(r"(?i)(^|/)(__MACOSX/|\.[^./][^/]*$|(readme|licen[cs]e|copying|meta\.)[^/]*$)")
+NOT_DATA = re.compile(r"(?i)(^|/)(__MACOSX/|\.[^./][^/]*$|(readme|licen[cs]e|copying|meta\.)[^/]*$)")
 
 
 def name_of(source: Any) -> str:
@@ -58,7 +58,7 @@ def name_of(source: Any) -> str:
 
 
 def load(source: Any, request: Request) -> bytes:
-    """The innermost content. A SciPy .npz, although a zip archive, counts as content."""
+    """The innermost content. A SciPy .npz or a workbook, although a zip archive, counts as content."""
     data = _read_all(source, request)
     packed = len(data)
     for _ in range(limits.MAX_LAYERS + 1):
@@ -179,8 +179,12 @@ def _from_zip(data: bytes, packed: int, request: Request) -> bytes | None:
         members = {member.filename: member for member in archive.infolist() if not member.is_dir()}
         if members and all(name.endswith(".npy") for name in members):
             return None
+        if "xl/workbook.xml" in members:
+            return None
         if "[Content_Types].xml" in members or {"mimetype", "content.xml"} <= set(members):
-            raise request.error("it is a spreadsheet or office document; save the sheet as CSV")
+            raise request.error(
+                "it is an OpenDocument spreadsheet or another office document; save the sheet as CSV or .xlsx"
+            )
         member = members[_choose(list(members), "zip", request)]
         return read_zip_member(archive, member, packed, request)
 
@@ -202,7 +206,7 @@ def _choose(names: list[str], form: str, request: Request) -> str:
     """The member asked for, the only one, or the one in which a collection keeps its graph."""
     if not names:
         raise request.error(f"the {form} archive holds no file")
-    paths = {name: PurePosixPath(name) for name in names if not _NOT_DATA.search(name)}
+    paths = {name: PurePosixPath(name) for name in names if not NOT_DATA.search(name)}
     if wanted := request.member:
         found = [wanted] if wanted in names else [name for name in names if name.endswith("/" + wanted)]
         problem = f"{show(wanted)} does not name one file of the archive"

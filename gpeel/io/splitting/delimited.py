@@ -11,19 +11,31 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...wording import counted
-from ..columns.cell_values import matches
+from ..columns.cell_values import NUMBER, matches
 from ..columns.table import Table
+from ..opening.decoding import as_one_value
 from ..request import Request, option, show, show_all
-from .dialect import STAND_IN, Layout, find_layout, without_trailers
-from .rows import SPACES, Rows, first, flags, split, split_integers, split_regular
+from .dialect import ATTRIBUTES, STAND_IN, Layout, find_layout, without_trailers
+from .rows import SPACES, Rows, first, flags, lines_of, split, split_integers, split_regular
+
+_RULE = re.compile(
+    rb"(?m)^(?=.*[|+])[|+]?[ :]*+--[-:|+ ]*+$"
+)  # as Markdown and SQL shells draw under a header
+_WITH_ATTRIBUTES = rb"\A(?:[#%].*\n)*+[^\n{]+[ \t,;|]\{(?:'.*)?\}[ \t]*(?:\n|\Z)"
 
 
-def read_delimited(data: bytes, request: Request, *, ragged: bool = False, unlabelled: bool = False) -> Table:
+def read_delimited(
+    data: bytes, request: Request, *, ragged: bool = False, unlabelled: bool = False, attributes: bool = True
+) -> Table:
     """`ragged` allows rows of different lengths, and `unlabelled` rows of one field."""
     if request.separator is None and re.match(rb"[0-9]+::[0-9]+(::|\n|\Z)", data):
         request.separator = "::"  # MovieLens
     if request.separator and len(request.separator) > 1:
         data = data.replace(request.separator.encode(), STAND_IN.encode())
+    if _RULE.search(data, 0, 4096) and (plain := _without_rules(data, request)):
+        data = plain
+    if attributes and re.search(_WITH_ATTRIBUTES, data[:4096]):
+        return _with_attributes(data, request)
     layout = find_layout(data, request)
     names = layout.names
     whole = split_integers(data, layout.start, layout.separator)
@@ -42,6 +54,39 @@ def read_delimited(data: bytes, request: Request, *, ragged: bool = False, unlab
     return _without_repeated_headers(table) if names and not "".join(names).isdecimal() else table
 
 
+def _without_rules(data: bytes, request: Request) -> bytes | None:
+    if request.separator not in (None, "|") or b"|" not in data[:4096]:
+        return None
+    request.facts.append("drawn with rules, as in Markdown")
+    request.separator, request.header = "|", request.header is not False
+    return re.sub(rb"(?m)^ *+\||^\([0-9]+ rows?\)$", b"", _RULE.sub(b"", data))
+
+
+def _with_attributes(data: bytes, request: Request) -> Table:
+    """NetworkX ends each edge with a printed dict. Its keys are further columns, if any is asked for."""
+    plain = pc.replace_substring_regex(as_one_value(data), ATTRIBUTES.decode(), "")[0].as_py()
+    request.header = request.header or False
+    table = read_delimited(plain, request, attributes=False)
+    if table.width != 2 or table.lines is None or not (request.values or request.where):
+        return table
+    keys = list(dict.fromkeys(re.findall(r"[{ ]'([^'\n]{1,100})': ", data[: 2**20].decode(errors="ignore"))))
+    lines = lines_of(data).take(np.asarray(table.lines) - 1)
+
+    def column(index: int) -> Any:
+        if index < 2:
+            return table.column(index)
+        found = pc.extract_regex(
+            lines, rf"[{{ ]'{re.escape(keys[index - 2])}': (?:np\.\w+\()?(?P<v>'[^']*'|[^,)}}]*)"
+        )
+        return pc.utf8_trim(pc.struct_field(found, 0), "'").fill_null(
+            "1" if keys[index - 2] == "weight" else ""
+        )
+
+    return replace(
+        table, width=2 + len(keys), column=column, names=["source", "target", *keys], integers=None
+    )
+
+
 def _read_irregular(data: bytes, layout: Layout, request: Request, ragged: bool, unlabelled: bool) -> Table:
     body, names = data[layout.start :], layout.names
     rows = split(body, layout.separator, layout.line, comment=layout.comment)
@@ -58,9 +103,16 @@ def _read_irregular(data: bytes, layout: Layout, request: Request, ragged: bool,
                 f"rows such as line {rows.lines[row]}, which starts with {show(rows.row(row)[0])}, were read "
                 f"as edges: if they are comments, set {option('comments', True)}"
             )
-    if names and len(rows) and (rows.widths == len(names) + 1).all() and is_row_numbers(rows.column(0)):
+    if (
+        names
+        and len(rows)
+        and (rows.widths == len(names) + 1).all()
+        and (layout.matrix or is_row_numbers(rows.column(0)))
+    ):
         names = ["", *names]  # R leaves its row names out of the header
     checked = rows[rows.widths > 1] if unlabelled else rows
+    if (layout.matrix and names) or request.drop_missing:
+        checked = checked[(checked.widths > 1) | (checked.spans == 1)]
     if len(checked) and not ragged:
         _check_widths(checked, names, layout.separator, request)
     width = len(names) if names else int(rows.widths.max(initial=2))
@@ -107,9 +159,31 @@ def _doubt_open_quotes(body: bytes, rows: Rows, layout: Layout, request: Request
             return
 
 
+def _lists_neighbours(rows: Rows) -> str | None:
+    """Rows of many lengths, in which the later fields are nodes too, and no two start alike or all rise."""
+    head = rows[:5000]
+    if len(head) < 4 or head.widths.max() < 3 or np.bincount(head.widths).max() > len(head) - 2:
+        return None
+    firsts, seconds = (pc.utf8_rtrim(head.column(index), ":") for index in (0, 1))
+    thirds = head[head.widths > 2].column(2)
+    known = flags(pc.is_in(thirds, pa.concat_arrays([firsts, seconds]))).mean()
+    varied = len(np.unique(head.widths)) > 2
+    if len(pc.unique(firsts)) == len(head) and (known > 0.5 or (varied and head.widths.max() > 4)):
+        return "its rows differ in length like an adjacency list, with a node and its neighbours in each"
+    return None
+
+
 def _check_widths(rows: Rows, names: list[str] | None, separator: str, request: Request) -> None:
     """A row of another length than the rest has lost a field, or has a separator inside a label."""
     usual = len(names) if names else int(np.bincount(rows.spans).argmax())
+    if not names and (problem := _lists_neighbours(rows)):
+        advice = (
+            f"read it with {option('format', 'adjlist')}, "
+            f"or {option('format', 'metis')} if it starts with its sizes"
+        )
+        if not request.columns or rows.widths.min() < 2:
+            raise request.error(f"{problem}; {advice}")
+        request.doubts.append(f"{problem}: if it is one, {advice}")
     if (row := first(rows.widths < 2)) is not None:
         if rows.widths.max() < 2 <= rows.spans.min():
             title = f" ({show(names[1])})" if names and len(names) > 1 else ""
@@ -137,7 +211,13 @@ def _check_widths(rows: Rows, names: list[str] | None, separator: str, request: 
             odd |= rows.spans < min(usual, rows.widths.max())
     if (row := first(odd)) is not None:
         advice = "quote labels that hold the separator"
-        if not names:
+        if not names and row == 0:
+            advice = (
+                f"if it gives the sizes or a title, skip it with {option('skip_rows', int(rows.lines[0]))}"
+            )
+        elif not names and (len(np.unique(rows.widths)) > 2 or len(pc.unique(rows.column(0))) == len(rows)):
+            advice += f", or set {option('format', 'adjlist')} if each row is a node and its neighbours"
+        elif not names and (separator != SPACES or matches(rows.column(2), f"^$|{NUMBER}").all()):
             advice += f", or set {option('columns', (0, 1))} if the first two fields are always the ends"
         raise request.error(
             f"the row has {rows.widths[row]} fields ({show_all(rows.row(row, 20))}) and "

@@ -9,9 +9,11 @@ from itertools import islice
 
 import pyarrow.compute as pc
 
+from ...graphs.tables import words as header_words
+from ...graphs.tables.conditions import columns_in
+from ...graphs.tables.matrix import NO, YES
 from ...wording import counted
 from .. import limits
-from ..columns import header_words
 from ..columns.cell_values import NUMBER
 from ..opening.decoding import as_one_value
 from ..request import Request, option, show
@@ -25,6 +27,7 @@ ANY_COMMENT = r"^[ \t]*[#%]"
 # What may follow two fields of a space-separated row: a comment, or the attributes that NetworkX writes.
 _FIELD = r'(?:"[^"\n]*"|[^"\s]\S*)'
 _TRAILER = rf"(?m)^([ \t]*{_FIELD}(?:[ \t]+{_FIELD})+?)[ \t]+(?:#[ \t].*|\{{(?:'.*)?\}}[ \t]*)$"
+ATTRIBUTES = rb"(?m)[ \t,;|]\{(?:'.*)?\}[ \t]*$"
 
 _SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 2**18
@@ -41,6 +44,7 @@ class Layout:
     names: Row | None
     start: int  # the byte and line at which the edges begin
     line: int
+    matrix: bool = False  # whether the header is that of a matrix, whose rows may end in blanks
 
 
 def find_layout(data: bytes, request: Request) -> Layout:
@@ -74,7 +78,9 @@ def find_layout(data: bytes, request: Request) -> Layout:
     if not rows:
         return Layout(separator, comment, None, start, line)
 
-    top = _count_titles(rows, lines, request) if request.skip_rows is None else 0
+    matrix = not request.columns and _heads_a_matrix(rows[0], rows[1:])
+    top = _count_titles(rows, lines, request) if request.skip_rows is None and not matrix else 0
+    matrix = matrix or (top > 0 and not request.columns and _heads_a_matrix(rows[top], rows[top + 1 :]))
     if top:
         request.doubts.append(
             f"{counted(top, 'row')} above line {lines[top]}, from {show(' '.join(rows[0]))}, "
@@ -82,14 +88,16 @@ def find_layout(data: bytes, request: Request) -> Layout:
             f"{option('skip_rows')} sets where the table starts"
         )
     header = _names_in_comment(remark, separator, _usual_width(rows)) if request.header is None else None
-    if _is_header(rows[top], rows[top + 1 :], request, named=header is not None):
+    if (matrix and request.header is None) or _is_header(
+        rows[top], rows[top + 1 :], request, named=header is not None
+    ):
         header = [re.sub(r"^[#%]\s*(?=.)", "", rows[top][0]), *rows[top][1:]]
         request.facts.append(f"header on line {lines[top]}")
         body = lines[top + 1] if top + 1 < len(rows) else lines[top] + 1 + "".join(header).count("\n")
     else:
         request.facts.append("column names from a comment" if header else "no header")
         body = lines[top]
-    return Layout(separator, comment, header, _after_lines(data, start, body - line), body)
+    return Layout(separator, comment, header, _after_lines(data, start, body - line), body, matrix)
 
 
 def without_trailers(data: bytes) -> bytes:
@@ -138,6 +146,7 @@ def _usual_width(rows: list[Row]) -> int:
 def _find_separator(sample: bytes, comment: str | None, request: Request) -> str:
     """The one that yields numbers; else the punctuation that cuts most rows alike; else spaces."""
     scores, widths, dangling = {}, {}, {}
+    sample = re.sub(ATTRIBUTES, b"", sample)
     for separator in SEPARATORS:
         if separator != SPACES and separator.encode() not in sample:
             continue
@@ -196,6 +205,7 @@ def _names_in_comment(remark: bytes, separator: str, width: int) -> Row | None:
 
 def _holds_wanted(row: Row, request: Request) -> bool:
     asked = (*(request.columns or ()), *request.values.values())
+    asked += tuple(columns_in(request.where) if request.where else ())
     wanted = {name.strip().casefold() for name in asked if isinstance(name, str) and not name.isdecimal()}
     return bool(wanted) and wanted <= {cell.lstrip("#% ").casefold() for cell in row}
 
@@ -257,13 +267,53 @@ def _is_typed_header(row: Row, below: list[Row]) -> bool:
     return False
 
 
+def _stands_out(row: Row, below: list[Row]) -> bool:
+    """Plain words above a column of codes or dates, or of a few categories that the word is not among."""
+    digit = re.compile("[0-9]").search
+    if len(row) < 3 or len(below) < 5 or any(map(digit, row)):
+        return False
+    columns = [[other[at] if at < len(other) else "" for other in below] for at in range(min(len(row), 50))]
+    return not any(name in cells for name, cells in zip(row, columns, strict=False)) and any(
+        all(map(digit, cells)) or 4 * len(set(cells)) <= len(cells) for cells in columns
+    )
+
+
+def _heads_a_matrix(row: Row, below: list[Row]) -> bool:
+    """Names or numbers of nodes, above rows that each have a name of their own and then entries."""
+    firsts = [other[0] for other in below]
+    entries = [cell for other in below[:30] for cell in other[1:100]]
+    if len(set(row)) == len(row) > 3 and len(below) >= min(len(row), 20) and all(map(str.isdecimal, row)):
+        return all(
+            re.fullmatch(r"[01](\.0)?", cell) for cell in {*firsts, *entries}
+        )  # it has no names of rows
+    if len(row) < 3 or len(below) < 2 or len(set(row[1:])) < len(row) - 1 or len(set(firsts)) < len(firsts):
+        return False
+    if not all(
+        not cell or _is_number(cell.replace(",", ".")) or re.match(f"{YES}|{NO[4:]}", cell)
+        for cell in set(entries)
+    ):
+        return False
+    if firsts == row and not _is_number(row[0]):
+        return True  # R leaves out the corner
+    if set(firsts) <= set(row) and not (_is_number(row[0]) and len(row) > len(firsts)) and len(row) > 3:
+        return firsts[: len(row)] == row[: len(firsts)] or set(firsts) <= set(row[1:])
+    filled = sum(not re.match(f"{NO}|^[0.]*$", cell) for cell in entries)
+    sparse = filled <= 0.8 * len(below[:30]) * len(row[1:100]) or set(entries) == {"1"}
+    unlike = not set(row[1:]) <= {"0", "1", *entries}
+    return not _is_number(row[0]) and (
+        not row[0] or (sparse and unlike and len(row) > 3 and not _recurs(row[:1], below))
+    )
+
+
 def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> bool:
     if request.header is not None:
         return request.header
     if _holds_wanted(row, request):
         return True
-    if len(row) > 2 and row == ["", *map(str, range(len(row) - 1))]:
-        return True  # pandas, for a frame with no column names
+    if len(row) > 2 and not row[0] and all(row[1:]) and all(other[0] for other in below):
+        numbered = row[1:] == list(map(str, range(len(row) - 1)))
+        if numbered or not any(map(_is_number, row)):
+            return True  # pandas, which has no name for its index
     if _is_numeric(row):
         if (
             row != list(map(str, range(len(row))))
@@ -286,6 +336,8 @@ def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> 
         return sure or request.guess_header(True, row)
     if any(map(_is_number, row)):
         return False
+    if _stands_out(row, below):
+        return request.guess_header(True, row)
     if header_words.is_numbered_pair(row):
         alike = any(other[0].rstrip("0123456789") == row[0].rstrip("0123456789") for other in below)
         return request.guess_header(bool(below) and not alike, row)

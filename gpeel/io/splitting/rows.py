@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from ...arrays import Array
+from ...graphs.tables.cells import flags as flags
 from ...threads import together
 from ..limits import MAX_COLUMNS, is_capped
 from ..opening.decoding import as_one_value
@@ -24,6 +25,7 @@ from .integers import parse_integers
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 PADDING = " \t\v\f\xa0\u202f\u3000"
+LARGE_TEXT = 2**31 - 1  # bytes, from which a column may outgrow 32-bit offsets
 _MAX_REGULAR_WIDTH = 200  # past this, cutting out only the columns in use is faster
 
 # Inside quotes, bytes that would end or trim a field are swapped for bytes that UTF-8 never uses.
@@ -57,10 +59,6 @@ class Rows:
         if not short.any():
             return self.fields.take(self.starts + index)
         return self.fields.take(pa.array(self.starts + index, mask=short)).fill_null("")
-
-
-def flags(values: Any) -> Array:
-    return values.to_numpy(zero_copy_only=False)
 
 
 def first(mask: Any) -> int | None:
@@ -213,7 +211,8 @@ def split_regular(data: bytes, start: int, separator: str, first_line: int) -> t
         return None
     end = data.find(b"\n", start)
     width = data.count(delimiter.encode(), start, end if end >= 0 else None) + 1
-    if (columns := _parse(body, delimiter, width, pa.string(), quoted=quoted)) is None:
+    text = pa.string() if len(body) < LARGE_TEXT else pa.large_string()
+    if (columns := _parse(body, delimiter, width, text, quoted=quoted)) is None:
         return None
     lines: Any = range(first_line, first_line + len(columns[0]))
     if (

@@ -7,7 +7,7 @@ import re
 # Names of the first and second end, whichever order the columns are in.
 END_PAIRS = (
     *(("source", "target"), ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("from", "to")),
-    *(("source", "destination"), ("origin", "destination"), ("left", "right"), ("start", "end"), ("u", "v")),
+    *(("source", "destination"), ("origin", "destination"), ("left", "right"), ("u", "v")),
     *(
         ("node1", "node2"),
         ("nodea", "nodeb"),
@@ -15,6 +15,15 @@ END_PAIRS = (
         ("sender", "receiver"),
         ("sender", "recipient"),
     ),
+)
+# Words that mark an end within a longer name, as in `origin_city`. They may also mark dates or ports.
+_FIRST = frozenset(("source", "src", "from", "origin", "orig", "start", "sender", "payer", "caller"))
+_SECOND = frozenset(
+    ("target", "tgt", "dst", "dest", "destination", "to", "end", "receiver", "recipient", "payee", "callee")
+)
+# Words for the row itself, and not for one of its nodes.
+_RECORDS = frozenset(
+    ("id", "index", "idx", "row", "no", "nr", "ref", "key", "edge", "order", "event", "unnamed")
 )
 USUAL = {
     "weights": ("weight", "weights", "value"),
@@ -52,6 +61,29 @@ def plain(name: str) -> str:
 def is_known(name: str) -> bool:
     word = plain(name)
     return any(form in _NOUNS or form in ATTRIBUTES for form in (word, word.removesuffix("s")))
+
+
+def names_nodes(name: str) -> bool:
+    word = plain(name)
+    return is_known(name) and word not in (*ATTRIBUTES, *_RECORDS, "type", "label", "relation")
+
+
+def names_an_id(name: str) -> bool:
+    return not _RECORDS.isdisjoint(_parts(name))
+
+
+def _parts(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).casefold())
+
+
+def marked_pairs(names: list[str]) -> list[tuple[int, int]]:
+    """Columns whose names mark a first and a second end, those that are otherwise alike first."""
+    parts = [set(_parts(name)) for name in names]
+    firsts = [at for at, words in enumerate(parts) if words & _FIRST and not words & _SECOND]
+    seconds = [at for at, words in enumerate(parts) if words & _SECOND and not words & _FIRST]
+    pairs = [(first, second) for first in firsts for second in seconds]
+    alike = [(first, second) for first, second in pairs if parts[first] - _FIRST == parts[second] - _SECOND]
+    return alike or (pairs if len(pairs) == 1 else [])
 
 
 def end_pair(names: list[str]) -> tuple[int, int] | None:
