@@ -9,7 +9,7 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 WORKDIR /source
 COPY . .
-ARG EXTRAS=plot,dask
+ARG EXTRAS=plot,dask,excel
 RUN sh docker/install.sh /opt/gpeel "$EXTRAS"
 
 FROM base

@@ -16,7 +16,7 @@ RUN apt-get update \
 WORKDIR /source
 COPY . .
 ARG CUDA_VERSION
-ARG EXTRAS=plot,dask
+ARG EXTRAS=plot,dask,excel
 RUN sh docker/install.sh /opt/gpeel "cuda${CUDA_VERSION%%.*},$EXTRAS"
 
 FROM base
