@@ -27,7 +27,7 @@ def _held(host):
     if isinstance(host, pd.DataFrame):
         if any(dtype == np.dtype(object) for dtype in host.dtypes):
             return pd.DataFrame({name: _held(column) for name, column in host.items()})
-    elif host.dtype == object:
+    elif host.dtype == object and not isinstance(host, pd.MultiIndex):
         if pd.api.types.infer_dtype(host) not in ("string", "empty"):
             raise TypeError("Cannot create column with mixed types")
         return host.astype("str")
