@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Set
+from collections.abc import Hashable, Iterator, Mapping, Set
 from itertools import islice
 from typing import Any
 
@@ -12,6 +12,8 @@ from ..arrays import move, namespace, on_device
 from ..errors import InputError
 from .columns import as_list, describe, is_a
 from .edge_list import Table
+from .tables.notes import warn_caller
+from .tables.words import is_known
 
 
 def as_table(data: Any, wide: bool) -> Table:
@@ -81,7 +83,7 @@ def _from_frame(frame: Any) -> Table:
 
 def _from_mapping(data: Mapping[Any, Any], wide: bool) -> Table:
     """Columns by name, unless the keys are nodes and the values their neighbours."""
-    values = list(data.values())
+    values = [list(each) if isinstance(each, Iterator) else each for each in data.values()]
     if not wide and values and all(isinstance(each, list | tuple | Set | Mapping) for each in values):
         some = [node for each in values[:100] for node in islice(each, 100) if isinstance(node, Hashable)]
         among = sum(node in data for node in some)
@@ -92,5 +94,11 @@ def _from_mapping(data: Mapping[Any, Any], wide: bool) -> Table:
                 "this dict looks like an adjacency list, from each node to its neighbours, and a dict is read as "
                 "columns; pass [(u, v) for u in data for v in data[u]], or if it holds columns, make them "
                 "equal lists and name two with columns="
+            )
+        words = all(isinstance(node, str) for node in some) and not any(is_known(str(key)) for key in data)
+        if words and len(data) > max(2, len(values[0])) and len(set(some)) < 0.7 * len(some):
+            warn_caller(
+                "the dict was read as columns: if it is an adjacency list, from each node to its neighbours, "
+                "pass [(u, v) for u in data for v in data[u]]"
             )
     return Table(list(data), values.__getitem__)

@@ -171,7 +171,12 @@ def read_graph(
     except MemoryError as error:
         if isinstance(error, GpeelError):
             raise
-        raise MemoryLimitError(f"{request.name} does not fit in memory; use a machine with more") from None
+        advice = (
+            "raise the limit on address space (ulimit -v)"
+            if limits.is_capped()
+            else "use a machine with more"
+        )
+        raise MemoryLimitError(f"{request.name} does not fit in memory; {advice}") from None
     graph.source = request.source(FORMATS[format][0])
     inner(graph).dropped = tuple(request.dropped)
     graph = wrap(type(graph), record := without_hubs(inner(graph), max_degree))

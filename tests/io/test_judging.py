@@ -151,6 +151,10 @@ def test_matrices_without_names_or_with_marks():
     assert edges(read("who,a,b,c\nu,x,,x\nv,,x,\nw,,,\n", None)) == [("u", "a"), ("u", "c"), ("v", "b")]
     assert edges(read('"a" "b" "c"\n"a" 0 1 0\n"b" 0 0 1\n"c" 0 0 0\n', None)) == [("a", "b"), ("b", "c")]
     assert gpeel.Graph(nx.to_pandas_adjacency(nx.path_graph(4))).num_edges == 3
+    square = "who,a,b,c,d\na,0,1,1,0\nb,1,0,1,0\nc,1,1,0,1\nd,0,0,1,0\n"
+    refused(square.replace("d,0,0", "d,#REF!,0"), "'#REF!' in column 'a'")
+    guessed(square.replace("\nd", "\nD"), "row 'D' and the column 'd'")
+    guessed(square + "Total,2,2,3,1\n", "holds totals")
     refused(",a,b\na,0,1\nb,one,0\n", "no number", format="matrix")
 
 
@@ -205,6 +209,14 @@ def test_lists_of_neighbours_are_not_taken_for_edges_in_silence():
     for source in (nx.to_dict_of_lists(nx.cycle_graph(5)), nx.to_dict_of_dicts(nx.path_graph(3))):
         with pytest.raises(gpeel.InputError, match="adjacency list"):
             gpeel.Graph(source)
+
+
+def test_dicts_and_frames_that_lie_sideways():
+    assert gpeel.Graph({"a": iter([1, 2]), "b": iter([2, 3])}).num_edges == 2
+    with pytest.warns(UserWarning, match="adjacency list"):
+        gpeel.BipartiteGraph({"al": ["tea", "jam"], "bo": ["tea", "oat"], "cy": ["jam", "oat"]})
+    with pytest.raises(gpeel.InputError, match="transpose"):
+        gpeel.Graph(pd.DataFrame(pairs(9, None), columns=["p", "q"]).T)
 
 
 def test_a_drawn_table():

@@ -175,7 +175,7 @@ def _lesser_doubts(guess: Pair, columns: list[Profile], rows: int) -> list[str]:
         return [f"column {second.title} {_poor(second, rows)}, yet was read as nodes: {_advice()}"]
     if (
         len(columns) > 2
-        and first.is_whole
+        and (first.is_whole or first.is_named_as_id)
         and not (first.is_named_as_nodes or first.repeats)
         and second.repeats
     ):
@@ -291,9 +291,7 @@ def _refuse_sideways(sheet: Sheet, columns: list[Profile]) -> None:
     """Two long rows of the same labels, as PyTorch Geometric holds edges."""
     if sheet.height != 2 or len(columns) < 4 or any(column.content for column in columns):
         return
-    if len({column.is_words for column in columns[1:]}) > 1 or (
-        sheet.names and not sheet.names[-1].isdecimal()
-    ):
+    if len({column.is_words for column in columns[1:]}) > 1 or (not (columns[-1].name or "0").isdecimal()):
         return
     cells = [cell for column in columns for cell in column.labels.to_pylist()]
     if len(set(cells)) >= 0.8 * len(cells) and len(columns) < 10:

@@ -40,6 +40,8 @@ def find_matrix(sheet: Sheet, *, certain: bool = False, pivoted: bool = False) -
         return None
     if not certain and (words.end_pair(sheet.names or []) or (sheet.width < 3 and not pivoted)):
         return None
+    while own[2:] and (unused := next((at for at in own[1:_MOST_JUDGED] if _is_unused(sheet, at)), None)):
+        own.remove(unused)
     shapes = [Matrix(at, own) for at in sheet.index] + [Matrix(own[0], own[1:]), Matrix(None, own)]
     for shape in shapes:
         if shape.columns and _is_matrix(sheet, shape, pivoted):
@@ -57,6 +59,10 @@ def find_matrix(sheet: Sheet, *, certain: bool = False, pivoted: bool = False) -
     return shape
 
 
+def _is_unused(sheet: Sheet, at: int) -> bool:
+    return bool(sheet.names and not sheet.names[at] and sheet[at].has_at_most(0))
+
+
 def _is_matrix(sheet: Sheet, shape: Matrix, pivoted: bool) -> bool:
     rows = None if shape.labels is None else sheet[shape.labels]
     size, square = len(shape.columns), len(shape.columns) == sheet.height
@@ -64,6 +70,9 @@ def _is_matrix(sheet: Sheet, shape: Matrix, pivoted: bool) -> bool:
         rows.repeats or not len(rows.labels) or not (sheet.names or rows.is_words or rows.at in sheet.index)
     ):
         return False
+    names = [sheet.names[at] for at in shape.columns] if sheet.names else []
+    if rows and rows.is_words and len(set(names) & set(rows.labels.to_pylist())) > max(2, size / 2):
+        return True  # whatever its cells hold, which are then checked
     parts = []
     for at in shape.columns[:_MOST_JUDGED]:
         numbers, wrong = _numbers(sheet.head(at)[:2000])
@@ -71,7 +80,6 @@ def _is_matrix(sheet: Sheet, shape: Matrix, pivoted: bool) -> bool:
             return False
         parts.append(numbers)
     entries = np.stack(parts, axis=1)
-    names = [sheet.names[at] for at in shape.columns] if sheet.names else []
     numbered = not names or names == list(map(str, range(size)))
     if (
         rows
@@ -101,7 +109,7 @@ def _is_matrix(sheet: Sheet, shape: Matrix, pivoted: bool) -> bool:
             return size > 2 or (sheet.height > 2 and not sheet[shape.columns[0]].is_named_as_nodes)
         if sheet[shape.columns[0]].is_named_as_nodes or size < 3:
             return False
-        if rows.name == "" and rows.is_words and size > 3:
+        if rows.name == "" and rows.is_words and size > 3 and sheet.height > 2:
             return True
         return bool(sparse[:2].all() and sparse.mean() > 0.5) or (
             size > 5 and (entries == 0).mean() > 0.5 and entries[:, 0].min() == 0
@@ -127,9 +135,25 @@ def entries_of(sheet: Sheet, matrix: Matrix) -> tuple[Array, Array, Array]:
             )
         rows.append(np.flatnonzero(numbers))
         values.append(numbers[rows[-1]])
-    last = [sheet.names[matrix.columns[-1]]] if sheet.names else []
-    if matrix.labels is not None and last and last[0].casefold() in ("all", "total", "sum", "grand total"):
-        sheet.notes.doubts.append(f"{show(last[0])} was read as a node: if it holds totals, remove it")
+    u, v = np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows)))
+    if matrix.labels is not None and sheet.names:
+        _doubt_names(
+            sheet, sheet[matrix.labels].cells.to_pylist(), [sheet.names[at] for at in matrix.columns]
+        )
     if matrix.labels is not None and pc.any(pc.equal(sheet[matrix.labels].cells, "")).as_py():
         raise sheet.notes.error("a row of the matrix has no name; name it or remove it")
-    return np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows))), np.concatenate(values)
+    return u, v, np.concatenate(values)
+
+
+def _doubt_names(sheet: Sheet, down: list[str], across: list[str]) -> None:
+    for last in (down[-1], across[-1]):
+        if last.casefold() in ("all", "total", "totals", "sum", "grand total"):
+            sheet.notes.doubts.append(f"{show(last)} was read as a node: if it holds totals, remove it")
+            return
+    alike = sum(a.casefold() == b.casefold() for a, b in zip(down, across, strict=False))
+    if len(down) == len(across) < 2 * alike and set(down) != set(across):
+        row, column = next((a, b) for a, b in zip(down, across, strict=True) if a != b)
+        sheet.notes.doubts.append(
+            f"the row {show(row)} and the column {show(column)} were read as two nodes: "
+            "if they are one, spell them alike"
+        )

@@ -13,9 +13,8 @@ import pyarrow.compute as pc
 from ...wording import counted
 from ..columns.cell_values import NUMBER, matches
 from ..columns.table import Table
-from ..opening.decoding import as_one_value
 from ..request import Request, option, show, show_all
-from .dialect import ATTRIBUTES, STAND_IN, Layout, find_layout, without_trailers
+from .dialect import STAND_IN, Layout, find_layout, without_attributes, without_trailers
 from .rows import SPACES, Rows, first, flags, lines_of, split, split_integers, split_regular
 
 _RULE = re.compile(
@@ -64,9 +63,8 @@ def _without_rules(data: bytes, request: Request) -> bytes | None:
 
 def _with_attributes(data: bytes, request: Request) -> Table:
     """NetworkX ends each edge with a printed dict. Its keys are further columns, if any is asked for."""
-    plain = pc.replace_substring_regex(as_one_value(data), ATTRIBUTES.decode(), "")[0].as_py()
     request.header = request.header or False
-    table = read_delimited(plain, request, attributes=False)
+    table = read_delimited(without_attributes(data), request, attributes=False)
     if table.width != 2 or table.lines is None or not (request.values or request.where):
         return table
     keys = list(dict.fromkeys(re.findall(r"[{ ]'([^'\n]{1,100})': ", data[: 2**20].decode(errors="ignore"))))

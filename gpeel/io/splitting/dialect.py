@@ -27,7 +27,7 @@ ANY_COMMENT = r"^[ \t]*[#%]"
 # What may follow two fields of a space-separated row: a comment, or the attributes that NetworkX writes.
 _FIELD = r'(?:"[^"\n]*"|[^"\s]\S*)'
 _TRAILER = rf"(?m)^([ \t]*{_FIELD}(?:[ \t]+{_FIELD})+?)[ \t]+(?:#[ \t].*|\{{(?:'.*)?\}}[ \t]*)$"
-ATTRIBUTES = rb"(?m)[ \t,;|]\{(?:'.*)?\}[ \t]*$"
+_ATTRIBUTES = r"(?m)[ \t,;|]\{(?:'.*)?\}[ \t]*$"
 
 _SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 2**18
@@ -100,6 +100,13 @@ def find_layout(data: bytes, request: Request) -> Layout:
     return Layout(separator, comment, header, _after_lines(data, start, body - line), body, matrix)
 
 
+def without_attributes(data: bytes) -> bytes:
+    """Without the printed dict that ends each of NetworkX's edges."""
+    if b"{" not in data:
+        return data
+    return pc.replace_substring_regex(as_one_value(data), _ATTRIBUTES, "")[0].as_py()
+
+
 def without_trailers(data: bytes) -> bytes:
     if not any(mark in data for mark in (b"# ", b"#\t", b"{")):
         return data
@@ -146,7 +153,7 @@ def _usual_width(rows: list[Row]) -> int:
 def _find_separator(sample: bytes, comment: str | None, request: Request) -> str:
     """The one that yields numbers; else the punctuation that cuts most rows alike; else spaces."""
     scores, widths, dangling = {}, {}, {}
-    sample = re.sub(ATTRIBUTES, b"", sample)
+    sample = without_attributes(sample)
     for separator in SEPARATORS:
         if separator != SPACES and separator.encode() not in sample:
             continue
@@ -288,6 +295,12 @@ def _heads_a_matrix(row: Row, below: list[Row]) -> bool:
         )  # it has no names of rows
     if len(row) < 3 or len(below) < 2 or len(set(row[1:])) < len(row) - 1 or len(set(firsts)) < len(firsts):
         return False
+    if (
+        len({*firsts} & {*row[1:]}) > 2
+        and not any(map(_is_number, row))
+        and sum(map(_is_number, entries)) > 0.7 * len(entries)
+    ):
+        return True
     if not all(
         not cell or _is_number(cell.replace(",", ".")) or re.match(f"{YES}|{NO[4:]}", cell)
         for cell in set(entries)
@@ -336,7 +349,7 @@ def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> 
         return sure or request.guess_header(True, row)
     if any(map(_is_number, row)):
         return False
-    if _stands_out(row, below):
+    if _stands_out(row, below) or (len(row) > 2 and header_words.marked_pairs(row[:50])):
         return request.guess_header(True, row)
     if header_words.is_numbered_pair(row):
         alike = any(other[0].rstrip("0123456789") == row[0].rstrip("0123456789") for other in below)
