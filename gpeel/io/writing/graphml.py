@@ -77,10 +77,10 @@ def _rows(nodes: Frame, ends: Any, side: str | None) -> Array:
     import pandas as pd
 
     rows = np.flatnonzero(nodes["side"] == side) if side else np.arange(len(nodes))
-    index = pd.Index(nodes["node"].iloc[rows], nodes["node"].dtype, tupleize_cols=False).infer_objects()
+    index = pd.Index(nodes["node"].iloc[rows], nodes["node"].dtype, tupleize_cols=False)
     if not index.is_unique:
         raise InputError(f"the table of nodes lists {show(index[index.duplicated()][0])} twice; keep one row")
-    places = index.get_indexer(pd.Index(ends, ends.dtype, tupleize_cols=False).infer_objects())
+    places = index.get_indexer(pd.Index(ends, ends.dtype, tupleize_cols=False))
     if (row := first(places < 0)) is not None:
         raise InputError(f"an edge ends at {show(ends.iloc[row])}, which the table of nodes lacks; add it")
     return rows[places]
