@@ -22,8 +22,8 @@ gpeel COMMAND --help lists a command's options."""
 
 _START = "start with gpeel groups FILE for users and items; for people and people, add --kind undirected"
 _FILE = (
-    "an edge list (CSV, TSV, SNAP, KONECT), Matrix Market, Pajek, Parquet or .npz, compressed or not; "
-    "- for standard input; or a result from --save"
+    "a table of edges or a matrix (CSV, TSV, Parquet, xlsx, JSON) or a graph file (GraphML, GML, GEXF, Pajek, "
+    "METIS, Matrix Market and others), compressed or not; - for standard input; or a result from --save"
 )
 _NUMBERS = "each item's number, as a table or as .graphml for Gephi"
 
