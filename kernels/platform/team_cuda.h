@@ -410,11 +410,12 @@ GP_FN void run_once(const Job& job) {
 template <class Job>
 GP_FN void run_step(const Job& job, i32* finished) {
   run_once(job);
-  __threadfence();
   __syncthreads();
-  if (threadIdx.x == 0 && atomicAdd(finished, 1) == i32(gridDim.x) - 1) {
+  if (threadIdx.x != 0) return;
+  __threadfence();
+  if (atomicAdd(finished, 1) == i32(gridDim.x) - 1) {
     __threadfence();
-    *finished = 0;
+    Member().store(finished, 0);
     Thread team;
     job.advance(team);
   }

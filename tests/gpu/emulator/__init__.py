@@ -71,14 +71,16 @@ def sanitized():
 
 
 @cache
-def _runtime():
+def runtime(name):
+    """The library made of NAME.cpp, which a kernel that was linked to it finds by that name once it is loaded."""
     flags = ("-std=c++17", "-O2", "-fPIC", "-shared", "-fcf-protection=none", "-fno-semantic-interposition")
-    flags += ("-DBOUNDS_BY_SANITIZER",) * sanitized()
+    flags += (f"-Wl,-soname,gpeel-emulator-{name}", *("-DBOUNDS_BY_SANITIZER",) * sanitized())
+    sources = [path.read_text() for path in (HERE / f"{name}.cpp", *sorted(HERE.glob("*.h")))]
     folder = built(
-        (_toolchain(), flags, (HERE / "runtime.cpp").read_text()),
-        lambda folder: _output("g++", *flags, HERE / "runtime.cpp", "-o", folder / "runtime.so"),
+        (_toolchain(), flags, sources),
+        lambda folder: _output("g++", *flags, HERE / f"{name}.cpp", "-o", folder / "runtime.so"),
     )
-    return ctypes.CDLL(str(folder / "runtime.so"), ctypes.RTLD_GLOBAL)
+    return ctypes.CDLL(str(folder / "runtime.so"))
 
 
 def signatures(code):
@@ -92,13 +94,15 @@ def signatures(code):
 class Program:
     """One entry point of some CUDA source."""
 
+    RUNTIME, ATTRIBUTES = "runtime", ""
+
     def __init__(self, code, name, options=()):
         self.name, self.parameters = name, signatures(code)[name]
         arguments = ", ".join(f"({kind})words[{at}]" for at, (kind, _) in enumerate(self.parameters))
         # In a namespace with no name, shared arrays are plain statics, which AddressSanitizer can guard.
         self._source = (
             f'#include "device.h"\nnamespace {{\n{code}\n}}\nextern "C" __attribute__((visibility("default"))) '
-            f"void enter(const unsigned long long* words) {{ {name}({arguments}); }}\n"
+            f"{self.ATTRIBUTES} void enter(const unsigned long long* words) {{ {name}({arguments}); }}\n"
         )
         self._flags = (*_FLAGS, *(_SANITIZED if sanitized() else _HOOKED), *options)
         self._folder = built(
@@ -110,7 +114,8 @@ class Program:
     def _build(self, folder):
         (folder / "kernel.cpp").write_text(self._source)
         _output("g++", *self._flags, f"-I{HERE}", "-c", "kernel.cpp", folder=folder)
-        _output("g++", "-shared", "-nodefaultlibs", "kernel.o", "-o", "kernel.so", folder=folder)
+        library = runtime(self.RUNTIME)._name
+        _output("g++", "-shared", "-nodefaultlibs", "kernel.o", library, "-o", "kernel.so", folder=folder)
         (folder / "kernel.o").unlink()
         rows = re.findall(
             r"^(\w+) (\w+) ([bdrT]) (.*)", _output("nm", "-S", folder / "kernel.so"), re.MULTILINE
@@ -118,9 +123,13 @@ class Program:
         symbols = [(int(at, 16), int(size, 16), kind, name) for at, size, kind, name in rows]
         (folder / "symbols.json").write_text(json.dumps(symbols))
 
+    @property
+    def shared_bytes(self):
+        return sum(size for _, size, kind, name in self._symbols if kind == "b" and name.startswith("_Z"))
+
     def _load(self, blocks):
         """The loader gives each file its own statics, so each block gets a copy of the file."""
-        _runtime()
+        runtime(self.RUNTIME)
         while len(self._bases) < blocks:
             copy = built(
                 len(self._bases), lambda to: shutil.copy(self._folder / "kernel.so", to), self._folder
@@ -150,7 +159,9 @@ class Program:
         pointers = (array.ctypes.data for array in (entries, words, regions))
         launch = _Launch(*pointers, len(regions), blocks, threads, seed, patience)
         # Holding the interpreter's lock keeps launches from several threads apart.
-        ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(("run_grid", _runtime()))(ctypes.addressof(launch))
+        ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(("run_grid", runtime(self.RUNTIME)))(
+            ctypes.addressof(launch)
+        )
         if launch.fault:
             places = [self._lines(site) for site in (launch.site, launch.other_site) if site]
             raise KernelFault(f"{self.name}: {launch.fault.decode()} at\n" + "\nand\n".join(places))

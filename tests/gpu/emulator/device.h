@@ -23,32 +23,36 @@
     emulator::take(&gp_path_##name); \
   } while (false)
 
+#define UNSEEN __attribute__((no_sanitize("thread"), no_sanitize_coverage, noipa))
+
 namespace emulator {
 using Word = unsigned long long;
 
-__attribute__((no_sanitize("thread"), noipa)) inline void take(char* path) { *path = 2; }
+UNSEEN inline void take(char* path) { *path = 2; }
 
 template <class T, class F>
-__attribute__((no_sanitize("thread"), noipa)) T update(T* at, F f) {
+UNSEEN __attribute__((flatten)) T update(T* at, F f) {
   before_atomic(at, sizeof(T), __builtin_return_address(0));
   const T old = *at;
   *at = f(old);
   return old;
 }
 
-__attribute__((no_sanitize("thread"), noipa)) inline Word lane_of(const Word* lanes, int lane) { return lanes[lane]; }
+// What a lane outside the mask gives is undefined.
+UNSEEN inline Word lane_of(const Word* lanes, unsigned mask, int lane, Word own) {
+  return lane < 0 || lane > 31 ? own : mask >> lane & 1 ? lanes[lane] : 0xdeadbeefdeadbeef;
+}
 
-__attribute__((no_sanitize("thread"), noipa)) inline unsigned equal_to(const Word* lanes, Word value) {
-  unsigned mask = 0;
-  for (int lane = 0; lane < 32; ++lane) mask |= unsigned(lanes[lane] == value) << lane;
-  return mask;
+UNSEEN inline unsigned votes(const Word* lanes, unsigned mask) {
+  unsigned found = 0;
+  for (; mask; mask &= mask - 1) found |= unsigned(lanes[__builtin_ctz(mask)]) << __builtin_ctz(mask);
+  return found;
 }
 
 template <class T>
 __forceinline__ T shuffle(unsigned mask, T x, int from) {
   static_assert(T(0.5) == 0, "only integers are emulated");
-  const Word* lanes = exchange_in_warp(mask, Word(x));
-  return from < 0 || from > 31 ? x : T(lane_of(lanes, from));
+  return T(lane_of(exchange_in_warp(mask, Word(x)), mask, from, Word(x)));
 }
 }  // namespace emulator
 
@@ -74,12 +78,13 @@ EMULATED_ATOMIC(atomicMax, long long, x > old ? x : old)
 __forceinline__ void __syncthreads() { emulator::sync_block(); }
 __forceinline__ void __syncwarp(unsigned mask = ~0u) { emulator::sync_warp(mask); }
 __forceinline__ void __threadfence() { emulator::fence(); }
+__forceinline__ void __nanosleep(unsigned) { emulator::pause(); }
 
 __forceinline__ unsigned __ballot_sync(unsigned mask, int vote) {
-  return emulator::equal_to(emulator::exchange_in_warp(mask, vote != 0), 1);
+  return emulator::votes(emulator::exchange_in_warp(mask, vote != 0), mask);
 }
 __forceinline__ int __any_sync(unsigned mask, int vote) { return __ballot_sync(mask, vote) != 0; }
-__forceinline__ int __all_sync(unsigned mask, int vote) { return __ballot_sync(mask, vote) == ~0u; }
+__forceinline__ int __all_sync(unsigned mask, int vote) { return __ballot_sync(mask, vote) == mask; }
 
 #define EMULATED_SHUFFLE(name, from)                  \
   template <class T>                                  \

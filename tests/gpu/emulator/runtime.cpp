@@ -2,29 +2,7 @@
 //
 // Kernels are compiled with -fsanitize=thread but linked to the hooks at the end of this file, so that every
 // read and write comes here first: to be checked for bounds and races, and as a chance to switch threads.
-#include <sys/mman.h>
-
-#include <cstdint>
-#include <cstdio>
-#include <vector>
-
-#include "calls.h"
-
-using Word = unsigned long long;
-using Entry = void (*)(const Word*);
-
-// Saves the callee-saved registers and the stack pointer in *from, and resumes `to`. For x86-64.
-extern "C" void switch_stack(void** from, void* to);
-asm(R"(.text
-switch_stack:
-  push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15
-  mov %rsp, (%rdi); mov %rsi, %rsp
-  pop %r15; pop %r14; pop %r13; pop %r12; pop %rbx; pop %rbp
-  ret)");
-
-struct Region {
-  Word begin, size, shared;
-};
+#include "fibers.h"
 
 struct Launch {
   const Entry* entries;  // one for each block
@@ -40,25 +18,36 @@ namespace {
 constexpr Word STACK = (256 << 10) + 320;  // staggered, so that the stacks' tops share no cache set
 constexpr Word MOST_FIBERS = 4096;
 
-// Threads that meet: a warp or a block.
-struct Meeting {
-  unsigned arrived, round, syncs;
-  const void* site;
-  Word values[2][32];
+// For each block, the time before which all its accesses are known to have happened.
+using Knowledge = std::vector<Word>;
+
+void learn(Knowledge& known, const Knowledge& news) {
+  known.resize(std::max(known.size(), news.size()));
+  for (size_t block = 0; block < news.size(); ++block) known[block] = std::max(known[block], news[block]);
+}
+
+struct Block {
+  Meeting meeting;
+  Knowledge known, heard;  // by all its threads; by some, and by all after the next barrier
 };
 
 struct Fiber {
   void* stack_pointer;
   char* stack;
   unsigned thread, block;
-  Meeting *warp_meeting, *block_meeting;
+  Warp* warp;
+  Block* home;
   const void* waits_at;
-  bool used_atomic, acquired;
+  const void* last_seen;  // by an atomic or a volatile read
+  bool fenced;            // since its last atomic
+  Knowledge known;
 };
 
 Launch* launch;
 std::vector<Fiber> fibers;
-std::vector<Meeting> meetings;
+std::vector<Warp> warps;
+std::vector<Block> blocks;
+std::unordered_map<const void*, Knowledge> released;  // by a fence and then an atomic on that word
 std::vector<Fiber*> ready, napping;
 Fiber* self;
 void* host;
@@ -105,7 +94,9 @@ void meet(Meeting& meeting, unsigned size, bool orders_memory, const void* site)
   if (meeting.arrived && meeting.site != site) fail("threads wait at different barriers or warp calls", site, meeting.site);
   self->waits_at = meeting.site = site;
   if (++meeting.arrived == size) {
-    meeting.arrived = 0, ++meeting.round, meeting.syncs += orders_memory;
+    meeting.arrived = 0, ++meeting.round;
+    if (orders_memory) meeting.ordered = steps;
+    if (&meeting == &self->home->meeting) learn(self->home->known, self->home->heard);
     Fiber* first = self - self->thread % size;
     for (Fiber* fiber = first; fiber < first + size; ++fiber) fiber->waits_at = nullptr, ready.push_back(fiber);
   }
@@ -122,7 +113,7 @@ void start() {
 struct Access {
   const Fiber* fiber;
   const void* site;
-  unsigned block_syncs, warp_syncs;
+  Word time;
 };
 struct Shadow {
   Word address, launch;
@@ -132,9 +123,12 @@ struct Shadow {
 bool races(const Access& earlier) {
   const Fiber* other = earlier.fiber;
   if (!other || other == self) return false;
-  if (other->block != self->block) return !self->acquired;
-  if (earlier.block_syncs != self->block_meeting->syncs) return false;
-  return other->warp_meeting != self->warp_meeting || earlier.warp_syncs == self->warp_meeting->syncs;
+  auto knows = [&](const Knowledge& known) { return other->block < known.size() && known[other->block] > earlier.time; };
+  if (other->block != self->block) return !knows(self->known) && !knows(self->home->known);
+  if (self->home->meeting.ordered > earlier.time) return false;
+  for (unsigned width = 32; width > (other->thread ^ self->thread); width /= 2)
+    if (self->warp->group(self->thread % 32, width).ordered > earlier.time) return false;
+  return true;
 }
 
 bool allowed(Word address, Word size) {
@@ -150,7 +144,7 @@ void check(Word address, Word size, bool plain_write, const void* site) {
     shadow = {address, launches, {}, {}};
   }
   const char* race = "a data race: no barrier lies between a plain write and another thread's access";
-  const Access now{self, site, self->block_meeting->syncs, self->warp_meeting->syncs};
+  const Access now{self, site, steps};
   if (races(shadow.write)) fail(race, site, shadow.write.site);
   if (plain_write) {
     for (Access& other : shadow.others)
@@ -168,13 +162,13 @@ inline void access(const void* at, Word size, bool plain_write, Word odds, const
   check(Word(at), size, plain_write, site);
 }
 
-void require_all_lanes(unsigned mask, const void* site) {
-  if (mask != ~0u) fail("only warp calls of all 32 lanes are emulated", site);
+unsigned group_width(unsigned mask, const void* site) {
+  const unsigned width = width_of(mask, self->thread % 32);
+  if (!width) fail("a warp call's mask must be an aligned group of lanes, with the caller in it", site);
+  return width;
 }
 
 }  // namespace
-
-#define CALLER __builtin_return_address(0)
 
 namespace emulator {
 
@@ -183,39 +177,54 @@ Dim3 builtin(Builtin which) {
   return {unsigned(which == BLOCK_SIZE ? launch->threads : launch->blocks), 1, 1};
 }
 
-void sync_block() { meet(*self->block_meeting, launch->threads, true, CALLER); }
+void sync_block() { meet(self->home->meeting, launch->threads, true, CALLER); }
 
 void sync_warp(unsigned mask) {
-  require_all_lanes(mask, CALLER);
-  meet(*self->warp_meeting, 32, true, CALLER);
+  const unsigned width = group_width(mask, CALLER);
+  meet(self->warp->group(self->thread % 32, width), width, true, CALLER);
 }
 
 const Word* exchange_in_warp(unsigned mask, Word value) {
-  require_all_lanes(mask, CALLER);
-  Word* values = self->warp_meeting->values[self->warp_meeting->round & 1];
-  values[self->thread % 32] = value;
-  meet(*self->warp_meeting, 32, false, CALLER);
+  const unsigned width = group_width(mask, CALLER), lane = self->thread % 32;
+  Word* values = self->warp->exchange(lane, width);
+  values[lane] = value;
+  meet(self->warp->group(lane, width), width, false, CALLER);
   return values;
 }
 
 void before_atomic(const void* at, int size, const void* site) {
   maybe_switch(switch_odds >> 2, site);
-  self->used_atomic = true;
 #ifndef BOUNDS_BY_SANITIZER
   check(Word(at), size, false, site);
+  if (self->fenced) {
+    Knowledge& known = released[at];
+    learn(known, self->known), learn(known, self->home->known);
+    known.resize(launch->blocks), known[self->block] = self->home->meeting.ordered;
+  }
 #endif
+  self->last_seen = at, self->fenced = false;
 }
 
-// An atomic and then a fence is how a thread learns that other blocks are done.
-void fence() { self->acquired = self->used_atomic; }
+// One block learns what another did before its last barrier if that one fences and then changes a word by an atomic,
+// and this one reads the word and then fences.
+void fence() {
+  self->fenced = true;
+  if (auto found = released.find(self->last_seen); found != released.end())
+    learn(self->known, found->second), learn(self->home->heard, found->second);
+}
+
+void pause() {
+  if (++steps > launch->patience) fail("the kernel does not end", CALLER);
+  napping.push_back(self);
+  run_another();
+}
 
 }  // namespace emulator
 
 extern "C" {
 
 void run_grid(Launch* given) {
-  static char* stacks = static_cast<char*>(
-      mmap(nullptr, MOST_FIBERS * STACK, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0));
+  static char* stacks = reserve(MOST_FIBERS * STACK);
   launch = given, steps = 0, ++launches;
   state = (launch->seed + 1) * 0x9e3779b97f4a7c15ull | 1;
   draw();
@@ -227,14 +236,12 @@ void run_grid(Launch* given) {
       *reinterpret_cast<volatile unsigned*>(region->begin + at) = unsigned(state >> 24);
 
   const unsigned count = launch->blocks * launch->threads;
-  meetings.assign(count / 32 + launch->blocks, {});
+  warps.assign(count / 32, {}), blocks.assign(launch->blocks, {}), released.clear();
   fibers.resize(count), ready.clear(), napping.clear();
   for (unsigned id = 0; id < count; ++id) {
     char* stack = stacks + id * STACK;
-    void** top = reinterpret_cast<void**>(stack + STACK) - 2;
-    top[0] = reinterpret_cast<void*>(start), top[1] = nullptr;
     const unsigned block = id / launch->threads, thread = id % launch->threads;
-    fibers[id] = {top - 6, stack, thread, block, &meetings[id / 32], &meetings[count / 32 + block], nullptr, false, false};
+    fibers[id] = {first_frame(stack + STACK, start), stack, thread, block, &warps[id / 32], &blocks[block]};
     ready.push_back(&fibers[id]);
   }
   self = take_any(ready);
@@ -251,7 +258,7 @@ void run_grid(Launch* given) {
 #define HOOKS(size)                                                                                             \
   void __tsan_read##size(void* at) { access(at, size, false, switch_odds, CALLER); }                            \
   void __tsan_write##size(void* at) { access(at, size, true, switch_odds, CALLER); }                            \
-  void __tsan_volatile_read##size(void* at) { access(at, size, false, switch_odds >> 2, CALLER); }              \
+  void __tsan_volatile_read##size(void* at) { access(at, size, false, switch_odds >> 2, CALLER), self->last_seen = at; } \
   void __tsan_volatile_write##size(void* at) { access(at, size, false, switch_odds >> 2, CALLER); }
 HOOKS(1) HOOKS(2) HOOKS(4) HOOKS(8) HOOKS(16)
 void __tsan_read_range(void* at, Word size) { access(at, size, false, switch_odds, CALLER); }

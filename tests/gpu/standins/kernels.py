@@ -3,6 +3,7 @@
 import numpy as np
 
 from .. import emulator
+from ..emulator import counting
 from . import arrays
 from .ledger import current, note
 
@@ -41,6 +42,8 @@ class RawModule:
             raise CUDADriverError(500)  # named symbol not found
         current().compiled.add((self._code, self._options))
         try:
+            if current().counted:
+                return RawKernel(counting.program(self._code, name, self._options, current().traced))
             return RawKernel(emulator.program(self._code, name, self._options))
         except RuntimeError as error:
             raise CompileException(str(error)) from error
@@ -65,7 +68,10 @@ class RawKernel:
         ledger.launches[program.name] += 1
         ledger.programs.add(program)
         (blocks,), (threads,) = grid, block
-        program.run(blocks, threads, values, int(ledger.random.integers(1 << 62)))
+        if ledger.counted:
+            ledger.counted(program.count(blocks, threads, values))
+        else:
+            program.run(blocks, threads, values, int(ledger.random.integers(1 << 62)))
 
     def _value(self, kind, name, value):
         dtypes = _TYPES[kind.removeprefix("const ").removesuffix("*")]

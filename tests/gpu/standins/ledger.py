@@ -1,6 +1,7 @@
 """The stand-in GPU's state, and its record of what was asked of it."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 class Ledger:
     seed: int = 0
     multiprocessors: int = 3
+    resident_blocks: int = 1  # on a multiprocessor, if its shared memory has room for them
     free_memory: int = 1 << 33  # a larger array cannot be allocated
     launches: Counter = field(default_factory=Counter)  # by kernel
     operations: int = 0  # on arrays: each is a launch or two of CuPy's own
@@ -18,6 +20,9 @@ class Ledger:
     uses: set = field(default_factory=set)  # (dotted name, positional arguments or None, keywords)
     programs: set = field(default_factory=set)
     compiled: set = field(default_factory=set)  # the (code, options) of each RawModule
+    # Given this, launches are counted instead of checked, and it is called with the Counts of each.
+    counted: Callable | None = None
+    traced: bool = True
 
     def __post_init__(self):
         self.random = np.random.default_rng(self.seed)
