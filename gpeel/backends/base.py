@@ -43,8 +43,9 @@ class Struct:
         return sum(getattr(value, "nbytes", 0) for value in vars(self).values())
 
 
-def tables(keys: int) -> Struct:
-    return Struct("Tables", keys=keys)
+def tables(keys: int, most: int = 0) -> Struct:
+    """`most` is how many of the keys one item can have, if that is known."""
+    return Struct("Tables", keys=keys, most=min(most, keys))
 
 
 class Tally:

@@ -1,4 +1,4 @@
-"""Compiling a kernel with CuPy's RawModule, sizing its grid and scratch, and launching it."""
+"""Compiling a kernel with CuPy's RawModule, sizing its grid, and launching it."""
 
 from __future__ import annotations
 
@@ -8,15 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from .base import DONE, PHASE
+from .scratch import Scratch
 from .source import Kernel, device_source
 
 # See team_cuda.h.
-SETTINGS = {"GP_BLOCK": 256, "GP_WARP_WORK": 8, "GP_BLOCK_WORK": 2048, "GP_SLOTS": 512, "GP_BINS": 64}
-BLOCKS_PER_MULTIPROCESSOR = 4
+SETTINGS = {
+    "GP_BLOCK": 256,
+    "GP_LANE_WORK": 4,
+    "GP_BLOCK_WORK": 1024,
+    "GP_CREW_WORK": 4096,
+    "GP_SPREAD": 1,
+    "GP_WAVE": 512,
+    "GP_BACKLOG": 128,
+    "GP_SLOTS": 512,
+    "GP_BINS": 4,
+    "GP_BOX": 1024,
+}
 STEPS_PER_READ = 64  # of a looping kernel
-OVERFLOW_SHARE = 0.1  # of free memory, for the blocks' dense tables; past it fewer blocks run
 
 
 def compile_options() -> tuple[str, ...]:
@@ -30,36 +39,28 @@ def _function(cupy: Any, kernel: Kernel, options: tuple[str, ...]) -> Any:
 
 class Launcher:
     def __init__(self, cupy: Any, free_memory: Callable[[], int]) -> None:
-        self._cupy, self._free_memory = cupy, free_memory
-        self._blocks = cupy.cuda.Device().attributes["MultiProcessorCount"] * BLOCKS_PER_MULTIPROCESSOR
-        self._overflow: Array = None
-        self._overflow_keys = -1
+        self._cupy = cupy
+        self._multiprocessors = cupy.cuda.Device().attributes["MultiProcessorCount"]
+        self._scratch = Scratch(cupy, free_memory, SETTINGS)
 
     def launch(self, kernel: Kernel, fields: dict[str, Any], tick: Callable[[], None]) -> None:
-        blocks = self._blocks
         values = kernel.arguments(fields, self._cupy.ndarray)
-        for at, field in enumerate(kernel.fields):
-            if field.owner == "Tables" and field.pointer:
-                values[at], blocks = self._overflow_for(values[at + 1])
+        function = _function(self._cupy, kernel, compile_options()).kernel
+        threads = SETTINGS["GP_BLOCK"]
+        resident = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor(function.ptr, threads, 0)
+        blocks = self._multiprocessors * resident
+        table = {
+            f.path[-1]: value for f, value in zip(kernel.fields, values, strict=True) if f.owner == "Tables"
+        }
+        values += self._scratch.arguments(
+            blocks, table.get("keys"), table.get("most") or table.get("keys", 0)
+        )
         # CuPy would pass a Python int at its own choice of width; None is a null pointer.
         arguments = tuple(np.int64(value) if isinstance(value, int) else value for value in values)
-        function = _function(self._cupy, kernel, compile_options())
-        if not kernel.loops:
-            function((blocks,), (SETTINGS["GP_BLOCK"],), arguments)
-            tick()
-            return
-        arguments += (self._cupy.zeros(1, dtype=np.int32),)
         while True:
-            for _ in range(STEPS_PER_READ):
-                function((blocks,), (SETTINGS["GP_BLOCK"],), arguments)
+            # Blocks wait for each other, which is safe only if the launch has them all resident.
+            for _ in range(STEPS_PER_READ if kernel.loops else 1):
+                function((blocks,), (threads,), arguments, enable_cooperative_groups=True)
             tick()
-            if int(fields["state"][PHASE]) == DONE:
+            if not kernel.loops or int(fields["state"][PHASE]) == DONE:
                 return
-
-    def _overflow_for(self, keys: int) -> tuple[Array, int]:
-        """Zeroed memory for each block's values and key list. Kernels leave the values zeroed."""
-        if self._overflow_keys != keys:
-            self._overflow = None
-            blocks = int(min(self._blocks, max(1, OVERFLOW_SHARE * self._free_memory() // (8 * keys + 1))))
-            self._overflow, self._overflow_keys = self._cupy.zeros((blocks, 2 * keys), dtype=np.int32), keys
-        return self._overflow, len(self._overflow)

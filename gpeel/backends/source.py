@@ -20,6 +20,15 @@ _DTYPES = {
     "i32": np.dtype(np.int32),
     "i64": np.dtype(np.int64),
 }
+# The fields of Scratch in grid_cuda.h, as they are passed and as they are declared.
+_SCRATCH = {
+    "board": ("i64*", "Board*"),
+    "errands": ("i64*", "Errand*"),
+    "crews": ("i32*", "i32*"),
+    "desks": ("i64*", "Desk*"),
+    "tables": ("i32*", "i32*"),
+    "room": ("i64", "i64"),
+}
 _STRUCT = re.compile(r"^(?:template <class (\w+)>\n)?struct (\w+) \{\n((?:  .*\n)+)", re.MULTILINE)
 _FIELD = re.compile(r"  (const )?(\w+)(\*)? (\w+)( = \w+)?;")
 
@@ -139,10 +148,11 @@ def device_source(kernel: Kernel) -> str:
         name, star = "_".join(field.path), "*" * field.pointer
         parameters.append(f"{field.element}{star} {name}")
         assignments.append(f"  job.{'.'.join(field.path)} = ({field.type}{star}){name};\n")
-    parameters += ["i32* finished"] * kernel.loops
+    parameters += [f"{kind} scratch_{name}" for name, (kind, _) in _SCRATCH.items()]
+    scratch = ", ".join(f"({kind})scratch_{name}" for name, (_, kind) in _SCRATCH.items())
     # Told no least number of blocks, ptxas spills to fit more of them. Two leave a thread 128 registers.
     return (
         f'{expand(kernel.header)}\nextern "C" __global__ void __launch_bounds__(GP_BLOCK, 2) '
         f"{kernel.name}({', '.join(parameters)}) {{\n  struct {kernel.job} job;\n{''.join(assignments)}"
-        f"  {'run_step(job, finished)' if kernel.loops else 'run_once(job)'};\n}}\n"
+        f"  run_job<{int(kernel.loops)}>(job, {{{scratch}}});\n}}\n"
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, offsets_from, row_ids
+from ..arrays import Array, largest, offsets_from, row_ids
 from ..backends import Struct, tables
 from ..engine import WHOLE, Run, Share
 from ..engine.structure import check_count
@@ -31,6 +31,11 @@ class Oriented:
     def sources(self) -> Array:
         return row_ids(self.offsets)
 
+    @cached_property
+    def _longest_row(self) -> int:
+        """No edge has more tips than that, either."""
+        return largest(self.run.xp.diff(self.offsets))
+
     def finder(self, size: int, share: Share = WHOLE) -> Struct:
         """What finds the cliques of that size, or this share of them."""
         given = {"offsets": self.offsets} if size == 3 else {"sources": self.sources, **self._triangles[0]}
@@ -41,7 +46,7 @@ class Oriented:
             targets=self.targets,
             first=first,
             last=last,
-            tables=tables(self.adjacency.num_nodes),
+            tables=tables(self.adjacency.num_nodes, self._longest_row),
             **given,
         )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, histogram, offsets_from, row_ids, row_sums
+from ..arrays import Array, histogram, largest, offsets_from, row_ids, row_sums
 from ..backends import Struct, tables
 from ..engine import Run
 from ..graphs.adjacency import Adjacency
@@ -51,7 +51,7 @@ def project(adjacency: Adjacency, first: int, size: int, run: Run) -> Struct:
         first=first,
         hubs=hubs,
         wedges=wedges,
-        tables=tables(size),
+        tables=tables(size, largest(wedges)),
     )
 
 

@@ -50,7 +50,7 @@ class Wedges:
         fields = {"offsets": offsets, "middles": middles, "firsts": firsts, "lasts": lasts, "ends": ends}
         fields |= {"onward": onward, "work": xp.empty(len(inner), dtype=np.int64)}
         run.launch("LayWedges", **fields, middle_offsets=middle_offsets, places=places, nodes=len(inner))
-        self.struct = Struct("Wedges", **fields, tables=tables(len(inner)))
+        self.struct = Struct("Wedges", **fields, tables=tables(len(inner), largest(fields["work"])))
 
     @property
     def cost(self) -> int:

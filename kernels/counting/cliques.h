@@ -19,6 +19,8 @@ struct Triangles {
 
   static constexpr int size = 3;
 
+  GP_FN Span row(i32 u) const { return {offsets[u], offsets[u + 1]}; }
+
   // f(team, u) for each u with at least that many targets, with the table holding 1 + the place of each in u's row.
   template <class G, class F>
   GP_FN void each_corner(G& grid, i64 least, F f) const {
@@ -26,7 +28,9 @@ struct Triangles {
         last - first,
         [&](i64 i) {
           const i64 degree = offsets[first + i + 1] - offsets[first + i];
-          return degree >= least ? degree : -1;
+          if (degree < least) return Work{-1, 0};
+          const i32 sample = targets[offsets[first + i] + degree / 2];
+          return Work{degree, degree * (2 + (degree + offsets[sample + 1] - offsets[sample]) / 2)};
         },
         [*this, f](auto& team, i64 i) {
           const i64 u = first + i, begin = offsets[u];
@@ -45,11 +49,11 @@ struct Triangles {
     each_corner(grid, 2, [*this, f](auto& team, i64 u) {
       const i64 before = offsets[u] - 1;
       team.select_nested(
-          offsets[u], offsets[u + 1], targets, [&](i64 uv) { return Span{offsets[targets[uv]], offsets[targets[uv] + 1]}; },
+          offsets[u], offsets[u + 1], targets, [&](i64 uv) { return row(targets[uv]); },
           [&](i32 w) { return team.table.get(w) != 0; },
-          [&](auto& part, i64 uv, i64 vw) {
+          [&](i64 uv, i64 vw) {
             const i32 w = targets[vw];
-            f(part, Clique<3>{{i32(u), targets[uv], w}, {i32(uv), i32(before + team.table.get(w)), i32(vw)}, {}});
+            f(team, Clique<3>{{i32(u), targets[uv], w}, {i32(uv), i32(before + team.table.get(w)), i32(vw)}, {}});
           });
     });
   }
@@ -69,19 +73,18 @@ struct ListTriangles {
   GP_FN void run(G& grid) const {
     graph.each_corner(grid, 2, [*this](auto& team, i64 u) {
       const i64 before = graph.offsets[u] - 1;
-      team.split(graph.offsets[u], graph.offsets[u + 1], [&](auto& part, i64 uv) {
-        const i32 v = graph.targets[uv];
-        const i64 base = tips ? places[uv] : 0;
-        const i64 found = part.compact(
-            graph.offsets[v], graph.offsets[v + 1], [&](i64 vw) { return team.table.get(graph.targets[vw]) != 0; },
-            [&](i64 vw, i64 k) {
-              if (!tips) return;
-              const i64 at = base + k, uw = before + team.table.get(tips[at] = graph.targets[vw]);
-              sides[2 * at] = i32(uw), sides[2 * at + 1] = i32(vw);
-              if (keys) keys[at] = triangle_key(pairs[uv], pairs[uw], pairs[vw], num_pairs);
-            });
-        if (!tips && part.rank == 0) places[uv] = found;
-      });
+      team.compact_nested(
+          graph.offsets[u], graph.offsets[u + 1], [&](i64 uv) { return graph.row(graph.targets[uv]); },
+          [&](i64 vw) { return team.table.get(graph.targets[vw]) != 0; },
+          [&](i64 uv, i64 vw, i64 k) {
+            if (!tips) return;
+            const i64 at = places[uv] + k, uw = before + team.table.get(tips[at] = graph.targets[vw]);
+            sides[2 * at] = i32(uw), sides[2 * at + 1] = i32(vw);
+            if (keys) keys[at] = triangle_key(pairs[uv], pairs[uw], pairs[vw], num_pairs);
+          },
+          [&](i64 uv, i64 found) {
+            if (!tips) places[uv] = found;
+          });
     });
   }
 };
@@ -105,7 +108,7 @@ struct Tetrahedra {
         last - first,
         [&](i64 i) {
           const i64 triangles = offsets[first + i + 1] - offsets[first + i];
-          return triangles > 1 ? triangles : -1;
+          return Work{triangles > 1 ? triangles : -1, triangles * (triangles + 3) / 2};
         },
         [*this, f](auto& team, i64 i) { visit(team, first + i, f); }, tables);
   }
@@ -121,11 +124,11 @@ struct Tetrahedra {
     team.select_nested(
         begin, end, tips, [&](i64 uvw) { return Span{offsets[sides[2 * uvw]], offsets[sides[2 * uvw] + 1]}; },
         [&](i32 x) { return team.table.get(x) != 0; },
-        [&](auto& part, i64 uvw, i64 uwx) {
+        [&](i64 uvw, i64 uwx) {
           const i32 x = tips[uwx], uw = sides[2 * uvw], vw = sides[2 * uvw + 1];
           const i64 uvx = begin - 1 + team.table.get(x);
           const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [&](i64 t) { return tips[t] < x; });
-          f(part, Clique<4>{{sources[uv], targets[uv], tips[uvw], x},
+          f(team, Clique<4>{{sources[uv], targets[uv], tips[uvw], x},
                             {i32(uv), uw, vw, sides[2 * uwx], sides[2 * uvx + 1], sides[2 * uwx + 1]},
                             {i32(uvw), i32(uvx), i32(uwx), i32(vwx)}});
         });
@@ -203,12 +206,14 @@ struct Census {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    finder.each(grid, [*this](auto& team, const auto& c) {
-      const i64 kind = kind_of(c);
-      if (kind < 0) return;
-      if (r == 0) return count(team, kind);
-      with_items(c, r, [&](const auto& ids) {
-        for (i32 id : ids) count(team, id * kinds + kind);
+    grid.totalling(counts, [&] {
+      finder.each(grid, [*this](auto& team, const auto& c) {
+        const i64 kind = kind_of(c);
+        if (kind < 0) return;
+        if (r == 0) return team.total(counts, counter(team, kind), 1);
+        with_items(c, r, [&](const auto& ids) {
+          for (i32 id : ids) team.tally(counts, counter(team, id * kinds + kind), 1);
+        });
       });
     });
   }
@@ -232,7 +237,7 @@ struct Census {
   }
 
   template <class Team>
-  GP_FN void count(Team& team, i64 index) const {
+  GP_FN i64 counter(Team& team, i64 index) const {
     if (slots) {
       const i64 key = index + 1, home = i64(u64(key) * 0x9e3779b97f4a7c15ull >> 20);
       index = capacity;
@@ -243,7 +248,7 @@ struct Census {
         if (team.load(slot) == key) index = slot - slots;
       }
     }
-    team.tally(counts, index, 1);
+    return index;
   }
 };
 

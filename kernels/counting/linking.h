@@ -49,11 +49,12 @@ struct Ladder {
   // Adds to the table, for each item in [low, high), the lists read that have it.
   template <class Team>
   GP_FN void read(Team& team, i32 item, i64 low, i64 high) const {
-    team.split(offsets[item] + skips[item], offsets[item + 1], [&](auto& part, i64 e) {
+    auto window = [&](i64 e) {
       const i64 begin = starts[middles[e]];
       const i64 end = back_to(begin, high <= item ? i64(places[e]) : starts[middles[e] + 1], high);
-      part.each(back_to(begin, end, low), end, [&](i64 j) { team.table.add(members[j], 1); });
-    });
+      return Span{back_to(begin, end, low), end};
+    };
+    team.nested(offsets[item] + skips[item], offsets[item + 1], window, [&](i64, i64 j) { team.table.add(members[j], 1); });
     team.sync();
   }
 
@@ -159,11 +160,12 @@ struct ListCountingLinks {
     links = team.sum(links);
     if (links == 0) return;
     const i64 base = team.first(team.rank == 0 ? team.add(written, links) : 0);
-    team.table.each(team, [&](i32 other, i32 shared) {
-      if (shared == 0) return;
-      const i64 at = base + team.claim(1);
-      upper[at] = item, lower[at] = other, common[at] = shared, skipped[at] = ladder.look_up(mine, other, 0);
-    });
+    team.table.lay_out(
+        team, [](i32, i32 shared) { return shared != 0; }, [](i32) { return 1; },
+        [&](i32 other, i32 shared, i64 place) {
+          const i64 at = base + place;
+          upper[at] = item, lower[at] = other, common[at] = shared, skipped[at] = ladder.look_up(mine, other, 0);
+        });
   }
 
   // A race can let a link through that joins nothing new, which does no harm.

@@ -15,11 +15,17 @@ struct Wedges {
   const i64* work;  // wedges per apex
   Tables tables;
 
+  GP_FN Span beyond(i64 e) const { return {firsts[e], lasts[e]}; }
+
   // Calls body(team, apex) with the table holding the number of wedges to each end.
   template <class G, class Body>
   GP_FN void each_apex(G& grid, i64 first, i64 last, Body body) const {
     grid.teams(
-        last - first, [&](i64 i) { return work[first + i] > 1 ? work[first + i] : -1; },
+        last - first,
+        [&](i64 i) {
+          const i64 wedges = work[first + i];
+          return Work{wedges > 1 ? wedges : -1, wedges + offsets[first + i + 1] - offsets[first + i]};
+        },
         [*this, first, body](auto& team, i64 i) {
           each(team, first + i, [&](i64, i64 j) { team.table.add(ends[j], 1); });
           body(team, first + i);
@@ -30,10 +36,11 @@ struct Wedges {
   template <class Team, class F>
   GP_FN void each(Team& team, i64 apex, F f) const {
     const i64 end = offsets[apex + 1];
-    team.split(offsets[apex], end, [&](auto& part, i64 e) {
+    auto row = [&](i64 e) {
       if (e + 4 < end) prefetch(ends + firsts[e + 4]);
-      part.each(firsts[e], lasts[e], [&](i64 j) { f(e, j); });
-    });
+      return beyond(e);
+    };
+    team.nested(offsets[apex], end, row, f);
     team.sync();
   }
 };
@@ -79,29 +86,31 @@ struct CountButterflies {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    wedges.each_apex(grid, first, last, [*this](auto& team, i64 apex) {
-      i64 found = 0;
-      team.table.each(team, [&](i32 end, i32 count) {
-        found += pairs_among(count);
-        if (per_node.counts && count > 1) team.tally(per_node, end, pairs_among(count));
-      });
-      found = team.sum(found);
-      if (found == 0) return;
-      if (team.rank == 0) team.tally(total, 0, found);
-      if (team.rank == 0 && per_node.counts) team.tally(per_node, apex, found);
-      if (!per_node.counts && !per_edge.counts) return;
-      team.split(wedges.offsets[apex], wedges.offsets[apex + 1], [&](auto& part, i64 e) {
-        i64 through = 0;
-        part.each(wedges.firsts[e], wedges.lasts[e], [&](i64 j) {
+    grid.totalling(total, [&] { wedges.each_apex(grid, first, last, [*this](auto& team, i64 apex) { visit(team, apex); }); });
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i64 apex) const {
+    i64 found = 0;
+    team.table.select(
+        team, [&](i32, i32 count) { return found += pairs_among(count), per_node.counts && count > 1; },
+        [&](i32 end, i32 count) { team.tally(per_node, end, pairs_among(count)); });
+    found = team.sum(found);
+    if (found == 0) return;
+    if (team.rank == 0) team.total(total, 0, found);
+    if (team.rank == 0 && per_node.counts) team.tally(per_node, apex, found);
+    if (!per_node.counts && !per_edge.counts) return;
+    team.sum_nested(
+        wedges.offsets[apex], wedges.offsets[apex + 1], [&](i64 e) { return wedges.beyond(e); },
+        [&](i64, i64 j) {
           const i64 others = team.table.get(wedges.ends[j]) - 1;
-          through += others;
-          if (per_edge.counts) part.tally(per_edge, wedges.onward[j], others);
+          if (per_edge.counts) team.tally(per_edge, wedges.onward[j], others);
+          return others;
+        },
+        [&](i64 e, i64 through) {
+          if (per_edge.counts) team.tally(per_edge, e, through);
+          if (per_node.counts) team.tally(per_node, wedges.middles[e], through);
         });
-        through = part.sum(through);
-        if (part.rank == 0 && per_edge.counts) part.tally(per_edge, e, through);
-        if (part.rank == 0 && per_node.counts) part.tally(per_node, wedges.middles[e], through);
-      });
-    });
   }
 };
 
@@ -156,22 +165,21 @@ struct FindBlooms {
     const bool ends_only = joins_ends(apex);
     if (member_counts[apex + 1] == base) return;
     // The table goes from counts to cursors.
-    team.table.each(team, [&](i32 end, i32& value) {
-      const i32 n = value;
-      value = UNUSED;
-      if (n < 2) return;
-      const i64 claim = team.claim(i64(1) << 32 | (ends_only ? 2 : n)), bloom = first + (claim >> 32);
-      value = i32(claim);
-      starts[bloom] = base + value;
-      if (node_items) weights[bloom] = ends_only ? pairs_among(n) : 1;
-      if (ends_only) members[base + value] = node_items[apex], members[base + value + 1] = node_items[end];
-    });
+    team.table.lay_out(
+        team, [](i32, i32& value) { return value > 1 || (value = UNUSED, false); },
+        [&](i32 n) { return i64(1) << 32 | (ends_only ? 2 : n); },
+        [&](i32 end, i32& value, i64 place) {
+          const i64 n = value, bloom = first + (place >> 32), start = base + i32(place);
+          value = i32(place), starts[bloom] = start;
+          if (node_items) weights[bloom] = ends_only ? pairs_among(n) : 1;
+          if (ends_only) members[start] = node_items[apex], members[start + 1] = node_items[end];
+        });
     if (ends_only) return;
     team.sync();
     team.select_nested(
         wedges.offsets[apex], wedges.offsets[apex + 1], wedges.ends,
-        [&](i64 e) { return Span{wedges.firsts[e], wedges.lasts[e]}; }, [&](i32 end) { return team.table.get(end) >= 0; },
-        [&](auto&, i64 e, i64 j) {
+        [&](i64 e) { return wedges.beyond(e); }, [&](i32 end) { return team.table.get(end) >= 0; },
+        [&](i64 e, i64 j) {
           const i64 at = base + team.table.next(wedges.ends[j]);
           if (node_items) members[at] = node_items[wedges.middles[e]];
           else members[2 * at] = i32(e), members[2 * at + 1] = wedges.onward[j];

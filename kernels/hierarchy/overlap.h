@@ -63,10 +63,9 @@ struct OverlapBlooms {
 
   template <class Team>
   GP_FN void visit(Team& team, i64 set) const {
-    team.split(set_offsets[set], set_offsets[set + 1], [&](auto& part, i64 j) {
-      part.each(offsets[set_nodes[j]], offsets[set_nodes[j] + 1],
-                [&](i64 e) { team.table.add(entries[e] >> 1, entries[e] & 1 ? END : 1); });
-    });
+    team.nested(
+        set_offsets[set], set_offsets[set + 1], [&](i64 j) { return Span{offsets[set_nodes[j]], offsets[set_nodes[j] + 1]}; },
+        [&](i64, i64 e) { team.table.add(entries[e] >> 1, entries[e] & 1 ? END : 1); });
     team.sync();
     i64 whole = 0, some = 0;
     team.table.each(team, [&](i32 bloom, i32 found) {

@@ -1,4 +1,4 @@
-// Intersecting sorted lists on the host, for team_host.h. Each key is compared with sixteen values at once, so a
+// Intersecting sorted lists on the host, for thread_host.h. Each key is compared with sixteen values at once, so a
 // branch is taken once a block and not once a value.
 #pragma once
 

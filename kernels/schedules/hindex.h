@@ -58,14 +58,12 @@ struct Standing {
 // Each pass bins [low, high) and keeps one bin. `low` is only a guess: a wrong one costs a pass.
 template <class S, class Team>
 GP_FN Standing search(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 high, i64 quota) {
-  const i64 most_bins = smaller<i64>(Team::max_bins, 2 * structure.work(item) + 2);
-  i64* bins = team.bins();
+  const i64 most_bins = smaller<i64>(team.max_bins, 2 * structure.work(item) + 2);
   while (high > 0) {
     const i64 span = larger<i64>(high - low, 1);
     const int shift = span <= most_bins ? 0 : bit_length((span - 1) / most_bins);
     const i64 used = ((span - 1) >> shift) + 1;
-    team.each(0, used, [&](i64 b) { bins[b] = 0; });
-    team.sync();
+    i64* bins = team.bins(used);
     i64 reach = 0;
     auto count = team.deferred([&](i64 level, i64 weight) { team.add_to_bin(bins, u64(high - 1 - level) >> shift, used, weight); });
     structure.each(team, item, Everything{}, [&](const i32* others, int n, i64 weight) {
@@ -74,6 +72,7 @@ GP_FN Standing search(const S& structure, Team& team, const Values& values, i32 
       count.when(u64(high - 1 - level) < u64(used << shift), level, weight);
     });
     count.flush();
+    team.merge_bins(bins, used);
     reach = team.sum(reach);
     if (reach >= (quota < 0 ? high : quota)) return {high, reach};
 
@@ -126,7 +125,7 @@ GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item,
 // Lowers the item to its h-index, publishes that, and returns it with a lower bound on its support.
 template <class S, class Team>
 GP_FN Standing revise(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 old) {
-  Standing now = search(structure, team, values, item, old <= smaller<i64>(Team::max_bins, structure.work(item)) ? 0 : low, old, -1);
+  Standing now = search(structure, team, values, item, old <= smaller<i64>(team.max_bins, structure.work(item)) ? 0 : low, old, -1);
   if (now.value == old) return now;
   values.publish(team, item, now.value);
   return {now.value, notify(structure, team, values, item, old, now.value)};
@@ -142,6 +141,11 @@ struct HIndex {
 
   template <class G>
   GP_FN void run(G& grid) const {
+    grid.totalling(totals, [&] { sweep(grid); });
+  }
+
+  template <class G>
+  GP_FN void sweep(G& grid) const {
     grid.teams(
         count,
         [&](i64 i) { return peek(values.slack + order[i]) < 0 ? structure.work(order[i]) : -1; },
@@ -169,7 +173,7 @@ struct HIndex {
     if (team.rank != 0) return;
     team.add(values.slack + item, now.value > 0 ? now.support - now.value : 0);
     team.store(values.words + item, 2 * now.value);
-    if (now.value != old) team.tally(totals, 0, 1);
-    team.tally(totals, 1, structure.work(item));
+    if (now.value != old) team.total(totals, 0, 1);
+    team.total(totals, 1, structure.work(item));
   }
 };

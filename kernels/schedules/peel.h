@@ -28,7 +28,8 @@ struct Peeler {
   i64* support;
   i64* number;
   i32* queue;
-  i32* near;
+  i64* size;
+  List<'n'> near;
   PeelState* state;
   i64 level, limit, shift;
 
@@ -36,11 +37,11 @@ struct Peeler {
 
   GP_FN i64 word_of(i64 at) const { return QUEUED + (at << shift); }
 
-  template <class Team>
-  GP_FN void enqueue(Team& team, i32 item) const {
-    i64 at = team.add(&state->queued, 1);
+  // The peeler is itself the list of queued items. Until one is put there, it only looks unqueued, with too little support.
+  template <class Member>
+  GP_FN void put(Member& member, i64 at, i32 item) const {
     queue[at] = item;
-    team.add(support + item, word_of(at));
+    member.add(support + item, word_of(at));
     number[item] = level;
   }
 
@@ -48,8 +49,8 @@ struct Peeler {
   template <class Team>
   GP_FN void lose(Team& team, i32 item, i64 weight) const {
     const i64 left = team.add(support + item, -weight) - weight;
-    if (GP_RARELY(u64(level - left) < u64(weight))) enqueue(team, item);
-    else if (GP_RARELY(u64(limit - left) < u64(weight))) near[team.add(&state->near, 1)] = item;
+    if (GP_RARELY(u64(level - left) < u64(weight))) team.post(*this, item);
+    else if (GP_RARELY(u64(limit - left) < u64(weight))) team.post(near, item);
   }
 
   template <class Team>
@@ -88,6 +89,12 @@ GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item
 template <class S, class G>
 GP_FN void flush(const S&, G&, const Peeler&) {}
 
+// f(grid), with the lists that removing items adds to. A structure that puts work off overloads this too.
+template <class S, class G, class F>
+GP_FN void with_lists(const S&, G& grid, const Peeler& peeler, F f) {
+  grid.posting(f, peeler, peeler.near);
+}
+
 // Queues the items that are at the level, and lists those that are near it. A queued item's word is negative.
 template <class Team, class Item>
 GP_FN void sift(Team& team, const Peeler& peeler, i64 begin, i64 end, Item item) {
@@ -98,10 +105,11 @@ GP_FN void sift(Team& team, const Peeler& peeler, i64 begin, i64 end, Item item)
     return left <= u64(peeler.limit);
   };
   team.select(begin, end, is_near, [&](i64 i) {
-    if (peeler.support[item(i)] <= peeler.level) peeler.enqueue(team, item(i));
-    else peeler.near[team.add(&peeler.state->near, 1)] = item(i);
+    if (peeler.support[item(i)] <= peeler.level) team.post(peeler, item(i));
+    else team.post(peeler.near, item(i));
   });
-  team.lower_to(&peeler.state->least, i64(least));
+  const i64 lowest = -team.max(-i64(least));
+  if (team.rank == 0) team.lower_to(&peeler.state->least, lowest);
 }
 
 template <class S>
@@ -117,8 +125,13 @@ struct Peel {
 
   template <class G>
   GP_FN void run(G& grid) const {
+    const Peeler peeler{support, number, queue, &state->queued, {near + state->flip * items, &state->near}, state, state->level, state->limit, shift};
+    with_lists(structure, grid, peeler, [&](auto& posting) { step(posting, peeler); });
+  }
+
+  template <class G>
+  GP_FN void step(G& grid, const Peeler& peeler) const {
     const i64 phase = state->phase, head = state->head, flip = state->flip;
-    const Peeler peeler{support, number, queue, near + flip * items, state, state->level, state->limit, shift};
     if (phase == SIFT_ALL || phase == SIFT_NEAR) {
       const i32* list = phase == SIFT_NEAR ? near + (1 - flip) * items : nullptr;
       grid.ranges(list ? state->old_near : items, [=](auto& team, i64 begin, i64 end) {

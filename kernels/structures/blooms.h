@@ -59,8 +59,13 @@ GP_FN void remove(const Blooms<W>& b, Team& team, const Peeler& peeler, i32 item
         Roll& roll = b.rolls[bloom];
         prefetch(b.live + roll.start * W);
         if (W == 2) peeler.lose(team, b.entries[j * W + W - 1], roll.size - 1);
-        if (team.add(&roll.dying, 1) == 0) b.marked[team.add(&peeler.state->pending, 1)] = bloom;
+        if (team.add(&roll.dying, 1) == 0) team.post(List<'p'>{b.marked, &peeler.state->pending}, bloom);
       });
+}
+
+template <int W, class G, class F>
+GP_FN void with_lists(const Blooms<W>& b, G& grid, const Peeler& peeler, F f) {
+  grid.posting(f, peeler, peeler.near, List<'p'>{b.marked, &peeler.state->pending});
 }
 
 // lose(team, item, weight) takes the losses.

@@ -20,11 +20,12 @@ struct Projection {
   GP_FN void open(Team& team, i32 item) const {
     if (wedges[item] == 0) return;
     const i32 hub = hubs[item];
-    team.split(offsets[first + item], offsets[first + item + 1], [&](auto& part, i64 e) {
+    auto beyond = [&](i64 e) {
       const i32 middle = neighbours[e];
-      if (middle != hub)
-        part.each(offsets[middle], offsets[middle + 1], [&](i64 j) { team.table.add(i32(neighbours[j] - first), 1); });
-    });
+      return middle == hub ? Span{0, 0} : Span{offsets[middle], offsets[middle + 1]};
+    };
+    team.nested(offsets[first + item], offsets[first + item + 1], beyond,
+                [&](i64, i64 j) { team.table.add(i32(neighbours[j] - first), 1); });
     team.sync();
     if (hub < 0) return;
     team.table.each(team, [&](i32 other, i32& common) {
@@ -35,9 +36,9 @@ struct Projection {
 
   template <class Team, class Test, class F>
   GP_FN void each(Team& team, i32 item, Test test, F f) const {
-    team.table.each(team, [&](i32 other, i32 common) {
-      if (common > 1 && other != item && test(&other, 1)) f(&other, 1, pairs_among(common));
-    });
+    team.table.select(
+        team, [&](i32 other, i32 common) { return common > 1 && other != item && test(&other, 1); },
+        [&](i32 other, i32 common) { f(&other, 1, pairs_among(common)); });
   }
 };
 
@@ -61,13 +62,17 @@ struct ListLinks {
   GP_FN void visit(Team& team, i64 i) const {
     const i32 item = items[i];
     projection.open(team, item);
-    const i64 base = others ? places[i] : 0;
-    projection.each(team, item, Everything{}, [&](const i32* other, int, i64 weight) {
-      const i64 at = base + team.claim(1);
-      if (others) others[at] = *other, weights[at] = weight;
-    });
-    const i64 found = team.claimed();
-    if (!others && team.rank == 0) places[i] = found;
+    auto linked = [&](i32 other, i32 common) { return common > 1 && other != item; };
+    if (others) {
+      const i64 base = places[i];
+      return team.table.lay_out(
+          team, linked, [](i32) { return 1; },
+          [&](i32 other, i32 common, i64 place) { others[base + place] = other, weights[base + place] = pairs_among(common); });
+    }
+    i64 found = 0;
+    team.table.each(team, [&](i32 other, i32 common) { found += linked(other, common); });
+    found = team.sum(found);
+    if (team.rank == 0) places[i] = found;
   }
 };
 

@@ -98,6 +98,7 @@ class Program:
 
     def __init__(self, code, name, options=()):
         self.name, self.parameters = name, signatures(code)[name]
+        self.waits = "__nanosleep" in code
         arguments = ", ".join(f"({kind})words[{at}]" for at, (kind, _) in enumerate(self.parameters))
         # In a namespace with no name, shared arrays are plain statics, which AddressSanitizer can guard.
         self._source = (

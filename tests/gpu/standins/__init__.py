@@ -19,7 +19,8 @@ from gpeel.backends import choice, launcher
 from . import cudf, cugraph, cupy, ledger, memory
 
 # Thresholds so low that a graph of a few dozen nodes needs every team and every table.
-SMALL = {"GP_BLOCK": 64, "GP_WARP_WORK": 3, "GP_BLOCK_WORK": 8, "GP_SLOTS": 16, "GP_BINS": 4}
+SMALL = {"GP_BLOCK": 64, "GP_LANE_WORK": 2, "GP_BLOCK_WORK": 6, "GP_CREW_WORK": 7, "GP_SPREAD": 1000}
+SMALL |= {"GP_WAVE": 64, "GP_BACKLOG": 8, "GP_SLOTS": 16, "GP_BINS": 2, "GP_BOX": 16}
 LIBRARIES = {"cupy": cupy.make, "rmm": memory.make_rmm, "cudf": cudf.make, "cugraph": cugraph.make}
 
 _for_good = ExitStack()
@@ -56,7 +57,9 @@ def installed(*, production=False, libraries=tuple(LIBRARIES), unimported=(), **
     Libraries that are left out cannot be imported. The others have been, except for the `unimported`.
     """
     with ExitStack() as undo:
-        opened = ledger.open_ledger(**({"multiprocessors": 1} if production else {}) | state)
+        opened = ledger.open_ledger(
+            **({"multiprocessors": 1, "resident_blocks": 4} if production else {}) | state
+        )
         undo.callback(ledger.close_ledger)
         undo.enter_context(patch.object(sys, "meta_path", [_Importer(), *sys.meta_path]))
         for name, make in LIBRARIES.items():
@@ -68,7 +71,7 @@ def installed(*, production=False, libraries=tuple(LIBRARIES), unimported=(), **
                 )
         if not production:
             undo.enter_context(patch.dict(launcher.SETTINGS, SMALL))
-            undo.enter_context(patch.multiple(launcher, BLOCKS_PER_MULTIPROCESSOR=1, STEPS_PER_READ=8))
+            undo.enter_context(patch.object(launcher, "STEPS_PER_READ", 8))
             undo.enter_context(patch.object(choice, "SMALL_EDGES", 0))
         _forget()
         undo.callback(_forget)

@@ -5,7 +5,7 @@ from types import ModuleType
 import numpy as np
 
 from . import arrays, memory
-from .kernels import CompileException, CUDADriverError, CUDARuntimeError, RawModule
+from .kernels import CompileException, CUDADriverError, CUDARuntimeError, RawModule, occupancy
 from .ledger import current, note, noted
 
 
@@ -72,7 +72,11 @@ def make():
         get_allocator=memory.get_allocator,
         set_allocator=memory.set_allocator,
         using_allocator=memory.using_allocator,
-        driver=module("cupy.cuda.driver", CUDADriverError=CUDADriverError),
+        driver=module(
+            "cupy.cuda.driver",
+            CUDADriverError=CUDADriverError,
+            occupancyMaxActiveBlocksPerMultiprocessor=occupancy,
+        ),
         memory=module("cupy.cuda.memory", OutOfMemoryError=arrays.OutOfMemoryError),
         compiler=module("cupy.cuda.compiler", CompileException=CompileException),
     )

@@ -7,6 +7,8 @@ from ..emulator import counting
 from . import arrays
 from .ledger import current, note
 
+SHARED_BYTES, THREADS = 164 << 10, 2048  # of an A100's multiprocessor
+_programs = {}
 _TYPES = {
     "u8": ("bool", "uint8"),
     "i32": ("int32",),
@@ -49,15 +51,39 @@ class RawModule:
             raise CompileException(str(error)) from error
 
 
+def occupancy(function, threads, dynamic_bytes):
+    """The blocks that one multiprocessor holds. The driver keeps 1 KB of shared memory for each."""
+    needed = _programs[function].shared_bytes + dynamic_bytes + 1024
+    return min(current().resident_blocks, SHARED_BYTES // needed, THREADS // threads)
+
+
 class RawKernel:
+    def __init__(self, program):
+        self._function = Function(program)
+
+    @property
+    def kernel(self):
+        note("cupy.RawKernel.kernel")
+        return self._function
+
+    def __call__(self, grid, block, args):
+        note("cupy.RawKernel.__call__", (grid, block, args))
+        self._function(grid, block, args)
+
+
+class Function:
     """CuPy checks nothing about a launch. This checks every argument against the kernel's signature."""
 
     def __init__(self, program):
-        self._program = program
+        self._program = _programs[id(program)] = program
 
-    def __call__(self, grid, block, args):
+    @property
+    def ptr(self):
+        note("cupy.cuda.function.Function.ptr")
+        return id(self._program)
+
+    def __call__(self, grid, block, args, enable_cooperative_groups=False):
         program, ledger = self._program, current()
-        note("cupy.RawKernel.__call__", (grid, block, args))
         if not all(type(part) is tuple for part in (grid, block, args)):
             raise TypeError("grid, block and args must be tuples")
         if len(args) != len(program.parameters):
@@ -68,6 +94,12 @@ class RawKernel:
         ledger.launches[program.name] += 1
         ledger.programs.add(program)
         (blocks,), (threads,) = grid, block
+        if not enable_cooperative_groups and program.waits:
+            raise emulator.KernelFault(
+                f"{program.name}: blocks wait for each other, and may not all be resident"
+            )
+        if enable_cooperative_groups and blocks > ledger.multiprocessors * occupancy(id(program), threads, 0):
+            raise CUDADriverError(720)  # the cooperative launch is too large
         if ledger.counted:
             ledger.counted(program.count(blocks, threads, values))
         else:

@@ -1,0 +1,309 @@
+// A team on the host: one thread, with loops that spare it mispredicted branches and let its misses overlap.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstring>
+#include <functional>
+#include <type_traits>
+#include <utility>
+
+#include "platform/intersect_host.h"
+
+class Grid;
+
+struct Table {
+  i32* values = nullptr;
+  i32* keys = nullptr;
+  u64 used = 0;
+  i32* pending = nullptr;  // for a table larger than the cache: additions whose slots are being fetched
+  u64 waiting = 0;
+
+  static constexpr i64 cached_keys = 1 << 17, batch = 64;
+
+  void add(i32 key, i32 n) {
+    if (!pending) return add_now(key, n);
+    prefetch(values + key);
+    pending[waiting] = key, pending[batch + waiting] = n;
+    if (++waiting == batch) flush();
+  }
+  void flush() {
+    for (u64 j = 0; j < waiting; ++j) add_now(pending[j], pending[batch + j]);
+    waiting = 0;
+  }
+  void add_now(i32 key, i32 n) {
+    i32 old = values[key];
+    values[key] = old + n;
+    keys[used] = key;
+    used += old == 0;
+  }
+  i32 get(i32 key) const { return values[key]; }
+  void flag(i32 key, i32 bits) { values[key] |= bits; }
+  i32 next(i32 key) { return values[key]++; }
+  template <class Team, class F>
+  void each(Team&, F f) {
+    for (u64 j = 0; j < used; ++j) f(keys[j], values[keys[j]]);
+  }
+  template <class Team, class Test, class F>
+  void select(Team& team, Test test, F f) {
+    each(team, [&](i32 key, i32& value) {
+      if (test(key, value)) f(key, value);
+    });
+  }
+  template <class Team, class Test, class Size, class F>
+  void lay_out(Team& team, Test test, Size size, F f) {
+    i64 end = 0;
+    select(team, test, [&](i32 key, i32& value) {
+      const i64 place = end;
+      end += size(value), f(key, value, place);
+    });
+  }
+  void clear() {
+    for (u64 j = 0; j < used; ++j) values[keys[j]] = 0;
+    used = waiting = 0;
+  }
+};
+
+template <class T>
+T peek(const T* at) {
+  return __atomic_load_n(at, __ATOMIC_RELAXED);
+}
+
+// Noting the calls first trades a mispredicted branch for each for one a batch. It also lets misses overlap: a store
+// whose address waits for one holds up the loads after it.
+template <class F>
+class Deferred {
+ public:
+  explicit Deferred(F f) : f_(f) {}
+
+  void when(bool condition, i64 id, i64 n) {
+    ids_[size_] = id, amounts_[size_] = n, size_ += condition;
+    if (GP_RARELY(size_ == batch)) flush();
+  }
+  void flush() {
+    for (u64 k = 0; k < size_; ++k) f_(ids_[k], amounts_[k]);
+    size_ = 0;
+  }
+
+ private:
+  static constexpr u64 batch = 128;
+  F f_;
+  u64 size_ = 0;
+  i64 ids_[batch], amounts_[batch];
+};
+
+struct Thread {
+  static constexpr int rank = 0, size = 1, max_bins = 1024;
+
+  Grid* grid;
+  i64* histogram;
+  Table table;
+  int row;      // of every Tally
+  bool alone;   // no other thread is running
+  bool caller;  // this thread made the launch
+  u64 turns = 0;
+
+  void sync() { table.flush(); }
+  void breathe() {
+    if (++turns % 1024 == 0) check_in();
+  }
+  i64 sum(i64 x) { return sync(), x; }
+  i64 max(i64 x) { return sync(), x; }
+  i64 first(i64 x) { return sync(), x; }
+  void sort_descending(i64* values, i64 n) { std::sort(values, values + n, std::greater<i64>()); }
+  i64* bins(i64 count) { return std::fill_n(histogram, count, 0), histogram; }
+  void merge_bins(i64*, i64) {}
+  // What is in no bin goes to a spare one, which saves a branch.
+  void add_to_bin(i64* bins, u64 bin, u64 count, i64 n) { reinterpret_cast<u64*>(bins)[std::min(bin, count)] += n; }
+
+  template <class F>
+  Deferred<F> deferred(F f) {
+    return Deferred<F>(f);
+  }
+
+  template <class F>
+  void each(i64 begin, i64 end, F f) {
+    for (i64 j = begin; j < end; ++j) f(j);
+  }
+
+  // Collecting the hits first trades a mispredicted branch per element for one per batch. The tests come before
+  // that, so that their misses overlap.
+  template <class Test, class F>
+  void select(i64 begin, i64 end, Test test, F f) {
+    constexpr int batch = 128;
+    for (; begin < end; begin += batch) {
+      unsigned short hits[batch];
+      int found = 0, n = int(std::min<i64>(batch, end - begin));
+      bool passed[batch];
+      for (int j = 0; j < n; ++j) passed[j] = test(begin + j);
+      for (int j = 0; j < n; ++j) hits[found] = j, found += passed[j];
+      for (int j = 0; j < found; ++j) f(begin + hits[j]);
+    }
+  }
+
+  // The same across rows, which are often too short to fill a batch. Indices fit 32 bits.
+  template <class Row, class Test, class F>
+  void select_nested(i64 begin, i64 end, const i32* values, Row row, Test test, F f) {
+    constexpr int batch = 128;
+    u64 hits[2 * batch];
+    for (Span rest{0, 0}; begin < end || rest.begin < rest.end;) {
+      int found = 0;
+      while (found < batch) {
+        if (rest.begin == rest.end) {
+          if (begin == end) break;
+          if (begin + 2 < end) prefetch(values + row(begin + 2).begin);
+          rest = row(begin++);
+          breathe();
+        }
+        const u64 n = std::min<i64>(batch, rest.end - rest.begin), first = u64(begin - 1) << 32 | rest.begin;
+        for (u64 j = 0; j < n; ++j) {
+          hits[found] = first + j;
+          found += bool(test(values[rest.begin + j]));
+        }
+        rest.begin += n;
+      }
+      for (int k = 0; k < found; ++k) f(i64(hits[k] >> 32), i64(u32(hits[k])));
+    }
+  }
+
+  template <class F>
+  void common(const i32* values, Span a, Span b, F f) {
+    const bool flip = b.end - b.begin < a.end - a.begin;
+    matches(values, flip ? b : a, flip ? a : b, [&](i64* walked, i64* probed, int found) {
+      const i64 *i = flip ? probed : walked, *j = flip ? walked : probed;
+      for (int k = 0; k < found; ++k) f(i[k], j[k]);
+    });
+  }
+
+  template <class F>
+  void common(const i32* values, Span a, Span b, Span c, F f) {
+    const Span spans[3] = {a, b, c};
+    int first = 0, second = 1, third = 2;
+    auto sort = [&](int& x, int& y) {
+      if (spans[y].end - spans[y].begin < spans[x].end - spans[x].begin) std::swap(x, y);
+    };
+    sort(first, second), sort(first, third), sort(second, third);
+    if (spans[first].begin == spans[first].end) return;
+    Seeker last(values, spans[third]);
+    matches(values, spans[first], spans[second], [&](i64* walked, i64* probed, int found) {
+      i64 further[match_batch], *places[3];
+      int kept = 0;
+      last.each(found, [&](i64 k) { return values[walked[k]]; }, [&](i64 k, bool hit, i64 place) {
+        walked[kept] = walked[k], probed[kept] = probed[k], further[kept] = place, kept += hit;
+      });
+      places[first] = walked, places[second] = probed, places[third] = further;
+      for (int k = 0; k < kept; ++k) f(places[0][k], places[1][k], places[2][k]);
+    });
+  }
+
+  // f(places in `walked`, places in `probed`, how many), in batches.
+  static constexpr i64 match_batch = 128;
+  template <class F>
+  static void matches(const i32* values, Span walked, Span probed, F f) {
+    if (walked.begin == walked.end) return;
+    Seeker seeker(values, probed);
+    for (i64 begin = walked.begin; begin < walked.end; begin += match_batch) {
+      i64 here[match_batch], there[match_batch];
+      int found = 0;
+      seeker.each(std::min(match_batch, walked.end - begin), [&](i64 k) { return values[begin + k]; }, [&](i64 k, bool hit, i64 place) {
+        here[found] = begin + k, there[found] = place, found += hit;
+      });
+      f(here, there, found);
+    }
+  }
+
+  template <class Test, class F>
+  i64 compact(i64 begin, i64 end, Test test, F f) {
+    i64 kept = 0;
+    select(begin, end, test, [&](i64 j) { f(j, kept++); });
+    return kept;
+  }
+
+  template <int W, class Keep>
+  i64 retain(i32* rows, i64 n, Keep keep) {
+    i32 *row = rows, *end = rows + n * W;
+    while (row < end) {
+      if (GP_RARELY(!keep(row))) std::memmove(row, end -= W, sizeof(i32) * W);
+      else row += W;
+    }
+    return (end - rows) / W;
+  }
+
+  template <class F>
+  void split(i64 begin, i64 end, F f) {
+    for (i64 j = begin; j < end; ++j) {
+      breathe();
+      f(*this, j);
+    }
+  }
+
+  template <class Row, class F>
+  void nested(i64 begin, i64 end, Row row, F f) {
+    split(begin, end, [&](Thread&, i64 i) {
+      const Span span = row(i);
+      for (i64 j = span.begin; j < span.end; ++j) f(i, j);
+    });
+  }
+
+  template <class Row, class F, class Done>
+  void sum_nested(i64 begin, i64 end, Row row, F f, Done done) {
+    split(begin, end, [&](Thread&, i64 i) {
+      const Span span = row(i);
+      i64 sum = 0;
+      for (i64 j = span.begin; j < span.end; ++j) sum += f(i, j);
+      done(i, sum);
+    });
+  }
+
+  template <class Row, class Test, class F, class Done>
+  void compact_nested(i64 begin, i64 end, Row row, Test test, F f, Done done) {
+    split(begin, end, [&](Thread&, i64 i) {
+      const Span span = row(i);
+      done(i, compact(span.begin, span.end, test, [&](i64 j, i64 k) { f(i, j, k); }));
+    });
+  }
+
+  template <class T>
+  T load(const T* at) {
+    return peek(at);
+  }
+  template <class T>
+  void store(T* at, T x) {
+    __atomic_store_n(at, x, __ATOMIC_RELAXED);
+  }
+  template <class T>
+  T add(T* at, std::common_type_t<T> n) {
+    return alone ? (*at += n) - n : __atomic_fetch_add(at, n, __ATOMIC_SEQ_CST);
+  }
+  template <class T>
+  T exchange(T* at, std::common_type_t<T> x) {
+    if (!alone) return __atomic_exchange_n(at, x, __ATOMIC_SEQ_CST);
+    std::swap(*at, x);
+    return x;
+  }
+  bool swap_if(i64* at, i64 expected, i64 x) {
+    if (!alone) return __atomic_compare_exchange_n(at, &expected, x, false, __ATOMIC_SEQ_CST, __ATOMIC_RELAXED);
+    if (*at != expected) return false;
+    *at = x;
+    return true;
+  }
+  void lower_to(i64* at, i64 x) {
+    for (i64 seen = load(at); x < seen && !swap_if(at, seen, x);) seen = load(at);
+  }
+  void fence_after_exchange() {
+#ifndef __x86_64__  // where an exchange is a fence
+    if (!alone) std::atomic_thread_fence(std::memory_order_seq_cst);
+#endif
+  }
+  void fetch_tally(const Tally& t, i64 i) { prefetch(t.counts + row * t.stride + i); }
+  i64 tally(const Tally& t, i64 i, i64 n) {
+    return GP_RARELY(t.stride == 0) ? add(t.counts + i, n) : (t.counts[row * t.stride + i] += n) - n;
+  }
+  void total(const Tally& t, i64 i, i64 n) { tally(t, i, n); }
+  template <class List>
+  void post(const List& list, i32 item) {
+    list.put(*this, add(list.size, 1), item);
+  }
+
+  void check_in();
+};
