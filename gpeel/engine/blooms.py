@@ -17,7 +17,7 @@ MEMBERS_AT_ONCE = 1 << 22
 class BloomStructure(Structure):
     @staticmethod
     def estimate(run: Run, blooms: int, members: int, width: int) -> int:
-        schedule = 4 * width * members + 20 * blooms if run.method == "peel" else 16 * members + 4 * blooms
+        schedule = 4 * width * members + 20 * blooms if run.method == "peel" else 16 * members + 8 * blooms
         return 4 * width * (1 + width) * members + 16 * blooms + schedule
 
     @classmethod
@@ -82,6 +82,9 @@ class BloomStructure(Structure):
         )
         self._refresh(run, struct, values, run.backend.tally(2), first=1)
         return struct
+
+    def listing(self, run: Run, struct: Struct, count: Array) -> Struct:
+        return struct.replace(marked=run.xp.empty(self.blooms, dtype=np.int32), num_marked=count)
 
     def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
         self._refresh(run, struct, values, totals, first=0)

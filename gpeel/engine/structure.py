@@ -116,6 +116,10 @@ class Structure:
     def for_hindex(self, run: Run, values: Struct) -> Struct:
         return self.struct
 
+    def listing(self, run: Run, struct: Struct, count: Array) -> Struct:
+        """The same for a round with few active items. `count` is a zeroed word for any list that it keeps."""
+        return struct
+
     def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
         """Whatever notifying an h-index round left undone."""
 

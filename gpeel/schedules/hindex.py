@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -17,6 +18,10 @@ from ..engine.structure import Border, Structure
 
 # Items are visited by rising value, as peeling would. After a round this busy they are sorted again.
 RESORT_PASSES = 0.25
+# A round is given a list of the active items once they are at most this share of those in play. That spares it a scan,
+# but what it wakes has to wait for the next, which costs most where items are visited one after another.
+FEW = {"cuda": 1 / 16, "cpu": 1 / 1024, "numpy": 0}
+SORTED_FROM = 1024  # items in such a list
 FIRST_SLACK = -(1 << 62)  # see Values::UNVISITED
 
 
@@ -60,6 +65,7 @@ class HIndex:
         self._struct = structure.for_hindex(run, self._values)
         self._order = structure.in_order(run, bounds, bounds > 0)
         self.active = len(self._order)
+        self._few: Array = None  # all the active items, if they are few
 
     def values(self) -> Array:
         return self._values.words >> 1
@@ -75,31 +81,63 @@ class HIndex:
     def lower(self, items: Array, values: Array) -> None:
         """Take in the new values of items that others own, and wake the owned items that may have counted on them."""
         if len(items):
-            old = self._values.words[items] >> 1
+            self._few, old = None, self._values.words[items] >> 1
             self._values.words[items] = 2 * values
             self._structure.after_falls(self._run, self._struct, self._values, items, old)
 
     def step(self) -> tuple[int, float]:
-        run, structure, values = self._run, self._structure, self._values
-        totals = run.backend.tally(3)
-        run.launch(
-            "HIndex",
-            structure=self._struct,
-            values=values,
-            order=self._order,
-            count=len(self._order),
-            totals=totals,
+        return self._visit_all() if self._few is None else self._visit_few()
+
+    def _round(self, struct: Struct, values: Struct, order: Array) -> Array:
+        """The items changed, the entries visited, and a spare word."""
+        totals = self._run.backend.tally(3)
+        self._run.launch(
+            "HIndex", structure=struct, values=values, order=order, count=len(order), totals=totals
         )
-        structure.after_round(run, self._struct, values, totals)
-        summary = totals.total()
-        waiting = self.waiting()
-        summary[2] = run.xp.count_nonzero(waiting if structure.owned is None else waiting & structure.owned)
+        self._structure.after_round(self._run, struct, values, totals)
+        return totals.total()
+
+    @cached_property
+    def _listing(self) -> tuple[Struct, Struct, Array]:
+        """The structure and the values with their lists, and the lengths of those."""
+        xp, items = self._run.xp, len(self._values.words)
+        counts, listed = xp.zeros(2, dtype=np.int64), xp.zeros(items, dtype=np.int32)
+        values = self._values.replace(woken=xp.empty_like(listed), num_woken=counts[:1], listed=listed)
+        return self._structure.listing(self._run, self._struct, counts[1:]), values, counts
+
+    def _visit_few(self) -> tuple[int, float]:
+        (struct, values, counts), owned = self._listing, self._structure.owned
+        summary = self._round(struct, values, self._few)
+        summary[2:] = values.num_woken
+        changes, visited, count = summary.tolist()
+        woken = values.woken[:count]
+        values.listed[woken] = counts[:] = 0
+        waiting = values.slack[woken] < 0
+        self._keep(woken[waiting if owned is None else waiting & owned[woken]])
+        return changes, visited / max(self._structure.entries, 1)
+
+    def _keep(self, active: Array) -> None:
+        self.active, self._few = len(active), active if self._are_few(len(active)) else None
+        if self._few is not None and len(active) >= SORTED_FROM:
+            active.sort()
+            self._few = active[self._run.xp.argsort(self._values.words[active], kind="stable")]
+
+    def _are_few(self, active: int) -> bool:
+        return 0 < active <= FEW[self._run.backend.name] * len(self._order)
+
+    def _visit_all(self) -> tuple[int, float]:
+        run, structure = self._run, self._structure
+        summary = self._round(self._struct, self._values, self._order)
+        waiting = self.waiting() if structure.owned is None else self.waiting() & structure.owned
+        summary[2] = run.xp.count_nonzero(waiting)
         changes, visited, self.active = summary.tolist()
         passes = visited / max(structure.entries, 1)
         if passes > RESORT_PASSES and self.active:
             now = self.values()
             # An item that was notified while it fell to 0 is still waiting, and needs one more visit.
             self._order = structure.in_order(run, now, (now > 0) | waiting)
+        if self._are_few(self.active):
+            self._keep(run.xp.flatnonzero(waiting).astype(np.int32))
         return changes, passes
 
 

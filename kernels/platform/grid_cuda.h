@@ -38,9 +38,10 @@ struct Grid {
   template <class Body>
   GP_FN void threads(i64 n, Body body) {
     Member team;
-    for (i64 i = i64(blockIdx.x) * GP_BLOCK + threadIdx.x; i < n; i += i64(gridDim.x) * GP_BLOCK) {
+    for (i64 i = i64(blockIdx.x) * GP_BLOCK + threadIdx.x; i - threadIdx.x < n; i += i64(gridDim.x) * GP_BLOCK) {
       GP_PATH(thread);
-      body(team, i);
+      if (i < n) body(team, i);
+      deliver_lists(GP_BOX / 2);
     }
   }
 

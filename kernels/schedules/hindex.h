@@ -7,12 +7,18 @@
 // A neighbour whose value is above the old one did not count on this item, unless it is falling at the same
 // moment. So a word holds twice the value, plus 1 while the item is busy, and a busy item is always notified.
 // Both sides write, fence, then read, so at least one of them sees the other.
+//
+// While many items are active, a round looks at all of them, and so also visits those that it wakes on the way. Once
+// few are, it is given just those, and lists the ones that it wakes for the next.
 #pragma once
 #include "platform/team.h"
 
 struct Values {
   i64* words;
   i64* slack;
+  i32* woken = nullptr;  // each item whose slack has turned negative, once
+  i64* num_woken = nullptr;
+  i32* listed = nullptr;  // whether an item is there
 
   // A slack starts far below this. Such an item will see every value as it then is, and needs no notice.
   static constexpr i64 UNVISITED = -(i64(1) << 61);
@@ -28,6 +34,14 @@ struct Values {
     i64 word = team.load(words + items[0]);
     for (int j = 1; j < count; ++j) word = smaller(word, team.load(words + items[j]));
     return word;
+  }
+
+  GP_FN List<'w'> woken_list() const { return {woken, num_woken}; }
+
+  template <class Team>
+  GP_FN void add_slack(Team& team, i32 item, i64 change) const {
+    const i64 before = team.add(slack + item, change);
+    if (woken && before >= 0 && before + change < 0 && !team.exchange(listed + item, 1)) team.post(woken_list(), item);
   }
 
   template <class Team>
@@ -98,7 +112,7 @@ template <class S, class Team>
 GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item, i64 old, i64 value) {
   i64 support = 0;
   auto tell = team.deferred([&](i64 other, i64 weight) {
-    if (team.load(values.slack + other) > Values::UNVISITED) team.add(values.slack + other, -weight);
+    if (team.load(values.slack + other) > Values::UNVISITED) values.add_slack(team, i32(other), -weight);
   });
   structure.each(team, item, Everything{}, [&](const i32* others, int count, i64 weight) {
     // A busy member may not have told the others of its fall yet, so its value does not say what the instance was worth.
@@ -131,6 +145,12 @@ GP_FN Standing revise(const S& structure, Team& team, const Values& values, i32 
   return {now.value, notify(structure, team, values, item, old, now.value)};
 }
 
+// f(grid), with the lists that revising items adds to.
+template <class S, class G, class F>
+GP_FN void with_lists(const S&, G& grid, const Values& values, F f) {
+  grid.posting(f, values.woken_list());
+}
+
 template <class S>
 struct HIndex {
   S structure;
@@ -141,7 +161,7 @@ struct HIndex {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.totalling(totals, [&] { sweep(grid); });
+    grid.totalling(totals, [&] { with_lists(structure, grid, values, [&](auto& posting) { sweep(posting); }); });
   }
 
   template <class G>
@@ -171,7 +191,7 @@ struct HIndex {
     structure.open(team, item);
     Standing now = revise(structure, team, values, item, larger<i64>(old + team.first(lack), 0), old);
     if (team.rank != 0) return;
-    team.add(values.slack + item, now.value > 0 ? now.support - now.value : 0);
+    values.add_slack(team, item, now.value > 0 ? now.support - now.value : 0);
     team.store(values.words + item, 2 * now.value);
     if (now.value != old) team.total(totals, 0, 1);
     team.total(totals, 1, structure.work(item));

@@ -123,9 +123,13 @@ struct Peel {
   i32* near;  // two lists with room for every item
   PeelState* state;
 
+  GP_FN Peeler peeler() const {
+    return {support, number, queue, &state->queued, {near + state->flip * items, &state->near}, state, state->level, state->limit, shift};
+  }
+
   template <class G>
   GP_FN void run(G& grid) const {
-    const Peeler peeler{support, number, queue, &state->queued, {near + state->flip * items, &state->near}, state, state->level, state->limit, shift};
+    const Peeler peeler = this->peeler();
     with_lists(structure, grid, peeler, [&](auto& posting) { step(posting, peeler); });
   }
 

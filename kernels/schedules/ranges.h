@@ -32,7 +32,12 @@ struct Ranges {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    const Peeler peeler{support, number, queue, near + state->flip * items, state, state->level, state->limit, shift};
+    const Peeler peeler = peel().peeler();
+    with_lists(structure, grid, peeler, [&](auto& posting) { step(posting, peeler); });
+  }
+
+  template <class G>
+  GP_FN void step(G& grid, const Peeler& peeler) const {
     if (pace->settles) {
       grid.threads(items, [*this, peeler](auto& team, i64 item) {
         i64 loss = 0;
@@ -43,7 +48,7 @@ struct Ranges {
     } else if (pace->tallies) {
       sweep_marked(structure, grid, peeler, [losses = losses](auto& team, i32 item, i64 loss) { team.tally(losses, item, loss); });
     } else {
-      peel().run(grid);
+      peel().step(grid, peeler);
     }
   }
 

@@ -67,10 +67,19 @@ GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 
   values.publish(team, item, low.value);
   team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
     // The member's level stands if the other edge is lower still. If that has just fallen, it marks the bloom.
-    i32* const mark = b.marks + b.entries[j * W];
-    if ((W == 1 || values.of(team, b.entries[j * W + W - 1]) >= low.value) & !team.load(mark)) team.store(mark, 1);
+    const i32 bloom = b.entries[j * W];
+    i32* const mark = b.marks + bloom;
+    if ((W == 1 || values.of(team, b.entries[j * W + W - 1]) >= low.value) & !team.load(mark)) {
+      if (!b.marked) team.store(mark, 1);
+      else if (!team.exchange(mark, 1)) team.post(List<'m'>{b.marked, b.num_marked}, bloom);
+    }
   });
   return low;
+}
+
+template <int W, class G, class F>
+GP_FN void with_lists(const Blooms<W>& b, G& grid, const Values& values, F f) {
+  grid.posting(f, values.woken_list(), List<'m'>{b.marked, b.num_marked});
 }
 
 // Ranks the members of each marked bloom again, and corrects their items' slack by the difference.
@@ -84,9 +93,17 @@ struct Refresh {
 
   template <class G>
   GP_FN void run(G& grid) const {
+    grid.totalling(totals, [&] { grid.posting([&](auto& posting) { sweep(posting); }, values.woken_list()); });
+  }
+
+  GP_FN i64 bloom_at(i64 i) const { return structure.marked ? structure.marked[i] : i; }
+
+  template <class G>
+  GP_FN void sweep(G& grid) const {
     grid.teams(
-        blooms, [&](i64 bloom) { return structure.marks[bloom] ? structure.size(bloom) : -1; },
-        [*this](auto& team, i64 bloom) { visit(team, bloom); });
+        structure.marked ? *structure.num_marked : blooms,
+        [&](i64 i) { return structure.marks[bloom_at(i)] ? structure.size(bloom_at(i)) : -1; },
+        [*this](auto& team, i64 i) { visit(team, bloom_at(i)); });
   }
 
   template <class Team>
@@ -102,21 +119,21 @@ struct Refresh {
         const i64 level = level_of(j);
         for (int e = 0; e < S::width; ++e)
           if (const i64 value = value_of(j, e); GP_RARELY((value > level) & (value <= b.levels[j])))
-            team.add(values.slack + b.members[j * S::width + e], (begin - b.others(bloom) - b.first_below(begin, end, value)) * weight);
+            values.add_slack(team, b.members[j * S::width + e], (begin - b.others(bloom) - b.first_below(begin, end, value)) * weight);
         b.levels[j] = b.first_below(begin, end, level);
       });
       team.sync();
     }
     team.each(begin, end, [&](i64 j) { b.ranked[j] = level_of(j); });
     team.sort_descending(b.ranked + begin, end - begin);
-    auto correct = team.deferred([&](i64 item, i64 change) { team.add(values.slack + item, change); });
+    auto correct = team.deferred([&](i64 item, i64 change) { values.add_slack(team, i32(item), change); });
     team.each(begin, end, [&](i64 j) {
       const i64 level = level_of(j), change = first ? 0 : (b.first_below(begin, end, level) - b.levels[j]) * weight;
       for (int e = 0; e < S::width; ++e) correct.when((change != 0) & (value_of(j, e) == level), b.members[j * S::width + e], change);
       b.levels[j] = level;
     });
     correct.flush();
-    if (team.rank == 0) b.marks[bloom] = 0, team.tally(totals, 1, (end - begin) * S::width);
+    if (team.rank == 0) b.marks[bloom] = 0, team.total(totals, 1, (end - begin) * S::width);
   }
 };
 

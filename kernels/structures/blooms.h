@@ -21,7 +21,8 @@ struct Blooms {
   const i64* offsets = nullptr;  // each item's entries
   const i32* entries = nullptr;  // a bloom, then for wing the other edge of the wedge
   Roll* rolls = nullptr;         // peel: one per bloom
-  i32* marked = nullptr;         // peel.h: the blooms with dying members
+  i32* marked = nullptr;         // peel.h: the blooms with dying members; hindex, if given: those with marks
+  i64* num_marked = nullptr;     // hindex
   i32* live = nullptr;           // peel: a copy of `members` (in lanes, `members` itself), the live ones first
   i32* marks = nullptr;          // hindex: whether a bloom's levels are stale
   i64* levels = nullptr;         // hindex: each member's lowest value when the bloom was last refreshed

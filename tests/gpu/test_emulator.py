@@ -108,7 +108,7 @@ def wrong_runs(method, seeds):
 
 
 def test_a_missing_barrier_in_gpeel_is_caught(plant):
-    plant("schedules/hindex.h", "bins[b] = 0; });\n    team.sync();", "bins[b] = 0; });")
+    plant("platform/loops_cuda.h", "own_bins()[bin] = 0; });\n    local.sync();", "own_bins()[bin] = 0; });")
     with pytest.raises(KernelFault, match="data race"):
         list(wrong_runs("hindex", 1))
 
@@ -122,5 +122,5 @@ def test_a_write_past_the_end_in_gpeel_is_caught(plant):
 def test_a_lost_wake_up_in_gpeel_is_caught(plant):
     """A notice that comes while an item is busy is overwritten. No run on one thread shows that."""
     assert list(wrong_runs("hindex", 10)) == []
-    plant("schedules/hindex.h", "team.add(values.slack + item,", "team.store(values.slack + item,")
+    plant("schedules/hindex.h", "values.add_slack(team, item, now", "team.store(values.slack + item, now")
     assert next(wrong_runs("hindex", 10), None) is not None

@@ -14,13 +14,14 @@ struct ArrayCounts {
 
 struct Launch {
   Entry entry;
+  Word entry_bytes;
   Word image;  // where the kernel's library is loaded
   const Word* arguments;
   const Region *arrays, *shared;
   Word num_arguments, num_arrays, num_shared, blocks, threads, traced;
   ArrayCounts* by_array;
   Word* by_block;  // accesses to the arrays
-  Word steps, step_lanes, wide_shared_atomics, stuck;
+  Word steps, step_lanes, wide_shared_atomics, stuck, not_inlined;
 };
 
 namespace {
@@ -241,6 +242,7 @@ Word list_sites(Word image, Word* rows, Word room) {
 
 void __sanitizer_cov_trace_pc() {
   if (!traced) return;
+  launch->not_inlined += Word(CALLER) - Word(launch->entry) >= launch->entry_bytes;
   const unsigned node = flow->node_at(Word(CALLER) - launch->image);
   flow->link(self->node, node);
   self->trace.push_back(self->node = node);

@@ -29,13 +29,15 @@ class Counts(NamedTuple):
     wide_shared_atomics: int  # of 64 bits
 
 
-_GIVEN = ("entry", "image", "arguments", "arrays", "shared", "num_arguments", "num_arrays", "num_shared")
+_GIVEN = ("entry", "entry_bytes", "image", "arguments", "arrays", "shared")
+_GIVEN += ("num_arguments", "num_arrays", "num_shared")
 _GIVEN += ("blocks", "threads", "traced", "by_array", "by_block")
 
 
 class _Launch(ctypes.Structure):
     _fields_ = tuple(
-        (name, ctypes.c_uint64) for name in (*_GIVEN, "steps", "step_lanes", "wide_shared_atomics", "stuck")
+        (name, ctypes.c_uint64)
+        for name in (*_GIVEN, "steps", "step_lanes", "wide_shared_atomics", "stuck", "not_inlined")
     )
 
 
@@ -65,6 +67,7 @@ class CountedProgram(Program):
         by_array, by_block = np.zeros((len(arrays), 4), dtype=np.int64), np.zeros(blocks, dtype=np.int64)
         launch = _Launch(
             self._entries[0],
+            next(size for _, size, _, name in self._symbols if name == "enter"),
             self._bases[0],
             *(table.ctypes.data for table in (words, regions, shared)),
             *(len(words), len(regions), len(shared), blocks, threads, self._traced),
@@ -75,6 +78,10 @@ class CountedProgram(Program):
         )
         if launch.stuck:
             raise KernelFault(f"{self.name}: {launch.stuck} threads wait for ever")
+        if launch.not_inlined:
+            raise RuntimeError(
+                f"{self.name} calls a function, so it cannot be said where its lanes join again"
+            )
         rows = zip(arrays.items(), by_array.tolist(), strict=True)
         return Counts(
             self.name,

@@ -31,7 +31,7 @@ using Word = unsigned long long;
 UNSEEN inline void take(char* path) { *path = 2; }
 
 template <class T, class F>
-UNSEEN __attribute__((flatten)) T update(T* at, F f) {
+UNSEEN T update(T* at, F f) {
   before_atomic(at, sizeof(T), __builtin_return_address(0));
   const T old = *at;
   *at = f(old);
@@ -57,7 +57,7 @@ __forceinline__ T shuffle(unsigned mask, T x, int from) {
 }  // namespace emulator
 
 #define EMULATED_ATOMIC(name, T, result) \
-  __forceinline__ T name(T* at, T x) { return emulator::update(at, [x]([[maybe_unused]] T old) { return static_cast<T>(result); }); }
+  __forceinline__ T name(T* at, T x) { return emulator::update(at, [x]([[maybe_unused]] T old) __attribute__((always_inline)) { return static_cast<T>(result); }); }
 #define EMULATED_ATOMICS(T)                             \
   EMULATED_ATOMIC(atomicAdd, T, emulator::Word(old) + x) \
   EMULATED_ATOMIC(atomicExch, T, x)                     \
@@ -66,7 +66,7 @@ __forceinline__ T shuffle(unsigned mask, T x, int from) {
   EMULATED_ATOMIC(atomicMin, T, x < old ? x : old)      \
   EMULATED_ATOMIC(atomicMax, T, x > old ? x : old)      \
   __forceinline__ T atomicCAS(T* at, T expected, T x) {          \
-    return emulator::update(at, [=](T old) { return old == expected ? x : old; }); \
+    return emulator::update(at, [=](T old) __attribute__((always_inline)) { return old == expected ? x : old; }); \
   }
 EMULATED_ATOMICS(int)
 EMULATED_ATOMICS(unsigned)
