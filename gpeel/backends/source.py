@@ -152,6 +152,7 @@ def device_source(kernel: Kernel) -> str:
     scratch = ", ".join(f"({kind})scratch_{name}" for name, (_, kind) in _SCRATCH.items())
     # Told no least number of blocks, ptxas spills to fit more of them. Two leave a thread 128 registers.
     return (
+        f"#define GP_HAS_TABLE {int(any(field.owner == 'Tables' for field in kernel.fields))}\n"
         f'{expand(kernel.header)}\nextern "C" __global__ void __launch_bounds__(GP_BLOCK, 2) '
         f"{kernel.name}({', '.join(parameters)}) {{\n  struct {kernel.job} job;\n{''.join(assignments)}"
         f"  run_job<{int(kernel.loops)}>(job, {{{scratch}}});\n}}\n"

@@ -29,8 +29,9 @@ struct Triangles {
         [&](i64 i) {
           const i64 degree = offsets[first + i + 1] - offsets[first + i];
           if (degree < least) return Work{-1, 0};
+          // One list stands for all. A probe that misses is a small step.
           const i32 sample = targets[offsets[first + i] + degree / 2];
-          return Work{degree, degree * (2 + (degree + offsets[sample + 1] - offsets[sample]) / 2)};
+          return Work{degree, degree * (4 + degree + offsets[sample + 1] - offsets[sample]) / 6};
         },
         [*this, f](auto& team, i64 i) {
           const i64 u = first + i, begin = offsets[u];

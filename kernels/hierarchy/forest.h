@@ -25,11 +25,33 @@ struct Forest {
     return item;
   }
 
+  // Lanes that climb from one end and then from the other would wait for the slowest twice.
+  template <class Team>
+  GP_FN void climb_both(Team& team, i32& a, i32& b, i64 level) const {
+#ifdef __CUDACC__
+    i64 link = team.load(links + a), other = team.load(links + b);
+    while (larger(link, other) >> 32 >= level) {
+      if (link >> 32 < level) exchange(a, b), exchange(link, other);
+      const i64 next = team.load(links + i32(link));
+      if (next >> 32 >= link >> 32) team.swap_if(links + a, link, link >> 32 << 32 | u32(next));
+      a = i32(link), link = next;
+    }
+#else
+    a = climb(team, a, level), b = climb(team, b, level);
+#endif
+  }
+
+  template <class T>
+  static GP_FN void exchange(T& x, T& y) {
+    const T was = x;
+    x = y, y = was;
+  }
+
   // `level` is at least 1. Returns what was then the name of their component at that level.
   template <class Team>
   GP_FN i32 join(Team& team, i32 a, i32 b, i64 level) const {
     for (i32 top = -1;;) {
-      a = climb(team, a, level), b = climb(team, b, level);
+      climb_both(team, a, b, level);
       const bool flip = seniority(a) > seniority(b);
       const i32 junior = flip ? b : a, senior = flip ? a : b;
       if (top < 0) top = senior;

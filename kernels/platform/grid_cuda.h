@@ -125,8 +125,8 @@ struct Grid {
       items.sort();
       items.each([&](int width, int slot) {
         Squad team(width);
-        if (width == 1) GP_PATH(thread);
-        else GP_PATH(lanes);
+        if (width > 1) GP_PATH(lanes);
+        else if constexpr (!has_table<T>) GP_PATH(thread);
         if constexpr (has_table<T>) team.table = shared<SharedTables>().of(team.tile.first_thread(), width, tables);
         take(team, index(slot), body, tables);
       });

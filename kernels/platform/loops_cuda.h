@@ -2,8 +2,11 @@
 #pragma once
 #include "platform/table_cuda.h"
 
+// A lane's share. Beside a table, shared memory has room for half as many.
+constexpr int BINS = GP_BINS >> GP_HAS_TABLE;
+
 struct Bins {
-  i64 counts[GP_BLOCK * GP_BINS];
+  i64 counts[GP_BLOCK * BINS];
 };
 
 struct Squad;
@@ -15,7 +18,7 @@ struct Loops : Member {
   int rank, size, max_bins;
   Table table;
 
-  GP_FN Loops(int width, int rank, int size) : tile(width), rank(rank), size(size), max_bins(smaller(size, GP_BLOCK) * GP_BINS) {}
+  GP_FN Loops(int width, int rank, int size) : tile(width), rank(rank), size(size), max_bins(smaller(size, GP_BLOCK) * BINS) {}
 
   GP_FN Team& self() { return static_cast<Team&>(*this); }
 
@@ -160,7 +163,7 @@ struct Loops : Member {
     return self().reduce(x, [](i64 a, i64 b) { return a < b ? b : a; });
   }
 
-  GP_FN i64* own_bins() const { return shared<Bins>().counts + (threadIdx.x - rank % GP_BLOCK) * GP_BINS; }
+  GP_FN i64* own_bins() const { return shared<Bins>().counts + (threadIdx.x - rank % GP_BLOCK) * BINS; }
   GP_FN i64* bins(i64 count) {
     auto local = self().local();
     local.sync();
@@ -177,25 +180,33 @@ struct Loops : Member {
   GP_FN void sort_descending(i64* values, i64 n) {
     auto local = self().local();
     const i64 chunk = max_bins;
+    GP_ROLLED
     for (i64 run = chunk; run == chunk || run / 2 < n; run *= 2) {
-      for (i64 gap = run / 2; gap >= chunk; gap /= 2) compare(values, n, run, gap);
+      GP_ROLLED
+      for (i64 gap = run / 2; gap >= chunk; gap /= 2) compare(values, n, gap, gap == run / 2);
       self().sync();
-      for (i64 first = rank / GP_BLOCK * chunk; first < n; first += size / local.size * chunk) {
+      GP_ROLLED
+      for (i64 first = rank / GP_BLOCK * chunk; first < n; first += (size + GP_BLOCK - 1) / GP_BLOCK * chunk) {
         const int count = smaller(chunk, n - first);
         local.each(0, count, [&](i64 j) { own_bins()[j] = values[first + j]; });
-        for (i64 part = run == chunk ? 2 : run; part <= run && (run > chunk || part / 2 < count); part *= 2)
-          for (int gap = smaller(part, chunk) / 2; gap > 0; gap /= 2) local.compare(own_bins(), count, part, gap);
+        // The first time, runs grow from 2. Later there is only the end of a longer one's merge.
+        GP_ROLLED
+        for (int part = run == chunk ? 2 : chunk; part <= chunk && (run > chunk || part / 2 < count); part *= 2) {
+          GP_ROLLED
+          for (int gap = part / 2; gap > 0; gap /= 2) local.compare(own_bins(), count, gap, run == chunk && gap == part / 2);
+        }
         local.sync();
         local.each(0, count, [&](i64 j) { values[first + j] = own_bins()[j]; });
       }
     }
     self().sync();
   }
-  GP_FN void compare(i64* values, i64 n, i64 run, i64 gap) {
+  template <class Index>
+  GP_FN void compare(i64* values, Index n, Index gap, bool mirrored) {
     self().sync();
     GP_ROLLED
-    for (i64 pair = rank, j; (j = 2 * pair - (pair & (gap - 1))) < n; pair += size) {
-      const i64 k = j ^ (gap == run / 2 ? run - 1 : gap);
+    for (Index pair = rank, j; (j = 2 * pair - (pair & (gap - 1))) < n; pair += size) {
+      const Index k = j ^ (mirrored ? 2 * gap - 1 : gap);
       if (k >= n) continue;
       const i64 a = values[j], b = values[k];
       if (a < b) values[j] = b, values[k] = a;

@@ -23,7 +23,7 @@ GP_FN void add_in_shared(i64* at, i64 n) {
 
 // Each slot serves the first counter that asks for it.
 struct Totals {
-  static constexpr int slots = 128;
+  static constexpr int slots = 64;
   i64 sums[slots];
   i32 owners[slots];  // 1 + the counter's index
 };

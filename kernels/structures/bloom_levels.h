@@ -6,6 +6,27 @@
 // A search for this many levels at once costs little more than for one.
 constexpr int PROBES = 4;
 
+// How many of the n > 0 falling values reach each of the falling levels.
+GP_FN void count_reaching(const i64* ranked, i64 n, const i64* levels, i64* counts) {
+#ifdef __CUDACC__
+  // A warp waits for its longest search, and mostly the next level has no more values than the last.
+  i64 count = partition_point(0, n, [&](i64 j) { return ranked[j] >= levels[0]; });
+  counts[0] = count;
+  GP_UNROLL
+  for (int p = 1; p < PROBES; ++p) {
+    if (count < n && ranked[count] >= levels[p]) count = partition_point(count + 1, n, [&](i64 j) { return ranked[j] >= levels[p]; });
+    counts[p] = count;
+  }
+#else
+  for (; n > 1; n -= n >> 1) {
+    GP_UNROLL
+    for (int p = 0; p < PROBES; ++p) counts[p] += n >> 1 & -i64(ranked[counts[p] + (n >> 1) - 1] >= levels[p]);
+  }
+  GP_UNROLL
+  for (int p = 0; p < PROBES; ++p) counts[p] += ranked[counts[p]] >= levels[p];
+#endif
+}
+
 // The weight of the item's instances that reach each of the falling levels.
 template <int W, class Team>
 GP_FN void probe(const Blooms<W>& b, Team& team, const Values& values, i32 item, const i64* levels, i64* supports) {
@@ -26,16 +47,11 @@ GP_FN void probe(const Blooms<W>& b, Team& team, const Values& values, i32 item,
       },
       [&](i64 j) {
         const i32 bloom = b.entries[j * W];
-        const i64* ranked = b.ranked + b.starts[bloom];
         i64 counts[PROBES] = {};
-        for (i64 n = b.size(bloom); n > 1; n -= n >> 1) {
-          GP_UNROLL
-          for (int p = 0; p < PROBES; ++p) counts[p] += n >> 1 & -i64(ranked[counts[p] + (n >> 1) - 1] >= levels[p]);
-        }
+        count_reaching(b.ranked + b.starts[bloom], b.size(bloom), levels, counts);
         const i64 cap = cap_at(j), others = b.others(bloom), weight = b.weight(bloom);
         GP_UNROLL
-        for (int p = 0; p < PROBES; ++p)
-          supports[p] += (counts[p] + (ranked[counts[p]] >= levels[p]) + others) * weight & -i64(cap >= levels[p]);
+        for (int p = 0; p < PROBES; ++p) supports[p] += (counts[p] + others) * weight & -i64(cap >= levels[p]);
       });
   GP_UNROLL
   for (int p = 0; p < PROBES; ++p) supports[p] = team.sum(supports[p]);

@@ -101,6 +101,25 @@ def tip_on_blooms(graph, **options):
         yield from nested(gpeel.tip)(graph, **options)
 
 
+def from_wide_ranges(work):
+    """Few ranges leave h-index iteration most to do. Both of Ranges' sweeps are taken, and rounds are given lists."""
+
+    def patched(graph, **options):
+        for many in 0, 10**6:
+            with (
+                patch.multiple("gpeel.schedules.ranges", SHARE=1, MANY=many),
+                patch.dict("gpeel.schedules.hindex.FEW", cuda=1),
+            ):
+                yield from work(graph, **options)
+
+    return patched
+
+
+def stoppable(decompose):
+    """A run that may stop starts from the supports, and tip then takes links."""
+    return lambda graph, **options: [decompose(graph, max_rounds=1000, **options).to_frame()]
+
+
 def tip_share(graph, **options):
     """What each of two workers counts."""
     with running(options) as run:
@@ -163,6 +182,10 @@ GROUPS = {
         "tip, right": Job(bipartite, nested(gpeel.tip, side="right")),
         "tip, a share": Job(bipartite, tip_share, ("hindex",), stored=False),
         "tip, hubs": Job(_HUBS, tip_on_blooms),
+        "tip, ranges": Job(_HUBS, from_wide_ranges(tip_on_blooms), ("hindex",)),
+        "wing, ranges": Job(partial(bipartite, largest=9), from_wide_ranges(nested(gpeel.wing)), ("hindex",)),
+        "tip, stoppable": Job(bipartite, stoppable(gpeel.tip), ("hindex",)),
+        "wing, stoppable": Job(bipartite, stoppable(gpeel.wing), ("hindex",)),
         "wing, dense": Job(partial(bipartite, largest=9), nested(gpeel.wing), ("peel",)),
         "linking": Job(bipartite, linking, ("peel",)),
         "linking, hubs": Job(_HUBS, linking_by_blocks, ("peel",)),
