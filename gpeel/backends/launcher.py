@@ -19,6 +19,7 @@ SETTINGS = {
     "GP_BLOCK_WORK": 1024,
     "GP_CREW_WORK": 4096,
     "GP_SPREAD": 1,
+    "GP_FEW": 32,
     "GP_WAVE": 512,
     "GP_BACKLOG": 128,
     "GP_SLOTS": 512,

@@ -102,7 +102,7 @@ struct Grid {
     Board& board = *scratch.board;
     Wave& items = shared<Wave>();
     Crew block;
-    const bool small = n < i64(gridDim.x) * (GP_BLOCK / 8);
+    const bool small = n < i64(gridDim.x) * GP_FEW;
     const int run = small ? 0 : 3, lane_work = small ? 1 : GP_LANE_WORK;
     auto index = [&](int slot) { return (((wave * GP_WAVE + slot) >> run) * gridDim.x + blockIdx.x << run) + (slot & ((1 << run) - 1)); };
     if (index(0) >= n) return;

@@ -195,7 +195,7 @@ GROUPS = {
     "cliques": {
         **_both_ways(
             truss=Job(undirected, nested(gpeel.truss)),
-            nucleus34=Job(partial(undirected, largest=11, second=10), nested(gpeel.nucleus, 3, 4)),
+            nucleus34=Job(partial(undirected, largest=11, second=9), nested(gpeel.nucleus, 3, 4)),
             nucleus24=Job(partial(undirected, largest=6), nested(gpeel.nucleus, 2, 4)),
         ),
         "nucleus13": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 3), ("peel",)),

@@ -25,6 +25,7 @@ pytestmark = pytest.mark.usefixtures("emulation")
         ),
         ("x[id] = __shfl_up_sync(~0u, id, 2);", lambda i: i - 2 * (i % 32 >= 2)),
         ("x[id] = __ballot_sync(~0u, t % 32 <= id / 32);", lambda i: (2 << i // 32) - 1),
+        ("x[id] = __ballot_sync(0xfu << (t & 28), 1) >> (t & 28);", lambda i: 15),
         ("atomicAdd(x + t, id);", lambda i: (2 * i + 64) * (i < 64)),
     ],
 )
@@ -58,6 +59,8 @@ def test_shared_memory_starts_as_garbage():
         ("s[t] = id; x[id] = s[t ^ 1];", "data race"),
         ("s[t] = id; __syncwarp(); x[id] = s[t ^ 32];", "data race"),
         ("s[t] = id; x[id] = s[__shfl_xor_sync(~0u, t, 1)];", "data race"),
+        ("s[t] = id; __syncwarp(0xfu << (t & 28)); x[id] = s[t ^ 4];", "data race"),
+        ("__syncwarp(0xfu);", "aligned group of lanes"),
         ("x[t] = id;", "data race"),
         ("x[id + 1] = 1;", "a write out of bounds"),
         ("s[t] = 1; __syncthreads(); x[id] = s[t + 1000];", "an access out of bounds"),
@@ -68,6 +71,18 @@ def test_shared_memory_starts_as_garbage():
 def test_a_fault_is_caught(body, fault):
     with pytest.raises(KernelFault, match=fault):
         run(body)
+
+
+def test_blocks_are_ordered_by_a_barrier_with_both_its_fences():
+    body = """if (t == 1) x[1 + blockIdx.x] = 5 + id;
+      __syncthreads();
+      if (t == 0) { %s; atomicAdd(x, 1); while (*(volatile int*)x < 2) __nanosleep(1); %s; }
+      __syncthreads();
+      if (t == 2) x[3 + blockIdx.x] = x[2 - blockIdx.x];"""
+    assert run(body % ("__threadfence()", "__threadfence()"))[:5] == [2, 6, 70, 70, 6]
+    for fences in ("__threadfence()", ""), ("", "__threadfence()"):
+        with pytest.raises(KernelFault, match="data race"):
+            run(body % fences)
 
 
 @pytest.mark.slow

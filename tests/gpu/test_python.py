@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.backends import cuda, launcher, source
+from gpeel.backends import launcher, source
 from tests import cases, checks, oracles
-from tests.gpu import standins
+from tests.gpu import emulator, standins
 from tests.gpu.jobs import JOBS, undirected
 from tests.gpu.sessions import SESSIONS
 
@@ -81,11 +81,16 @@ def test_a_host_graph_is_uploaded_once(gpu):
     assert traffic(gpu, lambda: gpeel.core(graph, backend="cuda").hierarchy())[1] <= 32
 
 
-def test_overflow_tables_fit_what_is_free(emulation):
+@pytest.mark.parametrize("resident", [1, 2])
+def test_the_grid_is_what_can_be_resident(emulation, monkeypatch, resident):
+    grids, run = set(), emulator.Program.run
+    monkeypatch.setattr(
+        emulator.Program, "run", lambda self, blocks, *rest: (grids.add(blocks), run(self, blocks, *rest))
+    )
     graph = JOBS["butterflies"].graph(np, 1)
-    with standins.installed(free_memory=4000):
+    with standins.installed(resident_blocks=resident, free_memory=20_000):
         assert gpeel.count_butterflies(graph, backend="cuda") == gpeel.count_butterflies(graph, backend="cpu")
-        assert cuda.CudaBackend()._launcher._overflow_for(graph.num_nodes)[1] == 1
+    assert grids == {3 * resident}
 
 
 def test_auto_trusts_a_good_gpu_after_one_trial(gpu):

@@ -19,8 +19,19 @@ from gpeel.backends import choice, launcher
 from . import cudf, cugraph, cupy, ledger, memory
 
 # Thresholds so low that a graph of a few dozen nodes needs every team and every table.
-SMALL = {"GP_BLOCK": 64, "GP_LANE_WORK": 2, "GP_BLOCK_WORK": 6, "GP_CREW_WORK": 7, "GP_SPREAD": 1000}
-SMALL |= {"GP_WAVE": 64, "GP_BACKLOG": 8, "GP_SLOTS": 16, "GP_BINS": 2, "GP_BOX": 16}
+SMALL = {
+    "GP_BLOCK": 64,
+    "GP_LANE_WORK": 2,
+    "GP_BLOCK_WORK": "(GP_HAS_TABLE?9:6)",
+    "GP_CREW_WORK": "(GP_HAS_TABLE?16:7)",
+    "GP_SPREAD": 1000,
+    "GP_FEW": 1,
+    "GP_WAVE": 64,
+    "GP_BACKLOG": 8,
+    "GP_SLOTS": 16,
+    "GP_BINS": 2,
+    "GP_BOX": 16,
+}
 LIBRARIES = {"cupy": cupy.make, "rmm": memory.make_rmm, "cudf": cudf.make, "cugraph": cugraph.make}
 
 _for_good = ExitStack()
