@@ -25,7 +25,7 @@ NODES, FREE_BYTES, SCRATCH_EDGES = 100_000_000, 8 << 30, 100_000
 class RoundCost(NamedTuple):
     job: str
     idle: int  # items
-    alone: float  # accesses and array elements in a late round, without the idle items
+    alone: float  # accesses and array elements in a late round, without those idle items
     beside: float  # with them
     sectors: float  # for each read of the list of items, in the first round
 
@@ -68,13 +68,21 @@ def _rounds(job: str, parts: int) -> tuple[int, float, float]:
             first.append(counts.by_array["order"])
         costs[-1] += accesses(counts)
 
+    graph = as_graph(KINDS[job], _eroding(job, parts))
     with device(counted, 1, traced=True), patch.object(arrays, "wrap", made):
-        result = decompose(job, as_graph(KINDS[job], _eroding(job, parts)), backend="cuda", method="hindex")
+        # A run that may stop starts from the supports, and so has many rounds.
+        result = decompose(job, graph, backend="cuda", max_rounds=SIDE * SIDE)
+    if len(first) < 5:
+        raise RuntimeError(
+            f"{job} settles the lattice in {len(first)} rounds, which leaves no late ones to count"
+        )
     return len(result.numbers), float(np.median(costs[3:-1])), first[0].sectors / first[0].lanes
 
 
 def round_cost(job: str, shrink: int) -> RoundCost:
-    (few, alone, _), (many, beside, sectors) = _rounds(job, 0), _rounds(job, max(IDLE_PARTS // shrink, 2000))
+    """Both graphs have many idle items, so that rounds are run the same way on each."""
+    parts = max(IDLE_PARTS // shrink, 2000)
+    (few, alone, _), (many, beside, sectors) = _rounds(job, parts), _rounds(job, 3 * parts)
     return RoundCost(job, many - few, alone, beside, sectors)
 
 

@@ -122,7 +122,7 @@ class Report:
         )
         full = "The same for the first launches of each kernel, on a whole device."
         rounds = (
-            "Accesses and array elements in a late h-index round, with and without items that are settled, and the "
+            "Accesses and array elements in a late h-index round, with and without so many more settled items, and the "
             "sectors for each read of the first round's list."
         )
         misses = "".join(f"- {miss}\n" for miss in self.misses) or "None.\n"

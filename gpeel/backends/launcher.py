@@ -17,7 +17,7 @@ SETTINGS = {
     "GP_BLOCK": 256,
     "GP_LANE_WORK": 4,
     "GP_BLOCK_WORK": 1024,
-    "GP_CREW_WORK": 4096,
+    "GP_CREW_WORK": 1536,
     "GP_SPREAD": 1,
     "GP_FEW": 32,
     "GP_WAVE": 512,

@@ -96,14 +96,15 @@ struct Grid {
 
  private:
   // From that wave on, until the indices end or enough errands wait. Heavy items tend to sit together, so a block takes only
-  // short runs of indices: a sector's worth, or in a small launch just one. There an item also gets a lane for each step.
+  // short runs of indices: up to a sector's worth, as long as a run cannot have over 4 steps for each of the block's items.
+  // In a small launch an item gets a lane for each step.
   template <class Work, class Body, class T>
   GP_FN void sweep(i64& wave, i64 n, Work& work, Body& body, T tables) {
     Board& board = *scratch.board;
     Wave& items = shared<Wave>();
     Crew block;
-    const bool small = n < i64(gridDim.x) * GP_FEW;
-    const int run = small ? 0 : 3, lane_work = small ? 1 : GP_LANE_WORK;
+    const int run = smaller(bit_length(n / (i64(gridDim.x) * (GP_BLOCK_WORK / 2))), 3);
+    const int lane_work = n < i64(gridDim.x) * GP_FEW ? 1 : GP_LANE_WORK;
     auto index = [&](int slot) { return (((wave * GP_WAVE + slot) >> run) * gridDim.x + blockIdx.x << run) + (slot & ((1 << run) - 1)); };
     if (index(0) >= n) return;
     i64 steps = 0;

@@ -198,6 +198,9 @@ GROUPS = {
             nucleus34=Job(partial(undirected, largest=11, second=9), nested(gpeel.nucleus, 3, 4)),
             nucleus24=Job(partial(undirected, largest=6), nested(gpeel.nucleus, 2, 4)),
         ),
+        "nucleus34, larger": Job(
+            partial(undirected, largest=11, second=10), nested(gpeel.nucleus, 3, 4), ("peel",), stored=False
+        ),
         "nucleus13": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 3), ("peel",)),
         "nucleus14": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 4)),
     },
