@@ -28,10 +28,13 @@ struct Totals {
   i32 owners[slots];  // 1 + the counter's index
 };
 
+// What is posted to a full box goes straight to its list. Without a table, shared memory has room for larger ones.
+constexpr int BOX = GP_HAS_TABLE ? GP_BOX : 2 * GP_BOX;
+
 template <class List>
 struct Box {
   i64 place;
-  i32 count, items[GP_BOX];
+  i32 count, items[BOX];
 };
 
 // Other warps hide a branch, so nothing is put off.
@@ -85,7 +88,7 @@ struct Member {
   GP_FN void post(const List& list, i32 item) const {
     Box<List>& box = shared<Box<List>>();
     const i32 at = atomicAdd(&box.count, 1);
-    if (at < GP_BOX) box.items[at] = item;
+    if (at < BOX) box.items[at] = item;
     else list.put(*this, add(list.size, 1), item);
   }
 };
@@ -96,7 +99,7 @@ GP_FN void deliver(const List& list, i32 least) {
   Box<List>& box = shared<Box<List>>();
   const Member member;
   __syncthreads();
-  const i32 count = smaller<i32>(box.count, GP_BOX);
+  const i32 count = smaller<i32>(box.count, BOX);
   if (count >= least && threadIdx.x == 0) box.place = member.add(list.size, count);
   __syncthreads();
   if (count < least) return;

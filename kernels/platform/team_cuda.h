@@ -9,7 +9,7 @@
 //   GP_FEW                   a launch with fewer items for each block is small, and spreads them thinly
 //   GP_WAVE, GP_BACKLOG      the items that a block weighs at once, and the heavy ones that it may put off
 //   GP_SLOTS, GP_BINS        a warp's share of the table and a lane's of the bins in shared memory; powers of two
-//   GP_BOX                   the items that a block collects for a list
+//   GP_BOX                   the least room that a block has for the items of a list
 // and before the source of each kernel, GP_HAS_TABLE.
 #pragma once
 
