@@ -54,7 +54,7 @@ def test_a_hub_is_split_and_would_be_missed(check, monkeypatch):
 def test_idle_lanes_and_hot_totals_are_missed(check, monkeypatch):
     headers = source.headers()
     for header, right, wrong in [
-        ("counting/cliques.h", "team.total(counts", "team.tally(counts"),
+        ("counting/cliques.h", "return team.total(counts", "return (void)team.tally(counts"),
         ("platform/wave_cuda.h", "if (shift == 5) return", "if (shift >= 0) return"),
     ]:
         assert right in headers[header]
