@@ -19,9 +19,10 @@ from tests.gpu.standins.kernels import RawModule
 
 
 @pytest.fixture
-def gpu(gpu, cpu, monkeypatch):
-    monkeypatch.setattr(choice, "SMALL_EDGES", 1000)
-    return gpu
+def gpu(gpu, cpu):
+    with pytest.MonkeyPatch.context() as patches:
+        patches.setattr(choice, "SMALL_EDGES", 1000)
+        yield gpu
 
 
 @pytest.mark.slow
