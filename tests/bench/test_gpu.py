@@ -1,5 +1,6 @@
 """The GPU benchmark, on graphs from a seed. Its timings are tried on the stand-ins, where they mean nothing."""
 
+import numpy as np
 import pytest
 
 import gpeel
@@ -51,7 +52,10 @@ def test_a_hub_is_split_and_would_be_missed(check, monkeypatch):
     assert status == 1 and "times the mean work" in misses
 
 
-def test_idle_lanes_and_hot_totals_are_missed(check, monkeypatch):
+def test_idle_lanes_and_hot_totals_are_missed(check, folder, monkeypatch):
+    triangles = 3 * np.arange(1000)[:, None, None] + [(0, 1), (0, 2), (1, 2)]
+    write_edges(triangles.reshape(-1, 2), folder / "undirected" / "dense.txt")
+    assert check("scaled census")[0] == 0
     headers = source.headers()
     for header, right, wrong in [
         ("counting/cliques.h", "return team.total(counts", "return (void)team.tally(counts"),
