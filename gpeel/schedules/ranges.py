@@ -29,7 +29,7 @@ def narrowed(structure: BloomStructure, run: Run) -> tuple[BloomStructure, Array
     items, shift = len(support), largest(support).bit_length()
     # After the split a member may be a bloom by itself.
     needed = structure.nbytes + structure.estimate(run, len(members), *members.shape)
-    if shift + items.bit_length() > 62 or not run.fits(needed, items):
+    if not len(members) or shift + items.bit_length() > 62 or not run.fits(needed, items):
         return structure, support
     tops, state = xp.empty(items, dtype=np.int64), xp.zeros(STATE_WORDS, dtype=np.int64)
     run.progress.stage("finding ranges", lambda: int(state[PROGRESS]) / items)
