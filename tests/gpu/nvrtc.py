@@ -1,7 +1,8 @@
-"""Compiles kernels with the real NVRTC, which needs no driver. `python -m tests.gpu.nvrtc` prints their figures."""
+"""Compiles kernels with the real NVRTC, which needs no driver. `python -m tests.gpu.nvrtc` prints all their figures."""
 
 import ctypes
 import re
+import sys
 from functools import cache
 from importlib.metadata import distribution
 from typing import NamedTuple
@@ -76,6 +77,13 @@ def figures(kernel, architecture):
     return read_figures(compile_log(source.device_source(kernel), launcher.compile_options(), architecture))
 
 
+def sample():
+    """Each kernel with one architecture, in turns. All the pairs take too long for every run of the tests."""
+    return [
+        (name, ARCHITECTURES[at % len(ARCHITECTURES)]) for at, name in enumerate(sorted(source.kernels()))
+    ]
+
+
 def table():
     """A row for each job, with the range over the structures that it is compiled for."""
     jobs = {}
@@ -96,3 +104,4 @@ def table():
 
 if __name__ == "__main__":
     print(table())
+    sys.exit(any(figures(kernel, a).spills for kernel in source.kernels().values() for a in ARCHITECTURES))

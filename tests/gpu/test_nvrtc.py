@@ -1,4 +1,4 @@
-"""The real NVRTC compiles every kernel for every architecture."""
+"""The real NVRTC compiles every kernel. `python -m tests.gpu.nvrtc` does so for every architecture."""
 
 from importlib import metadata
 
@@ -15,8 +15,7 @@ def compiler(need):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
-@pytest.mark.parametrize("name", source.kernels())
+@pytest.mark.parametrize(("name", "architecture"), nvrtc.sample())
 def test_a_kernel_compiles_without_spills(name, architecture):
     figures = nvrtc.figures(source.kernels()[name], architecture)
     assert figures.spills == 0, figures
