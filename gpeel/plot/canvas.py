@@ -140,11 +140,12 @@ def find_fonts(*texts: Any) -> None:
                 families.append(font.name)
                 lacking -= found
         text.set_fontfamily(families)
-        if lacking:
+        # An SVG that keeps its text leaves the fonts to whatever shows it.
+        if lacking and import_module("matplotlib").rcParams["svg.fonttype"] != "none":
             script = unicodedata.name(chr(min(lacking)), "some").split()[0]
             warnings.warn(
                 f"no installed font has the {script} letters in a label, so they show as boxes; install one such "
-                "as Noto Sans and clear Matplotlib's cache of fonts, or write SVG or the HTML report",
+                "as Noto Sans and clear Matplotlib's cache of fonts, or write the HTML report",
                 stacklevel=2,
             )
 

@@ -99,9 +99,9 @@ def test_the_host_builds_what_the_device_has_no_room_to_sort(built):
         assert_alike(everything(graph), expected)
 
 
-def test_a_small_graph_is_built_at_once(built, monkeypatch):
-    with standins.installed():
-        monkeypatch.setattr(choice, "SMALL_EDGES", 81)
+def test_a_small_graph_is_built_at_once(built):
+    with standins.installed(), pytest.MonkeyPatch.context() as patches:
+        patches.setattr(choice, "SMALL_EDGES", 81)
         gpeel.Graph(EDGES)
         assert built == ["numpy"]
 
