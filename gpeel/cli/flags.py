@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, BooleanOptionalAction
+from argparse import Action, ArgumentParser, BooleanOptionalAction
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -26,6 +26,14 @@ COUNTING = ("backend", "threads", "memory_limit", "progress")
 SCHEDULING = ("method", "max_rounds", "stop_at_active", "checkpoint", "resume")
 
 
+class _AllOf(Action):
+    """Each condition that is given must hold."""
+
+    def __call__(self, parser: ArgumentParser, args: Any, condition: Any, flag: str | None = None) -> None:
+        before = getattr(args, self.dest, None)
+        setattr(args, self.dest, f"({before}) and ({condition})" if before else condition)
+
+
 def section(parser: ArgumentParser, title: str, description: str | None = None) -> Callable[..., Any]:
     return parser.add_argument_group(title, description).add_argument
 
@@ -42,7 +50,12 @@ def reading(parser: ArgumentParser) -> None:
         type=values.listed(str),
         help="the two ends, by name or position from 0; with more, the first is linked to each other",
     )
-    add("--where", metavar="CONDITION", help="the rows to keep, such as 'stars >= 4 and day < 2024-06-01'")
+    add(
+        "--where",
+        metavar="CONDITION",
+        action=_AllOf,
+        help="the rows to keep, such as 'stars >= 4 and day < 2024-06-01'",
+    )
     add("--drop-missing", action="store_true", default=None, help="skip rows with a blank end")
     add("--max-degree", metavar="N", type=values.whole, help="leave out nodes with more neighbours")
     column("--weights", help="edge weights; alone, the file's usual column")

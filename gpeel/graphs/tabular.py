@@ -35,11 +35,11 @@ def from_table(
     if not table.judged and len(ends) <= 2 and where is None and not drop_missing:
         return _edges(table, ends or (0, 1), None, bipartite)
 
-    from .tables import links
+    from .tables import links, words
     from .tables.ends import check_labels, choose_ends
     from .tables.matrix import find_matrix
 
-    notes = Notes("the table")
+    notes = Notes("the table", lenient=True)
     sheet = _sheet(table, notes, ends[0] if ends else 0)
     taken = [table.position(key, "columns") for key in picked if _names_a_column(table, key)]
     pivoted = table.frame is not None and any(name is not None for name in table.frame.columns.names)
@@ -48,7 +48,7 @@ def from_table(
     else:
         ends = ends or (choose_ends(sheet, taken, one_mode=not bipartite) if table.judged else (0, 1))
         links.note_ends(sheet, ends)
-        if columns is None:
+        if columns is None and not words.end_pair(sheet.names or []):  # so a device keeps its labels
             check_labels(sheet, [at for at in ends if _holds_words(table, at)], chosen=False)
         _doubt_zeros(sheet, ends)
         rows = links.kept_rows(sheet, ends, None if where is None else conditions.parse(where), drop_missing)

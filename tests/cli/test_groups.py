@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import gpeel
+from gpeel.cli import main
 from tests.groups.rings import clubs, shop
 
 
@@ -68,3 +69,9 @@ def test_the_other_commands_point_to_it(ok):
 def test_mistakes_are_one_line_and_write_nothing(refused, line, message):
     assert message in refused(f"groups {line} -o members.csv")
     assert not Path("members.csv").exists()
+
+
+def test_every_where_holds(tmp_path, capsys):
+    (tmp_path / "t.csv").write_text("user,item,stars,day\na,x,5,1\nb,x,5,2\nb,y,1,1\nc,y,5,1\n")
+    assert main(["groups", str(tmp_path / "t.csv"), "--where", "stars > 4", "--where", "day < 2"]) == 0
+    assert "nodes, 2 edges" in capsys.readouterr().out

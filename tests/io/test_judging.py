@@ -239,3 +239,55 @@ def test_a_repeated_header_in_text_too_large_for_small_offsets(monkeypatch):
         ("a", "b"),
         ("b", "c"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("directed", "client,server,src_port,dst_port a,x,5001,80 b,x,5002,443 b,y,5003,80"),
+        ("undirected", "worker,firm,start_year,end_year a,x,2001,2005 b,x,2003,2009 b,y,2009,2012"),
+        ("bipartite", "person,company,from,to a,x,2001,2005 b,x,2003,2009 b,y,2009,2012"),
+        ("directed", "emp_id,boss_id,dept,site 2,1,a,x 3,1,b,y 4,2,a,y 5,2,b,x 6,3,a,x 7,3,b,y 1,1,a,x"),
+    ],
+)
+def test_attributes_do_not_displace_the_first_two_columns(kind, text):
+    frame = pd.read_csv(io.StringIO(text.replace(" ", "\n")))
+    for graph, _ in every_way(frame, kind):
+        assert f"{frame.columns[0]!r} and {frame.columns[1]!r}" in graph.source
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("who,apples,bread,milk a,2,1,3 b,1,0,2 c,3,2,1 d,1,4,0 e,2,2,1", "a matrix of counts"),
+        ('user,item a,"[1,2]" b,"[2,3]" c,[1]', "holds lists"),
+    ],
+)
+def test_counts_and_lists_in_cells_are_doubted(text, doubt):
+    for _, doubts in every_way(pd.read_csv(io.StringIO(text.replace(" ", "\n"))), "bipartite"):
+        assert doubt in "".join(doubts)
+
+
+def test_codes_with_a_point_stay_an_end():
+    with pytest.warns(UserWarning, match="kept as text"):
+        graph = read("patient,diagnosis,ward\np1,250.1,A\np2,250.1,B\np2,401.9,A\n", "bipartite")
+    assert "'patient' and 'diagnosis'" in graph.source
+
+
+def test_a_frame_whose_ends_pair_up_is_read_with_a_warning():
+    with pytest.warns(UserWarning, match="one to one"):
+        graph = gpeel.BipartiteGraph(
+            pd.DataFrame({"owner": [*"aabb"], "phone": [1, 1, 2, 2], "shop": [*"xyxz"]})
+        )
+    assert graph.num_edges == 2
+
+
+def test_an_index_that_displaces_a_column_says_so():
+    columns = {"author": list("aabbc"), "year": [2010, 2011, 2010, 2012, 2011], "venue": list("xyxyx")}
+    with pytest.warns(UserWarning, match="index 'batch' repeats"):
+        gpeel.BipartiteGraph(pd.DataFrame(columns, index=pd.Index(list("ppqqp"), name="batch")))
+
+
+def test_a_condition_on_two_columns_is_refused():
+    with pytest.raises(gpeel.InputError, match="another column"):
+        read("user,item\na,x\nb,y\n", "bipartite", where="user != item")

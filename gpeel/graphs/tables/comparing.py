@@ -102,6 +102,12 @@ class _Compared:
         if ordered and not profile.is_words and len(profile.labels) and not profile.share("^[0-9]{2}:"):
             raise self._error("the column holds numbers or dates; write them as 1234.5 or 2024-01-31")
         values = list(self._asked.values)
+        if (
+            not self._asked.quoted
+            and values[0] in (self._sheet.names or ())
+            and pc.index(text, values[0]).as_py() < 0
+        ):
+            raise self._error("that is another column; compare with a value, and quote it if it is that text")
         if self._all_are(r"(?i)^(true|false)$"):
             text, values = pc.utf8_lower(text), [value.lower() for value in values]
         elif not pc.all(pc.string_is_ascii(text)).as_py():

@@ -25,6 +25,7 @@ _MOST_JUDGED = 40  # columns
 _ROWS_TO_JUDGE, _ROWS_TO_DOUBT, _ROWS_TO_TRUST = 5, 10, 20
 _FEW = 10  # values, as a category or a rating has
 _TORN, _KEY = r"^(\w*\(|[\[{])[\w'\"(\[ -]|[\w'\"][)\]}]+,?$", r"^['\"]\w+['\"]:"
+_YEAR = r"^(1[89]|20)[0-9]{2}$"
 _NEVER_REPEATS = "is different in every row, like a row number"
 
 
@@ -46,9 +47,17 @@ def choose_ends(sheet: Sheet, taken: Collection[int], *, one_mode: bool) -> tupl
 
 
 def _are_ends(sheet: Sheet, named: tuple[int, int], columns: list[Profile]) -> bool:
-    """`from` and `to` may also be the dates of a row about two other things."""
+    """`from` and `to` may also be the dates or years of a row about two other things."""
     others = [column for column in columns if column.at not in named]
-    if len(others) < 2 or not all(sheet[at].content for at in named):
+    if len(others) < 2:
+        return True
+    if (
+        words.plain(sheet[named[0]].name or "") == "from"
+        and min(named) > 1
+        and all(sheet[at].share(_YEAR) == 1 for at in named)
+    ):
+        return False
+    if not all(sheet[at].content for at in named):
         return True
     return sum(column.is_words or column.is_named_as_nodes for column in others) < 2
 
@@ -73,6 +82,7 @@ def _in_order(sheet: Sheet, own: list[Profile]) -> list[Profile]:
                 f"the index {levels[0].title} repeats like nodes, yet was passed over: {_advice()}"
             )
             return own
+        sheet.notes.doubts.append(f"the index {levels[0].title} repeats, so was read as nodes: {_advice()}")
     return levels + own
 
 
@@ -94,8 +104,13 @@ def _marked(sheet: Sheet, guess: Pair, likely: list[Profile], one_mode: bool) ->
         sound = not any(_flaw(column, likely, sheet.height) for column in guess)
         if sound and (_share_names(guess) or all(c.is_named_as_nodes for c in guess)):
             return None
-        if sound and not set(pair) & set(guess) and (not one_mode or guess[0].likeness(guess[1]) > 0.2):
-            return None
+        if sound and not set(pair) & set(guess):
+            attributes = all(c.is_words for c in guess) and not any(c.is_words for c in pair)
+            if attributes or not one_mode or guess[0].likeness(guess[1]) > 0.2:
+                return None
+            sheet.notes.doubts.append(
+                f"columns {pair[0].title} and {pair[1].title} were taken for the ends by their names: {_advice()}"
+            )
         return pair
     return None
 
@@ -144,6 +159,10 @@ def _judged(sheet: Sheet, guess: Pair, likely: list[Profile], columns: list[Prof
             f"it may be an adjacency list, with a node and its neighbours in each row: if so, read a file with "
             f"{option('format', 'adjlist')}; otherwise {_advice()}"
         )
+    elif _holds_counts(guess, columns, rows):
+        doubts.append(
+            f"it may be a matrix of counts: if so, read a file with {option('format', 'matrix')}; otherwise {_advice()}"
+        )
     elif flaws and (rivals or rows >= _ROWS_TO_DOUBT) and not _share_names(guess):
         column, flaw = next(iter(flaws.items()))
         star = column.has_at_most(1) and not guess[guess[0] is column].repeats
@@ -165,6 +184,8 @@ def _lesser_doubts(guess: Pair, columns: list[Profile], rows: int) -> list[str]:
     for column in guess:
         if words.plain(column.name or "") in ("weight", "weights", "sign"):
             return [f"column {column.title} was read as nodes: {_advice()}"]
+    if second.share(r"^\[.*\]$") > 0.9 and second.share(",") > 0.3:
+        return [f"column {second.title} holds lists, each read as one node: give each of their items a row"]
     if rows < _ROWS_TO_DOUBT:
         return []
     if (
@@ -188,8 +209,16 @@ def _mends(pair: Pair, guess: Pair, flaws: dict[Profile, str], rows: int, one_mo
     added, left = ([c for c in one if c not in other] for one, other in ((pair, guess), (guess, pair)))
     nodelike = all(column.is_words or column.is_named_as_nodes or column.is_named_as_id for column in added)
     if all(column.content for column in left):
-        return nodelike or not guess[0].overlap(guess[1])
-    if _share_names(guess):
+        codes = (
+            left == [guess[1]]
+            and left[0].repeats
+            and len(added[0].labels) <= len(left[0].labels) <= rows / 1.5
+        )
+        return not (codes and left[0].content == "holds fractions") and (
+            nodelike or not guess[0].overlap(guess[1])
+        )
+    tree = guess[0].overlap(guess[1]) >= 0.9 and not pair[0].overlap(pair[1])
+    if _share_names(guess) or (one_mode and (tree or guess[0].likeness(guess[1]) >= 0.9)):
         return False
     if _share_names(pair):
         return True
@@ -249,8 +278,22 @@ def _more_like_nodes(
             ):
                 kept = guess[guess[0] is column]
                 named = column.name is not None and other.is_named_as_nodes and not column.is_named_as_id
-                return (kept, other), named and kept.is_named_as_nodes
+                return (kept, other), named and kept.is_named_as_nodes and not column.is_words
     return None
+
+
+def _holds_counts(guess: Pair, columns: list[Profile], rows: int) -> bool:
+    """Whether each row has a name of its own, and then only small numbers."""
+    first, *others = columns
+    if (
+        len(others) < 3
+        or rows < _ROWS_TO_JUDGE
+        or not first.is_words
+        or first.repeats
+        or guess[1].is_named_as_nodes
+    ):
+        return False
+    return all(column.name and column.share("^[0-9]{1,2}$") == 1 for column in others)
 
 
 def _lists_neighbours(guess: Pair, columns: list[Profile], rows: int) -> bool:
@@ -281,10 +324,13 @@ def _refuse_twins(sheet: Sheet, guess: Pair) -> None:
         return
     both = pa.table([column.cells for column in guess], ["a", "b"])
     if len(both.group_by(["a", "b"], use_threads=False).aggregate([])) == len(guess[0].labels):
-        raise sheet.notes.error(
+        problem = (
             f"columns {guess[0].title} and {guess[1].title} pair up one to one, like an id and its name; "
             f"choose the two ends with {option('columns')}"
         )
+        if not sheet.notes.lenient:
+            raise sheet.notes.error(problem)
+        sheet.notes.doubts.append(problem)
 
 
 def _refuse_sideways(sheet: Sheet, columns: list[Profile]) -> None:

@@ -52,9 +52,10 @@ def find_matrix(sheet: Sheet, *, certain: bool = False, pivoted: bool = False) -
         labelled = sheet[0].is_words or (sheet.names and sheet.width != sheet.height)
         shape = shapes[0] if sheet.index or (labelled and len(own) > 1) else shapes[-1]
     sheet.notes.facts.append(f"a matrix of {sheet.height:,} rows and {len(shape.columns):,} columns")
-    if not certain and shape.labels is None and not sheet.names:
+    if not certain and not sheet.names:
+        numbered = "nodes" if shape.labels is None else "columns"
         sheet.notes.doubts.append(
-            f"it was taken for a matrix, with nodes numbered from 0: if it lists edges, set {option('columns')}"
+            f"it was taken for a matrix, with {numbered} numbered from 0: if it lists edges, set {option('columns')}"
         )
     return shape
 

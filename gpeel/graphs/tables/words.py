@@ -33,7 +33,7 @@ USUAL = {
 ROW_NUMBERS = frozenset(("", "id", "index", "idx", "row", "no", "n", "edge", "unnamed0"))
 ATTRIBUTES = frozenset(
     """
-    weight weights value sign rating score count amount time timestamp date datetime motifs number
+    weight weights value sign rating stars score count amount time timestamp date datetime motifs number
     """.split()  # noqa: SIM905
 )
 _NOUNS = frozenset(
