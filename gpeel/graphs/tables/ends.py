@@ -211,8 +211,8 @@ def _mends(pair: Pair, guess: Pair, flaws: dict[Profile, str], rows: int, one_mo
     if all(column.content for column in left):
         codes = (
             left == [guess[1]]
-            and left[0].repeats
-            and len(added[0].labels) <= len(left[0].labels) <= rows / 1.5
+            and len(added[0].labels) <= len(left[0].labels)
+            and not added[0].is_named_as_nodes
         )
         return not (codes and left[0].content == "holds fractions") and (
             nodelike or not guess[0].overlap(guess[1])
