@@ -23,7 +23,7 @@ PACKED_ITEMS = 1 << 21
 TRIM_AT, TRIM_SOONER, TRIM_LATER = 0.65, 0.85, 0.25
 # For each edge of a graph that is built anew: its CSR, and the peak of sorting and orienting it.
 SUBGRAPH_BYTES = 40
-# On two cores a second lane lost time at 2 million stored entries, broke even at 5 million and gained at 8.
+# On two cores a second lane lost a peel time at 2 million stored entries, broke even at 5 million and gained at 8.
 LANE_ENTRIES = 1 << 22
 # Lanes take losses on credit where there are this many entries for each loan.
 LOAN_ENTRIES = 32
@@ -137,7 +137,7 @@ def nest_in_lanes(structure: Structure, run: Run, numbers: Array) -> Components 
         own=own,
         parents=parents,
         components=count,
-        lanes=_lanes_for(structure, run),
+        lanes=run.backend.lanes,
         room=lists and _room_for(lists),
         rows=len(lists.ends) if lists else 0,
     )
