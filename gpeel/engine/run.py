@@ -36,7 +36,7 @@ BYTES_PER_ITEM = 40
 # Of that, an item that has gone, or is in no instance, keeps only its support and its number.
 BYTES_PER_IDLE_ITEM = 16
 
-_NEED_HINDEX = ("max_rounds", "stop_at_active", "checkpoint", "resume")
+NEED_HINDEX = ("max_rounds", "stop_at_active", "checkpoint", "resume")
 
 
 class Run:
@@ -56,7 +56,7 @@ class Run:
         method = given.get("method", "auto")
         check_choice("method", method, METHODS)
         check_choice("progress", given.get("progress"), (None, True, False))
-        stoppers = [name for name in _NEED_HINDEX if name in given]
+        stoppers = [name for name in NEED_HINDEX if name in given]
         if stoppers and method == "peel":
             raise InputError(f'{stoppers[0]} needs method="hindex": peeling has no bounds to stop at')
 
@@ -95,14 +95,14 @@ class Run:
 
     def later(self) -> dict[str, Any]:
         """The options for work that follows from this run's result."""
-        kept = {name: value for name, value in self.options.items() if name not in (*_NEED_HINDEX, "client")}
+        kept = {name: value for name, value in self.options.items() if name not in (*NEED_HINDEX, "client")}
         return {**kept, "backend": self.backend.name, "method": self.method}
 
     def for_workers(self) -> dict[str, Any]:
         """The options that a cluster's workers run with."""
         kept = ("backend", "threads", "memory_limit", "method", "max_rounds", "stop_at_active")
         options = {name: value for name, value in self.options.items() if name in kept}
-        return options | ({"method": "hindex"} if self.options.keys() & _NEED_HINDEX else {})
+        return options | ({"method": "hindex"} if self.options.keys() & NEED_HINDEX else {})
 
     @cached_property
     def _free(self) -> int:

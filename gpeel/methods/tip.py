@@ -114,12 +114,7 @@ class Tip(PeelingJob):
         if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), *self._held(len(ids))):
             return None
         cheap = through < LINKS_PER_MEMBER * int(sizes.members[-1]) and not starts_from_ranges(run)
-        if (
-            LINKS_PER_MEMBER
-            and run.method == "hindex"
-            and cheap
-            and run.fits(BYTES_PER_LINK * through // 2, side.size)
-        ):
+        if run.method == "hindex" and cheap and run.fits(BYTES_PER_LINK * through // 2, side.size):
             return None
         return BloomStructure.indexed(
             run, wedges.find_blooms(sizes, node_items=node_items), len(ids), ids, None

@@ -11,6 +11,7 @@ from ..arrays import Array, distinct, largest
 from ..backends.base import PROGRESS, STATE_WORDS
 from ..blocks import gathered, mapped
 from ..engine import BloomStructure, Run
+from ..engine.run import NEED_HINDEX
 
 # A range should take one in so many of the items that are left.
 SHARE = 64
@@ -20,7 +21,7 @@ MANY = 0.25
 
 def starts_from_ranges(run: Run) -> bool:
     """Finding them gives no bounds to stop at or to save, and a run that resumes has its own start."""
-    return not run.options.keys() & {"max_rounds", "stop_at_active", "checkpoint", "resume"}
+    return not run.options.keys() & NEED_HINDEX
 
 
 def narrowed(structure: BloomStructure, run: Run) -> tuple[BloomStructure, Array]:
