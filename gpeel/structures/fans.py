@@ -11,10 +11,21 @@ from ..engine import WHOLE, Run, Share, Structure
 from .cliques import Oriented
 
 BLOCK_BYTES = 1 << 18
-MOST_BYTES_PER_ENTRY = 6.4  # wide, with what the blocks can leave unused
-# What the two forms of an entry can hold, and the word that says where a row is.
-NARROW_EDGES, NARROW_TARGETS, WIDE_TARGETS = 1 << 22, 1 << 8, 1 << 14
+USUAL_BYTES_PER_ENTRY = 5.3  # in a large graph, with what the blocks can leave unused
+# What the word that says where a row is can hold.
 SIZE_BITS, MOST_BYTES = 24, 1 << 39
+
+
+def _code(edges: int, longest_row: int) -> Struct:
+    edge_bits, step_bits = (max(count - 1, 0).bit_length() for count in (edges, longest_row))
+    shift = step_bits + 2
+    return Struct(
+        "FanCode",
+        bytes=(shift + edge_bits + 7) // 8,
+        reach=1 << step_bits,
+        shift=shift,
+        mask=2**edge_bits - 1,
+    )
 
 
 def gather_fans(
@@ -28,9 +39,9 @@ def gather_fans(
     if run.backend.name != "cpu":
         return None
     adjacency, edges, targets = oriented.adjacency, len(oriented.targets), np.diff(oriented.offsets)
-    if largest(targets) > WIDE_TARGETS or (edges >> SIZE_BITS and largest(adjacency.degrees) >> SIZE_BITS):
+    if edges >> SIZE_BITS and largest(adjacency.degrees) >> SIZE_BITS:
         return None
-    wide = edges > NARROW_EDGES or largest(targets) > NARROW_TARGETS
+    code = _code(edges, largest(targets))
     finder, count = oriented.finder(3), 3 * (int(targets @ targets) - edges) // 2
     if support is not None:
         begin, end = share.span(support)
@@ -38,17 +49,17 @@ def gather_fans(
         last = max(int(oriented.offsets.searchsorted(end)), first)
         finder = finder.replace(first=first, last=last)
         count = int(support[oriented.offsets[first] : oriented.offsets[last]].sum())
-    needed = (6 if wide else 4) * count
+    needed = code.bytes * count
     block = min(BLOCK_BYTES, needed // (32 * run.backend.threads))
     room = needed + needed // 31 + run.backend.threads * block  # with what the blocks can leave unused
     if room > MOST_BYTES or not run.fits(room, edges):
         return None
 
-    rows, entries, used = np.zeros(edges, np.int64), np.empty(room, np.uint8), np.zeros(1, np.int64)
-    fields = {"rows": rows, "entries": entries, "wide": int(wide)}
+    rows, entries, used = np.zeros(edges, np.int64), np.empty(room + 8, np.uint8), np.zeros(1, np.int64)
+    fields = {"rows": rows, "entries": entries, "code": code}
     whole = {"offsets": adjacency.offsets, "neighbours": adjacency.neighbours}
     run.launch("GatherFans", graph=finder, motif=motif, **whole, **fields, block=block, used=used)
-    entries.resize(int(used[0]), refcheck=False)
+    entries.resize(int(used[0]) + 8, refcheck=False)
     if support is None:
         support = mapped(lambda part: part & (1 << SIZE_BITS) - 1, np.int64, rows)
     owned = share.mask(support)

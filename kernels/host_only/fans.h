@@ -1,4 +1,4 @@
-// Each edge's triangles, for the host only: half or three quarters the size of hyperedges, and built in one pass
+// Each edge's triangles, for the host only: about half the size of hyperedges, and built in one pass
 // with no scattered write, which is what a host pays most for.
 //
 // Two of a triangle's edges leave its lowest corner, so their ids (see cliques.h) are close. An entry is one of
@@ -7,26 +7,25 @@
 #include "counting/cliques.h"
 #include "structures/structure.h"
 
-// A narrow entry is four bytes, with 10 bits for the step. A wide one is six, with 16.
-template <bool wide>
-struct FanEntry {
-  static constexpr int bytes = wide ? 6 : 4;
+// From the lowest bit: the step plus `reach`, whether it is from that edge, and the edge. An entry takes as few
+// bytes as the graph allows, and is read and written as eight, so rows are followed by that much room.
+struct FanCode {
+  i64 bytes;
+  i64 reach;  // a power of two that is above every step
+  i64 shift;  // of the edge
+  i64 mask;
 
-  static void write(char* at, i64 edge, i64 step, bool from_edge) {
-    const short code = short(2 * step + from_edge);
-    const i32 word = wide ? i32(edge) : i32(u32(code) << 22 | u32(edge));
-    std::memcpy(at, &word, 4);
-    if (wide) std::memcpy(at + 4, &code, 2);
-  }
+  static u64 little_endian(u64 word) { return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(word) : word; }
+
+  u64 with(i64 edge, bool from_edge) const { return (edge << shift) + (from_edge ? 3 : 1) * reach; }
+  static void write(char* at, u64 word) { word = little_endian(word), std::memcpy(at, &word, 8); }
 
   template <class F>
-  static void read(const char* at, i32 own, F f) {
-    i32 word;
-    short code;
-    std::memcpy(&word, at, 4);
-    if (wide) std::memcpy(&code, at + 4, 2);
-    const i32 edge = wide ? word : word & 0x3fffff;
-    const i32 others[2] = {edge, ((wide ? code & 1 : word & 1 << 22) ? edge : own) + (wide ? code >> 1 : word >> 23)};
+  void read(const char* at, i32 own, F f) const {
+    u64 word;
+    std::memcpy(&word, at, 8), word = little_endian(word);
+    const i32 edge = i32(word >> shift & mask);
+    const i32 others[2] = {edge, i32((word & 2 * reach ? edge : own) - reach + i64(word & (2 * reach - 1)))};
     f(others);
   }
 };
@@ -34,7 +33,7 @@ struct FanEntry {
 struct Fans {
   const i64* rows;  // where each edge's entries start, in bytes << 24 | how many there are
   const char* entries;
-  i64 wide;
+  FanCode code;
 
   static constexpr int width = 2;
   GP_PLAIN_STRUCTURE(true)
@@ -44,11 +43,8 @@ struct Fans {
   // f(others) for part of the item's row.
   template <class F>
   void scan(i32 item, i64 begin, i64 end, F f) const {
-    auto all = [&](auto entry) {
-      for (const char *at = row(item) + begin * entry.bytes, *last = row(item) + end * entry.bytes; at < last; at += entry.bytes)
-        entry.read(at, item, f);
-    };
-    wide ? all(FanEntry<true>()) : all(FanEntry<false>());
+    const FanCode c = code;
+    for (const char *at = row(item) + begin * c.bytes, *last = row(item) + end * c.bytes; at < last; at += c.bytes) c.read(at, item, f);
   }
 
   template <class Team, class Test, class F>
@@ -68,7 +64,7 @@ struct Fans {
 
 inline void look_ahead(const Fans& s, i32 later, i32 sooner) {
   prefetch(s.rows + later);
-  prefetch(s.row(sooner)), prefetch(s.row(sooner) + 60);
+  prefetch_start(s.row(sooner), s.work(sooner) * s.code.bytes);
 }
 
 // A node finds all the triangles of the edges that leave it, in the rows of its neighbours.
@@ -77,7 +73,7 @@ struct GatherFans {
   Motif motif;
   const i64* offsets;  // of the whole graph
   const i32* neighbours;
-  i64 wide;
+  FanCode code;
   i64 block;  // the bytes that a thread takes at a time
   i64* used;  // bytes
   i64* rows;  // zeroed
@@ -101,20 +97,19 @@ struct GatherFans {
     std::vector<Desk> desks(grid.size());
     graph.each_corner(grid, 1, [&](Thread& team, i64 v) {
       Desk& desk = desks[team.row];
-      if (wide) motif.kinds ? visit<true, true>(team, desk, i32(v)) : visit<true, false>(team, desk, i32(v));
-      else motif.kinds ? visit<false, true>(team, desk, i32(v)) : visit<false, false>(team, desk, i32(v));
+      motif.kinds ? visit<true>(team, desk, i32(v)) : visit<false>(team, desk, i32(v));
     });
   }
 
-  template <bool is_wide, bool selective>
+  template <bool selective>
   __attribute__((noinline, flatten)) void visit(Thread& team, Desk& desk, i32 v) const {
-    constexpr FanEntry<is_wide> entry;
+    const FanCode entry = code;
     const i64 *starts = graph.offsets, first = starts[v], degree = starts[v + 1] - first;
-    const i64 stride = (offsets[v + 1] - offsets[v]) * entry.bytes;
+    const i64 stride = (offsets[v + 1] - offsets[v]) * entry.bytes + 8;
     const i32 *targets = graph.targets, *places = team.table.values;
     if (desk.is_target.empty()) desk.is_target.resize(graph.tables.keys);
     if (desk.capacity < degree * stride) desk.drafts.reset(new char[desk.capacity = 2 * degree * stride]);
-    if (i64(desk.cursors.size()) <= degree) desk.cursors.resize(2 * degree), desk.hits.resize(2 * degree);
+    if (i64(desk.cursors.size()) <= degree) desk.cursors.resize(2 * degree), desk.hits.resize(2 * degree + 8);
     i32* const hits = desk.hits.data();
     u8* const is_target = desk.is_target.data();
     char **const cursors = desk.cursors.data(), *const drafts = desk.drafts.get();
@@ -128,7 +123,7 @@ struct GatherFans {
     // An entry that the motif refuses is written all the same, for which a draft has room, and its cursor stays.
     for (const i32 *z = neighbours + offsets[v], *end = neighbours + offsets[v + 1]; z < end; ++z) {
       if (z + 6 < end) prefetch(starts + z[6]);
-      if (z + 3 < end) prefetch(targets + starts[z[3]]), prefetch(targets + starts[z[3]] + 15);
+      if (z + 3 < end) prefetch_start(targets + starts[z[3]], 4 * (starts[z[3] + 1] - starts[z[3]]));
       const i64 begin = starts[*z], stop = starts[*z + 1];
       i32* last = hits;
       if (GP_RARELY(stop - begin > long_row * degree)) {
@@ -137,7 +132,7 @@ struct GatherFans {
           last += *last >= 0;
         }
       } else {
-        for (i64 e = begin; e < stop; ++e) *last = i32(e), last += is_target[targets[e]];
+        last = passing(begin, stop, hits, [=](i64 e) { return is_target[targets[e]]; });
       }
       team.breathe();
       if (last == hits) continue;
@@ -149,7 +144,7 @@ struct GatherFans {
           const i64 advance = fits & allows(first + to_w - 1, 1) & allows(zw, 2) ? entry.bytes : 0;
           char* other = cursors[to_w];
           cursors[to_w] = other + advance;
-          entry.write(own, zw, to_w - to_z, false), entry.write(other, zw, to_z - to_w, false);
+          entry.write(own, entry.with(zw, false) + to_w - to_z), entry.write(other, entry.with(zw, false) + to_z - to_w);
           own += advance;
         }
         cursors[to_z] = own;
@@ -159,7 +154,7 @@ struct GatherFans {
           const i64 zw = *hit, to_w = places[targets[zw]];
           char* other = cursors[to_w];
           cursors[to_w] = other + (fits & allows(zw, 1) & allows(first + to_w - 1, 2) ? entry.bytes : 0);
-          entry.write(other, zv, zw - zv, true);
+          entry.write(other, entry.with(zv, true) + zw - zv);
         }
       }
     }
@@ -170,7 +165,7 @@ struct GatherFans {
     for (i64 k = 0, at = take(team, desk.room, total); k < degree; ++k) {
       const i64 bytes = cursors[k + 1] - (drafts + k * stride);
       std::memcpy(entries + at, drafts + k * stride, bytes);
-      rows[first + k] = at << 24 | bytes / entry.bytes, at += bytes;
+      rows[first + k] = at << 24 | u32(bytes) / u32(entry.bytes), at += bytes;
     }
   }
 

@@ -12,7 +12,18 @@
 #define GP_RARELY(x) __builtin_expect(x, 0)
 #define GP_ROLLED
 
-inline void prefetch(const void* at) { __builtin_prefetch(at); }
+// GCC drops a call to a function that only prefetches, unless it has something that looks like an effect.
+inline void prefetch(const void* at) {
+  __builtin_prefetch(at);
+  asm volatile("");
+}
+
+// The first few cache lines of a row, with no branch on its length.
+inline void prefetch_start(const void* row, i64 bytes) {
+  GP_UNROLL
+  for (int line = 0; line < 6; ++line) prefetch(static_cast<const char*>(row) + smaller<i64>(64 * line, bytes));
+}
+
 inline int lowest_bit(u32 mask) { return __builtin_ctz(mask); }
 inline int bit_length(i64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
 

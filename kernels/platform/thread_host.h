@@ -92,6 +92,32 @@ class Deferred {
   i64 ids_[batch], amounts_[batch];
 };
 
+// For each byte, where its bits are.
+inline constexpr struct BitPlaces {
+  alignas(32) i32 of[256][8] = {};
+  u8 count[256] = {};
+
+  constexpr BitPlaces() {
+    for (int byte = 0; byte < 256; ++byte)
+      for (int bit = 0; bit < 8; ++bit)
+        if (byte >> bit & 1) of[byte][count[byte]++] = bit;
+  }
+} bit_places;
+
+// Writes the j in [begin, end) that pass from `hits` on, with no branch, and returns their end. It needs room for eight more.
+template <class Test>
+i32* passing(i64 begin, i64 end, i32* hits, Test test) {
+  using Four = i32 __attribute__((vector_size(16), aligned(4)));
+  for (; begin + 8 <= end; begin += 8) {
+    u32 byte = 0;
+    _Pragma("GCC unroll 8") for (int k = 7; k >= 0; --k) byte = 2 * byte + test(begin + k);
+    for (int half : {0, 4}) *reinterpret_cast<Four*>(hits + half) = *reinterpret_cast<const Four*>(bit_places.of[byte] + half) + i32(begin);
+    hits += bit_places.count[byte];
+  }
+  for (; begin < end; ++begin) *hits = i32(begin), hits += test(begin);
+  return hits;
+}
+
 struct Thread {
   static constexpr int rank = 0, size = 1, max_bins = 1024;
 

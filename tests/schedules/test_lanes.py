@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gpeel
+from gpeel.structures import fans
 from tests import cases, oracles
 from tests.checks import check_decomposition, least_limit, same_frames
 
@@ -34,7 +35,7 @@ def widths(request, monkeypatch):
         monkeypatch.setattr("gpeel.schedules.lanes.PACKED_ITEMS", 0)
     if request.param == "wide":
         monkeypatch.setattr("gpeel.schedules.lanes.NARROW_SUPPORT", 0)
-        monkeypatch.setattr("gpeel.structures.fans.NARROW_EDGES", 0)
+        monkeypatch.setattr("gpeel.structures.fans._code", lambda *_, code=fans._code: code(2**31, 2**16))
     return request.param
 
 
@@ -95,7 +96,7 @@ def test_skewed_graphs_whose_window_moves_often(backend, widths, seed, monkeypat
 
 
 @pytest.mark.parametrize("targets", [256, 257])
-def test_the_longest_narrow_step_and_one_more(backend, targets):
+def test_the_longest_step_that_so_many_bits_hold_and_one_more(backend, targets):
     """Leaves make node 0 the lowest of its neighbours. Its one triangle is with the first and the last."""
     owners = np.arange(1, targets + 1).repeat(targets + 1)
     leaves = np.column_stack([owners, 1000 + np.arange(len(owners))])
@@ -115,7 +116,7 @@ def test_fans_are_counted_first_if_their_bound_does_not_fit(backend, launched):
     assert {"FindHyperedges", "Fans"} <= launched
 
 
-@pytest.mark.parametrize("limit", ["WIDE_TARGETS", "MOST_BYTES"])
+@pytest.mark.parametrize("limit", ["SIZE_BITS", "MOST_BYTES"])
 def test_hyperedges_take_what_fans_cannot_hold(backend, launched, limit, monkeypatch):
     monkeypatch.setattr(f"gpeel.structures.fans.{limit}", 2)
     check_decomposition(PROBLEMS["truss"](0), backend=backend)

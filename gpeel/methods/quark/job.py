@@ -22,7 +22,7 @@ from ...results.decompose import decompose
 from ...results.decomposition import Decomposition
 from ...structures.cliques import BYTES_PER_TRIANGLE, Oriented
 from ...structures.faces import edge_lists, triangle_faces
-from ...structures.fans import MOST_BYTES_PER_ENTRY, gather_fans
+from ...structures.fans import USUAL_BYTES_PER_ENTRY, gather_fans
 from ...structures.matching import Matcher
 from .roles import role_profile
 
@@ -189,7 +189,7 @@ class Quark(PeelingJob):
         edges = edge_lists(adjacency, kept)
         if counted is not None and (self.order, self.pattern.size, motif.orbits) == (2, 3, 1):
             searched = _on_result_ids(Struct("EdgeFaces", **edges, motif=motif), counted, len(items))
-            return replace(searched, rebuild=self._rest, stored_bytes=MOST_BYTES_PER_ENTRY)
+            return replace(searched, rebuild=self._rest, stored_bytes=USUAL_BYTES_PER_ENTRY)
         lists = edges.pop("lists")
         graph = Struct("Csr", offsets=lists.offsets, neighbours=lists.nodes, pair_ids=lists.items, **edges)
         search = Struct("CliqueSearch", graph=graph, motif=motif, r=self.order, s=self.pattern.size)
