@@ -73,6 +73,7 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
     }
     trims, done = struct.struct.endswith("Faces"), state[PROGRESS]
     room: Struct | None = None
+    flags = np.zeros(items + 4, dtype=bool)  # of which bits touch an eighth
     left, entries = items, structure.entries
 
     def storable(share: float) -> bool:
@@ -80,7 +81,6 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
         return structure.rebuild is not None and run.fits(int(share * needed), items, left)
 
     while True:
-        flags = np.zeros(items, dtype=bool)  # of which packed ones touch a quarter
         share = (
             0
             if not trims

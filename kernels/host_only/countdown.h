@@ -51,7 +51,7 @@ template <class Key>
 class Countdown {
  public:
   struct alignas(128) Lane {
-    ItemList alive, near, queue, frontier, fallen;
+    ItemList alive, near, queue, fallen;
     i64 least;  // the lowest support that the last pass met
   };
 
@@ -61,7 +61,7 @@ class Countdown {
     each_lane(items, [&](Lane& lane, int id) {
       i64 size = 0;
       owners.blocks(id, items, [&](i64 begin, i64 end) { size += end - begin; });
-      for (ItemList* list : {&lane.alive, &lane.near, &lane.queue, &lane.frontier}) list->reserve(size);
+      for (ItemList* list : {&lane.alive, &lane.near, &lane.queue}) list->reserve(size);
       lane.fallen.reserve(id == 0 || lends ? items : size);
       i32* alive = lane.alive.begin();
       owners.blocks(id, items, [&](i64 begin, i64 end) {

@@ -209,6 +209,23 @@ class alignas(128) Outbox {
   // The letter is dropped unless `keep` is 1.
   void post(int lane, T letter, i32 keep = 1) { *cursors_[lane] = letter, cursors_[lane] += keep; }
 
+  // Two cursors fit in registers, where they do not wait for each other.
+  template <class Owner>
+  void post_all(const T* first, const T* last, Owner owner) {
+    expect(last - first);
+    if (lanes_ > 2) {
+      for (; first < last; ++first) post(owner(*first), *first);
+      return;
+    }
+    T *zero = cursors_[0], *one = cursors_[lanes_ - 1];
+    for (; first < last; ++first) {
+      const T letter = *zero = *one = *first;
+      const int lane = owner(letter);
+      zero += 1 - lane, one += lane;
+    }
+    cursors_[lanes_ - 1] = one, cursors_[0] = zero;
+  }
+
   i64 sent() const { return sent_; }
   const T* begin(int lane) const { return trays_[lane].get(); }
   const T* end(int lane) const { return cursors_[lane]; }

@@ -1,8 +1,11 @@
 // Peeling on the host's threads, with the same numbers as peel.h and without its atomics.
 //
-// Each lane owns the keys of some items. In a step the lanes first list the frontier's instances, reading only the
-// flags, and post each loss to its item's owner; then each takes in its post. Blooms have owners too, which adds a
-// round of post. A step too small to share runs on the calling thread, and takes its losses from the keys directly.
+// Each lane owns the keys of some items. In a step the lanes first list the frontier's instances, and post each loss
+// to its item's owner; then each takes in its post. Blooms have owners too, which adds a round of post. A step too
+// small to share runs on the calling thread, and takes its losses from the keys directly.
+//
+// Items go in the order of one line. Each lane has its own flags, which it brings up to its place in that line, so it
+// sees what one thread would have seen there.
 #pragma once
 #include "host_only/countdown.h"
 #include "host_only/removal.h"
@@ -27,7 +30,7 @@ struct Sender {
   void expect(i64 n) { box.expect(n); }
   void lose(i32 item, i64 weight, i32 keep = 1) { box.post(owners(item), {item, decltype(Letter::weight)(weight)}, keep); }
   void lose_one_each(const i32* at, const i32* end) {
-    for (box.expect(end - at); at < end; ++at) box.post(owners(*at), *at);
+    box.post_all(at, end, [shift = owners.shift, lanes = owners.lanes](i32 item) { return lanes[u8(item >> shift)]; });
   }
 };
 
@@ -36,13 +39,13 @@ class LanePeel {
  public:
   LanePeel(const S& structure, Lanes& lanes, bool eager, i64* number, i64 items, i64 most, Key* keys, Flags flags, bool lends)
       : s_(structure), lanes_(lanes), owners_(lanes.count, eager ? 2 : 8), bloom_owners_(lanes.count, eager ? 0 : 5),
-        countdown_(lanes, owners_, number, items, most, keys, blooms && lends), desks_(lanes.count), number_(number), flags_(flags),
+        countdown_(lanes, owners_, number, items, most, keys, blooms && lends), desks_(lanes.count), number_(number), items_(items),
         eager_(eager), post_limit_(eager ? 4 : 1 << 15) {
-    countdown_.each_lane(items, [&](Lane& lane, int id) {
-      if (countdown_.total(&Lane::alive) == items) return;
-      owners_.blocks(id, items, [&](i64 begin, i64 end) {
-        for (i64 i = begin; i < end; ++i) flags.advance(i32(i), number[i] < 0 ? ALIVE : GONE);
-      });
+    line_.reserve(items);
+    lanes.each(lanes.worth_sharing(Flags::size(items) / 256), [&](Thread&, int id) {
+      Desk& desk = desks_[id];
+      if (id > 0 && !pairs) desk.copy.assign(flags.bytes, flags.bytes + Flags::size(items));
+      desk.gone = id == 0 ? flags : Flags{desk.copy.data()};
     });
   }
 
@@ -51,13 +54,10 @@ class LanePeel {
       if (left <= leave) return void(state.support_left = stop(left));
       if (countdown_.total(&Lane::queue) == 0) countdown_.rise();
       const i64 size = countdown_.total(&Lane::queue), level = state.level = larger(floor, countdown_.level);
-      countdown_.each_lane(8 * size, [&](Lane& lane, int id) {
-        std::swap(lane.frontier, lane.queue), lane.queue.size = 0, desks_[id].taken = 0;
-        for (const i32 item : lane.frontier) number_[item] = level;
-      });
+      line_up(size, level);
       state.queued += size, left -= size;
       if (left == 0) break;
-      const i64 entries = budget < I64_MAX ? work(size, size) : lanes_.count > 1 ? work(size, 16) : 0;
+      const i64 entries = budget < I64_MAX ? work(size) : lanes_.count > 1 ? work(16) : 0;
       if ((budget -= budget < I64_MAX ? entries : 0) < 0) return;
       // A bloom's dying member costs a sweep, and blooms that earn credit are long.
       const i64 cost = !blooms ? entries : countdown_.credit ? 32 * entries : 4 * entries;
@@ -71,16 +71,16 @@ class LanePeel {
  private:
   using Lane = typename Countdown<Key>::Lane;
   static constexpr bool blooms = has_blooms<S>, pairs = has_pairs<S>;
-  // Alone, an item is GONE from when it is visited. That needs no order among those that are GOING.
-  static constexpr bool goes_in_turn = blooms || std::is_same_v<Flags, ByteFlags>;
   using Letter = std::conditional_t<blooms || pairs, Loss<Key>, i32>;
 
   struct Desk {
     Outbox<Letter> losses;
     Outbox<Death> deaths;
     Outbox<i32> overdrawn;
-    std::vector<i32> marked;                   // the lane's blooms that wait to be swept
-    alignas(128) std::atomic<i64> taken{0};  // of the lane's frontier
+    std::vector<i32> marked;  // the lane's blooms that wait to be swept
+    std::vector<u8> copy;
+    Flags gone;
+    i64 place = 0;  // in the line, up to which `gone` holds
   };
 
   i64 stop(i64 left) {
@@ -91,73 +91,85 @@ class LanePeel {
         if (number_[item] < 0) sum += ~(number_[item] = ~countdown_.support(item));
       total += sum;
     });
+    lanes_.pieces((items_ + 31) / 32, items_ / 8, [&, gone = desks_[0].gone](Thread&, i64 begin, i64 end) {
+      for (i64 i = 32 * begin; i < smaller(32 * end, items_); ++i)
+        if (number_[i] >= 0) gone.set(i32(i));
+    });
     return total;
   }
 
+  // The queued items get their number, and those that have an instance left become the frontier.
+  void line_up(i64 size, i64 level) {
+    if (pairs || lanes_.count == 1) line_.size = desks_[0].place = 0;
+    std::atomic<i64> end{head_ = line_.size};
+    countdown_.each_lane(8 * size, [&, keys = countdown_.keys, spent = countdown_.spent(), number = number_](Lane& lane, int) {
+      i32* kept = lane.queue.begin();
+      for (const i32 item : lane.queue) number[item] = level, *kept = item, kept += keys[item] != spent;
+      std::copy(lane.queue.begin(), kept, line_.begin() + end.fetch_add(kept - lane.queue.begin(), std::memory_order_relaxed));
+      lane.queue.size = 0;
+    });
+    line_.size = end;
+  }
+
   // Roughly how many entries the step will visit, judged from a sample of its items.
-  i64 work(i64 size, i64 sample) const {
-    const i64 stride = larger<i64>(size / sample, 1);
+  i64 work(i64 sample) const {
+    const i64 size = line_.size - head_, stride = larger<i64>(size / sample, 1);
     i64 sum = 0, seen = 0;
-    for (const Lane& lane : countdown_.lanes)
-      for (i64 at = 0; at < lane.frontier.size; at += stride) sum += s_.work(lane.frontier.items[at]) + 8, ++seen;
-    return i64(double(sum) / seen * size);
+    for (i64 at = head_; at < line_.size; at += stride) sum += s_.work(line_.items[at]) + 8, ++seen;
+    return seen ? i64(double(sum) / seen * size) : 0;
   }
 
-  void advance_frontier() {
+  void catch_up(Desk& desk, i64 place) const {
+    const Flags gone = desk.gone;
     if constexpr (!pairs)
-      countdown_.each_lane(4 * countdown_.total(&Lane::frontier), [&](Lane& lane, int) {
-        for (const i32 item : lane.frontier) flags_.advance(item);
-      });
+      for (const i32 *at = line_.begin() + desk.place, *const end = line_.begin() + place; at < end; ++at) gone.set(*at);
+    desk.place = place;
   }
 
-  // f(item) for those of a frontier's items in [at, end) that have an instance left.
-  template <bool in_turn, class F>
-  void visit(Thread& team, const ItemList& frontier, const i32* at, const i32* end, F f) const {
+  // f(item) for those places of the line. A key may show that an item has lost all its instances since it was lined up.
+  template <bool reads_keys, class F>
+  void visit(Thread& team, Desk& desk, i64 first, i64 last, F f) const {
     const Key *const keys = countdown_.keys, spent = countdown_.spent();
     const S s = s_;
-    const Flags flags = flags_;
-    if (at == frontier.begin())
-      for (const i32* early = at; early < smaller<const i32*>(at + 8, frontier.end()); ++early) look_ahead(s, *early, *early);
-    for (; at < end; ++at) {
-      if (at + 12 < frontier.end()) look_far_ahead(s, at[12]);
-      if (at + 8 < frontier.end()) look_ahead(s, at[8], at[4]), prefetch(keys + at[8]);
+    const Flags gone = desk.gone;
+    const i32 *at = line_.begin() + first, *const end = line_.begin() + last;
+    for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
+    catch_up(desk, first);
+    for (desk.place = last; at < end; ++at) {
+      if (at + 12 < end) look_far_ahead(s, at[12]);
+      if (at + 4 < end) look_ahead(s, *smaller(at + 8, end - 1), at[4]);
       team.breathe();
-      if constexpr (in_turn && !pairs) flags.advance(*at, GONE);
-      if (keys[*at] != spent) f(*at);
+      if constexpr (!pairs) gone.set(*at);
+      if (!reads_keys || keys[*at] != spent) f(*at);
     }
   }
 
-  template <bool in_turn, class Items, class Sink>
-  void remove(Thread& team, Items items, Sink& sink) const {
+  template <class Items, class Sink>
+  void remove(Thread& team, Items items, Flags gone, Sink& sink) const {
     const S s = s_;
     if constexpr (pairs) remove_pairs(s, team, items, sink);
-    else remove_listed<in_turn>(s, team, items, flags_, sink);
+    else remove_listed(s, team, items, gone, sink);
   }
 
   __attribute__((noinline, flatten)) void step_alone() {
-    if constexpr (!goes_in_turn) advance_frontier();
     Thread& team = lanes_.caller();
+    Desk& desk = desks_[0];
     Losses<Key> losses = countdown_.losses(0);
-    auto items = [&](auto f) {
-      for (const Lane& lane : countdown_.lanes) visit<goes_in_turn>(team, lane.frontier, lane.frontier.begin(), lane.frontier.end(), f);
-    };
+    auto items = [&](auto f) { visit<true>(team, desk, head_, line_.size, f); };
     if constexpr (blooms) {
       const S b = s_;
-      std::vector<i32>& marked = desks_[0].marked;
-      find_deaths(b, items, flags_, [&](const Death* at, const Death* end) { count_deaths(b, at, end, marked, losses); });
-      sweep(b, team, marked, flags_, losses, [] { return false; });
+      find_deaths(b, items, desk.gone, [&](const Death* at, const Death* end) { count_deaths(b, at, end, desk.marked, losses); });
+      sweep(b, team, desk.marked, desk.gone, losses, [] { return false; });
     } else {
-      remove<goes_in_turn>(team, items, losses);
+      remove(team, items, desk.gone, losses);
     }
     countdown_.settle(0, losses, lanes_.count == 1);
     countdown_.spread = false;
-    if constexpr (!goes_in_turn) advance_frontier();
   }
 
   // The post is kept small enough for the cache, so a large step takes several turns.
   void step_shared() {
-    countdown_.spread = true;
-    advance_frontier();
+    countdown_.spread = true, taken_ = head_;
     for (bool listed = false, swept = !blooms; !(listed && swept);) {
       const bool lists = !listed;
       full_ = false;
@@ -170,7 +182,6 @@ class LanePeel {
       }
       lanes_.each(true, [&](Thread&, int id) { take_in(id); });
     }
-    advance_frontier();
   }
 
   template <class Box>
@@ -179,20 +190,14 @@ class LanePeel {
     return full_.load(std::memory_order_relaxed);
   }
 
-  // A lane starts on its own part of the frontier, and then helps with the others.
+  // Pieces shrink towards the end, so that the lanes finish together.
   template <class Box>
-  auto items_for(Thread& team, int id, const Box& box) {
-    return [this, &team, id, &box](auto f) {
-      for (int turn = 0; turn < lanes_.count; ++turn) {
-        const int from = (id + turn) % lanes_.count;
-        const ItemList& frontier = countdown_.lanes[from].frontier;
-        const i64 piece = std::clamp<i64>(frontier.size / 16, 1, 32);
-        std::atomic<i64>& taken = desks_[from].taken;
-        while (taken.load(std::memory_order_relaxed) < frontier.size) {
-          if (is_full(box)) return;
-          const i64 begin = smaller(taken.fetch_add(piece, std::memory_order_relaxed), frontier.size);
-          visit<false>(team, frontier, frontier.begin() + begin, frontier.begin() + smaller(begin + piece, frontier.size), f);
-        }
+  auto items_for(Thread& team, Desk& desk, const Box& box) {
+    return [this, &team, &desk, &box](auto f) {
+      for (i64 left; (left = line_.size - taken_.load(std::memory_order_relaxed)) > 0 && !is_full(box);) {
+        const i64 piece = std::clamp<i64>(left / (4 * lanes_.count), 1, 128);
+        const i64 first = smaller(taken_.fetch_add(piece, std::memory_order_relaxed), line_.size), last = smaller(first + piece, line_.size);
+        visit<!S::stored>(team, desk, first, last, f);
       }
     };
   }
@@ -201,13 +206,13 @@ class LanePeel {
     Desk& desk = desks_[id];
     if constexpr (blooms) {
       desk.deaths.open(lanes_.count);
-      find_deaths(S(s_), items_for(team, id, desk.deaths), flags_, [&](const Death* at, const Death* end) {
+      find_deaths(S(s_), items_for(team, desk, desk.deaths), desk.gone, [&](const Death* at, const Death* end) {
         for (desk.deaths.expect(end - at); at < end; ++at) desk.deaths.post(bloom_owners_(at->bloom), *at);
       });
     } else {
       desk.losses.open(lanes_.count);
       Sender<Letter> sender{desk.losses, owners_};
-      remove<false>(team, items_for(team, id, desk.losses), sender);
+      remove(team, items_for(team, desk, desk.losses), desk.gone, sender);
     }
   }
 
@@ -218,7 +223,7 @@ class LanePeel {
     auto update = [&](auto& sink, auto enough) {
       for (const Desk& from : desks_)
         if (counts) count_deaths(b, from.deaths.begin(id), from.deaths.end(id), desk.marked, sink);
-      if (sweeps) sweep(b, team, desk.marked, flags_, sink, enough);
+      if (sweeps) catch_up(desk, line_.size), sweep(b, team, desk.marked, desk.gone, sink, enough);
     };
     desk.losses.open(lanes_.count), desk.overdrawn.open(lanes_.count);
     if (countdown_.credit) {
@@ -253,10 +258,13 @@ class LanePeel {
   Countdown<Key> countdown_;
   std::vector<Desk> desks_;
   i64* const number_;
-  const Flags flags_;
+  const i64 items_;
   const bool eager_;  // see Grid
   const i64 post_limit_;
   Stopwatch stopwatch_;
+  ItemList line_;
+  i64 head_ = 0;  // where the frontier begins
+  alignas(128) std::atomic<i64> taken_{0};
   alignas(128) std::atomic<bool> full_{false};
 };
 
@@ -271,23 +279,24 @@ struct PeelLanes {
   i64 budget;   // before it visits more entries than this it stops, and the supports must be counted again
   i32* narrow_keys = nullptr;  // where an eighth of their range holds `most`
   i64* wide_keys = nullptr;    // for structures with weights
-  u8* flags;   // zeroed
-  i64 packed;  // whether to use two bits for an item, as a search always does and weights never
+  u8* flags;   // zeroed, or as the last launch left them when it stopped at `leave`
+  i64 packed;  // whether they are bits, as they always are for a search
   i64 lanes;
   i64 lends;  // for blooms: see credit.h
   PeelState* state;
 
   void run(Grid& grid) const {
     Lanes threads(grid, lanes, table_keys(structure.tables));
-    auto peel = [&](auto* keys, auto stages) {
-      LanePeel(structure, threads, grid.eager(), number, items, most, keys, stages, lends).run(floor, leave, budget, *state);
+    auto peel = [&](auto* keys, auto gone) {
+      LanePeel(structure, threads, grid.eager(), number, items, most, keys, gone, lends).run(floor, leave, budget, *state);
     };
     if constexpr (has_pairs<S> || std::is_same_v<S, NodeBlooms>) {
-      if (wide_keys) return peel(wide_keys, ByteFlags{flags});
-    } else {
-      if (!S::stored || packed) return peel(narrow_keys, PackedFlags{flags});
+      if (wide_keys) return peel(wide_keys, BitFlags{flags});
     }
-    if constexpr (S::stored || has_pairs<S>) peel(narrow_keys, ByteFlags{flags});
+    if constexpr (S::stored && !has_pairs<S>) {
+      if (!packed) return peel(narrow_keys, ByteFlags{flags});
+    }
+    peel(narrow_keys, BitFlags{flags});
   }
 };
 

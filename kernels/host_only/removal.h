@@ -17,9 +17,6 @@ void each_instance(const S& s, Thread& team, i32 item, F f) {
   else s.each(team, item, Everything{}, [&](const i32* others, int count, i64) { f(others, count); });
 }
 
-// Whether `other` breaks an instance before `item` does. Within a step, the lower id goes first.
-inline u32 goes_first(u32 stage, i32 other, i32 item) { return (stage + (other < item)) >> 1; }
-
 // Instances of two items, with weights.
 template <class S, class Items, class Sink>
 void remove_pairs(const S& s, Thread& team, Items items, Sink& sink) {
@@ -36,41 +33,20 @@ void remove_pairs(const S& s, Thread& team, Items items, Sink& sink) {
   });
 }
 
-// Instances with a weight of 1. Where the flags are many, instances wait in line while theirs are fetched.
-// Items that go `in_turn` are never GOING.
-template <bool in_turn, class S, class Items, class Flags, class Sink>
-void remove_listed(const S& s, Thread& team, Items items, Flags flags, Sink& sink) {
-  constexpr int batch = 512, N = S::width, line_length = 64;
-  i32 hits[batch + N], *found = hits, line[line_length][N + 1];
-  u64 waiting = 0;
-  auto take = [&](i32 item, const i32* others) {
-    u32 stages[N], broken = 0;
-    if constexpr (in_turn) {
-      GP_UNROLL
-      for (int j = 0; j < N; ++j) broken |= flags[found[j] = others[j]];
-      found += N & (broken / GONE - 1);
-    } else {
-      GP_UNROLL
-      for (int j = 0; j < N; ++j) broken |= goes_first(stages[j] = flags[others[j]], others[j], item);
-      GP_UNROLL
-      for (int j = 0; j < N; ++j) *found = others[j], found += (stages[j] | broken) == 0;
-    }
-    if (GP_RARELY(found >= hits + batch)) sink.lose_one_each(hits, std::exchange(found, hits));
-  };
-  auto take_line = [&] {
-    for (u64 k = 0; k < waiting; ++k) take(line[k][N], line[k]);
-    waiting = 0;
-  };
+// Instances with a weight of 1. Each is broken by the first of its items to go.
+template <class S, class Items, class Flags, class Sink>
+void remove_listed(const S& s, Thread& team, Items items, Flags gone, Sink& sink) {
+  constexpr int batch = 512, N = S::width;
+  i32 hits[batch + N], *found = hits;
   items([&](i32 item) {
     each_instance(s, team, item, [&](const i32* others, int) {
-      if constexpr (std::is_same_v<Flags, ByteFlags>) return take(item, others);
+      u32 broken = 0;
       GP_UNROLL
-      for (int j = 0; j < N; ++j) flags.fetch(line[waiting][j] = others[j]);
-      line[waiting][N] = item;
-      if (GP_RARELY(++waiting == line_length)) take_line();
+      for (int j = 0; j < N; ++j) broken |= gone[found[j] = others[j]];
+      found += N & (broken - 1);
+      if (GP_RARELY(found >= hits + batch)) sink.lose_one_each(hits, std::exchange(found, hits));
     });
   });
-  take_line();
   sink.lose_one_each(hits, found);
 }
 
@@ -88,7 +64,7 @@ void find_deaths(const Blooms<W>& b, Items items, Flags flags, Report report) {
     for (i64 begin = b.offsets[item], end = b.offsets[item + 1]; begin < end; begin += batch) {
       for (const i32 *at = b.entries + begin * W, *last = b.entries + smaller(end, begin + batch) * W; at < last; at += W) {
         *found = {at[0], at[W - 1]};
-        found += W == 1 || !goes_first(flags[at[W - 1]], at[W - 1], item);
+        found += W == 1 || !flags[at[W - 1]];
       }
       if (found >= deaths + batch) report(deaths, std::exchange(found, deaths));
     }

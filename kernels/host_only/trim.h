@@ -28,8 +28,8 @@ struct Trim {
   void run(Grid& grid) const {
     grid.teams(
         rows, [&](i64 row) { return lists.size(i32(row)); },
-        [*this, stages = PackedFlags{flags}](Thread& team, i64 row) {
-          into.take_row(team, lists, row, [stages](i32 item) { return stages[item] == ALIVE; });
+        [*this, gone = BitFlags{flags}](Thread& team, i64 row) {
+          into.take_row(team, lists, row, [gone](i32 item) { return !gone[item]; });
         });
   }
 };
