@@ -77,6 +77,7 @@ class Structure:
     budget: int = 2**63 - 1
     stored_bytes: float = 0
     border: Border | None = None  # of a share, for `after_falls`
+    listed: Callable[[Run], Structure] | None = None  # for one that can only be peeled: one for the forest
 
     @classmethod
     def counted(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Unpack
 
 from ..arrays import Array, sum_by
@@ -16,6 +17,7 @@ from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from ..structures.faces import edge_lists
+from ..structures.matrix import bit_matrix
 from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances
 
 
@@ -52,11 +54,14 @@ class Wing(PeelingJob):
         whole = self.graph.on(run.xp)
         return self._structure(run, whole.restricted(run.xp.flatnonzero(whole.touched(edges)), edges), WHOLE)
 
-    def _structure(self, run: Run, adjacency: Adjacency, share: Share) -> Structure:
+    def _structure(self, run: Run, adjacency: Adjacency, share: Share, listed: bool = False) -> Structure:
         wedges = Wedges(adjacency, run)
         edges = len(wedges.pairs)
         owned = None if share == WHOLE else _owned_edges(wedges, len(self.graph.sides[0]), share)
         sizes = wedges.size_blooms(owned=owned)
+        again = partial(self._structure, adjacency=adjacency, share=share, listed=True)
+        if share == WHOLE and not listed and (matrix := bit_matrix(run, wedges, sizes, again)):
+            return matrix
         if run.fits(bloom_bytes(run, sizes, 2), self.graph.num_edges, edges):
             return BloomStructure.indexed(
                 run, wedges.find_blooms(sizes, owned=owned), edges, wedges.pairs, owned

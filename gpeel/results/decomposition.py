@@ -77,6 +77,7 @@ class DecompositionRecord(ResultRecord):
                 shared.progress.stage("connecting")
                 return nest(self.job, shared, self.numbers)
         structure = self.structure or self.job.build(run)
+        structure = structure.listed(run) if structure.listed else structure
         run.progress.stage("connecting")
         if (nesting := nest_in_lanes(structure, run, self.numbers)) is not None:
             return nesting

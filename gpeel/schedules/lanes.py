@@ -35,6 +35,8 @@ def _lanes_for(structure: Structure, run: Run) -> int:
 
 
 def peel_in_lanes(structure: Structure, run: Run, state: Array) -> Array | None:
+    if structure.struct.struct == "Matrix":
+        return _peel_matrix(structure, run, state)
     weighted = structure.struct.struct in ("Links", "Projection", "NodeBlooms")
     if not run.backend.has("PeelLanes", structure.struct) or largest(structure.support) >= (
         WIDE_SUPPORT if weighted else NARROW_SUPPORT
@@ -53,8 +55,19 @@ def peel_in_lanes(structure: Structure, run: Run, state: Array) -> Array | None:
     return numbers
 
 
+def _peel_matrix(structure: Structure, run: Run, state: Array) -> Array:
+    matrix, support, floor = structure.struct, structure.support, state[LEVEL]
+    number = np.where(support > 0, ~support, floor)
+    state[PROGRESS] += len(support) - np.count_nonzero(support)
+    given = {name: getattr(matrix, name) for name in ("low", "high", "nodes", "lanes")}
+    run.launch("PeelMatrix", **given, items=len(number), number=number, floor=floor, state=state)
+    return number
+
+
 def _peel(structure: Structure, run: Run, state: Array) -> Array:
     """Items that are left for the structure's `rebuild` have negative numbers."""
+    if structure.struct.struct == "Matrix":
+        return _peel_matrix(structure, run, state)
     items, most, struct = (
         len(structure.support),
         largest(structure.support),

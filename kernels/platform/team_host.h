@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 
 #ifdef __linux__
@@ -26,6 +27,22 @@ inline void prefetch_start(const void* row, i64 bytes) {
 
 inline int lowest_bit(u32 mask) { return __builtin_ctz(mask); }
 inline int bit_length(i64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
+
+#ifdef __x86_64__
+template <class F>
+__attribute__((target("popcnt"), flatten)) void with_popcnt(F f) {
+  f();
+}
+#endif
+
+// f(), with an instruction for counting bits that the build cannot take for granted.
+template <class F>
+void counting_bits(F f) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("popcnt")) return with_popcnt(f);
+#endif
+  f();
+}
 
 inline void relax() {
 #ifdef __x86_64__

@@ -31,6 +31,8 @@ def jobs():
         with patch.multiple("gpeel.schedules.lanes", PACKED_ITEMS=packed, LOAN_ENTRIES=packed):
             for run in gpeel.core, gpeel.truss, gpeel.tip, gpeel.wing:
                 run(edges).hierarchy()
+    with patch.multiple("gpeel.structures.matrix", LEAST_MEMBERS=1, MEMBER_WORDS=10**9, EDGES_PER_LANE=1):
+        gpeel.wing(edges)
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder, "edges.txt"), np.tile(edges.to_numpy(), (100, 1)), fmt="%d")
         gpeel.read(Path(folder, "edges.txt"), "undirected")

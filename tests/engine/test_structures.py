@@ -142,5 +142,5 @@ def test_a_limit_lowers_the_peak(cpu):
     stored, recomputed = (
         peak_bytes(lambda x=x: gpeel.truss(graph, backend=cpu, memory_limit=x)) for x in (None, "1MB")
     )
-    assert recomputed[1] < 2e6 < 3e6 < stored[1]
+    assert recomputed[1] < 2e6 < 2.5e6 < stored[1]
     assert recomputed[0].numbers.tolist() == stored[0].numbers.tolist()

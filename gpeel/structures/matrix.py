@@ -1,0 +1,48 @@
+"""A dense bipartite graph's edges, for the `cpu` backend to peel on bits: see kernels/host_only/matrix.h."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ..backends import Struct
+from ..blocks import scattered
+from ..engine import Run, Structure
+from .wedges import BloomSizes, Wedges
+
+LEAST_MEMBERS, MOST_EDGES = 1 << 18, 1 << 27
+# Timed on two cores, in words of bits: a bloom's member, a butterfly in a sweep, and an edge in a row or a batch.
+MEMBER_WORDS, BUTTERFLY_WORDS, EDGE_WORDS = 50, 10, 5
+BATCH = 128
+# Members that go in the same step share a sweep, so no more butterflies than this are charged to each.
+MOST_PER_MEMBER = 64
+# Bits up to this size take the room that the ranked copy of the graph had, which memory_limit does not count.
+FREE_BYTES_PER_EDGE = 16
+EDGES_PER_LANE = 1 << 13
+
+
+def bit_matrix(
+    run: Run, wedges: Wedges, sizes: BloomSizes, listed: Callable[[Run], Structure]
+) -> Structure | None:
+    """None unless it is faster than blooms and fits. `listed` builds a structure that can list the butterflies."""
+    adjacency, members = wedges.adjacency, int(sizes.members[-1])
+    edges = adjacency.num_pairs
+    if run.backend.name != "cpu" or run.method != "peel" or members < LEAST_MEMBERS or edges >= MOST_EDGES:
+        return None
+    degrees, first_right = adjacency.degrees, int(adjacency.low[-1]) + 1
+    left, right = (side[side > 1].astype(float) for side in (degrees[:first_right], degrees[first_right:]))
+    # Half of a node's edges are left when one goes.
+    words = sum(side @ side * (len(side) / 64 + EDGE_WORDS) for side in (left, right)) / 2
+    words += len(wedges.pairs) ** 2 / (2 * BATCH) * EDGE_WORDS
+    if words > MEMBER_WORDS * members + BUTTERFLY_WORDS * min(sizes.pairs, MOST_PER_MEMBER * members):
+        return None
+
+    def fits(lanes: int) -> bool:
+        nbytes = lanes * (len(left) * len(right) // 4 + 32 * (len(left) + len(right)))
+        return nbytes <= FREE_BYTES_PER_EDGE * edges or run.fits(nbytes, edges)
+
+    lanes = min(run.backend.lanes, edges // EDGES_PER_LANE + 1)
+    if not (lanes := next(filter(fits, range(lanes, 0, -1)), 0)):
+        return None
+    counts = scattered(wedges.count("edge"), wedges.pairs, edges)
+    matrix = Struct("Matrix", low=adjacency.low, high=adjacency.high, nodes=adjacency.num_nodes, lanes=lanes)
+    return Structure(matrix, counts, 4 * sizes.pairs, listed=listed)

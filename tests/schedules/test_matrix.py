@@ -1,0 +1,60 @@
+"""Wing on a matrix of bits."""
+
+import numpy as np
+import pytest
+
+import gpeel
+from tests import cases, oracles
+from tests.checks.numbers import check_decomposition
+
+
+@pytest.fixture
+def backend(cpu):
+    return cpu
+
+
+@pytest.fixture
+def always(monkeypatch):
+    for name, value in {"LEAST_MEMBERS": 1, "MEMBER_WORDS": 10**9, "EDGES_PER_LANE": 1}.items():
+        monkeypatch.setattr(f"gpeel.structures.matrix.{name}", value)
+
+
+def uneven(seed, left, right, edges):
+    rng = np.random.default_rng(seed)
+    odds = np.outer(rng.lognormal(0, 1, left), rng.lognormal(0, 1, right))
+    return gpeel.BipartiteGraph(np.argwhere(rng.random(odds.shape) < odds * edges / odds.sum()))
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_against_brute_force(cpu, always, shared_steps, launched, threads):
+    for seed in range(4):
+        check_decomposition(oracles.wing(cases.bipartite(seed)), backend=cpu, threads=threads)
+    assert "PeelMatrix" in launched and "PeelLanes" not in launched
+
+
+@pytest.mark.parametrize("shape", [(150, 90, 3000), (40, 700, 4000), (300, 300, 2500), (30, 30, 9000)])
+def test_many_batches_agree_with_blooms(cpu, always, shared_steps, shape):
+    graph = uneven(0, *shape)
+    expected = gpeel.wing(graph, backend=cpu, method="hindex").numbers
+    for threads in 1, 2, 3:
+        assert (gpeel.wing(graph, backend=cpu, threads=threads).numbers == expected).all()
+
+
+def test_levels_that_are_far_apart(cpu, always, shared_steps):
+    edges = [(100 * n + a, 100 * n + b) for n in (2, 3, 30, 31, 70) for a in range(n) for b in range(n)]
+    numbers = gpeel.wing(gpeel.BipartiteGraph(edges), backend=cpu, threads=3).numbers
+    assert numbers.tolist() == [(a // 100 - 1) ** 2 for a, _ in edges]
+
+
+def test_a_search_hands_over_once_the_bits_fit(cpu, always, launched, small_batches, monkeypatch):
+    graph = uneven(1, 200, 200, 4000)
+    expected = gpeel.wing(graph, backend=cpu, method="hindex").numbers
+    monkeypatch.setattr("gpeel.structures.matrix.FREE_BYTES_PER_EDGE", 0)
+    assert (gpeel.wing(graph, backend=cpu, memory_limit=40 * graph.num_edges).numbers == expected).all()
+    assert {"ButterflySearch", "PeelMatrix"} <= launched
+
+
+@pytest.mark.parametrize(("shape", "chosen"), [((400, 400, 30_000), True), ((2500, 2500, 50_000), False)])
+def test_only_dense_graphs_take_it(cpu, launched, shape, chosen):
+    gpeel.wing(uneven(2, *shape), backend=cpu)
+    assert ("PeelMatrix" in launched) == chosen
