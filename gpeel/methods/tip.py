@@ -28,7 +28,7 @@ LINKS_PER_MEMBER = 128
 # With this many wedges for each pair of nodes, most pairs are linked, and every row is given room for all.
 # A few hubs give as many wedges, and their blooms are tiny, so that room must also be small beside the graph.
 DENSE, CELLS_PER_EDGE = 2, 64
-SAMPLE_STEP = 61
+SAMPLE_STEP, MOST_SAMPLED = 61, 1024
 
 
 def tip(graph: Any, side: str = "left", **options: Unpack[Options]) -> Decomposition:
@@ -132,10 +132,9 @@ class Tip(PeelingJob):
             links = all_links(run, projection)
             return Structure.counted(run, links, side.size, len(links.others), None)
         # Sizing the links costs a whole search, which is spared where a sample shows that they are far too many.
-        sample = own[::SAMPLE_STEP].copy()
-        likely = (
-            SAMPLE_STEP * int(count_links(run, projection, sample).sum()) if len(sample) > SAMPLE_STEP else 0
-        )
+        step = max(SAMPLE_STEP, len(own) // MOST_SAMPLED | 1)
+        sample = own[::step].copy()
+        likely = step * int(count_links(run, projection, sample).sum()) if len(sample) > SAMPLE_STEP else 0
         if run.fits(BYTES_PER_LINK * likely // 4, *self._held(side.size)):
             sizes = run.xp.zeros(side.size, dtype=np.int64)
             sizes[own] = count_links(run, projection, own)

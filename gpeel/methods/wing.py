@@ -70,7 +70,7 @@ class Wing(PeelingJob):
         owned = None if owned is None else scattered(owned, wedges.pairs, len(counts))
         search = Struct("ButterflySearch", **edge_lists(adjacency, counts > 0), counts=counts)
         entries = int((counts if owned is None else counts[owned]).sum())
-        return Structure(search, counts, entries, owned=owned, rebuild=self._rest, budget=wedges.cost)
+        return Structure(search, counts, entries, owned=owned, rebuild=self._rest, budget=2 * wedges.cost)
 
 
 def _owned_edges(wedges: Wedges, left: int, share: Share) -> Array:

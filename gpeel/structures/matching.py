@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import permutations
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -72,6 +73,9 @@ class Matcher:
         self.plain = not (motif.directed or motif.labelled_edges or motif.node_labels)
 
         self._accepts = np.zeros((self._arc_codes**2 * self._node_codes**2, 6), dtype=np.int32)
+        if self.plain:  # its one kind of edge fits everywhere
+            self._accepts[self._kind(1, 1, 0, 0), : comb(motif.size, 2)] = (1 << len(self._arrangements)) - 1
+            return
         for bit, image in enumerate(self._arrangements):
             for slot, (a, b) in enumerate(slots(motif.size, 2)):
                 out, back, first, second = motif.describe(image[a], image[b])
