@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 
 from ..arrays import NONE, Array, least_by, pack, run_starts, sum_by, unpack
@@ -76,15 +78,14 @@ def count_edges(items: Items, tree: Tree, own: Array, places: Array | None) -> A
         return tree.subtree_sums(sum_by(own, adjacency.degrees[items.first_node :][: len(own)], len(tree)))
     if items.orbits == 1:
         places = own if places is None else places
-        return tree.count(
-            tree.common_ancestors(gathered(places, adjacency.low), gathered(places, adjacency.high))
-        )
+        return tree.count(tree.common_ancestors(places, adjacency.low, adjacency.high))
     # An edge is inside every subgraph that has both its ends, each in any role.
     roles = own.reshape(-1, items.orbits)
     inner = roles.any(axis=1)
     edges = xp.flatnonzero(inner[adjacency.low] & inner[adjacency.high])
-    low, high = roles[adjacency.low[edges]].T, roles[adjacency.high[edges]].T
-    homes = xp.concatenate([tree.common_ancestors(a, b) for a in low for b in high])
+    low, high = (ends[edges].astype(np.int64) * items.orbits for ends in (adjacency.low, adjacency.high))
+    pairs = product(range(items.orbits), repeat=2)
+    homes = xp.concatenate([tree.common_ancestors(own, low + a, high + b) for a, b in pairs])
     return tree.count_distinct(tree.placements([xp.tile(edges, items.orbits**2)], homes, adjacency.num_pairs))
 
 

@@ -92,16 +92,18 @@ class Tree:
         )
         return self.subtree_sums(histogram(nodes, len(self)) - repeats)
 
-    def common_ancestors(self, a: Array, b: Array) -> Array:
+    def common_ancestors(self, homes: Array, a: Array, b: Array) -> Array:
+        """Of the nodes homes[a] and homes[b]. Mostly one of the two is that."""
         xp = namespace(a)
 
         def find(a: Array, b: Array) -> Array:
-            found, apart = a.copy(), xp.flatnonzero(a != b)
-            a, b = a[apart], b[apart]
-            found[apart] = self._ancestor(xp.minimum(a, b), xp.maximum(a, b))
+            a, b = homes.take(a), homes.take(b)
+            found, later = xp.minimum(a, b), xp.maximum(a, b)
+            apart = xp.flatnonzero(later >= self.ends.take(found))
+            found[apart] = self._ancestor(found[apart], later[apart])
             return found
 
-        return mapped(find, a.dtype, a, b)
+        return mapped(find, homes.dtype, a, b)
 
     def _ancestor(self, a: Array, b: Array) -> Array:
         """For a < b it is the least parent among a + 1 ... b."""

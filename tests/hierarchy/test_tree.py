@@ -23,7 +23,7 @@ def test_random_trees(size, reach):
     assert below == [list(range(node, end)) for node, end in enumerate(tree.ends)]
 
     a, b = rng.integers(size, size=(2, 300), dtype=np.int32)
-    assert tree.common_ancestors(a, b).tolist() == [
+    assert tree.common_ancestors(np.arange(len(tree)), a, b).tolist() == [
         max(above[u] & above[v]) for u, v in zip(a, b, strict=True)
     ]
     counts = [len(set(a[np.isin(b, nodes)])) for nodes in below]
