@@ -97,12 +97,20 @@ class Backend(ABC):
     def launch(self, job: str, /, **fields: Any) -> None:
         """Run the kernel of that name in `kernels/` to its end."""
 
-    def peel(self, structure: Struct, support: Array, shift: int, state: Array | None = None) -> Array:
-        """Launch `Peel`, for the engine and for the trial of a GPU alike. `state` can be watched meanwhile."""
+    def peel(
+        self,
+        structure: Struct,
+        support: Array,
+        shift: int,
+        state: Array = None,
+        job: str = "Peel",
+        **more: Any,
+    ) -> Array:
+        """Launch `Peel`, or a kernel that has its fields and more. `state` can be watched meanwhile."""
         xp, items = self.xp, len(support)
         number = xp.empty(items, dtype=np.int64)
         self.launch(
-            "Peel",
+            job,
             structure=structure,
             items=items,
             support=support.copy(),
@@ -111,6 +119,7 @@ class Backend(ABC):
             queue=xp.empty(items, dtype=np.int32),
             near=xp.empty(2 * items, dtype=np.int32),
             state=xp.zeros(STATE_WORDS, dtype=np.int64) if state is None else state,
+            **more,
         )
         return number
 

@@ -24,6 +24,7 @@ SETTINGS = {
     "GP_BACKLOG": 128,
     "GP_SLOTS": 512,
     "GP_BINS": 4,
+    "GP_POOL": 512,
     "GP_BOX": 1024,
 }
 STEPS_PER_READ = 64  # of a looping kernel

@@ -14,7 +14,7 @@ from ..engine import BloomStructure, Run
 from ..engine.run import NEED_HINDEX
 
 # A range should take one in so many of the items that are left.
-SHARE = 64
+SHARE = 256
 # A sweep tallies its losses if it has about this many members for each counter of the tally.
 MANY = 0.25
 
@@ -32,19 +32,15 @@ def narrowed(structure: BloomStructure, run: Run) -> tuple[BloomStructure, Array
     needed = structure.nbytes + structure.estimate(run, len(members), *members.shape)
     if not len(members) or shift + items.bit_length() > 62 or not run.fits(needed, items):
         return structure, support
-    tops, state = xp.empty(items, dtype=np.int64), xp.zeros(STATE_WORDS, dtype=np.int64)
+    state = xp.zeros(STATE_WORDS, dtype=np.int64)
     run.progress.stage("finding ranges", lambda: int(state[PROGRESS]) / items)
     losses = run.backend.tally(items)
-    run.launch(
-        "Ranges",
-        structure=structure.for_peel(run),
-        items=items,
-        support=support.copy(),
-        number=tops,
-        shift=shift,
-        queue=xp.empty(items, dtype=np.int32),
-        near=xp.empty(2 * items, dtype=np.int32),
-        state=state,
+    tops = run.backend.peel(
+        structure.for_peel(run),
+        support,
+        shift,
+        state,
+        job="Ranges",
         pace=xp.zeros(4, dtype=np.int64),
         share=SHARE,
         losses=losses,

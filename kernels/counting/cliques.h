@@ -29,9 +29,9 @@ struct Triangles {
         [&](i64 i) {
           const i64 degree = offsets[first + i + 1] - offsets[first + i];
           if (degree < least) return Work{-1, 0};
-          // One list stands for all. A probe that misses is a small step.
+          // One list stands for all. A probe that misses is a small step, and fetching a list a large one.
           const i32 sample = targets[offsets[first + i] + degree / 2];
-          return Work{degree, degree * (4 + degree + offsets[sample + 1] - offsets[sample]) / 6};
+          return Work{degree, degree * (16 + degree + offsets[sample + 1] - offsets[sample]) / 6};
         },
         [*this, f](auto& team, i64 i) {
           const i64 u = first + i, begin = offsets[u];
@@ -47,15 +47,18 @@ struct Triangles {
 
   template <class G, class F>
   GP_FN void each(G& grid, F f) const {
-    each_corner(grid, 2, [*this, f](auto& team, i64 u) {
-      const i64 before = offsets[u] - 1;
-      team.select_nested(
-          offsets[u], offsets[u + 1], targets, [&](i64 uv) { return row(targets[uv]); },
-          [&](i32 w) { return team.table.get(w) != 0; },
-          [&](i64 uv, i64 vw) {
-            const i32 w = targets[vw];
-            f(team, Clique<3>{{i32(u), targets[uv], w}, {i32(uv), i32(before + team.table.get(w)), i32(vw)}, {}});
-          });
+    auto found = [targets = targets, f](auto& member, const Ids<4>& ids) {
+      const auto& [u, uv, uw, vw] = ids.of;
+      f(member, Clique<3>{{u, targets[uv], targets[vw]}, {uv, uw, vw}, {}});
+    };
+    grid.template pooling<4>(found, [&](auto& pooling, auto put) {
+      each_corner(pooling, 2, [*this, put](auto& team, i64 u) {
+        const i64 before = offsets[u] - 1;
+        team.select_nested(
+            offsets[u], offsets[u + 1], targets, [&](i64 uv) { return row(targets[uv]); },
+            [&](i32 w) { return team.table.get(w) != 0; },
+            [&](i64 uv, i64 vw) { put(team, Ids<4>{{i32(u), i32(uv), i32(before + team.table.get(targets[vw])), i32(vw)}}); });
+      });
     });
   }
 };
@@ -105,17 +108,27 @@ struct Tetrahedra {
 
   template <class G, class F>
   GP_FN void each(G& grid, F f) const {
-    grid.teams(
-        last - first,
-        [&](i64 i) {
-          const i64 triangles = offsets[first + i + 1] - offsets[first + i];
-          return Work{triangles > 1 ? triangles : -1, triangles * (triangles + 3) / 2};
-        },
-        [*this, f](auto& team, i64 i) { visit(team, first + i, f); }, tables);
+    auto found = [*this, f](auto& member, const Ids<4>& ids) {
+      const auto& [uv, uvw, uvx, uwx] = ids.of;
+      const i32 x = tips[uwx], uw = sides[2 * i64(uvw)], vw = sides[2 * i64(uvw) + 1];
+      const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [tips = tips, x](i64 t) { return tips[t] < x; });
+      f(member, Clique<4>{{sources[uv], targets[uv], tips[uvw], x},
+                          {uv, uw, vw, sides[2 * i64(uwx)], sides[2 * i64(uvx) + 1], sides[2 * i64(uwx) + 1]},
+                          {uvw, uvx, uwx, i32(vwx)}});
+    };
+    grid.template pooling<4>(found, [&](auto& pooling, auto put) {
+      pooling.teams(
+          last - first,
+          [&](i64 i) {
+            const i64 triangles = offsets[first + i + 1] - offsets[first + i];
+            return Work{triangles > 1 ? triangles : -1, triangles * (triangles + 3) / 2};
+          },
+          [*this, put](auto& team, i64 i) { visit(team, first + i, put); }, tables);
+    });
   }
 
-  template <class Team, class F>
-  GP_FN void visit(Team& team, i64 uv, const F& f) const {
+  template <class Team, class Put>
+  GP_FN void visit(Team& team, i64 uv, const Put& put) const {
     const i64 begin = offsets[uv], end = offsets[uv + 1];
     team.each(begin, end, [&](i64 t) {
       team.table.add(tips[t], i32(t - begin + 1));
@@ -125,14 +138,7 @@ struct Tetrahedra {
     team.select_nested(
         begin, end, tips, [&](i64 uvw) { return Span{offsets[sides[2 * uvw]], offsets[sides[2 * uvw] + 1]}; },
         [&](i32 x) { return team.table.get(x) != 0; },
-        [&](i64 uvw, i64 uwx) {
-          const i32 x = tips[uwx], uw = sides[2 * uvw], vw = sides[2 * uvw + 1];
-          const i64 uvx = begin - 1 + team.table.get(x);
-          const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [&](i64 t) { return tips[t] < x; });
-          f(team, Clique<4>{{sources[uv], targets[uv], tips[uvw], x},
-                            {i32(uv), uw, vw, sides[2 * uwx], sides[2 * uvx + 1], sides[2 * uwx + 1]},
-                            {i32(uvw), i32(uvx), i32(uwx), i32(vwx)}});
-        });
+        [&](i64 uvw, i64 uwx) { put(team, Ids<4>{{i32(uv), i32(uvw), i32(begin - 1 + team.table.get(tips[uwx])), i32(uwx)}}); });
   }
 };
 

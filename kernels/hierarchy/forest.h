@@ -25,22 +25,6 @@ struct Forest {
     return item;
   }
 
-  // Lanes that climb from one end and then from the other would wait for the slowest twice.
-  template <class Team>
-  GP_FN void climb_both(Team& team, i32& a, i32& b, i64 level) const {
-#ifdef __CUDACC__
-    i64 link = team.load(links + a), other = team.load(links + b);
-    while (larger(link, other) >> 32 >= level) {
-      if (link >> 32 < level) exchange(a, b), exchange(link, other);
-      const i64 next = team.load(links + i32(link));
-      if (next >> 32 >= link >> 32) team.swap_if(links + a, link, link >> 32 << 32 | u32(next));
-      a = i32(link), link = next;
-    }
-#else
-    a = climb(team, a, level), b = climb(team, b, level);
-#endif
-  }
-
   template <class T>
   static GP_FN void exchange(T& x, T& y) {
     const T was = x;
@@ -50,30 +34,41 @@ struct Forest {
   // `level` is at least 1. Returns what was then the name of their component at that level.
   template <class Team>
   GP_FN i32 join(Team& team, i32 a, i32 b, i64 level) const {
+#ifndef __CUDACC__
+    // A host thread has no lanes to keep together, and guesses the branches of these loops better.
+    a = climb(team, a, level), b = climb(team, b, level);
+    if (a == b) return a;
+#endif
+    i64 link = team.load(links + a), other = team.load(links + b);
     for (i32 top = -1;;) {
-      climb_both(team, a, b, level);
-      const bool flip = seniority(a) > seniority(b);
-      const i32 junior = flip ? b : a, senior = flip ? a : b;
-      if (top < 0) top = senior;
-      if (a == b) return top;
-      const i64 old = team.load(links + junior);
-      if (old >> 32 >= level || !team.swap_if(links + junior, old, level << 32 | senior)) continue;
-      if (old == 0) return top;
-      a = i32(old), b = senior, level = old >> 32;
+      // One loop with one read, whichever end it is for, so that a warp's lanes stay together.
+      const bool climbs = larger(link, other) >> 32 >= level;
+      if (climbs ? link >> 32 < level : seniority(a) > seniority(b)) exchange(a, b), exchange(link, other);
+      if (!climbs && top < 0) top = b;
+      if (a == b && (!climbs || top >= 0)) return top;
+      if (!climbs && team.swap_if(links + a, link, level << 32 | b)) {
+        if (link == 0) return top;
+        a = i32(link), level = link >> 32;
+      } else if (climbs) {
+        const i64 next = team.load(links + i32(link));
+        if (next >> 32 >= link >> 32) team.swap_if(links + a, link, link >> 32 << 32 | u32(next));
+        a = i32(link), link = next;
+        continue;
+      }
+      link = team.load(links + a);
     }
   }
 };
 
-// Joins `other` to `top` unless a hint shows that it has been. A hint is level << 32 | an item that the item was
+// Joins two items unless their hints show that they have been. A hint is level << 32 | an item that the item was
 // joined to at that level. Most joins change nothing, and this spares them both climbs.
 template <class Team>
-GP_FN i32 join_hinted(Team& team, const Forest& forest, i64* hints, i32 top, i32 other, i64 level) {
-  const i64 hint = team.load(hints + other);
-  const bool holds = hint >> 32 >= level;
-  if (holds & (i32(hint) == top)) return top;
-  top = forest.join(team, top, holds ? i32(hint) : other, level);
-  team.store(hints + other, level << 32 | top);
-  return top;
+GP_FN void join_hinted(Team& team, const Forest& forest, i64* hints, i32 item, i32 other, i64 level) {
+  const i64 own = team.load(hints + item), hint = team.load(hints + other);
+  const i32 a = own >> 32 >= level ? i32(own) : item, b = hint >> 32 >= level ? i32(hint) : other;
+  if (a == b) return;
+  const i64 joined = level << 32 | forest.join(team, a, b, level);
+  team.store(hints + item, joined), team.store(hints + other, joined);
 }
 
 // Joins the items of every instance at the lowest of their ranks. Rank 0 is outside every subgraph.
@@ -88,29 +83,30 @@ struct Connect {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.teams(
-        count, [&](i64 i) { return structure.work(order[i]); },
-        [*this](auto& team, i64 i) {
-          if (i + 8 < count) look_ahead(structure, order[i + 8], order[i + 4]);
-          visit(team, order[i]);
-        },
-        structure.tables);
+    auto join = [*this](auto& member, const Ids<2>& ids) { join_hinted(member, forest, hints, ids.of[0], ids.of[1], ranks[ids.of[0]]); };
+    grid.template pooling<2>(join, [&](auto& pooling, auto put) {
+      pooling.teams(
+          count, [&](i64 i) { return structure.work(order[i]); },
+          [*this, put](auto& team, i64 i) {
+            if (i + 8 < count) look_ahead(structure, order[i + 8], order[i + 4]);
+            visit(team, order[i], put);
+          },
+          structure.tables);
+    });
   }
 
-  template <class Team>
-  GP_FN void visit(Team& team, i32 item) const {
+  template <class Team, class Put>
+  GP_FN void visit(Team& team, i32 item, const Put& put) const {
     const i32 rank = ranks[item];
     auto lowest = [&](const i32* others, int n) {
       bool all = true;
       for (int j = 0; j < n; ++j) all &= ranks[others[j]] >= rank + (others[j] < item);
       return all;
     };
-    i32 top = item;
     structure.open(team, item);
     structure.each(team, item, lowest, [&](const i32* others, int n, i64) {
-      for (int j = 0; j < n; ++j) top = join_hinted(team, forest, hints, top, others[j], rank);
+      for (int j = 0; j < n; ++j) put(team, Ids<2>{{item, others[j]}});
     });
-    if (team.rank == 0) team.store(hints + item, i64(rank) << 32 | top);
   }
 };
 

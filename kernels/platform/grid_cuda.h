@@ -30,10 +30,11 @@ struct NoLists {
   GP_FN void operator()(i32) const {}
 };
 
-template <class Deliver = NoLists>
+template <class Deliver = NoLists, class Put = NoPool>
 struct Grid {
   Scratch scratch;
   Deliver deliver_lists;
+  Put pool;
 
   template <class Body>
   GP_FN void threads(i64 n, Body body) {
@@ -89,22 +90,29 @@ struct Grid {
     if (threadIdx.x == 0) ((shared<Box<Lists>>().count = 0), ...);
     __syncthreads();
     auto deliver_all = [&](i32 least) { (deliver(lists, least), ...); };
-    Grid<decltype(deliver_all)> grid{scratch, deliver_all};
+    Grid<decltype(deliver_all)> grid{scratch, deliver_all, {}};
     f(grid);
     deliver_all(1);
+  }
+
+  template <int N, class Handle, class F>
+  GP_FN void pooling(Handle handle, F f) {
+    Grid<Deliver, Pool<N, Handle>> grid{scratch, deliver_lists, {handle}};
+    if (threadIdx.x % 32 == 0) grid.pool.count() = 0;
+    f(grid, grid.pool);
   }
 
  private:
   // From that wave on, until the indices end or enough errands wait. Heavy items tend to sit together, so a block takes only
   // short runs of indices: up to a sector's worth, as long as a run cannot have over 4 steps for each of the block's items.
-  // In a small launch an item gets a lane for each step.
+  // In a small launch an item gets a lane for each step, and a block a whole run, for which it has warps enough.
   template <class Work, class Body, class T>
   GP_FN void sweep(i64& wave, i64 n, Work& work, Body& body, T tables) {
     Board& board = *scratch.board;
     Wave& items = shared<Wave>();
     Crew block;
-    const int run = smaller(bit_length(n / (i64(gridDim.x) * (GP_BLOCK_WORK / 2))), 3);
-    const int lane_work = n < i64(gridDim.x) * GP_FEW ? 1 : GP_LANE_WORK;
+    const bool few = n < i64(gridDim.x) * GP_FEW;
+    const int run = few ? 3 : smaller(bit_length(n / (i64(gridDim.x) * (GP_BLOCK_WORK / 2))), 3), lane_work = few ? 1 : GP_LANE_WORK;
     auto index = [&](int slot) { return (((wave * GP_WAVE + slot) >> run) * gridDim.x + blockIdx.x << run) + (slot & ((1 << run) - 1)); };
     if (index(0) >= n) return;
     i64 steps = 0;
@@ -124,7 +132,7 @@ struct Grid {
         }
       }
       items.sort();
-      items.each([&](int width, int slot) {
+      items.each(pool, [&](int width, int slot) {
         Squad team(width);
         if (width > 1) GP_PATH(lanes);
         else if constexpr (!has_table<T>) GP_PATH(thread);
@@ -198,7 +206,7 @@ struct Grid {
 // by the host in between.
 template <bool loops, class Job>
 GP_FN void run_job(const Job& job, const Scratch& scratch) {
-  Grid<> grid{scratch, {}};
+  Grid<> grid{scratch, {}, {}};
   job.run(grid);
   __syncthreads();
   if (threadIdx.x != 0) return;

@@ -83,6 +83,11 @@ class Grid {
     f(*this);
   }
 
+  template <int N, class Handle, class F>
+  void pooling(Handle handle, F f) {
+    f(*this, handle);
+  }
+
   Thread member(int id, i64 keys = 0) {
     Scratch& scratch = scratch_[id];
     if (!scratch.bins) scratch.bins.reset(new i64[Thread::max_bins + 1]());

@@ -34,9 +34,10 @@ struct Loops : Member {
       hit = {{u32(j - begin)}}, passed = j < end && test(j);
       return (j += size) - tile.lane < end;
     };
-    sieve<1>(tile, next, [&](bool held, Hit<1> hit) {
+    auto take = [&](bool held, Hit<1> hit) {
       if (held) f(begin + hit.words[0]);
-    });
+    };
+    sieve<1>(tile, next, take, tile.width == 32);  // narrow tiles have few steps, and would only wait for each other
   }
   template <class Test, class F>
   GP_FN i64 compact(i64 begin, i64 end, Test test, F f) {

@@ -12,8 +12,10 @@
 //
 //   grid.totalling(tally, f)              f(), during which members may call total(tally, i, n)
 //   grid.posting(f, lists...)             f(grid), during which they may call post(list, item); see List
+//   grid.pooling<N>(handle, f)            f(grid, put); put(team, Ids<N>) has some member call handle(member, ids), for
+//                                         what a team finds too seldom to keep its members busy
 //
-// Both take effect by the time that they return. A kernel with `bool advance(member)` is a loop: advance runs alone
+// These take effect by the time that they return. A kernel with `bool advance(member)` is a loop: advance runs alone
 // after each step, and says whether to go on.
 //
 // A team is some lanes of a warp, or one block or several, on CUDA; and one thread on the host. All its members call these:
@@ -76,6 +78,11 @@ struct NoTables {};
 
 struct Span {
   i64 begin, end;
+};
+
+template <int N>
+struct Ids {
+  i32 of[N];
 };
 
 // What work(i) may return where an item's steps are not about as many as its size.

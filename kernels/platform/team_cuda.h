@@ -9,6 +9,7 @@
 //   GP_FEW                   a launch with fewer items for each block is small, and spreads them thinly
 //   GP_WAVE, GP_BACKLOG      the items that a block weighs at once, and the heavy ones that it may put off
 //   GP_SLOTS, GP_BINS        a warp's share of the table and a lane's of the bins in shared memory; powers of two
+//   GP_POOL                  the words that a warp has for finds that it puts off
 //   GP_BOX                   the least room that a block has for the items of a list
 // and before the source of each kernel, GP_HAS_TABLE.
 #pragma once
@@ -28,7 +29,7 @@
 
 constexpr int WARPS = GP_BLOCK / 32;
 
-GP_FN void prefetch(const void*) {}  // other warps hide the wait
+#define prefetch(at) void()  // other warps hide the wait
 GP_FN int lowest_bit(u32 mask) { return __ffs(mask) - 1; }
 GP_FN int bit_length(i64 x) { return 64 - __clzll(x); }
 

@@ -52,13 +52,13 @@ struct Hit {
 };
 
 // Calls next(hit, passed) until it returns false, which it does for all lanes at once. The hits that passed move to the
-// lowest free lanes, and f(held, hit) runs when all hold one, or at the end.
+// lowest free lanes, and f(held, hit) runs when all hold one, or at the end; unless `patient`, after every call.
 template <int N, class Next, class F>
-GP_FN void sieve(const Tile& tile, Next next, F f) {
+GP_FN void sieve(const Tile& tile, Next next, F f, bool patient = true) {
   Hit<N> held{}, spare{};
   int count = 0;
   for (bool more = true; more || count > 0; held = spare, count = larger(count - tile.width, 0)) {
-    while (more && count < tile.width) {
+    for (bool waits = true; waits && more && count < tile.width; waits = patient) {
       Hit<N> hit{};
       bool passed = false;
       more = next(hit, passed);

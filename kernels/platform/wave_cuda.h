@@ -1,7 +1,7 @@
 // A block's light items, sorted by the squad that they need and then by their steps. Squads are packed into warps in that
 // order, so a warp's lanes all have work, and about as much.
 #pragma once
-#include "platform/teams_cuda.h"
+#include "platform/pool_cuda.h"
 
 struct Wave {
   // Grade 0 is the heaviest. Two have whole warps, and six each of the narrower widths.
@@ -44,11 +44,12 @@ struct Wave {
   }
 
   // f(width, slot). Widths only fall, so every squad is aligned.
-  template <class F>
-  GP_FN void each(F f) {
+  template <class Pool, class F>
+  GP_FN void each(const Pool& pool, F f) {
     for (const Tile warp(32);;) {
       warp.sync();
       const u32 first = warp.from(0, warp.lane == 0 ? atomicAdd(&next_lane, 32u) : 0), lane = first + warp.lane;
+      pool.drain(first >= lanes[grades]);
       if (first >= lanes[grades]) return;
       if (lane < lanes[grades]) {
         int grade = 0;

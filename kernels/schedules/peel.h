@@ -57,19 +57,18 @@ struct Peeler {
   GP_FN bool queued_before(Team& team, i32 item, i64 at) const {
     return team.load(support + item) < word_of(at);
   }
-
-  // Whether all the instances of the item queued at `at` are broken already.
-  template <class Team>
-  GP_FN bool spent(Team& team, i32 item, i64 at) const {
-    return team.first(team.load(support + item)) == word_of(at);
-  }
 };
+
+// Whether all the instances of the item queued at `at` are broken already, so that its removal changes nothing.
+template <class S>
+GP_FN bool is_spent(const S&, const Peeler& peeler, i32 item, i64 at) {
+  return peek(peeler.support + item) == peeler.word_of(at);
+}
 
 // Removes the item at place `at` in the queue. A structure that does not list its instances overloads this,
 // and may put work off until flush().
 template <class S, class Team>
 GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item, i64 at) {
-  if (peeler.spent(team, item, at)) return;
   structure.open(team, item);
   // An instance matters if no other item has broken it, and one of them is not queued yet.
   auto whole = [&](const i32* others, int count) {
@@ -145,7 +144,7 @@ struct Peel {
     } else if (phase == REMOVE) {
       const i64 stop = state->stop;
       grid.teams(
-          stop - head, [&](i64 i) { return structure.work(queue[head + i]); },
+          stop - head, [&](i64 i) { return is_spent(structure, peeler, queue[head + i], head + i) ? -1 : structure.work(queue[head + i]); },
           [=, s = structure](auto& team, i64 i) {
             const i64 at = head + i;
             if (at + 8 < stop) look_ahead(s, peeler.queue[at + 8], peeler.queue[at + 4]);

@@ -32,6 +32,9 @@ GP_FN void look_ahead(const Arcs& s, i32 later, i32 sooner) {
   prefetch_row(s.outgoing.offsets, s.outgoing.others, 1, later, sooner);
 }
 
+// A node with no arc left coming in may still have some going out.
+GP_FN bool is_spent(const Arcs&, const Peeler&, i32, i64) { return false; }
+
 template <class Team>
 GP_FN void remove(const Arcs& arcs, Team& team, const Peeler& peeler, i32 node, i64) {
   arcs.outgoing.each(team, node, Everything{}, [&](const i32* head, int, i64) { peeler.lose(team, *head, 1); });

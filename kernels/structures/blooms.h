@@ -48,20 +48,20 @@ GP_FN void look_ahead(const Blooms<W>& b, i32 later, i32 sooner) {
 // Peeling. Dying members are counted first, so a bloom is swept once a step however many it loses.
 template <int W, class Team>
 GP_FN void remove(const Blooms<W>& b, Team& team, const Peeler& peeler, i32 item, i64 at) {
-  if (peeler.spent(team, item, at)) return;
-  team.select(
-      b.offsets[item], b.offsets[item + 1],
-      [&](i64 j) {
-        const bool first = W == 1 || !peeler.queued_before(team, b.entries[j * W + W - 1], at);
-        return first & (b.rolls[first ? b.entries[j * W] : 0].size > 1);
-      },
-      [&](i64 j) {
-        const i32 bloom = b.entries[j * W];
-        Roll& roll = b.rolls[bloom];
-        prefetch(b.live + roll.start * W);
-        if (W == 2) peeler.lose(team, b.entries[j * W + W - 1], roll.size - 1);
-        if (team.add(&roll.dying, 1) == 0) team.post(List<'p'>{b.marked, &peeler.state->pending}, bloom);
-      });
+  auto die = team.deferred([&](i64 bloom, i64 twin) {
+    Roll& roll = b.rolls[bloom];
+    const i32 size = roll.size;
+    if (size <= 1) return;
+    prefetch(b.live + roll.start * W);
+    if (W == 2) peeler.lose(team, i32(twin), size - 1);
+    if (team.add(&roll.dying, 1) == 0) team.post(List<'p'>{b.marked, &peeler.state->pending}, i32(bloom));
+  });
+  team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
+    const i32 bloom = b.entries[j * W], twin = W == 1 ? 0 : b.entries[j * W + W - 1];
+    prefetch(b.rolls + bloom);
+    die.when(W == 1 || !peeler.queued_before(team, twin, at), bloom, twin);
+  });
+  die.flush();
 }
 
 template <int W, class G, class F>
@@ -82,8 +82,7 @@ GP_FN void sweep_marked(const Blooms<W>& b, G& grid, const Peeler& peeler, Lose 
         const i64 size = roll.size, loss = roll.dying * b.weight(bloom);
         const i64 kept = team.template retain<W>(b.live + roll.start * W, size, [&](const i32* member) {
           const i32 first = member[0], last = member[W - 1];
-          if (peeler.queued_before(team, first, stop)) return false;
-          if (W == 2 && peeler.queued_before(team, last, stop)) return false;
+          if (peeler.queued_before(team, first, stop) | (W == 2 && peeler.queued_before(team, last, stop))) return false;
           lose(team, first, loss);
           if (W == 2) lose(team, last, loss);
           return true;

@@ -30,6 +30,7 @@ SMALL = {
     "GP_BACKLOG": 8,
     "GP_SLOTS": 16,
     "GP_BINS": 2,
+    "GP_POOL": 80,
     "GP_BOX": 16,
 }
 LIBRARIES = {"cupy": cupy.make, "rmm": memory.make_rmm, "cudf": cudf.make, "cugraph": cugraph.make}
