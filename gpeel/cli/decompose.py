@@ -136,6 +136,8 @@ def why_no_group(result: Decomposition) -> str:
     noun = _instance_noun(result)
     if result.num_motifs:
         return "No group stands out from the rest of the graph."
+    if (graph := inner(result.graph)).dropped and not graph.num_edges:
+        return f"There is no dense group, as no edge is left after dropping {' and '.join(graph.dropped)}."
     columns = "If the wrong columns were read, choose with --columns A,B"
     endings = {
         "butterfly": f"butterfly: no two nodes share two neighbours. {columns}",

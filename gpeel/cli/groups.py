@@ -104,7 +104,8 @@ def _describe(session: Session, found: Groups) -> None:
         console.sentence(
             "Members with most links come first; --names all prints them all, and -o writes them."
         )
-    if found.graph.kind == "bipartite" and args.kind is None and session.saved is None:
+    guessed = args.kind is None and session.saved is None and len(args.columns or ()) <= 2
+    if found.graph.kind == "bipartite" and guessed:
         console.sentence("The columns were taken as two sides. For people and people, add --kind undirected.")
 
 

@@ -71,7 +71,9 @@ class Nodes:
                 raise InputError(
                     f"{len(ids):,} {noun}s are called {wanted!r}; give one of the labels {labels}"
                 )
-        examples = ", ".join(map(repr, self.display(np.arange(min(3, len(self))))))
+        # Labels from several columns of identifiers start with their column's name.
+        near = np.flatnonzero(as_text(self.on_host().labels).str.endswith(f":{wanted}").to_numpy())[:3]
+        examples = ", ".join(map(repr, self.display(near if len(near) else np.arange(min(3, len(self))))))
         hint = f"give a label or display name, such as {examples}" if examples else "there are none"
         raise InputError(f"the graph has no {noun} {wanted!r}; {hint}")
 

@@ -36,8 +36,9 @@ def from_table(
         return _edges(table, ends or (0, 1), None, bipartite)
 
     from .tables import links, words
-    from .tables.ends import check_labels, choose_ends
+    from .tables.ends import choose_ends
     from .tables.matrix import find_matrix
+    from .tables.shapes import check_labels
 
     notes = Notes("the table", lenient=True)
     sheet = _sheet(table, notes, ends[0] if ends else 0)

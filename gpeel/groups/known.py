@@ -63,4 +63,5 @@ def _by_name(graph: GraphRecord, name: Any, sides: list[int]) -> int:
             if not str(error).startswith("the graph has no"):  # the name is there, more than once
                 raise
             problems.append(str(error))
-    raise InputError("; and ".join(problems))
+    lost = f". It may be among what was dropped: {', '.join(graph.dropped)}" if graph.dropped else ""
+    raise InputError("; and ".join(problems) + lost)

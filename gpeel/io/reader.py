@@ -184,7 +184,7 @@ def read_graph(
         os.path.abspath(os.path.expanduser(os.fsdecode(file))) for file in files if file != "-"
     )
     record.path = record.inputs[0] if paths[0] in files and paths[0] != "-" else None
-    for doubt in request.doubts:
+    for doubt in dict.fromkeys(request.doubts):
         if warn:
             warn(f"{request.name}: {doubt}")
     return graph

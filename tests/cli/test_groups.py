@@ -16,6 +16,12 @@ def files(folder):
     table = pd.DataFrame(shop(), columns=["user", "item"]).astype(str)
     ("u" + table[["user"]]).assign(item="i" + table["item"]).to_csv("shop.csv", index=False)
     pd.DataFrame(clubs(1), columns=["a", "b"]).to_csv("clubs.csv", index=False)
+    Path("logins.csv").write_text("account,device,card\na,5,7\nb,7,6\n")
+
+
+def test_advice_fits_the_options(ok):
+    assert "--kind undirected" not in ok("groups logins.csv --columns account,device,card")
+    assert "no edge is left after dropping 2 rows" in ok("wing logins.csv --columns 0,1 --where card>9")
 
 
 def test_it_names_groups_with_their_evidence_and_writes_both_tables(ok):
@@ -61,6 +67,8 @@ def test_the_other_commands_point_to_it(ok):
     ("line", "message"),
     [
         ("shop.csv --around nobody", "no left node 'nobody'"),
+        ("shop.csv --around u1000 --max-degree 3", "among what was dropped: "),
+        ("logins.csv --columns account,device,card --around 7", "such as 'card:7', 'device:7'"),
         ("shop.csv --side left", "add --around"),
         ("clubs.csv --kind undirected --around 1 --side left", "--side is for a bipartite graph"),
         ("shop.csv --max-rounds 0", "needs exact numbers"),

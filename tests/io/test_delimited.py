@@ -224,7 +224,7 @@ def test_serial_numbers_under_an_unknown_header_are_passed_over(name):
     graph = guessed(text, f"'{name}'.*passed over.*--columns")
     assert edges(graph) == edges(read(text, columns=(1, 2)))
     assert read(text, columns=(0, 1)).num_edges == 20
-    assert read(text + "9000,a1,b1\n").num_edges == 21
+    assert edges(guessed(text + "9000,a1,b1\n", "passed over")) == edges(graph)
 
 
 @pytest.mark.parametrize(

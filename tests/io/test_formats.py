@@ -86,7 +86,7 @@ def test_xml_entities_are_refused(entity):
     refused(file.getvalue(), "never expanded")
 
 
-@pytest.mark.parametrize("orient", ["records", "columns", "split", "values", "table", "lines"])
+@pytest.mark.parametrize("orient", ["records", "columns", "index", "split", "values", "table", "lines"])
 def test_json_tables(orient):
     text = TABLE.to_json(orient="records", lines=True) if orient == "lines" else TABLE.to_json(orient=orient)
     assert edges(read(text, "undirected", weights=True)) == WEIGHTED

@@ -42,6 +42,8 @@ def ends(graph):
 FILLERS = {
     "code": lambda row: f"TX-{row * 7919 % 10007:05}",
     "serial": lambda row: 70_000 - 3 * row,
+    "entered twice": lambda row: f"T{max(row, 1)}",
+    "seconds": lambda row: 1_700_000_000 + 61 * (row // 2),
     "constant": lambda row: "web",
     "flag": lambda row: row % 2,
     "date": lambda row: f"2024-03-{row % 9 + 10}",
@@ -50,7 +52,7 @@ FILLERS = {
 }
 
 
-@pytest.mark.parametrize("size", [12, 150])
+@pytest.mark.parametrize("size", [8, 12, 150])
 @pytest.mark.parametrize("place", [0, 1, 2])
 @pytest.mark.parametrize("filler", FILLERS)
 def test_a_column_that_is_no_end_is_passed_over_wherever_it_stands(filler, place, size):
@@ -151,6 +153,7 @@ def test_matrices_without_names_or_with_marks():
     assert edges(read("who,a,b,c\nu,x,,x\nv,,x,\nw,,,\n", None)) == [("u", "a"), ("u", "c"), ("v", "b")]
     assert edges(read('"a" "b" "c"\n"a" 0 1 0\n"b" 0 0 1\n"c" 0 0 0\n', None)) == [("a", "b"), ("b", "c")]
     assert gpeel.Graph(nx.to_pandas_adjacency(nx.path_graph(4))).num_edges == 3
+    assert edges(read(",a,b,c\n,0,1,1\n,1,0,0\n,1,0,0\n", None)) == [("a", "b"), ("a", "c")]
     square = "who,a,b,c,d\na,0,1,1,0\nb,1,0,1,0\nc,1,1,0,1\nd,0,0,1,0\n"
     refused(square.replace("d,0,0", "d,#REF!,0"), "'#REF!' in column 'a'")
     guessed(square.replace("\nd", "\nD"), "row 'D' and the column 'd'")
@@ -282,10 +285,11 @@ def test_a_frame_whose_ends_pair_up_is_read_with_a_warning():
     assert graph.num_edges == 2
 
 
-def test_an_index_that_displaces_a_column_says_so():
-    columns = {"author": list("aabbc"), "year": [2010, 2011, 2010, 2012, 2011], "venue": list("xyxyx")}
+def test_an_index_that_repeats_is_not_left_in_silence():
+    columns = {"author": list("aabbc"), "paper": list("vwvxw"), "venue": list("xyxyx")}
     with pytest.warns(UserWarning, match="index 'batch' repeats"):
-        gpeel.BipartiteGraph(pd.DataFrame(columns, index=pd.Index(list("ppqqp"), name="batch")))
+        graph = gpeel.BipartiteGraph(pd.DataFrame(columns, index=pd.Index(list("ppqqp"), name="batch")))
+    assert "'author' and 'paper'" in graph.source
 
 
 def test_a_condition_on_two_columns_is_refused():

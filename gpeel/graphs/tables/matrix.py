@@ -40,8 +40,8 @@ def find_matrix(sheet: Sheet, *, certain: bool = False, pivoted: bool = False) -
         return None
     if not certain and (words.end_pair(sheet.names or []) or (sheet.width < 3 and not pivoted)):
         return None
-    while own[2:] and (unused := next((at for at in own[1:_MOST_JUDGED] if _is_unused(sheet, at)), None)):
-        own.remove(unused)
+    used = [at for at in own if at >= _MOST_JUDGED or not _is_unused(sheet, at)]
+    own = used if used[1:] else own
     shapes = [Matrix(at, own) for at in sheet.index] + [Matrix(own[0], own[1:]), Matrix(None, own)]
     for shape in shapes:
         if shape.columns and _is_matrix(sheet, shape, pivoted):

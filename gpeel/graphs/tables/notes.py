@@ -25,7 +25,7 @@ class Notes:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {problem}")
 
     def source(self, title: str) -> str:
-        return "; ".join([", ".join([title, *self.facts]), *self.doubts])
+        return "; ".join([", ".join([title, *self.facts]), *dict.fromkeys(self.doubts)])
 
 
 def warn_caller(message: str) -> None:
@@ -45,6 +45,10 @@ def option(name: str, value: object = ...) -> str:
         return f"{name}={value} (--{'' if value else 'no-'}{flag})"
     typed = ",".join(map(str, value)) if isinstance(value, tuple) else value
     return f"{name}={value!r} (--{flag} {typed})"
+
+
+def choose_them() -> str:
+    return f"{option('columns')} chooses the ends"
 
 
 def show(value: object) -> str:

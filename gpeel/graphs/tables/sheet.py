@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,11 +14,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import words
-from .cells import NUMBER, matches, text_of
+from .cells import NUMBER, flags, matches, text_of
 from .notes import Column, Notes, option, show, show_all
 
 HEAD_ROWS = 20_000
+# In fewer rows, a column of nodes is often constant, two-valued or never repeated by chance.
+ROWS_TO_JUDGE, _ROWS_TO_DOUBT = 5, 10
 _WHOLE = r"^-?[0-9]+(([,.']|\pZ)[0-9]{3})*([.,]0+)?$"  # a spreadsheet may write 7001 as 7,001 or 7001.0
+_WORD_FORMS = ((r"\p{Lu}+", "A"), (r"\pN+$", ""), (r"[\p{Ll}\pN]+", "a"))
+_NUMBER_FORMS = (("[0-9]{4,}", "n"), ("[0-9]+", "9"))
 _FLAG = r"(?i)^([01](\.0*(e\+00)?)?|true|false|yes|no)$"
 _TIME = r"^([0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2})([ T][0-9]{1,2}:.*)?$|^[0-9]{1,2}:[0-9]{2}(:[0-9.]+)?$|^[0-9]{1,2}[ -](Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*[ -][0-9]{2,4}$"  # noqa: E501
 
@@ -78,6 +83,7 @@ class Profile:
         self.at, self.title = at, sheet.title(at)
         self.name = sheet.names[at] if sheet.names else None
         self.is_named_as_nodes = words.names_nodes(self.name or "")
+        self.is_long = sheet.height >= _ROWS_TO_DOUBT
         self.is_named_as_id = words.names_an_id(self.name or "")
 
     @cached_property
@@ -126,6 +132,31 @@ class Profile:
             return None if exact.all() else "holds fractions"
         return None
 
+    @property
+    def is_fractions(self) -> bool:
+        return self.content == "holds fractions"
+
+    @cached_property
+    def poor(self) -> str | None:
+        """Why it does not look like nodes, taken alone."""
+        if self.content or self._height < ROWS_TO_JUDGE:
+            return self.content
+        if self.has_at_most(1):
+            return "is the same in every row"
+        return "holds only 0 and 1, or yes and no" if self.is_flags else None
+
+    @cached_property
+    def is_digits(self) -> bool:
+        return self.share("^[0-9]$") >= 0.6
+
+    @cached_property
+    def form(self) -> str:
+        """What most of its labels are made of: `ann` is like `bo7`, `U17` like `P4`, and 12 like 345 but not 1999."""
+        forms = self.labels[:200]
+        for pattern, mark in _WORD_FORMS if self.is_words else _NUMBER_FORMS:
+            forms = pc.replace_substring_regex(forms, pattern, mark)
+        return max(Counter(forms.to_pylist()).most_common(1), default=("", 0))[0]
+
     def has_at_most(self, count: int) -> bool:
         return len(self.labels) <= count and len(self.all_labels) <= count
 
@@ -142,11 +173,41 @@ class Profile:
         return self._height > HEAD_ROWS and len(pc.unique(self._column(self.at))) < 0.999 * self._height
 
     @cached_property
+    def is_unique(self) -> bool:
+        """Bar one row that was entered twice."""
+        if self._height < ROWS_TO_JUDGE:
+            return False
+        return not self.repeats or (self.is_long and len(self.labels) == self._height - 1)
+
+    @cached_property
+    def rises_evenly(self) -> bool:
+        """Whether its cells end in numbers, most of which are one step above the last."""
+        found = pc.extract_regex(self.cells[:200], r"(?P<number>[0-9]{1,15})$")
+        if found.null_count or len(found) < 3:
+            return False
+        steps = np.diff(flags(pc.struct_field(found, 0).cast(pa.int64())))
+        return bool(np.median(steps) > 0 and (steps == np.median(steps)).mean() >= 0.7)
+
+    @cached_property
     def counts_rows(self) -> bool:
         if not len(self.cells) or (start := self.cells[0].as_py()) not in ("0", "1"):
             return False
         expected = pa.array(np.arange(len(self.cells)) + int(start)).cast(self.cells.type)
         return bool(pc.all(pc.equal(self.cells, expected)).as_py()) and not self.repeats
+
+    def partners(self, other: Profile) -> int:
+        """The distinct pairs in their first rows."""
+        both = pa.table([self.cells, other.cells], ["a", "b"])
+        return len(both.group_by(["a", "b"], use_threads=False).aggregate([]))
+
+    def repeats_with(self, other: Profile) -> bool:
+        """Whether one repeats, and always with the same partner, as a customer does with a country."""
+        most = max(len(self.labels), len(other.labels))
+        return len(self.cells) == len(other.cells) > 1.25 * most and self.partners(other) == most
+
+    def meets(self, other: Profile) -> bool:
+        """Whether they are equal in several of their first rows, as few ends of edges are."""
+        return len(self.cells) == len(other.cells) and flags(pc.equal(self.cells, other.cells)).sum() > 1
 
     def overlap(self, other: Profile) -> float:
         """The share of the smaller set of labels that the other has too."""

@@ -23,7 +23,9 @@ _SECOND = frozenset(
 )
 # Words for the row itself, and not for one of its nodes.
 _RECORDS = frozenset(
-    ("id", "index", "idx", "row", "no", "nr", "ref", "key", "edge", "order", "event", "unnamed")
+    """
+    id index idx row no nr ref key edge order event unnamed seq txn transaction invoice ticket uuid hash
+    """.split()  # noqa: SIM905
 )
 USUAL = {
     "weights": ("weight", "weights", "value"),
@@ -36,6 +38,21 @@ ATTRIBUTES = frozenset(
     weight weights value sign rating stars score count amount time timestamp date datetime motifs number
     """.split()  # noqa: SIM905
 )
+# The last word of a name such as `unit_price` or `created_at`.
+_VALUES = ATTRIBUTES | {
+    "at",
+    "ts",
+    "day",
+    "year",
+    "price",
+    "qty",
+    "quantity",
+    "total",
+    "type",
+    "status",
+    "flag",
+    "port",
+}
 _NOUNS = frozenset(
     """
     account actor airport article artist author book buyer category character child city cited citing
@@ -66,6 +83,10 @@ def is_known(name: str) -> bool:
 def names_nodes(name: str) -> bool:
     word = plain(name)
     return is_known(name) and word not in (*ATTRIBUTES, *_RECORDS, "type", "label", "relation")
+
+
+def names_a_value(name: str) -> bool:
+    return not _VALUES.isdisjoint(_parts(name)[-1:])
 
 
 def names_an_id(name: str) -> bool:

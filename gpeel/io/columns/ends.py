@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 
 from ...graphs.tables import links, words
 from ...graphs.tables.cells import joined
-from ...graphs.tables.ends import check_labels, choose_ends
+from ...graphs.tables.ends import choose_ends
 from ...graphs.tables.matrix import Matrix, entries_of, find_matrix
+from ...graphs.tables.shapes import check_labels
 from ...graphs.tables.sheet import Sheet
 from ..request import option
 from . import cell_values

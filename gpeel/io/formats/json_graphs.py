@@ -143,6 +143,9 @@ def _from_object(value: Record, request: Request) -> Table | Network:
     even = len(set(map(len, groups))) == 1 and (
         _all(groups, list) or all(list(g) == list(groups[0]) for g in groups)
     )
+    inner_keys = list(groups[0]) if even and _all(groups, dict) else []
+    if _names_columns(inner_keys) and not (_names_columns(list(value)) or set(inner_keys) <= value.keys()):
+        return _from_list(groups, request)  # a record under each row's key
     if even and (request.columns or 2 * sum(node in value for node in listed) <= len(listed)):
         cells = [
             inner.values() if isinstance(inner, dict) else inner for inner in groups
@@ -161,6 +164,13 @@ def _from_object(value: Record, request: Request) -> Table | Network:
     if not request.one_mode:
         return records_table(edges, request, "edge", ("source", "target"))
     return Network([{"id": key} for key in value], edges)
+
+
+def _names_columns(keys: list[str]) -> bool:
+    """As against numbering rows."""
+    return (
+        len(keys) > 1 and not any(map(str.isdecimal, keys)) and (len(keys) < 20 or end_pair(keys) is not None)
+    )
 
 
 def _node_link(value: Record, key: str, request: Request) -> Network:
