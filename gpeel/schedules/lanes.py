@@ -23,8 +23,8 @@ PACKED_ITEMS = 1 << 21
 TRIM_AT, TRIM_SOONER, TRIM_LATER = 0.65, 0.85, 0.25
 # For each edge of a graph that is built anew: its CSR, and the peak of sorting and orienting it.
 SUBGRAPH_BYTES = 40
-# On two cores a second lane broke even at 2 million entries of triangles or cliques. Links, which cost less each, needed
-# twice as many, and blooms, whose steps are small, eight times.
+# On two cores a second lane broke even at 2 million entries of triangles or cliques. Links, which cost less each,
+# needed twice as many, and blooms, whose steps are small, eight times.
 LANE_ENTRIES = 1 << 21
 MORE_FOR_A_LANE = {"Links": 2, "NodeBlooms": 8, "EdgeBlooms": 8}
 # Lanes take losses on credit where there are this many entries for each loan.
