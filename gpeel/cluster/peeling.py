@@ -62,7 +62,7 @@ class Part:
     """What a worker holds."""
 
     def __init__(self, job: PeelingJob, run: Run, share: Share) -> None:
-        self.structure = structure = job.build(run, share)
+        self.structure = structure = job.build(run, share).listed(run)
         own = run.xp.arange(len(structure.support), dtype=np.int32)
         self.ids = own if structure.ids is None else structure.ids
         self.places = structure.outward(own, check_count(len(job.items(run)), "items"), -1)

@@ -77,7 +77,7 @@ class Structure:
     budget: int = 2**63 - 1
     stored_bytes: float = 0
     border: Border | None = None  # of a share, for `after_falls`
-    listed: Callable[[Run], Structure] | None = None  # for one that can only be peeled: one for the forest
+    stand_in: Callable[[Run], Structure] | None = None  # builds one that lists instances, if this cannot
 
     @classmethod
     def counted(
@@ -92,6 +92,10 @@ class Structure:
     def pairwise(self) -> bool:
         """Whether every instance is listed, and has two items."""
         return self.struct.struct in ("Links", "Projection")
+
+    def listed(self, run: Run) -> Structure:
+        """For h-index iteration and the forest, which need more than a peel does."""
+        return self.stand_in(run) if self.stand_in else self
 
     def inward(self, values: Array, dtype: Any = None) -> Array:
         """From the result's ids to the structure's."""

@@ -108,6 +108,8 @@ def _as_arrow(values: Any, what: str) -> Any:
     values = to_pandas(to_host(values))
     if not (isinstance(values, pa.Array | pa.ChunkedArray) or is_a(values, "pandas", "Series")):
         values = as_column(values, what)
+    if isinstance(values, np.ndarray) and not values.dtype.isnative:
+        values = values.astype(values.dtype.newbyteorder("="))
     try:
         cells = (
             values if isinstance(values, pa.Array | pa.ChunkedArray) else pa.array(values, from_pandas=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import threading
 
 from ..errors import InputError, MemoryLimitError
 from ..graphs.columns import MAX_COUNT
@@ -55,6 +56,22 @@ def check_counts(where: str, nodes: int = 0, edges: int = 0) -> None:
 def is_capped() -> bool:
     """Whether address space is limited. Arrow aborts the process if it then fails to start a thread."""
     return _address_space() is not None
+
+
+def has_threads() -> bool:
+    """Whether the few threads that Arrow's parsers always start can be had. It would abort without them."""
+    done, threads = threading.Event(), []
+    try:
+        for _ in range(3):
+            (thread := threading.Thread(target=done.wait)).start()
+            threads.append(thread)
+    except RuntimeError:
+        return False
+    finally:
+        done.set()
+        for thread in threads:
+            thread.join()
+    return True
 
 
 def _address_space() -> int | None:

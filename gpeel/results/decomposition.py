@@ -76,8 +76,7 @@ class DecompositionRecord(ResultRecord):
             with running(self.cluster) as shared:
                 shared.progress.stage("connecting")
                 return nest(self.job, shared, self.numbers)
-        structure = self.structure or self.job.build(run)
-        structure = structure.listed(run) if structure.listed else structure
+        structure = (self.structure or self.job.build(run)).listed(run)
         run.progress.stage("connecting")
         if (nesting := nest_in_lanes(structure, run, self.numbers)) is not None:
             return nesting

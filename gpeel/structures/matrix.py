@@ -14,7 +14,7 @@ LEAST_MEMBERS, MOST_EDGES = 1 << 18, 1 << 27
 MEMBER_WORDS, BUTTERFLY_WORDS, EDGE_WORDS = 50, 10, 5
 BATCH = 128
 # Members that go in the same step share a sweep, so no more butterflies than this are charged to each.
-MOST_PER_MEMBER = 64
+MOST_PER_MEMBER = 16
 # Bits up to this size take the room that the ranked copy of the graph had, which memory_limit does not count.
 FREE_BYTES_PER_EDGE = 16
 EDGES_PER_LANE = 1 << 13
@@ -45,4 +45,4 @@ def bit_matrix(
         return None
     counts = scattered(wedges.count("edge"), wedges.pairs, edges)
     matrix = Struct("Matrix", low=adjacency.low, high=adjacency.high, nodes=adjacency.num_nodes, lanes=lanes)
-    return Structure(matrix, counts, 4 * sizes.pairs, listed=listed)
+    return Structure(matrix, counts, 4 * sizes.pairs, stand_in=listed)

@@ -213,17 +213,17 @@ class alignas(128) Outbox {
   template <class Owner>
   void post_all(const T* first, const T* last, Owner owner) {
     expect(last - first);
-    if (lanes_ > 2) {
+    if (lanes_ != 2) {
       for (; first < last; ++first) post(owner(*first), *first);
       return;
     }
-    T *zero = cursors_[0], *one = cursors_[lanes_ - 1];
+    T *zero = cursors_[0], *one = cursors_[1];
     for (; first < last; ++first) {
       const T letter = *zero = *one = *first;
       const int lane = owner(letter);
       zero += 1 - lane, one += lane;
     }
-    cursors_[lanes_ - 1] = one, cursors_[0] = zero;
+    cursors_[1] = one, cursors_[0] = zero;
   }
 
   i64 sent() const { return sent_; }

@@ -58,6 +58,14 @@ def test_any_mix_of_workers_gives_the_single_process_result(in_process, cpu, nam
     assert_same(JOBS[name](client=client), JOBS[name](backend="numpy"))
 
 
+def test_one_worker_lists_what_one_process_would_peel_on_bits(in_process, cpu, monkeypatch):
+    monkeypatch.setattr("gpeel.structures.matrix.LEAST_MEMBERS", 1)
+    graph = gpeel.BipartiteGraph(np.argwhere(np.random.default_rng(0).random((40, 40)) < 0.6))
+    alone = gpeel.wing(graph, backend=cpu)
+    assert inner(alone).structure.struct.struct == "Matrix"
+    assert (gpeel.wing(graph, client=in_process((cpu, True))).numbers == alone.numbers).all()
+
+
 def test_a_fall_wakes_no_item_that_shares_no_instance_with_another_share(backend):
     edges = generate.rmat(600, scale=6, seed=1).to_numpy()
     graph, run = gpeel.Graph(np.concatenate([edges, edges + 64, [[0, 64]]])), Run({"backend": backend})

@@ -73,6 +73,8 @@ def test_a_column_that_is_no_end_is_passed_over_wherever_it_stands(filler, place
         (["Id", "Target", "Source"], 2, 1),
         (["order_id", "buyer", "seller"], 1, 2),
         (["trip", "to_station", "from_station"], 2, 1),
+        (["Nr", "Ziel", "Quelle"], 2, 1),
+        (["flight", "arrival_airport", "departure_airport"], 2, 1),
         (["step", "nameOrig", "nameDest"], 1, 2),
         ([":END_ID(Firm)", "since:int", ":START_ID(Firm)"], 2, 0),
     ],
@@ -222,6 +224,11 @@ def test_dicts_and_frames_that_lie_sideways():
         gpeel.Graph(pd.DataFrame(pairs(9, None), columns=["p", "q"]).T)
 
 
+def test_columns_in_the_other_byte_order_are_judged_too():
+    ends = np.arange(12).astype(np.dtype(int).newbyteorder())
+    assert gpeel.Graph({"a": ends[1:], "b": ends[:-1]}).num_edges == 11
+
+
 def test_a_drawn_table():
     for text in (
         "| who | whom |\n|:--|--:|\n| a b | c |\n| c | d |\n",
@@ -269,6 +276,25 @@ def test_attributes_do_not_displace_the_first_two_columns(kind, text):
 def test_counts_and_lists_in_cells_are_doubted(text, doubt):
     for _, doubts in every_way(pd.read_csv(io.StringIO(text.replace(" ", "\n"))), "bipartite"):
         assert doubt in "".join(doubts)
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns"),
+    [
+        (
+            "bipartite",
+            {"student": (1000, 199), "course": (100, 40), "start_week": (1, 13), "end_week": (15, 15)},
+        ),
+        ("bipartite", {"person": (1000, 199), "club": (100, 40), "from": (1, 13), "to": (15, 15)}),
+        ("bipartite", {"store": (1, 8), "sku": (1000, 299), "units": (1, 89), "stock": (1, 197)}),
+        ("directed", {"tx": (1, 8), "rx": (1, 7), "rssi": (40, 59), "lqi": (50, 61)}),
+        ("directed", {"EMPNO": (7040, 500), "MGR": (7000, 40), "DEPTNO": (1, 19), "GRADE": (1, 14)}),
+    ],
+)
+def test_two_measures_do_not_displace_both_ends(kind, columns):
+    frame = pd.DataFrame({name: low + np.arange(500) % count for name, (low, count) in columns.items()})
+    for graph, _ in every_way(frame, kind):
+        assert f"{frame.columns[0]!r} and {frame.columns[1]!r} of 4" in graph.source
 
 
 def test_codes_with_a_point_stay_an_end():

@@ -58,3 +58,10 @@ def test_a_search_hands_over_once_the_bits_fit(cpu, always, launched, small_batc
 def test_only_dense_graphs_take_it(cpu, launched, shape, chosen):
     gpeel.wing(uneven(2, *shape), backend=cpu)
     assert ("PeelMatrix" in launched) == chosen
+
+
+def test_a_dense_block_in_a_sparse_graph_does_not(cpu, launched):
+    block = [(a, b) for a in range(100) for b in range(100)]
+    band = [(100 + a, 100 + a + b) for a in range(12_000) for b in range(3)]
+    gpeel.wing(gpeel.BipartiteGraph(block + band), backend=cpu)
+    assert "PeelMatrix" not in launched

@@ -12,7 +12,7 @@ from itertools import combinations
 from . import signs, words
 from .notes import choose_them
 from .shapes import are_twins, doubt_shape, refuse_sideways
-from .sheet import ROWS_TO_JUDGE, Profile, Sheet
+from .sheet import Profile, Sheet
 from .signs import Pair, Sign
 
 _MOST_COLUMNS, _MOST_JUDGED = 40, 12
@@ -46,16 +46,20 @@ def choose_ends(sheet: Sheet, taken: Collection[int], *, one_mode: bool) -> tupl
 
 
 def _are_ends(sheet: Sheet, named: tuple[int, int], columns: list[Profile]) -> bool:
-    """`from` and `to` may also be the dates or years of a row about two other things."""
+    """`from` and `to` may also be the period of a row about two other things."""
     others = [column for column in columns if column.at not in named]
-    if len(others) < 2:
+    first, second = sheet[named[0]], sheet[named[1]]
+    follows = words.plain(first.name or "") == "from" and min(named) > 1
+    if len(others) < 2 or not (
+        (dates := first.content and second.content) or (follows and first.spans_to(second))
+    ):
         return True
-    spans = words.plain(sheet[named[0]].name or "") == "from" and min(named) > 1
-    if spans and all(sheet[at].share(signs.TIMES["years"]) == 1 for at in named):
+    if sum(column.is_words or column.is_named_as_nodes for column in others) < 2:
+        return True
+    if dates:
         return False
-    if not all(sheet[at].content for at in named):
-        return True
-    return sum(column.is_words or column.is_named_as_nodes for column in others) < 2
+    sheet.notes.doubts.append(f"columns {sheet.titles(named)} were taken for a period: {choose_them()}")
+    return False
 
 
 def _numbers_the_rows(column: Profile) -> bool:
@@ -82,6 +86,7 @@ def _judged(sheet: Sheet, guess: Pair, levels: list[Profile], likely: list[Profi
         return guess if guess in marked else (guess[1], guess[0])
     if len(columns) < 3:
         return guess
+    marked = [pair for pair in marked if set(pair) & set(guess) or not pair[0].spans_to(pair[1])]
     columns = list(dict.fromkeys([*columns[:_MOST_JUDGED], *(column for pair in marked for column in pair)]))
     shown = {column: list(signs.of_column(column, columns)) for column in columns}
 
@@ -96,19 +101,28 @@ def _judged(sheet: Sheet, guess: Pair, levels: list[Profile], likely: list[Profi
     rivals = [pair for pair in combinations(columns, 2) if pair != guess and pair[::-1] not in marked]
     rival = max([*marked, *rivals], key=points)
     lead = points(rival) - points(guess)
-    yields = lead >= _PLAIN and (rival in marked or _may_yield(guess, rival, sheet.height))
+    indexed = list(rival) == levels[:2]
+    yields = lead >= _PLAIN and (indexed or _may_yield(guess, rival, rival in marked, shown, one_mode))
     ends, left = (rival, guess) if yields else (guess, rival)
     if doubt := _doubt(ends, left, yields, lead, shown, levels):
         sheet.notes.doubts.append(f"{doubt}: {choose_them()}")
     return ends
 
 
-def _may_yield(guess: Pair, rival: Pair, rows: int) -> bool:
-    """A few rows prove little, and a usual name for nodes outweighs all but what the column holds."""
+def _may_yield(
+    guess: Pair, rival: Pair, named: bool, shown: dict[Profile, list[Sign]], one_mode: bool
+) -> bool:
+    """Points alone do not displace both columns, one with a usual name for nodes, or any in a table of a few rows."""
     passed = [column for column in guess if column not in rival]
+    flawed = [any(sign.says for sign in shown[column]) for column in passed]
+    if named:
+        return len(passed) == 1 or any(flawed) or (one_mode and not guess[0].overlap(guess[1]))
+    vouched = rival[0].is_long and (signs.share_names(rival) or all(c.is_named_as_nodes for c in rival))
+    if len(passed) == 2 and not (any(flawed) if vouched else all(flawed)):
+        return False
     if any(column.is_named_as_nodes and not column.poor for column in passed):
         return False
-    return rows >= ROWS_TO_JUDGE or all(c.content and not c.is_fractions for c in passed)
+    return guess[0].is_judged or all(column.content and not column.is_fractions for column in passed)
 
 
 def _doubt(

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from . import words
 from .cells import flags, matches
 from .notes import choose_them, option, show
-from .sheet import ROWS_TO_JUDGE, Profile, Sheet
+from .sheet import Profile, Sheet
 from .signs import NEVER_REPEATS, Pair, is_tree
 
 _TORN, _KEY = r"^(\w*\(|[\[{])[\w'\"(\[ -]|[\w'\"][)\]}]+,?$", r"^['\"]\w+['\"]:"
@@ -17,13 +17,13 @@ _TORN, _KEY = r"^(\w*\(|[\[{])[\w'\"(\[ -]|[\w'\"][)\]}]+,?$", r"^['\"]\w+['\"]:
 
 def doubt_shape(sheet: Sheet, ends: Pair, columns: list[Profile]) -> None:
     first, second = ends
-    doubts, rows = sheet.notes.doubts, sheet.height
-    if _lists_neighbours(ends, columns, rows):
+    doubts = sheet.notes.doubts
+    if _lists_neighbours(ends, columns):
         doubts.append(
             f"it may be an adjacency list, with a node and its neighbours in each row: if so, read a file with "
             f"{option('format', 'adjlist')}; otherwise {choose_them()}"
         )
-    elif _holds_counts(ends, columns, rows):
+    elif _holds_counts(ends, columns):
         doubts.append(
             f"it may be a matrix of counts: if so, read a file with {option('format', 'matrix')}; "
             f"otherwise {choose_them()}"
@@ -50,12 +50,12 @@ def _numbers_rows(column: Profile) -> bool:
     return named and column.is_long and not column.is_named_as_nodes and column.is_unique
 
 
-def _holds_counts(ends: Pair, columns: list[Profile], rows: int) -> bool:
+def _holds_counts(ends: Pair, columns: list[Profile]) -> bool:
     """Whether each row has a name of its own, and then only small numbers."""
     first, *others = columns
     if (
         len(others) < 3
-        or rows < ROWS_TO_JUDGE
+        or not first.is_judged
         or not first.is_words
         or first.repeats
         or ends[1].is_named_as_nodes
@@ -64,15 +64,16 @@ def _holds_counts(ends: Pair, columns: list[Profile], rows: int) -> bool:
     return all(column.name and column.share("^[0-9]{1,2}$") == 1 for column in others)
 
 
-def _lists_neighbours(ends: Pair, columns: list[Profile], rows: int) -> bool:
+def _lists_neighbours(ends: Pair, columns: list[Profile]) -> bool:
     """Whether the first column lists the nodes, and all that follows is drawn from it."""
     first, *others = columns
-    if first is not ends[0] or rows < ROWS_TO_JUDGE:
+    if first is not ends[0] or not first.is_judged:
         return False
     if (len(others) == 1 and others[0].share("[,;| ]") < 0.3) or first.repeats:
         return False
     if len(others) > 1:
-        return all(len(c.labels) > rows**0.5 and c.overlap(first) > 0.9 for c in others)
+        drawn = (len(c.labels) ** 2 > len(c.cells) and c.overlap(first) > 0.9 for c in others)
+        return not ends[1].is_named_as_nodes and all(drawn)
     if others[0].overlap(first) > 0.7:
         return False
     listed = pc.list_flatten(

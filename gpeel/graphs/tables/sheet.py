@@ -14,12 +14,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import words
-from .cells import NUMBER, flags, matches, text_of
+from .cells import NUMBER, flags, floats_of, matches, text_of
 from .notes import Column, Notes, option, show, show_all
 
 HEAD_ROWS = 20_000
 # In fewer rows, a column of nodes is often constant, two-valued or never repeated by chance.
-ROWS_TO_JUDGE, _ROWS_TO_DOUBT = 5, 10
+_ROWS_TO_JUDGE, _ROWS_TO_DOUBT = 5, 10
 _WHOLE = r"^-?[0-9]+(([,.']|\pZ)[0-9]{3})*([.,]0+)?$"  # a spreadsheet may write 7001 as 7,001 or 7001.0
 _WORD_FORMS = ((r"\p{Lu}+", "A"), (r"\pN+$", ""), (r"[\p{Ll}\pN]+", "a"))
 _NUMBER_FORMS = (("[0-9]{4,}", "n"), ("[0-9]+", "9"))
@@ -83,7 +83,7 @@ class Profile:
         self.at, self.title = at, sheet.title(at)
         self.name = sheet.names[at] if sheet.names else None
         self.is_named_as_nodes = words.names_nodes(self.name or "")
-        self.is_long = sheet.height >= _ROWS_TO_DOUBT
+        self.is_judged, self.is_long = sheet.height >= _ROWS_TO_JUDGE, sheet.height >= _ROWS_TO_DOUBT
         self.is_named_as_id = words.names_an_id(self.name or "")
 
     @cached_property
@@ -139,7 +139,7 @@ class Profile:
     @cached_property
     def poor(self) -> str | None:
         """Why it does not look like nodes, taken alone."""
-        if self.content or self._height < ROWS_TO_JUDGE:
+        if self.content or not self.is_judged:
             return self.content
         if self.has_at_most(1):
             return "is the same in every row"
@@ -175,7 +175,7 @@ class Profile:
     @cached_property
     def is_unique(self) -> bool:
         """Bar one row that was entered twice."""
-        if self._height < ROWS_TO_JUDGE:
+        if not self.is_judged:
             return False
         return not self.repeats or (self.is_long and len(self.labels) == self._height - 1)
 
@@ -204,6 +204,11 @@ class Profile:
         """Whether one repeats, and always with the same partner, as a customer does with a country."""
         most = max(len(self.labels), len(other.labels))
         return len(self.cells) == len(other.cells) > 1.25 * most and self.partners(other) == most
+
+    def spans_to(self, other: Profile) -> bool:
+        """Whether both hold numbers, and this one's is never the larger, as with the start and end of a period."""
+        (starts, bad), (ends, worse) = floats_of(self.cells), floats_of(other.cells)
+        return len(starts) == len(ends) and not (bad.any() or worse.any() or (starts > ends).any())
 
     def meets(self, other: Profile) -> bool:
         """Whether they are equal in several of their first rows, as few ends of edges are."""

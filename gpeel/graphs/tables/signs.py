@@ -26,7 +26,7 @@ def of_column(column: Profile, columns: list[Profile]) -> Iterator[Sign]:
     if column.is_named_as_nodes:
         yield Sign(2)
     if words.names_a_value(column.name or ""):
-        yield Sign(-4)
+        yield Sign(-4, "is named like a value")
     if column.poor:
         yield Sign(-5 if column.content and not column.is_fractions else -4, column.poor)
         return
@@ -59,8 +59,12 @@ def of_pair(pair: Pair, one_mode: bool) -> Iterator[Sign]:
         yield Sign(3 if one_mode else 1)
     elif one_mode and not first.overlap(second):
         yield Sign(-2)
-    elif one_mode and min(len(first.labels), len(second.labels)) > 2 and first.likeness(second) >= 0.4:
-        yield Sign(1)
+    elif (
+        one_mode
+        and min(len(first.labels), len(second.labels)) > 2
+        and (alike := first.likeness(second)) >= 0.4
+    ):
+        yield Sign(2 if alike >= 0.8 and first.is_long else 1)
 
 
 def is_tree(pair: Pair) -> bool:

@@ -12,14 +12,23 @@ END_PAIRS = (
         ("node1", "node2"),
         ("nodea", "nodeb"),
         ("id1", "id2"),
+        ("quelle", "ziel"),
+        ("von", "nach"),
+        ("origen", "destino"),
         ("sender", "receiver"),
         ("sender", "recipient"),
     ),
 )
 # Words that mark an end within a longer name, as in `origin_city`. They may also mark dates or ports.
-_FIRST = frozenset(("source", "src", "from", "origin", "orig", "start", "sender", "payer", "caller"))
+_FIRST = frozenset(
+    """
+    source src from origin orig start sender payer caller departure quelle von origen
+    """.split()  # noqa: SIM905
+)
 _SECOND = frozenset(
-    ("target", "tgt", "dst", "dest", "destination", "to", "end", "receiver", "recipient", "payee", "callee")
+    """
+    target tgt dst dest destination to end receiver recipient payee callee arrival ziel nach destino
+    """.split()  # noqa: SIM905
 )
 # Words for the row itself, and not for one of its nodes.
 _RECORDS = frozenset(

@@ -65,7 +65,7 @@ def _flat_lines(data: bytes, request: Request) -> Table | None:
     from pyarrow import json as lines
 
     kinds = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
-    if not 2**16 < len(data) < 2**31:
+    if not 2**16 < len(data) < 2**31 or not limits.has_threads():
         return None
     try:
         schema = pa.schema(

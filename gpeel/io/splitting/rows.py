@@ -19,7 +19,7 @@ from pyarrow import csv
 from ...arrays import Array
 from ...graphs.tables.cells import flags as flags
 from ...threads import together
-from ..limits import MAX_COLUMNS, is_capped
+from ..limits import MAX_COLUMNS, has_threads, is_capped
 from ..opening.decoding import as_one_value
 from .integers import parse_integers
 
@@ -176,7 +176,7 @@ def _digits(numbers: Array) -> int:
 def _parse(
     body: memoryview, delimiter: str, width: int, kind: Any, *, quoted: bool = False
 ) -> list[Any] | None:
-    if width > _MAX_REGULAR_WIDTH or bytes(body[:3]) == codecs.BOM_UTF8:
+    if width > _MAX_REGULAR_WIDTH or bytes(body[:3]) == codecs.BOM_UTF8 or not has_threads():
         return None
     names = [f"f{index}" for index in range(width)]
     try:
