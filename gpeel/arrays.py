@@ -60,6 +60,11 @@ def move(array: Array, xp: Namespace) -> Array:
     return to_host(array) if xp is np else xp.asarray(array)
 
 
+def as_index(ids: Array) -> Array:
+    """NumPy writes through an index several times faster if it need not convert that as it goes."""
+    return ids if on_device(ids) else ids.astype(np.intp, copy=False)
+
+
 def _passes(work: Callable[[slice], None], array: Array) -> None:
     if is_long(array):
         in_blocks(work, len(array), np)
@@ -219,7 +224,7 @@ def inverse(order: Array) -> Array:
     places = xp.empty(len(order), dtype=np.int32)
 
     def place(part: slice) -> None:
-        places[order[part]] = xp.arange(part.start, part.stop, dtype=np.int32)
+        places[as_index(order[part])] = xp.arange(part.start, part.stop, dtype=np.int32)
 
     _passes(place, order)
     return places

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, namespace
+from .arrays import Array, as_index, namespace
 from .threads import BLOCK, LONG, blocks_of, in_blocks, sort, threads, together
 
 _STRETCH = 1 << 22  # bytes
@@ -77,7 +77,7 @@ def scattered(values: Array, places: Array, size: int, missing: int = 0) -> Arra
         spread.fill(missing)
 
     def place(part: slice) -> None:
-        spread[places[part]] = values[part]
+        spread[as_index(places[part])] = values[part]
 
     in_blocks(place, len(places), xp)
     return spread

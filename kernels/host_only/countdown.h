@@ -94,6 +94,9 @@ class Countdown {
   // The key of a queued item with no support left.
   Key spent() const { return Key(-2 * level - 1); }
 
+  // Of one key, or of all those whose bits were joined by `and`. A far key that has run out is negative too, until it is settled.
+  static bool are_queued(Key keys) { return (keys < 0) & keys; }
+
   i64 support(i32 item) const { return (keys[item] + base(keys[item] & 1)) / 2; }
 
   // For the owner of items whose loans ran out.

@@ -81,6 +81,7 @@ class LanePeel {
     std::vector<u8> copy;
     Flags gone;
     i64 place = 0;  // in the line, up to which `gone` holds
+    i64 next_try = 0, pause = 0;
   };
 
   i64 stop(i64 left) {
@@ -140,8 +141,29 @@ class LanePeel {
       if (at + 4 < end) look_ahead(s, *smaller(at + 8, end - 1), at[4]);
       team.breathe();
       if constexpr (!pairs) gone.set(*at);
-      if (!reads_keys || keys[*at] != spent) f(*at);
+      if (reads_keys && keys[*at] == spent) continue;
+      if constexpr (S::stored && !blooms && !pairs)
+        if (GP_RARELY(--desk.next_try < 0)) {
+          const bool skips = is_among_queued(*at);
+          desk.next_try = desk.pause = skips ? 0 : smaller<i64>(2 * desk.pause + 1, 256);
+          if (skips) continue;
+        }
+      f(*at);
     }
+  }
+
+  // A clique goes all at once, and its items need not tell each other. Looking is cheaper than telling, and is tried
+  // the more seldom the more often it fails.
+  __attribute__((noinline)) bool is_among_queued(i32 item) const {
+    const Key* const keys = countdown_.keys;
+    const S s = s_;
+    Key all = -1;
+    for (i64 begin = 0, size = s.work(item); begin < size && countdown_.are_queued(all); begin += 64)
+      s.scan(item, begin, smaller(size, begin + 64), [&](const i32* others) {
+        GP_UNROLL
+        for (int j = 0; j < S::width; ++j) all &= keys[others[j]];
+      });
+    return countdown_.are_queued(all);
   }
 
   template <class Items, class Sink>

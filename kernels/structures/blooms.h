@@ -144,21 +144,33 @@ struct IndexBlooms {
 
   template <class G>
   GP_FN void run(G& grid) const {
+#ifndef __CUDACC__
+    // As in FindHyperedges, a host thread gains by leaving out the checks.
+    if (!owned && !ranges) return entries ? index<USUAL_FILL>(grid) : index<USUAL_COUNT>(grid);
+#endif
+    index<ANY>(grid);
+  }
+
+  enum Case { ANY, USUAL_COUNT, USUAL_FILL };
+
+  template <Case known, class G>
+  GP_FN void index(G& grid) const {
     grid.teams(
         blooms, [&](i64 bloom) { return structure.size(bloom); },
-        [*this](auto& team, i64 bloom) {
+        [*this, last = structure.starts[blooms] * S::width - 1](auto& team, i64 bloom) {
           constexpr int W = S::width;
-          const i64 instances = (structure.size(bloom) + structure.others(bloom)) * structure.weight(bloom);
+          const bool fills = known == ANY ? entries != nullptr : known == USUAL_FILL;
+          const i64 instances = fills ? 0 : (structure.size(bloom) + structure.others(bloom)) * structure.weight(bloom);
           team.each(structure.starts[bloom] * W, structure.starts[bloom + 1] * W, [&](i64 j) {
-            if (j + 24 < structure.starts[blooms] * W) {
-              team.fetch_tally(cursors, structure.members[j + 24]);
-              if (!entries) team.fetch_tally(support, structure.members[j + 24]);
+            if (last >> 22) {  // fewer have their counters in the cache
+              team.fetch_tally(cursors, structure.members[smaller(j + 24, last)]);
+              if (!fills) team.fetch_tally(support, structure.members[smaller(j + 24, last)]);
             }
             const i32 item = structure.members[j];
-            if (owned && !owned[item]) return;
-            if (W == 2 && ranges && ranges[item] > ranges[structure.members[j ^ 1]]) return;
+            if (known == ANY && owned && !owned[item]) return;
+            if (known == ANY && W == 2 && ranges && ranges[item] > ranges[structure.members[j ^ 1]]) return;
             const i64 at = team.tally(cursors, item, 1);
-            if (!entries) return void(team.tally(support, item, instances));
+            if (!fills) return void(team.tally(support, item, instances));
             prefetch(entries + at * W);
             entries[at * W] = i32(bloom);
             if (W == 2) entries[at * W + W - 1] = structure.members[j ^ 1];

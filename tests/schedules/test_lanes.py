@@ -95,6 +95,15 @@ def test_skewed_graphs_whose_window_moves_often(backend, widths, seed, monkeypat
         same_as_shared(run, monkeypatch)
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_cliques_that_go_at_once_beside_those_that_stay(backend, widths, shared_steps, threads, monkeypatch):
+    rng = np.random.default_rng(threads)
+    cliques = [rng.choice(120, size, replace=False) for size in rng.integers(4, 14, 30)]
+    edges = [(a, b) for nodes in cliques for a in nodes for b in nodes if a < b]
+    for run in partial(gpeel.truss, edges), partial(gpeel.nucleus, edges, 3, 4):
+        same_as_shared(partial(run, threads=threads), monkeypatch)
+
+
 @pytest.mark.parametrize("targets", [256, 257])
 def test_the_longest_step_that_so_many_bits_hold_and_one_more(backend, targets):
     """Leaves make node 0 the lowest of its neighbours. Its one triangle is with the first and the last."""
