@@ -48,11 +48,13 @@ def place_other_side(items: Items, tree: Tree, own: Array) -> Array:
 def place_all(items: Items, tree: Tree, own: Array, places: Array | None) -> tuple[Array, Array | None]:
     """The placements (see `Tree`) of the graph's nodes and, unless each edge is one item, of its edges."""
     xp, adjacency = items.xp, items.adjacency
+    if items.order == 2 and items.orbits == 1:
+        return tree.placements([adjacency.low, adjacency.high], own, adjacency.num_nodes), None
     inner = selected(lambda part: part > 0, own if places is None else places)
     if items.order == 1 and items.orbits == 1 and (items.side is None or places is not None):
         return pack(inner, (own if places is None else places)[inner]), None
     homes, edges = gathered(own, inner), None
-    if items.order == 3 or (items.order == 2 and items.orbits > 1):
+    if items.order > 1:
         edges = tree.placements(items.pairs(inner), homes, adjacency.num_pairs)
         pairs, homes = unpack(edges)
         things = [gathered(adjacency.low, pairs), gathered(adjacency.high, pairs)]
@@ -60,11 +62,9 @@ def place_all(items: Items, tree: Tree, own: Array, places: Array | None) -> tup
         things = items.nodes(inner)
     else:
         mine, others = side_edges(items)
-        reach = gathered(own, mine)
-        below = selected(lambda part: part > 0, reach)
         sides = [
             pack(inner + items.first_node, homes),
-            tree.placements([gathered(others, below)], gathered(reach, below), adjacency.num_nodes),
+            tree.placements([others], gathered(own, mine), adjacency.num_nodes),
         ]
         return xp.concatenate(sides[::-1] if items.side else sides), None
     return tree.placements(things, homes, adjacency.num_nodes), edges

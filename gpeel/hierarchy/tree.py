@@ -68,12 +68,13 @@ class Tree:
         """Packed and sorted (thing, node) pairs that put each of range(size) in the same subtrees as those given.
 
         Each array of things goes with `nodes`. A pair above the thing's last node adds nothing, and most are such.
+        Nor does one at the root, which has every thing.
         """
         xp, earlier = namespace(nodes), mapped(lambda part: -part, np.int32, nodes)
         last = xp.full(size, -1, dtype=np.int32)
         for column in things:
             last = xp.maximum(last, -least_by(column, earlier, size))
-        placed = xp.flatnonzero(last >= 0)
+        placed = xp.flatnonzero(last > 0)
         keys = [pack(placed, last[placed])]
         for column in things:
             apart = selected(lambda thing, node: last.take(thing) >= self.ends.take(node), column, nodes)
