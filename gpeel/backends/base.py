@@ -17,7 +17,7 @@ from ..machine import free_host_memory
 from ..threads import in_blocks
 
 # The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
-PHASE, PROGRESS, LEVEL, SUPPORT_LEFT = range(4)
+PHASE, PROGRESS, LEVEL = range(3)
 DONE = 5
 STATE_WORDS = 16
 

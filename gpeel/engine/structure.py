@@ -72,10 +72,9 @@ class Structure:
     owned: Array | None = None  # the items whose instances can be listed; None for all
     nbytes: int = 0  # what is stored beyond the graph
     # For one that is searched: the structure of some of the items alone, whose ids are their places among those. A
-    # peel builds it once it has visited `budget` entries, or once it would fit at `stored_bytes` an entry.
+    # peel builds it once it has visited `budget` entries.
     rebuild: Callable[[Run, Array], Structure] | None = None
     budget: int = 2**63 - 1
-    stored_bytes: float = 0
     border: Border | None = None  # of a share, for `after_falls`
     stand_in: Callable[[Run], Structure] | None = None  # builds one that lists instances, if this cannot
 

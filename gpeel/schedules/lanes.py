@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, largest
 from ..backends import Struct
-from ..backends.base import DONE, LEVEL, PHASE, PROGRESS, SUPPORT_LEFT
+from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
 from ..blocks import mapped
 from ..engine import Run, Structure
 from ..engine.forest import Components
@@ -18,11 +18,10 @@ from ..engine.forest import Components
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
 # Past this a byte or a label for each item would not stay in the cache, and bits are used.
 PACKED_ITEMS = 1 << 21
-# Lists that are searched are trimmed each time that only this share of the items is left.
-# That is sooner if they almost fit stored, and later once they are few beside the arrays that each launch passes over.
-TRIM_AT, TRIM_SOONER, TRIM_LATER = 0.65, 0.85, 0.25
-# For each edge of a graph that is built anew: its CSR, and the peak of sorting and orienting it.
-SUBGRAPH_BYTES = 40
+# Lists that are searched are trimmed each time that only this share of the items is left, and later once they are
+# few beside the arrays that each launch passes over. What is left is never stored: finding it all again costs what
+# the rest of the search would.
+TRIM_AT, TRIM_LATER = 0.65, 0.25
 # On two cores a second lane broke even at 2 million entries of triangles or cliques. Links, which cost less each,
 # needed twice as many, and blooms, whose steps are small, eight times.
 LANE_ENTRIES = 1 << 21
@@ -94,22 +93,9 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
     trims, done = struct.struct.endswith("Faces"), state[PROGRESS]
     room: Struct | None = None
     flags = np.zeros(items + 4, dtype=bool)  # of which bits touch an eighth
-    left, entries = items, structure.entries
-
-    def storable(share: float) -> bool:
-        needed = structure.stored_bytes * entries + SUBGRAPH_BYTES * left
-        return structure.rebuild is not None and run.fits(int(share * needed), items, left)
-
+    left = items
     while True:
-        share = (
-            0
-            if not trims
-            else TRIM_SOONER
-            if storable(TRIM_AT)
-            else TRIM_AT
-            if 32 * left > items
-            else TRIM_LATER
-        )
+        share = 0 if not trims else TRIM_AT if 32 * left > items else TRIM_LATER
         stage = {
             "flags": flags,
             "packed": int(items > PACKED_ITEMS),
@@ -119,9 +105,7 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
         run.launch("PeelLanes", structure=struct, **given, **keys, **stage, state=state)
         if state[PHASE] == DONE or not trims:
             return number
-        left, entries = int(items + done - state[PROGRESS]), int(state[SUPPORT_LEFT])
-        if storable(1) and 32 * left > items:
-            return number
+        left = int(items + done - state[PROGRESS])
         room = room or _room_for(struct.lists)
         run.launch("Trim", lists=struct.lists, rows=len(room.ends), flags=flags, into=room)
         struct = struct.replace(

@@ -11,7 +11,6 @@ from ..engine import WHOLE, Run, Share, Structure
 from .cliques import Oriented
 
 BLOCK_BYTES = 1 << 18
-USUAL_BYTES_PER_ENTRY = 5.3  # in a large graph, with what the blocks can leave unused
 # What the word that says where a row is can hold.
 SIZE_BITS, MOST_BYTES = 24, 1 << 39
 

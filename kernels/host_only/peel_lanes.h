@@ -51,7 +51,7 @@ class LanePeel {
 
   void run(i64 floor, i64 leave, i64 budget, PeelState& state) {
     for (i64 left = countdown_.total(&Lane::alive); left > 0;) {
-      if (left <= leave) return void(state.support_left = stop(left));
+      if (left <= leave) return stop(left);
       if (countdown_.total(&Lane::queue) == 0) countdown_.rise();
       const i64 size = countdown_.total(&Lane::queue), level = state.level = larger(floor, countdown_.level);
       line_up(size, level);
@@ -84,19 +84,15 @@ class LanePeel {
     i64 next_try = 0, pause = 0;
   };
 
-  i64 stop(i64 left) {
-    std::atomic<i64> total{0};
+  void stop(i64 left) {
     countdown_.each_lane(left, [&](Lane& lane, int) {
-      i64 sum = 0;
       for (const i32 item : lane.alive)
-        if (number_[item] < 0) sum += ~(number_[item] = ~countdown_.support(item));
-      total += sum;
+        if (number_[item] < 0) number_[item] = ~countdown_.support(item);
     });
     lanes_.pieces((items_ + 31) / 32, items_ / 8, [&, gone = desks_[0].gone](Thread&, i64 begin, i64 end) {
       for (i64 i = 32 * begin; i < smaller(32 * end, items_); ++i)
         if (number_[i] >= 0) gone.set(i32(i));
     });
-    return total;
   }
 
   // The queued items get their number, and those that have an instance left become the frontier.

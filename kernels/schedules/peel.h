@@ -8,11 +8,10 @@
 
 enum Phase : i64 { START, SIFT_ALL, SIFT_NEAR, REMOVE, FLUSH, DONE };
 
-// Zeroed by Python, which reads the first four.
+// Zeroed by Python, which reads the first three.
 struct PeelState {
   i64 phase, queued;
   i64 level;
-  i64 support_left;    // of all the items, when the host's lanes stop early
   i64 head, stop;      // the frontier's place in the queue
   i64 limit, width;    // the near list has every live item with a support up to `limit`
   i64 near, old_near, flip, sifted;

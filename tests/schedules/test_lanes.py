@@ -148,7 +148,7 @@ SEARCHED = {
 
 @pytest.mark.parametrize("name", SEARCHED)
 def test_every_limit_gives_the_stored_result(backend, launched, shared_steps, small_batches, name):
-    """From the least limit up, the graph shrinks and is stored from ever earlier on."""
+    """From the least limit up, the graph shrinks, and blooms or links are stored from ever earlier on."""
     run, kernels = SEARCHED[name]
     stored, least = run(backend=backend, threads=1), least_limit(partial(run, backend=backend, threads=1))
     for threads, factor in (1, 1), (3, 1), (2, 1.5), (4, 3):
@@ -159,17 +159,10 @@ def test_every_limit_gives_the_stored_result(backend, launched, shared_steps, sm
         same_frames(result.hierarchy().innermost(), stored.hierarchy().innermost())
 
 
-@pytest.mark.parametrize(
-    ("run", "searched"),
-    [(gpeel.wing, "ButterflySearch"), (gpeel.tip, "Projection"), (gpeel.truss, "EdgeFaces")],
-)
+@pytest.mark.parametrize(("run", "searched"), [(gpeel.wing, "ButterflySearch"), (gpeel.tip, "Projection")])
 def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, run, searched, monkeypatch):
     monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
-    edges = (
-        lumpy(0, 150, 5000)
-        if run is gpeel.truss
-        else gpeel.generate.skewed_bipartite(6000, num_left=900, num_right=300, seed=1)
-    )
+    edges = gpeel.generate.skewed_bipartite(6000, num_left=900, num_right=300, seed=1)
     least, expected, mixed = (
         least_limit(partial(run, edges, backend=backend)),
         run(edges, backend="numpy").numbers,
@@ -178,7 +171,7 @@ def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, r
     for factor in 1, 1.5, 2, 3, 4, 6:
         launched.clear()
         assert (run(edges, backend=backend, memory_limit=int(factor * least)).numbers == expected).all()
-        mixed += searched in launched and bool(launched & {"EdgeBlooms", "NodeBlooms", "Links", "Fans"})
+        mixed += searched in launched and bool(launched & {"EdgeBlooms", "NodeBlooms", "Links"})
     assert mixed
 
 

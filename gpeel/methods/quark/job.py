@@ -15,14 +15,14 @@ from ...engine import WHOLE, Options, Run, Share, Structure
 from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, PeelingJob, listed_instances
 from ...engine.structure import MOST_ITEMS, check_count
-from ...graphs import BaseGraph, DiGraph, Graph, as_graph, graph_of
+from ...graphs import BaseGraph, DiGraph, Graph, as_graph
 from ...motifs import Motif, MotifRecord, item_order, motif_from_json
 from ...records import inner
 from ...results.decompose import decompose
 from ...results.decomposition import Decomposition
 from ...structures.cliques import BYTES_PER_TRIANGLE, Oriented
 from ...structures.faces import edge_lists, triangle_faces
-from ...structures.fans import USUAL_BYTES_PER_ENTRY, gather_fans
+from ...structures.fans import gather_fans
 from ...structures.matching import Matcher
 from .roles import role_profile
 
@@ -155,10 +155,6 @@ class Quark(PeelingJob):
     def _has_triangle_faces(self, matcher: Matcher, items: int) -> bool:
         return self.order == 3 and matcher.plain and 3 * items <= MOST_ITEMS
 
-    def _rest(self, run: Run, edges: Array) -> Structure:
-        rest = self.graph.subgraph(run.xp.arange(self.graph.num_nodes), edges)
-        return replace(self, given=graph_of(rest)).build(run)
-
     def _result_ids(self, run: Run, oriented: Oriented, complete: bool) -> Array | None:
         """The result's id for each of the oriented graph's nodes, edges or triangles."""
         if self.order < 3:
@@ -188,8 +184,7 @@ class Quark(PeelingJob):
             motif = motif.replace(kinds=xp.stack([kinds, xp.where(kept, reverse[kinds], kinds)], axis=1))
         edges = edge_lists(adjacency, kept)
         if counted is not None and (self.order, self.pattern.size, motif.orbits) == (2, 3, 1):
-            searched = _on_result_ids(Struct("EdgeFaces", **edges, motif=motif), counted, len(items))
-            return replace(searched, rebuild=self._rest, stored_bytes=USUAL_BYTES_PER_ENTRY)
+            return _on_result_ids(Struct("EdgeFaces", **edges, motif=motif), counted, len(items))
         lists = edges.pop("lists")
         graph = Struct("Csr", offsets=lists.offsets, neighbours=lists.nodes, pair_ids=lists.items, **edges)
         search = Struct("CliqueSearch", graph=graph, motif=motif, r=self.order, s=self.pattern.size)
