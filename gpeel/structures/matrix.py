@@ -30,8 +30,8 @@ def bit_matrix(
         return None
     degrees, first_right = adjacency.degrees, int(adjacency.low[-1]) + 1
     left, right = (side[side > 1].astype(float) for side in (degrees[:first_right], degrees[first_right:]))
-    # Half of a node's edges are left when one goes.
-    words = sum(side @ side * (len(side) / 64 + EDGE_WORDS) for side in (left, right)) / 2
+    # Half of a node's edges are left when one goes. A dot product would leave BLAS's threads spinning on our cores.
+    words = sum((side**2).sum() * (len(side) / 64 + EDGE_WORDS) for side in (left, right)) / 2
     words += len(wedges.pairs) ** 2 / (2 * BATCH) * EDGE_WORDS
     if words > MEMBER_WORDS * members + BUTTERFLY_WORDS * min(sizes.pairs, MOST_PER_MEMBER * members):
         return None
