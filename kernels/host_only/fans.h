@@ -81,11 +81,12 @@ struct GatherFans {
 
   // A row this many times as long as the node's own is searched, not read through.
   static constexpr i64 long_row = 32;
+  static constexpr i64 ahead = 3;  // rows that are being fetched
 
   // One thread's rows in the making. No target of a node has a lower degree, so they are linear in the graph.
   struct alignas(128) Desk {
     std::vector<u8> is_target;
-    std::vector<i32> hits;
+    std::vector<i32> around, hits;
     std::vector<char*> cursors;
     std::unique_ptr<char[]> drafts;
     i64 capacity = 0;
@@ -104,12 +105,13 @@ struct GatherFans {
   template <bool selective>
   __attribute__((noinline, flatten)) void visit(Thread& team, Desk& desk, i32 v) const {
     const FanCode entry = code;
-    const i64 *starts = graph.offsets, first = starts[v], degree = starts[v + 1] - first;
+    const i64 *starts = graph.offsets, first = starts[v], degree = starts[v + 1] - first, edges = starts[graph.tables.keys];
     const i64 stride = (offsets[v + 1] - offsets[v]) * entry.bytes + 8;
     const i32 *targets = graph.targets, *places = team.table.values;
     if (desk.is_target.empty()) desk.is_target.resize(graph.tables.keys);
     if (desk.capacity < degree * stride) desk.drafts.reset(new char[desk.capacity = 2 * degree * stride]);
     if (i64(desk.cursors.size()) <= degree) desk.cursors.resize(2 * degree), desk.hits.resize(2 * degree + 8);
+    if (const u64 most = offsets[v + 1] - offsets[v] + ahead; desk.around.size() < most) desk.around.resize(2 * most);
     i32* const hits = desk.hits.data();
     u8* const is_target = desk.is_target.data();
     char **const cursors = desk.cursors.data(), *const drafts = desk.drafts.get();
@@ -119,11 +121,17 @@ struct GatherFans {
     auto allows = [kinds = motif.kinds, accepts = motif.accepts](i64 edge, int side) {
       return selective ? accepts[kinds[edge] * 6 + side] : 1;
     };
+    // The neighbours whose rows are read: the targets, and then those that have a target besides v.
+    i32* const around = desk.around.data();
+    i32* end = std::copy_n(targets + first, degree, around);
+    for (const i32 *z = neighbours + offsets[v], *stop = neighbours + offsets[v + 1]; z < stop; ++z)
+      *end = *z, end += !is_target[*z] & (starts[*z + 1] - starts[*z] > 1);
+    std::fill_n(end, ahead, v);
+
     // A hit is an edge z -> w to a target w of v. If v -> z, that is a triangle of vz and of vw; if z -> v, of vw alone.
     // An entry that the motif refuses is written all the same, for which a draft has room, and its cursor stays.
-    for (const i32 *z = neighbours + offsets[v], *end = neighbours + offsets[v + 1]; z < end; ++z) {
-      if (z + 6 < end) prefetch(starts + z[6]);
-      if (z + 3 < end) prefetch_start(targets + starts[z[3]], 4 * (starts[z[3] + 1] - starts[z[3]]));
+    for (const i32* z = around + (degree == 1); z < end; ++z) {
+      prefetch_start(targets + starts[z[ahead]], 4 * (starts[z[ahead] + 1] - starts[z[ahead]]));
       const i64 begin = starts[*z], stop = starts[*z + 1];
       i32* last = hits;
       if (GP_RARELY(stop - begin > long_row * degree)) {
@@ -132,11 +140,11 @@ struct GatherFans {
           last += *last >= 0;
         }
       } else {
-        last = passing(begin, stop, hits, [=](i64 e) { return is_target[targets[e]]; });
+        last = passing(begin, stop, edges, hits, [=](i64 e) { return is_target[targets[e]]; });
       }
       team.breathe();
       if (last == hits) continue;
-      if (const i64 to_z = places[*z]) {
+      if (const i64 to_z = z - around + 1; to_z <= degree) {
         const i32 fits = allows(first + to_z - 1, 0);
         char* own = cursors[to_z];
         for (const i32* hit = hits; hit < last; ++hit) {

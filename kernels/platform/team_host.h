@@ -19,10 +19,12 @@ inline void prefetch(const void* at) {
   asm volatile("");
 }
 
-// The first few cache lines of a row, with no branch on its length.
+// The first few cache lines of a row. Most graphs have nearly all their rows on one side of the branch.
 inline void prefetch_start(const void* row, i64 bytes) {
+  prefetch(row), prefetch(static_cast<const char*>(row) + 60);
+  if (bytes <= 128) return;
   GP_UNROLL
-  for (int line = 0; line < 6; ++line) prefetch(static_cast<const char*>(row) + smaller<i64>(64 * line, bytes));
+  for (int line = 2; line < 6; ++line) prefetch(static_cast<const char*>(row) + smaller<i64>(64 * line, bytes));
 }
 
 inline int lowest_bit(u32 mask) { return __builtin_ctz(mask); }

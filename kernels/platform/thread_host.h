@@ -104,17 +104,22 @@ inline constexpr struct BitPlaces {
   }
 } bit_places;
 
-// Writes the j in [begin, end) that pass from `hits` on, with no branch, and returns their end. It needs room for eight more.
+// Writes the j in [begin, end) that pass from `hits` on, and returns their end. It needs room for eight more.
+// Any j below `limit` may be tested, so that most short rows take one turn of the loop and no branch is in doubt.
 template <class Test>
-i32* passing(i64 begin, i64 end, i32* hits, Test test) {
+i32* passing(i64 begin, i64 end, i64 limit, i32* hits, Test test) {
   using Four = i32 __attribute__((vector_size(16), aligned(4)));
-  for (; begin + 8 <= end; begin += 8) {
+  if (GP_RARELY(end + 7 > limit)) {
+    for (; begin < end; ++begin) *hits = i32(begin), hits += test(begin);
+    return hits;
+  }
+  for (; begin < end; begin += 8) {
     u32 byte = 0;
     _Pragma("GCC unroll 8") for (int k = 7; k >= 0; --k) byte = 2 * byte + test(begin + k);
+    byte &= 255 >> larger<i64>(begin + 8 - end, 0);
     for (int half : {0, 4}) *reinterpret_cast<Four*>(hits + half) = *reinterpret_cast<const Four*>(bit_places.of[byte] + half) + i32(begin);
     hits += bit_places.count[byte];
   }
-  for (; begin < end; ++begin) *hits = i32(begin), hits += test(begin);
   return hits;
 }
 
@@ -152,18 +157,13 @@ struct Thread {
     for (i64 j = begin; j < end; ++j) f(j);
   }
 
-  // Collecting the hits first trades a mispredicted branch per element for one per batch. The tests come before
-  // that, so that their misses overlap.
+  // Collecting the hits first trades a mispredicted branch per element for one per batch, and lets the tests' misses overlap.
   template <class Test, class F>
   void select(i64 begin, i64 end, Test test, F f) {
-    constexpr int batch = 128;
-    for (; begin < end; begin += batch) {
-      unsigned short hits[batch];
-      int found = 0, n = int(std::min<i64>(batch, end - begin));
-      bool passed[batch];
-      for (int j = 0; j < n; ++j) passed[j] = test(begin + j);
-      for (int j = 0; j < n; ++j) hits[found] = j, found += passed[j];
-      for (int j = 0; j < found; ++j) f(begin + hits[j]);
+    for (; begin < end; begin += 64) {
+      u64 hits = 0;
+      for (i64 j = 0, n = std::min<i64>(64, end - begin); j < n; ++j) hits |= u64(bool(test(begin + j))) << j;
+      for (; hits; hits &= hits - 1) f(begin + __builtin_ctzll(hits));
     }
   }
 
