@@ -13,6 +13,7 @@ from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
 from ..blocks import mapped
 from ..engine import Run, Structure
 from ..engine.forest import Components
+from ..threads import is_long
 
 # A key needs a sign and two more bits than the supports.
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
@@ -74,12 +75,10 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
     """Items that are left for the structure's `rebuild` have negative numbers."""
     if structure.struct.struct == "Matrix":
         return _peel_matrix(structure, run, state)
-    items, most, struct = (
-        len(structure.support),
-        largest(structure.support),
-        structure.for_peel(run, in_lanes=True),
-    )
-    number, narrow = mapped(np.invert, np.int64, structure.support), most < NARROW_SUPPORT
+    support, struct = structure.support, structure.for_peel(run, in_lanes=True)
+    items, most = len(support), largest(support)
+    number = mapped(np.invert, np.int64, support) if is_long(support) else np.invert(support, dtype=np.int64)
+    narrow = most < NARROW_SUPPORT
     keys = {"narrow_keys" if narrow else "wide_keys": np.empty(items, dtype=np.int32 if narrow else np.int64)}
     lanes = _lanes_for(structure, run)
     given = {
