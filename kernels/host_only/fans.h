@@ -97,6 +97,7 @@ struct GatherFans {
   void run(G& grid) const {
     std::vector<Desk> desks(grid.size());
     graph.each_corner(grid, 1, [&](Thread& team, i64 v) {
+      if (offsets[v + 1] - offsets[v] < 2) return;
       Desk& desk = desks[team.row];
       motif.kinds ? visit<true>(team, desk, i32(v)) : visit<false>(team, desk, i32(v));
     });
