@@ -37,7 +37,8 @@ class Point:
 def trace_quality(case: Case) -> tuple[list[Point], list[Point], int]:
     """The points at rounds 1, 2, 3, 4, 6, 8, 12 and so on; those at `SHARES`; and the rounds in all."""
     graph = as_graph(KINDS[case.job], case.edges())
-    full = decompose(case.job, graph, case.side, **_OPTIONS)
+    # Like the runs that stop, this one must start from the counts and not from ranges.
+    full = decompose(case.job, graph, case.side, **_OPTIONS, stop_at_active=0.0)
     exact = np.asarray(to_host(full.numbers))
     active = [0.0, *full.trace["active"].to_numpy()]  # the share after each round
 

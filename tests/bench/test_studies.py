@@ -25,9 +25,10 @@ def test_memory_compares_two_sizes(capsys):
     assert "| core | rmat | 10.0 |" in output
 
 
-def test_convergence_only_improves(tmp_path):
+@pytest.mark.parametrize("job", ["truss", "wing"])
+def test_convergence_only_improves(tmp_path, job):
     graph = write_edges(rmat(5000).to_numpy(), tmp_path / "graph.txt")
-    by_round, by_share, total = convergence.trace_quality(Case("truss", "graph", "", graph.path))
+    by_round, by_share, total = convergence.trace_quality(Case(job, "graph", "", graph.path))
     shares = [point.exact for point in by_round]
     assert shares == sorted(shares) and shares[0] < shares[-1]
     assert [point.rounds for point in by_round[:4]] == [1, 2, 3, 4]
