@@ -84,7 +84,8 @@ class Tree:
     def count_distinct(self, keys: Array) -> Array:
         """How many different things each subtree has, from the sorted keys of `placements`.
 
-        In preorder, a thing's repeats cancel at the common ancestor of each place and the next.
+        In preorder, a thing's repeats cancel at the common ancestor of each place and the next. The root's count
+        lacks the things that are placed nowhere.
         """
         things, nodes = unpack(keys)
         again = namespace(keys).flatnonzero(things[1:] == things[:-1])

@@ -19,9 +19,9 @@ from ..threads import is_long
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
 # Past this a byte or a label for each item would not stay in the cache, and bits are used.
 PACKED_ITEMS = 1 << 21
-# Lists that are searched are trimmed each time that only this share of the items is left, and later once they are
-# few beside the arrays that each launch passes over. What is left is never stored: finding it all again costs what
-# the rest of the search would.
+# The lists of faces are trimmed each time that only this share of the items is left, and later once they are few
+# beside the arrays that each launch passes over. Their cliques are never stored later: finding them all again costs
+# what the rest of the search would.
 TRIM_AT, TRIM_LATER = 0.65, 0.25
 # On two cores a second lane broke even at 2 million entries of triangles or cliques. Links, which cost less each,
 # needed twice as many, and blooms, whose steps are small, eight times.

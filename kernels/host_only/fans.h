@@ -122,7 +122,8 @@ struct GatherFans {
     auto allows = [kinds = motif.kinds, accepts = motif.accepts](i64 edge, int side) {
       return selective ? accepts[kinds[edge] * 6 + side] : 1;
     };
-    // The neighbours whose rows are read: the targets, and then those that have a target besides v.
+    // The neighbours whose rows are read: the targets, and then those that have a target besides v. A lone target
+    // points at no other, and is passed over.
     i32* const around = desk.around.data();
     i32* end = std::copy_n(targets + first, degree, around);
     for (const i32 *z = neighbours + offsets[v], *stop = neighbours + offsets[v + 1]; z < stop; ++z)
