@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array, Namespace, histogram, inverse, offsets_from, sort_with_order
-from ..blocks import mapped
+from ..blocks import mapped, paged_in
 from ..errors import MemoryLimitError
 from ..machine import free_host_memory
 from ..threads import in_blocks
@@ -58,6 +58,8 @@ class Tally:
         self._xp, self.size, self.pinned = xp, size, pinned
         self.stride = size + 16 if rows > 1 else 0  # rows must not share a cache line
         self.counts = xp.zeros((rows, self.stride or size), dtype=np.int64)
+        if rows > 1:
+            paged_in(self.counts)
 
     def total(self) -> Array:
         counts = self.counts[:, : self.size]
