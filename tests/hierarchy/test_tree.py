@@ -26,5 +26,5 @@ def test_random_trees(size, reach):
     assert tree.common_ancestors(np.arange(len(tree)), a, b).tolist() == [
         max(above[u] & above[v]) for u, v in zip(a, b, strict=True)
     ]
-    counts = [len(set(a[np.isin(b, nodes)])) for nodes in below[1:]]
-    assert tree.count_distinct(tree.placements([a], b, size))[1:].tolist() == counts
+    counts = [len(set(a[np.isin(b, nodes) & (b > 0)])) for nodes in below]  # a place at the root is dropped
+    assert tree.count_distinct(tree.placements([a], b, size)).tolist() == counts
