@@ -89,7 +89,7 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
         "lanes": lanes,
         "lends": int(lanes > 1 and structure.entries >= LOAN_ENTRIES * lanes * items),
     }
-    trims, done = struct.struct.endswith("Faces"), state[PROGRESS]
+    trims = struct.struct.endswith("Faces")
     room: Struct | None = None
     flags = np.zeros(items + 4, dtype=bool)  # of which bits touch an eighth
     left = items
@@ -104,7 +104,7 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
         run.launch("PeelLanes", structure=struct, **given, **keys, **stage, state=state)
         if state[PHASE] == DONE or not trims:
             return number
-        left = int(items + done - state[PROGRESS])
+        left = items - int(state[PROGRESS])
         room = room or _room_for(struct.lists)
         run.launch("Trim", lists=struct.lists, rows=len(room.ends), flags=flags, into=room)
         struct = struct.replace(
