@@ -10,6 +10,7 @@ import gpeel
 _PAIRS = [*combinations(range(5), 2), *combinations(range(4, 8), 2), (7, 8), (8, 9), (7, 9), (9, 10)]
 _ARCS = [*permutations(range(3), 2), *combinations(range(2, 7), 2), (6, 7), (7, 5), (7, 8)]
 _RATINGS = [*product("abc", range(3)), *product("cdef", (3, 4)), ("f", 5), ("g", 5), ("g", 4), ("h", 0)]
+_BLOCKS = [(a, b) for a in range(24) for b in range(24) if a // 8 == b // 8]
 
 
 def undirected():
@@ -81,12 +82,17 @@ PICKLED = {
     "forest": lambda: JOBS["dcore"](**_ON_NUMPY).forest(),
     "sweep": lambda: gpeel.sweep_alpha(_tips(**_ON_NUMPY), [0.1, 0.6]),
     "indices": lambda: JOBS["dcore"](**_ON_NUMPY).indices(),
+    "groups": lambda: gpeel.find_groups(gpeel.Graph(_BLOCKS, names={3: "three"}), **_ON_NUMPY),
+    "groups-around": lambda: gpeel.find_groups(gpeel.BipartiteGraph(_BLOCKS), around=9, **_ON_NUMPY),
+    "no-groups": lambda: gpeel.find_groups(undirected(), n=0, **_ON_NUMPY),
+    "error": lambda: gpeel.MemoryLimitError("too little", 1),
     "motif": _custom_motif,
     "named-motif": lambda: gpeel.Motif.named("out+"),
     "planted": lambda: gpeel.generate.planted(
         num_groups=1, sizes=[(3, 2)], densities=[1], num_left=4, num_right=3
     ),
     "function": lambda: partial(gpeel.truss, **_ON_NUMPY),
+    "names": lambda: tuple(getattr(gpeel, name) for name in gpeel.__all__),
 }
 
 
@@ -100,7 +106,7 @@ def _asked(value):
         value = value(undirected())
     yield type(value).__name__
     if isinstance(value, tuple):
-        yield from value
+        yield from (part.__name__ if callable(part) else part for part in value)
         return
     yield value
     if isinstance(value, (gpeel.Graph, gpeel.DiGraph, gpeel.BipartiteGraph)):
@@ -111,6 +117,11 @@ def _asked(value):
         yield from (value.subgraph(last), value.graph)
     elif isinstance(value, gpeel.Sweep):
         yield from (*_asked(value.best), gpeel.phd_score(value.best, value.tip))
+    elif isinstance(value, gpeel.Groups):
+        yield from (value.table.round(9), value.to_frame(), value.graph)
+        yield from (value.members(1), value.subgraph(1)) if len(value) else ()
+    elif isinstance(value, gpeel.MemoryLimitError):
+        yield value.needed
     elif isinstance(value, gpeel.Motif):
         yield from (value.roles("nodes"), gpeel.quark(directed(), value).to_frame())
     elif isinstance(value, gpeel.DCore):

@@ -23,7 +23,7 @@ def _instances():
     tips, cores = gpeel.tip(EDGES), gpeel.dcore(EDGES)
     return [
         *(kind(EDGES) for kind in (gpeel.Graph, gpeel.DiGraph, gpeel.BipartiteGraph)),
-        *(tips, tips.hierarchy(), gpeel.sweep_alpha(tips), gpeel.Motif.clique()),
+        *(tips, tips.hierarchy(), gpeel.sweep_alpha(tips), gpeel.Motif.clique(), gpeel.find_groups(tips)),
         *(cores, cores.indices(), cores.indices().cells["bci"][0], gpeel.generate.planted()),
         gpeel.MemoryLimitError("too little", 1),
     ]
@@ -45,7 +45,7 @@ def python_surface():
     for module in gpeel, gpeel.generate, gpeel.plot, gpeel.cluster:
         for name in module.__all__:
             value = getattr(module, name)
-            made_by_gpeel = name in ("DCore", "Decomposition", "Hierarchy")
+            made_by_gpeel = name in ("DCore", "Decomposition", "Groups", "Hierarchy")
             found[f"{module.__name__}.{name}"] = (
                 _parameters(value) if callable(value) and not made_by_gpeel else []
             )
