@@ -17,7 +17,7 @@ import gpeel
 from gpeel.cluster import connect
 from gpeel.cluster.peeling import SharedRounds
 from gpeel.engine import running
-from gpeel.records import inner
+from gpeel.interface.records import inner
 
 from .graphs import list_files, read_pairs
 from .jobs import as_graph

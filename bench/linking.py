@@ -15,7 +15,7 @@ import numpy as np
 import gpeel
 from gpeel import generate
 from gpeel.arrays import Array
-from gpeel.machine import usable_cores
+from gpeel.host.machine import usable_cores
 
 from .graphs import list_files, read_pairs
 from .text import figure, machine, new_parser, positive, progress, section, select

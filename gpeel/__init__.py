@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 from .pickles import unversioned as _unversioned
 
 if TYPE_CHECKING:
-    from .errors import BackendError, GpeelError, InexactError, InputError, MemoryLimitError
     from .graphs import BipartiteGraph, DiGraph, Graph
+    from .graphs.motifs import Motif
     from .groups import Groups, find_groups
     from .hierarchy import Hierarchy, phd_score, phd_votes
+    from .interface.errors import BackendError, GpeelError, InexactError, InputError, MemoryLimitError
     from .io import read, write
     from .methods.core import core
     from .methods.counts import count_butterflies, count_motifs
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from .methods.tip import tip
     from .methods.truss import truss
     from .methods.wing import wing
-    from .motifs import Motif
     from .plot.report import report
     from .results.decomposition import Decomposition
 
@@ -43,10 +43,10 @@ _HOMES = {
     "methods.truss": ("truss",),
     "methods.wing": ("wing",),
     "groups": ("Groups", "find_groups"),
-    "motifs": ("Motif",),
+    "graphs.motifs": ("Motif",),
     "results.decomposition": ("Decomposition",),
     "hierarchy": ("Hierarchy", "phd_score", "phd_votes"),
-    "errors": ("BackendError", "GpeelError", "InexactError", "InputError", "MemoryLimitError"),
+    "interface.errors": ("BackendError", "GpeelError", "InexactError", "InputError", "MemoryLimitError"),
     "graphs": ("BipartiteGraph", "DiGraph", "Graph"),
     "io": ("read", "write"),
     "plot.report": ("report",),

@@ -11,32 +11,29 @@ import gpeel
 PACKAGE = Path(gpeel.__file__).parent
 LAYERS = [
     *(
-        "errors",
-        "wording",
-        "machine",
         "pickles",
-        "records",
-        "threads",
+        "interface",
+        "host",
         "arrays",
-        "blocks",
-        "allocator",
-        "frames",
         "backends",
         "graphs",
         "io",
-    ),
-    *(
         "generate",
-        "motifs",
         "engine",
         "schedules",
+    ),
+    *(
         "structures",
         "cluster",
         "hierarchy",
         "results",
         "methods",
+        "groups",
+        "plot",
+        "adapters",
+        "cli",
+        "__main__",
     ),
-    *("groups", "plot", "nx_backend", "cli", "__main__"),
 ]
 
 

@@ -9,8 +9,8 @@ from importlib import import_module
 from typing import Any
 
 import gpeel
+from gpeel.arrays.frames import to_pandas
 from gpeel.backends import open_backend
-from gpeel.frames import to_pandas
 
 from ..graphs import Case
 from ..jobs import KINDS, as_graph, decompose, fingerprint, frame_rows

@@ -11,10 +11,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array, Namespace, histogram, inverse, offsets_from, sort_with_order
-from ..blocks import mapped, paged_in
-from ..errors import MemoryLimitError
-from ..machine import free_host_memory
-from ..threads import in_blocks
+from ..arrays.blocks import mapped, paged_in
+from ..host.machine import free_host_memory
+from ..host.threads import in_blocks
+from ..interface.errors import MemoryLimitError
 
 # The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
 PHASE, PROGRESS, LEVEL = range(3)

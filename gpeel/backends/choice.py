@@ -15,7 +15,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from ..arrays import Namespace, current_device, offsets_from
-from ..errors import BackendError, InputError
+from ..interface.errors import BackendError, InputError
 from .base import Backend, Struct
 from .cpu import CpuBackend
 from .cuda import CudaBackend, Waiting

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..errors import BackendError
-from ..machine import recent_cores
+from ..host.machine import recent_cores
+from ..interface.errors import BackendError
 from .base import Backend, Struct, Tally
 from .source import all_kernels, find_kernel
 

@@ -10,10 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .. import allocator
-from ..arrays import Array, Namespace, move, to_host
-from ..errors import BackendError
-from ..machine import format_bytes
+from ..arrays import Array, Namespace, allocator, move, to_host
+from ..host.machine import format_bytes
+from ..interface.errors import BackendError
 from .base import Backend
 from .launcher import Launcher
 from .source import Kernel, find_kernel

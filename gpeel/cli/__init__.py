@@ -17,7 +17,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
-from ..errors import GpeelError
+from ..interface.errors import GpeelError
 from .commands import build_parser
 from .terminal import complain, in_flags
 

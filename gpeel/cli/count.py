@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from ..arrays import Frame
-from ..errors import InputError
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
+from ..interface.errors import InputError
+from ..interface.wording import counted, plural
 from ..methods.counts import count_butterflies, count_motifs
-from ..wording import counted, plural
 from .destinations import is_graphml, write_items
 from .session import Session, given
 

@@ -8,12 +8,12 @@ from argparse import Namespace
 import numpy as np
 
 from ..arrays import Frame, to_host
-from ..errors import InputError
-from ..frames import make_frame
+from ..arrays.frames import make_frame
+from ..interface.errors import InputError
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..methods.dcore import DCore
 from ..methods.dcore.result import _checked_path
-from ..records import inner
-from ..wording import counted
 from .destinations import write_graph, write_items
 from .results import finish_inexact, obtain, start, write_views
 from .session import Session

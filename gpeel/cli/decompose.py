@@ -6,12 +6,12 @@ from argparse import Namespace
 from typing import Any
 
 from ..arrays import Frame
-from ..errors import InputError
+from ..graphs.motifs import ITEMS, Motif, item_order
+from ..interface.errors import InputError
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..methods.tip import SIDES
-from ..motifs import ITEMS, Motif, item_order
-from ..records import inner
 from ..results.decomposition import Decomposition
-from ..wording import counted
 from .destinations import is_graphml, write_graph, write_items
 from .motifs import columns_for, motif_of, motif_title
 from .results import finish_inexact, obtain, saved_settings, start, write_views

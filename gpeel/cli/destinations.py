@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ..arrays import Frame
-from ..errors import InputError
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
 from ..graphs import BaseGraph
+from ..interface.errors import InputError
 from ..io import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_destination, is_stream, write_graphml, write_table
 from .terminal import Console, flag, printable
 

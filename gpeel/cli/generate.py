@@ -6,8 +6,8 @@ from argparse import Namespace
 from inspect import signature
 
 from .. import generate
-from ..errors import InputError
-from ..wording import counted
+from ..interface.errors import InputError
+from ..interface.wording import counted
 from .destinations import Destinations, is_graphml
 from .session import given
 

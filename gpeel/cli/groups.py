@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from ..arrays import NONE, least_by, to_host
-from ..errors import InputError
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
 from ..graphs import BaseGraph, DiGraph
 from ..groups import Groups, find_groups
 from ..groups.known import known_nodes
 from ..groups.result import CAVEAT
 from ..groups.views import Side, View, views
+from ..interface.errors import InputError
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..io import write_graphml
 from ..methods.truss import truss
 from ..methods.wing import wing
-from ..records import inner
-from ..wording import counted
 from . import flags
 from .destinations import is_graphml, write_frame
 from .results import write_views

@@ -12,9 +12,9 @@ from .. import __version__
 from ..backends import BACKENDS, Backend
 from ..backends.choice import SMALL_EDGES, proven_backend
 from ..engine.progress import Progress
-from ..errors import BackendError
-from ..machine import format_bytes, free_host_memory, usable_cores
-from ..wording import counted
+from ..host.machine import format_bytes, free_host_memory, usable_cores
+from ..interface.errors import BackendError
+from ..interface.wording import counted
 from .terminal import Console
 
 _REQUIRED = ("numpy", "pandas", "pyarrow", "scipy")

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Frame
-from ..errors import InputError
 from ..hierarchy import Hierarchy, phd_score, phd_votes
+from ..interface.errors import InputError
+from ..interface.records import inner
 from ..methods import linking
-from ..records import inner
 from ..results.decomposition import Decomposition
 from .decompose import decompose, finish_bounds, side_of, why_no_group, write_numbers
 from .results import start, write_views

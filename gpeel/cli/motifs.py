@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ..errors import InputError
+from ..graphs.motifs import Motif
 from ..graphs.record import SIGNS
-from ..motifs import Motif
-from ..records import inner
+from ..interface.errors import InputError
+from ..interface.records import inner
 
 
 def motif_of(args: Namespace) -> Motif | None:

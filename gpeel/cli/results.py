@@ -9,12 +9,12 @@ from typing import Any
 
 import gpeel
 
-from ..errors import InexactError, InputError
 from ..graphs import BaseGraph
+from ..graphs.motifs import ITEMS
+from ..interface.errors import InexactError, InputError
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..methods.tip import SIDES
-from ..motifs import ITEMS
-from ..records import inner
-from ..wording import counted
 from . import flags
 from .session import Session, given
 from .subgraphs import check_choice_of_groups, find_node

@@ -18,14 +18,14 @@ import numpy as np
 import gpeel
 
 from ..arrays import Frame, to_host
+from ..arrays.frames import to_pandas
 from ..backends import BACKENDS
 from ..backends.choice import is_absent, proven_backend
 from ..engine.progress import Progress
 from ..engine.run import BYTES_PER_ITEM
-from ..errors import BackendError, GpeelError
-from ..frames import to_pandas
-from ..records import inner
-from ..wording import counted
+from ..interface.errors import BackendError, GpeelError
+from ..interface.records import inner
+from ..interface.wording import counted
 from .terminal import Console
 
 _CLIQUE, _BICLIQUE = 6, (4, 5)

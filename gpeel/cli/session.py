@@ -18,15 +18,15 @@ import gpeel
 from ..arrays import Namespace as Library
 from ..engine import Run
 from ..engine.options import UPLOADS
-from ..errors import InputError
 from ..graphs import BaseGraph, DiGraph
 from ..graphs.columns import is_text
 from ..graphs.deferred import destined_for
+from ..interface.errors import InputError
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..io import read_graph
 from ..io.columns.sides import TWO_SIDED
 from ..io.opening.several import files_of
-from ..records import inner
-from ..wording import counted
 from . import flags
 from .destinations import Destinations
 from .terminal import flag, in_flags

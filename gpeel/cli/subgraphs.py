@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Frame, to_host
-from ..errors import InputError
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
 from ..graphs import BaseGraph
 from ..hierarchy import Hierarchy
+from ..interface.errors import InputError
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..methods.tip import SIDES
-from ..records import inner
-from ..wording import counted
 from .flags import DEFAULT_TOP
 from .session import Session, given
 from .terminal import figure, flag

@@ -11,8 +11,8 @@ from typing import Any
 
 from ..backends import open_backend
 from ..engine.options import check_whole
-from ..errors import BackendError, InputError
-from ..machine import free_host_memory, usable_cores
+from ..host.machine import free_host_memory, usable_cores
+from ..interface.errors import BackendError, InputError
 
 CONNECT_SECONDS = 10
 CPU_WORKERS = 4

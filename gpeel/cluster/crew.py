@@ -16,9 +16,9 @@ import numpy as np
 from .. import __version__
 from ..arrays import Array, to_host
 from ..engine import Run, Share
-from ..errors import BackendError, MemoryLimitError
 from ..graphs import GraphRecord
 from ..graphs.nodes import Nodes
+from ..interface.errors import BackendError, MemoryLimitError
 from .calls import Call, Line
 from .parcels import Parcel, pack
 from .worker import ALIVE, Host, Lost, Seat, seat_key, stay

@@ -16,8 +16,8 @@ import numpy as np
 
 from .. import __version__
 from ..engine import Run
-from ..errors import BackendError, GpeelError
 from ..graphs import GraphRecord
+from ..interface.errors import BackendError, GpeelError
 from .parcels import Parcel, from_wire, pack, size, to_wire, unpack
 
 # Dask pauses a worker at this share of its memory limit.

@@ -13,11 +13,11 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from ..arrays import Namespace, move, using_device
+from ..arrays.frames import make_frame
 from ..backends.choice import answering_library
-from ..frames import make_frame
 from ..graphs import BaseGraph
 from ..graphs.columns import is_a
-from ..records import inner
+from ..interface.records import inner
 from .options import UPLOADS
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..arrays.blocks import gathered, paged_in, selected
 from ..backends import Struct, Tally
-from ..blocks import gathered, paged_in, selected
-from ..threads import in_blocks
+from ..host.threads import in_blocks
 from .run import Run
 from .structure import Structure, check_count
 

@@ -17,8 +17,8 @@ from ..arrays import (
     sort_with_order,
     unpack,
 )
+from ..arrays.blocks import gathered, mapped, scattered, selected
 from ..backends import Struct
-from ..blocks import gathered, mapped, scattered, selected
 from .run import Run
 from .structure import Structure
 

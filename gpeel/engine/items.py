@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Namespace, distinct, pack, to_host
-from ..blocks import gathered
-from ..frames import frame_library, to_pandas
+from ..arrays.blocks import gathered
+from ..arrays.frames import frame_library, to_pandas
 from ..graphs import GraphRecord
 from ..graphs.adjacency import Adjacency
 from ..graphs.nodes import take
-from ..threads import in_blocks
+from ..host.threads import in_blocks
 
 
 @dataclass(frozen=True)

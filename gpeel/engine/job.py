@@ -10,9 +10,9 @@ from typing import Any, ClassVar, NamedTuple
 from .. import pickles
 from ..arrays import Array, Frame
 from ..backends import Struct, tables
-from ..errors import InputError
 from ..graphs import BaseGraph, GraphRecord
-from ..records import inner
+from ..interface.errors import InputError
+from ..interface.records import inner
 from .items import Items
 from .run import Run
 from .structure import WHOLE, Share, Structure

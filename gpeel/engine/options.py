@@ -9,7 +9,7 @@ from os import PathLike
 from typing import Any, TypedDict
 
 from ..arrays import scalar
-from ..errors import InputError
+from ..interface.errors import InputError
 
 METHODS = ("auto", "hindex", "peel")
 # An option of our own: whether the answers of a run on the CPU go to the GPU. See answers.py.

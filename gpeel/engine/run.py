@@ -13,10 +13,10 @@ import numpy as np
 from ..backends import Backend, open_backend
 from ..backends.choice import BACKENDS, answering_library, open_host_backend
 from ..backends.cuda import CudaBackend
-from ..errors import BackendError, InputError, MemoryLimitError
 from ..graphs import GraphRecord
-from ..machine import TRIFLE, format_bytes
-from ..threads import limited
+from ..host.machine import TRIFLE, format_bytes
+from ..host.threads import limited
+from ..interface.errors import BackendError, InputError, MemoryLimitError
 from .options import (
     METHODS,
     UPLOADS,

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, largest, namespace, offsets_from, sort_with_order
+from ..arrays.blocks import gathered, mapped, scattered
 from ..backends import Struct, Tally
-from ..blocks import gathered, mapped, scattered
-from ..errors import InputError
+from ..interface.errors import InputError
 from .run import Run
 
 MOST_ITEMS = 2**31 - 2

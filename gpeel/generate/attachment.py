@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..errors import InputError
+from ..interface.errors import InputError
 from .checks import chance, count, number, random_source, require_memory
 
 _BYTES_PER_EDGE = 70

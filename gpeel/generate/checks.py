@@ -7,9 +7,9 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from ..errors import InputError, MemoryLimitError
 from ..graphs.columns import MAX_COUNT
-from ..machine import TRIFLE, free_host_memory
+from ..host.machine import TRIFLE, free_host_memory
+from ..interface.errors import InputError, MemoryLimitError
 
 
 def count(name: str, value: object, least: int = 0, most: int = MAX_COUNT) -> int:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .. import pickles
 from ..arrays import Array, pack
-from ..errors import InputError
+from ..interface.errors import InputError
 from .checks import chance, count, random_source, require_memory
 from .sampling import edge_frame
 

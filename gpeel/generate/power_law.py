@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array, pack
-from ..errors import InputError
+from ..interface.errors import InputError
 from .checks import count, number, random_source, require_memory
 from .sampling import BYTES_PER_EDGE, distinct_edges, edge_frame
 

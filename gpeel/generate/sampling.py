@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array, run_starts
-from ..errors import InputError
+from ..interface.errors import InputError
 
 CHUNK = 1 << 18  # edges drawn at a time; small enough to stay in cache
 BYTES_PER_EDGE = 20  # at the peak of `distinct_edges` and `edge_frame`

@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..arrays import Array, Namespace, largest, move, namespace
-from ..blocks import gathered, mapped
-from ..threads import in_blocks, sort
+from ..arrays.blocks import gathered, mapped
+from ..host.threads import in_blocks, sort
 from .columns import check_count
 
 

@@ -6,7 +6,7 @@ from html import escape
 from typing import Any, ClassVar, TypeVar
 
 from ..arrays import Array, Frame, using_device
-from ..records import Shell, Shown, inner, wrap
+from ..interface.records import Shell, Shown, inner, wrap
 from . import export, storage
 from .record import GraphRecord
 

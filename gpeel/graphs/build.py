@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, move, namespace
-from ..blocks import gathered
-from ..errors import InputError
-from ..threads import together
+from ..arrays.blocks import gathered
+from ..host.threads import together
+from ..interface.errors import InputError
 from .columns import (
     alike,
     as_labels,

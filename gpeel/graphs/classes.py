@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..errors import InputError
-from ..records import wrap
+from ..interface.errors import InputError
+from ..interface.records import wrap
 from .base import BaseGraph, G
 from .build import build_bipartite, build_one_mode
 from .edge_list import EdgeList

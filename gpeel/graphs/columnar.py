@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import move, namespace, on_device
-from ..errors import InputError
+from ..interface.errors import InputError
 from .columns import as_list, describe, is_a
 from .edge_list import Table
 from .tables.notes import warn_caller

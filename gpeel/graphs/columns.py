@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, move, namespace, on_device, to_host
-from ..blocks import joined
-from ..errors import InputError
-from ..frames import is_cudf, text_dtype, to_array, to_pandas
+from ..arrays.blocks import joined
+from ..arrays.frames import is_cudf, text_dtype, to_array, to_pandas
+from ..interface.errors import InputError
 
 MAX_COUNT = 2**31 - 1  # of nodes, and of edges: ids are int32
 

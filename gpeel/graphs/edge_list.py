@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import Any
 
 from ..arrays import Array
-from ..errors import InputError
+from ..interface.errors import InputError
 from .columns import as_column, value_at
 from .nodes import take
 

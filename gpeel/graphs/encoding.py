@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, distinct, inverse, namespace
-from ..blocks import gathered, mapped
-from ..errors import InputError
-from ..frames import frame_library, is_cudf
-from ..threads import blocks_of, together
+from ..arrays.blocks import gathered, mapped
+from ..arrays.frames import frame_library, is_cudf
+from ..host.threads import blocks_of, together
+from ..interface.errors import InputError
 from .columns import as_column, is_series, is_text, objects
 
 _MULTIPLIERS = (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)  # odd, with well-mixed bits

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..allocator import import_rapids
 from ..arrays import Array, Frame, Namespace, device_of, histogram, move, namespace, pack, using_device
-from ..errors import BackendError, InputError
-from ..frames import frame_library, is_cudf, make_frame, text_dtype
+from ..arrays.allocator import import_rapids
+from ..arrays.frames import frame_library, is_cudf, make_frame, text_dtype
+from ..interface.errors import BackendError, InputError
 from .adjacency import Adjacency
 from .columns import alike, as_column, as_list, as_text, is_series, is_text, objects
 from .nodes import take

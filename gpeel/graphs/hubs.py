@@ -7,8 +7,8 @@ from numbers import Integral
 from typing import Any
 
 from ..arrays import device_of, namespace, using_device
-from ..errors import InputError
-from ..wording import counted
+from ..interface.errors import InputError
+from ..interface.wording import counted
 from .record import GraphRecord
 from .tables.notes import option
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, current_device, move, namespace, on_device, to_host, using_device
-from ..errors import InputError
-from ..frames import is_cudf, to_pandas
+from ..arrays.frames import is_cudf, to_pandas
+from ..interface.errors import InputError
 from .columns import as_column, as_list, as_text, is_series, is_text, memory_of
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Array, Namespace, current_device, device_of, move, namespace, scalar, using_device
 from ..backends import choice
-from ..errors import InputError
-from ..wording import counted
+from ..interface.errors import InputError
+from ..interface.wording import counted
 from .adjacency import Adjacency
 from .deferred import Built, Deferred, Sorted
 from .nodes import Nodes

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, histogram, namespace, run_starts, sum_by
-from ..blocks import compacted, gathered, sorted_with_order
-from ..errors import InputError
+from ..arrays.blocks import compacted, gathered, sorted_with_order
+from ..interface.errors import InputError
 from .columns import first, value_at
 from .weights import fixed_point, narrowed
 

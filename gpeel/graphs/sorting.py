@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, histogram, namespace, pack, run_starts, unpack
-from ..blocks import compacted, mapped
-from ..errors import InputError
-from ..threads import sort
+from ..arrays.blocks import compacted, mapped
+from ..host.threads import sort
+from ..interface.errors import InputError
 from .adjacency import Adjacency
 from .columns import as_list, value_at
 from .deferred import Built

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, namespace
-from ..errors import InputError
+from ..interface.errors import InputError
 from .columnar import as_table
 from .columns import as_labels, check_count, describe, is_a
 from .edge_list import WEIGHT, EdgeList, Pairs, Table

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, pack, to_host
-from ..errors import InputError
+from ..interface.errors import InputError
 from .adjacency import Adjacency
 from .columns import alike, as_column, as_labels, is_series, is_text, objects
 from .deferred import Built, Deferred, when_needed

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, namespace, to_host
-from ..errors import InputError
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
+from ..interface.errors import InputError
 from .columns import alike, as_column, as_labels, as_list, as_text, check_count, is_a, is_series, is_text
 from .edge_list import WEIGHT, EdgeList, Table
 from .encoding import encode

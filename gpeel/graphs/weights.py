@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, move, namespace
-from ..errors import InputError
+from ..interface.errors import InputError
 from .columns import as_list, first, is_series, value_at
 
 MAX_SUM = 2**60

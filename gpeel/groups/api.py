@@ -8,13 +8,13 @@ from typing import Any, Unpack
 from ..arrays import Array, move, using_device
 from ..engine import Options, running
 from ..engine.options import check_whole
-from ..errors import InputError
 from ..graphs import BaseGraph, BipartiteGraph, DiGraph, Graph, as_graph
 from ..hierarchy import Hierarchy, HierarchyRecord
+from ..interface.errors import InputError
+from ..interface.records import inner
 from ..methods.dcore import DCore
 from ..methods.truss import truss
 from ..methods.wing import wing
-from ..records import inner
 from ..results.decomposition import Decomposition, DecompositionRecord
 from .known import known_nodes
 from .layers import edge_layers

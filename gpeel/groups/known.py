@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, to_host
-from ..errors import InputError
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
 from ..graphs import GraphRecord
+from ..interface.errors import InputError
 
 _SIDES = ("left", "right")
 

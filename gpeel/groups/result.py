@@ -8,17 +8,17 @@ from html import escape
 from typing import Any
 
 from ..arrays import Array, Frame, device_of, inverse, namespace, order_by
+from ..arrays.frames import make_frame, to_pandas
 from ..engine.answers import answers
 from ..engine.items import node_columns
 from ..engine.job import Job
 from ..engine.options import check_whole
-from ..errors import InputError
-from ..frames import make_frame, to_pandas
 from ..graphs import BaseGraph, subgraph_of
 from ..graphs.export import NOT_TYPESET
 from ..graphs.nodes import take
-from ..records import Shell
-from ..wording import counted
+from ..interface.errors import InputError
+from ..interface.records import Shell
+from ..interface.wording import counted
 from .evidence import Evidence
 from .sets import Network, Sets
 

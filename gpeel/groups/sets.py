@@ -22,7 +22,7 @@ from ..arrays import (
     sum_by,
 )
 from ..graphs import GraphRecord
-from ..threads import sort
+from ..host.threads import sort
 
 # Neighbours listed at a time. A device wants few large steps, and a CPU wants them in its cache.
 _HOST_CHUNK, _DEVICE_CHUNK = 1 << 18, 1 << 25

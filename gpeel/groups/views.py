@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, spans, to_host, using_device
 from ..graphs import GraphRecord
-from ..wording import counted
+from ..interface.wording import counted
 from .result import GroupsRecord
 
 

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Frame, device_of, move, namespace, scalar, unpack, using_device
+from ..arrays.frames import make_frame, to_pandas
 from ..engine import running
 from ..engine.answers import answers
 from ..engine.items import Items, node_columns
 from ..engine.options import check_choice, check_share, check_whole
-from ..errors import InputError
-from ..frames import make_frame, to_pandas
 from ..graphs import subgraph_of
 from ..graphs.base import BaseGraph
-from ..records import Shell, Shown, inner
-from ..wording import counted
+from ..interface.errors import InputError
+from ..interface.records import Shell, Shown, inner
+from ..interface.wording import counted
 from .measure import measure_sets
 from .record import HierarchyRecord
 from .sizes import possible_edges

@@ -17,9 +17,9 @@ from ..arrays import (
     spans,
     unpack,
 )
+from ..arrays.frames import make_frame
 from ..engine import Run
 from ..engine.job import Job, NodeInstances, edge_instances
-from ..frames import make_frame
 from .sizes import possible_edges
 from .tree import Tree
 

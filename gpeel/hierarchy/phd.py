@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..arrays import Array, Frame, Namespace, move, on_device, run_starts, unpack, using_device
+from ..arrays.frames import frame_library, is_cudf, make_frame, to_array, to_pandas
 from ..engine.answers import handed_over, library_for
 from ..engine.items import node_columns, words
-from ..errors import InputError
-from ..frames import frame_library, is_cudf, make_frame, to_array, to_pandas
 from ..graphs.storage import fingerprint
-from ..records import inner
+from ..interface.errors import InputError
+from ..interface.records import inner
 from .hierarchy import Hierarchy
 from .record import HierarchyRecord
 from .sizes import possible_edges

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Frame, device_of, distinct, least_by, scalar, to_host, unpack, using_device
-from ..blocks import gathered
+from ..arrays.blocks import gathered
+from ..arrays.frames import make_frame, to_pandas
 from ..engine import Run
 from ..engine.forest import Components
 from ..engine.items import Items
 from ..engine.job import Job
-from ..errors import InputError
-from ..frames import make_frame, to_pandas
+from ..interface.errors import InputError
 from .sizes import count_sizes, place_all, place_other_side, possible_edges
 from .tree import Tree
 

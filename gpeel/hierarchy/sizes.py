@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..arrays import NONE, Array, least_by, pack, run_starts, sum_by, unpack
-from ..blocks import gathered, selected
+from ..arrays.blocks import gathered, selected
 from ..engine.items import Items
 from .tree import Tree
 

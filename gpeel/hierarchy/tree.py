@@ -23,7 +23,7 @@ from ..arrays import (
     sum_by,
     unpack,
 )
-from ..blocks import gathered, mapped, selected
+from ..arrays.blocks import gathered, mapped, selected
 
 
 class Tree:

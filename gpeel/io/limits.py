@@ -5,10 +5,10 @@ from __future__ import annotations
 import sys
 import threading
 
-from ..errors import InputError, MemoryLimitError
 from ..graphs.columns import MAX_COUNT
 from ..graphs.tables.notes import Notes
-from ..machine import free_host_memory
+from ..host.machine import free_host_memory
+from ..interface.errors import InputError, MemoryLimitError
 
 MAX_NODES = MAX_EDGES = MAX_COUNT
 MAX_LINE_BYTES = 16 * 2**20

@@ -10,14 +10,14 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from ..errors import GpeelError, InputError, MemoryLimitError
 from ..graphs import BipartiteGraph, DiGraph, Graph
 from ..graphs.edge_list import Pairs
 from ..graphs.hubs import check_max_degree, without_hubs
 from ..graphs.tables import conditions
 from ..graphs.tables.cells import joined
 from ..graphs.tables.notes import warn_caller
-from ..records import inner, wrap
+from ..interface.errors import GpeelError, InputError, MemoryLimitError
+from ..interface.records import inner, wrap
 from . import limits
 from .columns.ends import edges_of
 from .columns.table import Edges

@@ -11,17 +11,17 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..arrays import Array, Frame, distinct, move, sum_by, to_host
+from ..arrays.frames import make_frame
 from ..cluster.crew import on_shares
 from ..engine import WHOLE, CountOptions, Run, Share, running
 from ..engine.answers import handed_over
 from ..engine.items import Items
 from ..engine.options import check_choice
-from ..errors import InputError
-from ..frames import make_frame
 from ..graphs import BipartiteGraph, DiGraph, Graph, GraphRecord, as_graph
+from ..graphs.motifs import DIRECTED, SIGNED, Motif, slots
 from ..graphs.record import SIGNS
-from ..motifs import DIRECTED, SIGNED, Motif, slots
-from ..records import inner
+from ..interface.errors import InputError
+from ..interface.records import inner
 from ..structures.cliques import Oriented
 from ..structures.orient import Kinds
 from ..structures.wedges import Wedges

@@ -7,7 +7,7 @@ from typing import Unpack
 
 from ..engine import CountOptions, running
 from ..engine.job import Job
-from ..records import inner
+from ..interface.records import inner
 from ..results.decomposition import Decomposition, DecompositionRecord
 from ..results.files import damage_reported, read_file, restored
 from .core import Core

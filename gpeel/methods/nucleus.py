@@ -7,9 +7,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..engine import Options
-from ..errors import InputError
 from ..graphs import Graph, as_graph
-from ..motifs import Motif
+from ..graphs.motifs import Motif
+from ..interface.errors import InputError
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from .core import Core

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from ..engine import Options
 from ..graphs import Graph, as_graph
-from ..motifs import Motif
+from ..graphs.motifs import Motif
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from .quark import Quark

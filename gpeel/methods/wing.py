@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any, Unpack
 
 from ..arrays import Array, sum_by
+from ..arrays.blocks import scattered
 from ..backends import Struct
-from ..blocks import scattered
 from ..engine import WHOLE, BloomStructure, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob

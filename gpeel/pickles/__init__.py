@@ -9,8 +9,6 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
-from ..errors import InputError
-
 VERSION = 1
 FORM = "_form_1"  # the attribute that holds it until it is used
 
@@ -19,6 +17,7 @@ _HOMES = {
     "Cell": "methods.dcore",
     "Core": "methods.core",
     "DCoreJob": "methods.dcore",
+    "EmptyFileError": "io.formats.detection",
     "Indices": "methods.dcore",
     "Nucleus": "methods.nucleus",
     "Planted": "generate",
@@ -41,7 +40,8 @@ def name_of(kind: type) -> str | type:
 def blank(name: str | type, version: int) -> Any:
     """An object that is waiting for its state."""
     if version > VERSION:
-        raise InputError(f"the pickle has version {version}, and this gpeel reads {VERSION}; upgrade gpeel")
+        problem = f"the pickle has version {version}, and this gpeel reads {VERSION}; upgrade gpeel"
+        raise find("InputError")(problem)
     return object.__new__(find(name) if isinstance(name, str) else name)
 
 

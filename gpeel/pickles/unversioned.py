@@ -13,7 +13,8 @@ from typing import Any
 from . import build, find
 
 _JOBS = ("Core", "DCoreJob", "Nucleus", "Quark", "Tip", "Truss", "Wing")
-# Each module that is gone, and the classes and functions that it had.
+# Each module that is gone, and the classes and functions that it had. A pickle of any release names the module of an
+# error, a function or a class itself.
 _MODULES = {
     "decompositions": "",
     "decompositions.core": "Core core",
@@ -28,7 +29,9 @@ _MODULES = {
     "decompositions.tip": "Tip tip",
     "decompositions.wing": "Wing wing",
     "engine.schedules": "Round",
+    "errors": "BackendError GpeelError InexactError InputError MemoryLimitError",
     "generate._planted": "Planted",
+    "motifs": "Motif",
 }
 _CACHED = ("_automorphisms", "_exclusive", "_slope")
 

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..errors import GpeelError
+from ..interface.errors import GpeelError
 from .layout import DENSITY_COLOURS, DENSITY_POWER, expect
 
 Axes: TypeAlias = Any  # matplotlib.axes.Axes

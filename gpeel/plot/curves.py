@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..errors import InputError
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
+from ..interface.errors import InputError
+from ..interface.wording import counted
 from ..methods import linking
 from ..methods.dcore import DCore
 from ..methods.linking import Sweep, verdict
 from ..results.decomposition import Decomposition
-from ..wording import counted
 from . import canvas
 from .canvas import Axes, matplotlib
 from .layout import expect

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, offsets_from, to_host
+from ..arrays.frames import to_pandas
 from ..engine.options import check_choice, check_whole
-from ..frames import to_pandas
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..methods.dcore import DCore
-from ..records import inner
-from ..wording import counted
 from . import canvas
 from .canvas import Axes, matplotlib
 from .layout import Layout, expect

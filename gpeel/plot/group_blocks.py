@@ -10,7 +10,7 @@ import numpy as np
 from ..groups import Groups
 from ..groups.result import CAVEAT
 from ..groups.views import View, views
-from ..records import inner
+from ..interface.records import inner
 from . import canvas
 from .canvas import Axes
 

@@ -15,8 +15,8 @@ from ..arrays import Array
 from ..groups import Groups
 from ..groups.result import CAVEAT
 from ..groups.views import Side, View, views
-from ..records import inner
-from ..wording import counted
+from ..interface.records import inner
+from ..interface.wording import counted
 from .layout import DENSITY_COLOURS, DENSITY_POWER
 
 MOST_GROUPS = 100

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, inverse, offsets_from, to_host, unpack, using_device
-from ..errors import InputError
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
 from ..graphs.base import BaseGraph
 from ..hierarchy import Hierarchy
 from ..hierarchy.tree import Tree
+from ..interface.errors import InputError
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..methods.dcore import DCore
 from ..methods.linking import Sweep
 from ..methods.quark import Quark
-from ..records import inner
 from ..results.decomposition import Decomposition
-from ..wording import counted
 
 # From sparse to dense, evenly spaced over the cube root of the density.
 DENSITY_COLOURS = ("#eef1e4", "#c7e6b4", "#7fcdbb", "#41b0c4", "#1d85b8", "#22509f", "#131f63")

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arrays import Array, inverse, pack, run_starts, to_host, unpack
 from ..engine.options import check_whole
-from ..records import inner
-from ..wording import counted
+from ..interface.records import inner
+from ..interface.wording import counted
 from . import canvas
 from .canvas import Axes, matplotlib
 from .layout import Layout, as_hierarchy, display_names

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, distinct, inverse, offsets_from, pack, spans, to_host, unpack
-from ..frames import to_pandas
+from ..arrays.frames import to_pandas
+from ..interface.records import inner
+from ..interface.wording import counted
 from ..methods.dcore import DCore
-from ..records import inner
-from ..wording import counted
 from .layout import DENSITY_COLOURS, DENSITY_POWER, EVEN_LEVELS, Layout, degrees, describe
 
 # What a browser handles without a pause.

@@ -6,12 +6,12 @@ import os
 import warnings
 from typing import Any
 
-from ..errors import InputError
 from ..groups import Groups
+from ..interface.errors import InputError
+from ..interface.records import inner
 from ..io.writing.atomic import Destination, atomic_write, check_destination
 from ..methods.dcore import DCore
 from ..methods.linking import Sweep
-from ..records import inner
 from ..results.result import Result
 from . import canvas
 from .curves import convergence, height_density, sweep

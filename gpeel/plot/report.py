@@ -12,9 +12,9 @@ from string import Template
 from typing import Any
 
 from ..groups import Groups
+from ..interface.records import inner
 from ..io.writing.atomic import Destination, atomic_write, check_destination
 from ..methods.dcore import DCore
-from ..records import inner
 from .group_page import group_page
 from .layout import Layout, as_hierarchy, describe
 from .page_data import page_data

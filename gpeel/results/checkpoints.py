@@ -10,10 +10,10 @@ from typing import Any, Generic, TypeVar
 
 from ..engine import Run
 from ..engine.job import Job
-from ..errors import InputError
 from ..graphs import BaseGraph
 from ..graphs.storage import fingerprint
-from ..records import inner
+from ..interface.errors import InputError
+from ..interface.records import inner
 from .files import damage_reported, read_file, restored, write_file
 from .record import ResultRecord
 from .result import Result

@@ -11,7 +11,7 @@ from ..arrays import move
 from ..cluster.peeling import SharedRounds
 from ..engine import Run, running
 from ..engine.job import PeelingJob
-from ..errors import InputError
+from ..interface.errors import InputError
 from ..schedules import Outcome, Rounds, iterate, solve
 from .checkpoints import Checkpoints
 from .decomposition import Decomposition, DecompositionRecord

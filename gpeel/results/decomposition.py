@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Frame, largest, scalar
+from ..arrays.frames import make_frame, to_pandas
 from ..cluster.peeling import nest
 from ..engine import Forest, Run, Structure, running
 from ..engine.answers import answers
@@ -17,14 +18,13 @@ from ..engine.forest import Components, ranks_of
 from ..engine.items import Items
 from ..engine.job import Job, PeelingJob
 from ..engine.options import check_choice
-from ..errors import InputError
-from ..frames import make_frame, to_pandas
 from ..graphs import subgraph_of
 from ..graphs.base import BaseGraph
 from ..graphs.export import NOT_TYPESET
 from ..hierarchy import Hierarchy, HierarchyRecord
+from ..interface.errors import InputError
+from ..interface.wording import counted
 from ..schedules.lanes import nest_in_lanes
-from ..wording import counted
 from .record import ResultRecord
 from .result import Result
 

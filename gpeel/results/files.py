@@ -20,9 +20,9 @@ import numpy as np
 from ..arrays import Array, move, to_host
 from ..engine import Run
 from ..engine.job import Job
-from ..errors import InputError
 from ..graphs import BaseGraph, graph_of
 from ..graphs.storage import from_arrays, to_arrays
+from ..interface.errors import InputError
 from ..schedules import Round
 from .record import ResultRecord
 

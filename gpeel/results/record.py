@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from ..arrays import Array, device_of
 from ..engine import Run
 from ..engine.job import Job
-from ..errors import InexactError
+from ..interface.errors import InexactError
 from ..schedules import Round
 
 

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..arrays import Frame, device_of, using_device
-from ..frames import make_frame
+from ..arrays.frames import make_frame
 from ..graphs import BaseGraph
-from ..records import Shell, Shown
+from ..interface.records import Shell, Shown
 from ..schedules import Round
 from .files import write_file
 from .record import ResultRecord

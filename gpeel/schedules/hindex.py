@@ -11,8 +11,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Array
+from ..arrays.blocks import mapped
 from ..backends import Struct
-from ..blocks import mapped
 from ..engine.run import Run
 from ..engine.structure import Border, Structure
 

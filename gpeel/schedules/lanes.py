@@ -8,12 +8,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, largest
+from ..arrays.blocks import mapped
 from ..backends import Struct
 from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
-from ..blocks import mapped
 from ..engine import Run, Structure
 from ..engine.forest import Components
-from ..threads import is_long
+from ..host.threads import is_long
 
 # A key needs a sign and two more bits than the supports.
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60

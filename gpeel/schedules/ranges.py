@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, distinct, largest
+from ..arrays.blocks import gathered, mapped
 from ..backends.base import PROGRESS, STATE_WORDS
-from ..blocks import gathered, mapped
 from ..engine import BloomStructure, Run
 from ..engine.run import NEED_HINDEX
 

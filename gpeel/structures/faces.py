@@ -8,7 +8,7 @@ from ..arrays import Array, namespace, row_ids
 from ..backends import Struct
 from ..engine import Run
 from ..graphs.adjacency import Adjacency
-from ..threads import in_blocks
+from ..host.threads import in_blocks
 from .cliques import Oriented
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, largest
+from ..arrays.blocks import mapped
 from ..backends import Struct
-from ..blocks import mapped
 from ..engine import WHOLE, Run, Share, Structure
 from .cliques import Oriented
 

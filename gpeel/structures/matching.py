@@ -11,10 +11,10 @@ import numpy as np
 
 from ..arrays import Array, Namespace, move
 from ..backends import Struct
-from ..errors import InputError
 from ..graphs import GraphRecord
+from ..graphs.motifs import DIRECTED, PLAIN, MotifRecord, slots
 from ..graphs.record import SIGNS
-from ..motifs import DIRECTED, PLAIN, MotifRecord, slots
+from ..interface.errors import InputError
 from .orient import Kinds
 
 MOST_LISTED = 20

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ..arrays.blocks import scattered
 from ..backends import Struct
-from ..blocks import scattered
 from ..engine import Run, Structure
 from .wedges import BloomSizes, Wedges
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, histogram, largest, offsets_from, pack, row_ids, unpack
+from ..arrays.blocks import paged_in
 from ..backends import Struct, tables
-from ..blocks import paged_in
 from ..engine import WHOLE, BloomStructure, Run, Share
 from ..engine.job import NodeInstances
 from ..engine.structure import check_count

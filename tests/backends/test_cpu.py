@@ -14,7 +14,7 @@ import pytest
 
 import gpeel
 from gpeel.backends.cpu import CpuBackend
-from gpeel.machine import usable_cores
+from gpeel.host.machine import usable_cores
 from tests.checks import least_limit, same_frames
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from gpeel.arrays import to_host
-from gpeel.frames import to_pandas
+from gpeel.arrays.frames import to_pandas
 
 
 def host(value):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel import threads
 from gpeel.cli import main
+from gpeel.host import threads
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 
 import gpeel
 from gpeel.cluster import crew
-from gpeel.records import inner
+from gpeel.interface.records import inner
 from tests.cluster.jobs import GRAPH, JOBS, assert_same, wait_until
 
 distributed = pytest.importorskip("distributed")

@@ -11,9 +11,9 @@ from gpeel import generate
 from gpeel.cluster import crew, peeling
 from gpeel.cluster.worker import Seat
 from gpeel.engine import Run, Share
+from gpeel.interface.records import inner, wrap
 from gpeel.methods.core import Core
 from gpeel.methods.dcore import on_cluster
-from gpeel.records import inner, wrap
 from gpeel.schedules.hindex import find_border
 from tests.checks import host
 from tests.cluster.jobs import JOBS, assert_same

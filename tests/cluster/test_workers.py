@@ -14,7 +14,7 @@ import pytest
 
 import gpeel
 from gpeel.cluster import crew, peeling
-from gpeel.records import inner
+from gpeel.interface.records import inner
 from tests.cluster.jobs import BIPARTITE, DIRECTED, GRAPH, JOBS, assert_same, wait_until
 from tests.gpu import emulator
 

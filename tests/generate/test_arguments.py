@@ -50,7 +50,7 @@ def test_bad_seeds(make, seed):
 @pytest.mark.parametrize("make", MAKERS)
 def test_what_cannot_fit_is_refused_up_front(make, monkeypatch):
     monkeypatch.setattr("gpeel.generate.checks.TRIFLE", 0)
-    monkeypatch.setattr("gpeel.machine._system_room", lambda: [1000])
+    monkeypatch.setattr("gpeel.host.machine._system_room", lambda: [1000])
     with pytest.raises(gpeel.MemoryLimitError, match="fewer edges"):
         make()
 

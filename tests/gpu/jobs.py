@@ -14,8 +14,8 @@ from unittest.mock import patch
 import numpy as np
 
 import gpeel
+from gpeel.arrays.frames import frame_library
 from gpeel.engine import Run, Share, running
-from gpeel.frames import frame_library
 from gpeel.methods.tip import Tip
 
 

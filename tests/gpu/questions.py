@@ -7,7 +7,7 @@ import pandas as pd
 
 import gpeel
 from gpeel.arrays import on_device
-from gpeel.frames import is_cudf
+from gpeel.arrays.frames import is_cudf
 from tests import cases
 from tests.checks import host
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from gpeel.arrays import on_device
-from gpeel.frames import is_cudf
+from gpeel.arrays.frames import is_cudf
 from tests.checks import host
 
 from . import emulator, standins

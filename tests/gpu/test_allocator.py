@@ -8,8 +8,8 @@ import pytest
 
 import gpeel
 from gpeel.arrays import histogram
+from gpeel.arrays.frames import frame_library
 from gpeel.backends import open_backend
-from gpeel.frames import frame_library
 from tests.gpu import standins
 from tests.gpu.standins import memory
 

@@ -14,7 +14,7 @@ from gpeel.arrays import namespace
 from gpeel.backends import choice
 from gpeel.cli import main
 from gpeel.graphs.adjacency import Adjacency
-from gpeel.records import inner
+from gpeel.interface.records import inner
 from tests.gpu import questions, standins
 from tests.gpu.questions import assert_alike
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import gpeel
-from gpeel.records import inner
+from gpeel.interface.records import inner
 from tests.gpu import questions, standins
 from tests.gpu.questions import assert_alike
 

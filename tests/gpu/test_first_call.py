@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import gpeel
+from gpeel.arrays.frames import is_cudf
 from gpeel.backends import choice
 from gpeel.cli import main
-from gpeel.frames import is_cudf
 from tests import cases
 from tests.gpu import questions, standins
 from tests.gpu.questions import assert_alike

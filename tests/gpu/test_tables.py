@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gpeel
-from gpeel.frames import to_pandas
+from gpeel.arrays.frames import to_pandas
 from tests.gpu import standins
 
 ROWS = pd.DataFrame(

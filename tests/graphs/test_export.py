@@ -10,7 +10,7 @@ import pytest
 from gpeel import BackendError, BipartiteGraph, DiGraph, Graph, InputError, core
 from gpeel.graphs import classes, graph_of, subgraph_of
 from gpeel.graphs.storage import fingerprint, from_arrays, to_arrays
-from gpeel.records import inner
+from gpeel.interface.records import inner
 
 EDGES = [("c", "a"), ("a", "b"), ("b", "c"), ("d", "c")]
 EXTRAS = {"node_labels": {"a": "F", "b": "M"}, "nodes": ["e"], "names": {"a": "Ay"}}

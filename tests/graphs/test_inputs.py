@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from gpeel import BipartiteGraph, DiGraph, Graph, InputError
 from gpeel.graphs import as_graph
 from gpeel.graphs.storage import fingerprint
-from gpeel.records import inner
+from gpeel.interface.records import inner
 
 PAIRS = [(2, 1), (1, 3), (3, 2), (0, 3)]
 WORDS = [(f"n{u}", f"n{v}") for u, v in PAIRS]

@@ -10,10 +10,11 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from gpeel import BipartiteGraph, DiGraph, Graph, InputError, blocks
+from gpeel import BipartiteGraph, DiGraph, Graph, InputError
+from gpeel.arrays import blocks
 from gpeel.graphs import graph_of
 from gpeel.graphs.storage import fingerprint, from_arrays, to_arrays
-from gpeel.records import inner
+from gpeel.interface.records import inner
 
 SORTED_LABELS = [
     [9001, 9002, 9003],

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from gpeel import BipartiteGraph, DiGraph, Graph, InputError, blocks
-from gpeel.records import inner
+from gpeel import BipartiteGraph, DiGraph, Graph, InputError
+from gpeel.arrays import blocks
+from gpeel.interface.records import inner
 
 PATH = [(0, 1), (1, 2)]
 RULES = {"min": min, "max": max, "sum": sum, "mean": mean, "first": lambda x: x[0], "last": lambda x: x[-1]}

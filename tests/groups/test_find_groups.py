@@ -13,7 +13,7 @@ import pytest
 import gpeel
 from bench.recovery import shuffled
 from gpeel.groups import search, seeds, sets
-from gpeel.records import inner
+from gpeel.interface.records import inner
 from tests.checks import host
 from tests.groups.rings import FAINT, RING, blurred, clubs, graph_of, shop, sides
 

@@ -141,7 +141,9 @@ def test_bad_arguments(call, message):
 def test_docstring_examples():
     attempted = 0
     for found in pkgutil.walk_packages(gpeel.__path__, "gpeel."):
-        if found.name.startswith(("gpeel.methods", "gpeel.motifs", "gpeel.hierarchy", "gpeel.results")):
+        if found.name.startswith(
+            ("gpeel.methods", "gpeel.graphs.motifs", "gpeel.hierarchy", "gpeel.results")
+        ):
             outcome = doctest.testmod(importlib.import_module(found.name), extraglobs={"gpeel": gpeel})
             assert outcome.failed == 0
             attempted += outcome.attempted

@@ -5,8 +5,8 @@ import pytest
 
 import gpeel
 from gpeel.arrays import on_device
+from gpeel.interface.records import inner
 from gpeel.plot.panels import _draw
-from gpeel.records import inner
 from tests.gpu.conftest import emulation, gpu, need  # noqa: F401
 from tests.plot import samples
 

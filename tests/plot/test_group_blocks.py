@@ -7,7 +7,7 @@ import pytest
 
 import gpeel
 from gpeel.groups.views import views
-from gpeel.records import inner
+from gpeel.interface.records import inner
 from tests.groups.rings import blurred, shop
 
 

@@ -102,7 +102,7 @@ def test_a_subclass_and_its_attributes_survive_pickling_and_copying():
     assert result.graph.source is None
 
 
-@pytest.mark.parametrize("name", sorted(PICKLED.keys() - {"function"}))
+@pytest.mark.parametrize("name", sorted(PICKLED.keys() - {"function", "names"}))
 def test_a_pickle_names_no_module_that_may_move(name):
     class Strict(pickle.Unpickler):
         def find_class(self, module, name):

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Array
-from ...errors import InputError
+from ...interface.errors import InputError
 from .cells import NO_VALUE, NUMBER, blank, flags, floats_of, is_numeric, matches, text_of
 from .conditions import Comparison, Condition
 from .notes import option, show

@@ -11,7 +11,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from ...errors import InputError
+from ...interface.errors import InputError
 from .notes import option, show
 
 _TOKEN = re.compile(

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Array
-from ...wording import counted
+from ...interface.wording import counted
 from .cells import blank, joined
 from .comparing import meeting
 from .conditions import Condition

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from ...errors import InputError
+from ...interface.errors import InputError
 
 Column: TypeAlias = str | int
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ...graphs.tables.cells import NUMBER as NUMBER
 from ...graphs.tables.cells import is_text as is_text
 from ...graphs.tables.cells import matches as matches
-from ...threads import together
+from ...host.threads import together
 from ..request import option, show
 from ..splitting.rows import first, first_bytes, flags
 from .stored_labels import as_text, rounded, stored_labels

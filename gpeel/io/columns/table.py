@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError
 from ...graphs.tables.cells import taken
 from ...graphs.tables.sheet import HEAD_ROWS, Sheet
+from ...interface.errors import InputError
 from ..request import Request, show
 
 

@@ -6,7 +6,7 @@ import re
 from importlib import import_module
 from typing import Any
 
-from ...errors import InputError
+from ...interface.errors import InputError
 from ..opening import decoding, unpack
 from ..request import Request, option
 from .edge_list import KONECT

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...arrays import Array, row_ids
-from ...wording import counted
+from ...interface.wording import counted
 from .. import limits
 from ..columns import cell_values
 from ..columns.ends import mirrored

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import spans
-from ...errors import InputError
+from ...interface.errors import InputError
 from .. import limits
 from ..columns import cell_values
 from ..columns.ends import mirrored

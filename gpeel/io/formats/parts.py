@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...graphs.tables.cells import joined
-from ...wording import counted
+from ...interface.wording import counted
 from ..columns.stored_labels import as_text, in_one_type
 from ..columns.table import Table
 from ..opening.unpack import name_of

@@ -11,7 +11,7 @@ from datetime import datetime, time
 from typing import Any
 from xml.parsers import expat
 
-from ...errors import GpeelError
+from ...interface.errors import GpeelError
 from .. import limits
 from ..columns.ends import edges_of
 from ..columns.table import ChooseKind, Edges, Table

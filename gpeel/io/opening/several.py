@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
+from ...interface.errors import InputError
 from .. import limits
 from .unpack import NOT_DATA
 

@@ -20,7 +20,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...errors import InputError
+from ...interface.errors import InputError
 from .. import limits
 from ..request import Request, option, show, show_all
 

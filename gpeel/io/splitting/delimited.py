@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...wording import counted
+from ...interface.wording import counted
 from ..columns.cell_values import NUMBER, matches
 from ..columns.table import Table
 from ..request import Request, option, show, show_all

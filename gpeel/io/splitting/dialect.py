@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ...graphs.tables import words as header_words
 from ...graphs.tables.conditions import columns_in
 from ...graphs.tables.matrix import NO, YES
-from ...wording import counted
+from ...interface.wording import counted
 from .. import limits
 from ..columns.cell_values import NUMBER
 from ..opening.decoding import as_one_value

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ...arrays import offsets_from
 from ...backends.cpu import CpuBackend
-from ...errors import BackendError
+from ...interface.errors import BackendError
 
 BLOCK_BYTES = 1 << 18
 

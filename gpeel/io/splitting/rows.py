@@ -18,7 +18,7 @@ from pyarrow import csv
 
 from ...arrays import Array
 from ...graphs.tables.cells import flags as flags
-from ...threads import together
+from ...host.threads import together
 from ..limits import MAX_COLUMNS, has_threads, is_capped
 from ..opening.decoding import as_one_value
 from .integers import parse_integers

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO, Any, TypeAlias
 
-from ...errors import GpeelError, InputError
+from ...interface.errors import GpeelError, InputError
 
 Destination: TypeAlias = str | os.PathLike[str]
 

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Array, Frame
-from ...errors import InputError
-from ...frames import to_pandas
+from ...arrays.frames import to_pandas
+from ...interface.errors import InputError
 from ..request import show
 from ..splitting.rows import first
 from .atomic import Destination, atomic_write

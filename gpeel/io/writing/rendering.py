@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Frame
-from ...errors import InputError
-from ...frames import to_pandas
+from ...arrays.frames import to_pandas
+from ...interface.errors import InputError
 
 _BATCH_ROWS = 2**16
 

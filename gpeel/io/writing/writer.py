@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from ...errors import InputError
 from ...graphs import BaseGraph
-from ...records import inner
+from ...interface.errors import InputError
+from ...interface.records import inner
 from .atomic import Destination, check_destination
 from .graphml import write_graphml
 from .table_files import TABLE_SUFFIXES, write_table

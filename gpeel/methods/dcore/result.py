@@ -14,16 +14,16 @@ import numpy as np
 
 from ... import pickles
 from ...arrays import Array, Frame, histogram, least_by, move, namespace, run_starts, to_host
+from ...arrays.frames import make_frame, to_pandas
 from ...engine import Forest, Run, running
 from ...engine.answers import answers
 from ...engine.items import Items, node_columns
 from ...engine.job import Job
 from ...engine.options import check_whole
-from ...errors import InputError
-from ...frames import make_frame, to_pandas
 from ...graphs import BaseGraph, subgraph_of
 from ...hierarchy import Hierarchy, HierarchyRecord
-from ...records import inner
+from ...interface.errors import InputError
+from ...interface.records import inner
 from ...results.record import ResultRecord
 from ...results.result import Result
 from .rows import arcs_of

@@ -13,8 +13,8 @@ from ...arrays import Array, histogram, inverse, largest, offsets_from, pack, so
 from ...backends import Struct
 from ...engine import WHOLE, Run, Share, Structure
 from ...graphs import GraphRecord
+from ...host.threads import together
 from ...schedules import Outcome, Round, solve
-from ...threads import together
 from .staircases import Staircases
 
 BYTES_PER_ARC = 40

@@ -15,13 +15,13 @@ import numpy as np
 
 from ... import pickles
 from ...arrays import Frame, distinct, using_device
+from ...arrays.frames import make_frame
 from ...engine import Run, running
 from ...engine.answers import handed_over
 from ...engine.options import check_choice
-from ...errors import InputError
-from ...frames import make_frame
 from ...hierarchy import Hierarchy, phd_score
-from ...records import inner
+from ...interface.errors import InputError
+from ...interface.records import inner
 from ...results.decomposition import Decomposition, DecompositionRecord
 from ..tip import Tip
 from .links import Links

@@ -9,15 +9,15 @@ from typing import Any, Unpack
 import numpy as np
 
 from ...arrays import Array, Frame, inverse, move, sort_with_order
+from ...arrays.blocks import paged_in
 from ...backends import Struct
-from ...blocks import paged_in
 from ...engine import WHOLE, Options, Run, Share, Structure
 from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, PeelingJob, listed_instances
 from ...engine.structure import MOST_ITEMS, check_count
 from ...graphs import BaseGraph, DiGraph, Graph, as_graph
-from ...motifs import Motif, MotifRecord, item_order, motif_from_json
-from ...records import inner
+from ...graphs.motifs import Motif, MotifRecord, item_order, motif_from_json
+from ...interface.records import inner
 from ...results.decompose import decompose
 from ...results.decomposition import Decomposition
 from ...structures.cliques import BYTES_PER_TRIANGLE, Oriented

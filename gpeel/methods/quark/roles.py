@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from ...arrays import Array, Frame, histogram, sum_by
+from ...arrays.frames import make_frame
 from ...engine import Run
 from ...engine.items import node_columns
 from ...engine.structure import check_count
-from ...frames import make_frame
 from ...graphs import GraphRecord
-from ...motifs import MotifRecord
+from ...graphs.motifs import MotifRecord
 from ...structures.cliques import Oriented
 from ...structures.matching import Matcher
 

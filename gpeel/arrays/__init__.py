@@ -1,6 +1,7 @@
-"""Array idioms that work alike on NumPy and CuPy arrays, using only what both libraries offer.
+"""Arrays and frames, on the host or on a GPU.
 
-On the host, long arrays are shared among threads.
+The idioms here work alike on NumPy and CuPy arrays, using only what both libraries offer. On the host, long arrays
+are shared among threads.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .threads import in_blocks, in_stretches, is_long, sort, together
+from ..host.threads import in_blocks, in_stretches, is_long, sort, together
 
 Array: TypeAlias = Any  # numpy.ndarray or cupy.ndarray
 Frame: TypeAlias = Any  # pandas.DataFrame or cudf.DataFrame

@@ -10,7 +10,7 @@ from copy import copy
 from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
-from . import pickles
+from .. import pickles
 
 R = TypeVar("R")
 T = TypeVar("T")

@@ -13,7 +13,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from .arrays import Namespace
+from . import Namespace
 
 _PROBES = 8  # steps of the search for RMM's largest free block
 

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, as_index, namespace
-from .threads import BLOCK, LONG, blocks_of, in_blocks, sort, threads, together
+from ..host.threads import BLOCK, LONG, blocks_of, in_blocks, sort, threads, together
+from . import Array, as_index, namespace
 
 _STRETCH = 1 << 22  # bytes
 

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .errors import InputError
-from .graphs.storage import label_from_json, label_to_json
-from .records import Shell, inner
+from ..interface.errors import InputError
+from ..interface.records import Shell, inner
+from .storage import label_from_json, label_to_json
 
 # A motif's nodes by their place in it. The kernels list a clique's edges and triangles in this order.
 Places: TypeAlias = tuple[int, ...]

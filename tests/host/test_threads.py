@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel import arrays, blocks, threads
+from gpeel import arrays
+from gpeel.arrays import blocks
+from gpeel.host import threads
 from tests import cases, oracles
 from tests.checks import check_decomposition
 

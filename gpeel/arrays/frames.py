@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from . import Array, Frame, Namespace, move, on_device, to_host
 from .allocator import import_rapids
-from .arrays import Array, Frame, Namespace, move, on_device, to_host
 
 
 def is_cudf(value: object) -> bool:

@@ -1,8 +1,16 @@
 """The errors gpeel raises on purpose. Each message names the cause and the fix."""
 
+from typing import Any
+
+from .. import pickles
+
 
 class GpeelError(Exception):
-    """The base of every error below."""
+    """The base of every error that gpeel raises on purpose."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Dask sends a worker's error as a pickle, which must bring back attributes such as `needed` too.
+        return *pickles.by_arguments(self, *self.args), vars(self)
 
 
 class InputError(GpeelError, ValueError):
@@ -19,10 +27,6 @@ class MemoryLimitError(GpeelError, MemoryError):
     def __init__(self, message: str, needed: int | None = None) -> None:
         super().__init__(message)
         self.needed = needed
-
-    def __reduce__(self) -> tuple[type, tuple[str, int | None]]:
-        # Without this, Dask cannot rebuild a worker's error and raises a plain Exception instead.
-        return type(self), (str(self), self.needed)
 
 
 class InexactError(GpeelError, ValueError):

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from gpeel import machine
 from gpeel.engine.options import parse_bytes
+from gpeel.host import machine
 
 FREE, CORES = 10**6, 16
 

@@ -15,8 +15,8 @@ import numpy as np
 
 import gpeel
 
-from .arrays import to_host
-from .frames import column
+from ..arrays import to_host
+from ..arrays.frames import column
 
 Numbers = Mapping[Hashable, int]
 

@@ -1,0 +1,1 @@
+"""gpeel behind the interfaces of other libraries."""
