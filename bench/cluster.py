@@ -78,7 +78,7 @@ def structure_bytes(result: Any, client: Any) -> tuple[int, list[int]]:
     """What one process stores, and what each worker does."""
     with running({"client": client, **OPTIONS}) as run:
         shared = SharedRounds(inner(result).job, run, len(result))
-        with shared.crew:
+        with shared.workers:
             shared.begin()
         return inner(result).job.build(run).nbytes, shared.held
 

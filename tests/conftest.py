@@ -81,7 +81,7 @@ def small_batches(monkeypatch):
         "backends.numpy.bloom_peel.LOOK": 4,
         "backends.numpy.cliques.TABLE_CELLS": 64,
         "engine.blooms.MEMBERS_AT_ONCE": 16,
-        "methods.linking.ladder.BATCH": 8,
+        "methods.linking.level_lists.BATCH": 8,
         "methods.linking.links.STORED_PER_EDGE": 1000,
         "methods.counts.DENSE_COUNTERS": 1,
         "methods.counts.FIRST_CAPACITY": 4,
@@ -93,12 +93,12 @@ def small_batches(monkeypatch):
         monkeypatch.setattr(f"gpeel.{name}", value)
 
 
-@pytest.fixture(params=["Links", "NodeBlooms"])
+@pytest.fixture(params=["Neighbours", "NodeBlooms"])
 def tip_structure(request, monkeypatch):
     """Tip prefers this stored structure, whichever would be faster."""
-    monkeypatch.setattr("gpeel.methods.tip.LINKS_PER_MEMBER", 0)
+    monkeypatch.setattr("gpeel.methods.tip.WEDGES_PER_MEMBER", 0)
     monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
-    if request.param == "Links":
+    if request.param == "Neighbours":
         monkeypatch.setattr("gpeel.methods.tip.Tip._blooms", lambda *_: None)
     return request.param
 

@@ -124,25 +124,25 @@ def _free_in_rmm(cupy: Namespace, resource: Any, free: int, total: int) -> int:
     bounded = isinstance(chain[-1], (kinds.CudaMemoryResource, kinds.CudaAsyncMemoryResource))
     bounded &= not cupy.cuda.Device().attributes["Integrated"]
     used, room = None, total
-    for link in chain:
-        if hasattr(link, "get_allocation_limit"):
-            room = min(room, link.get_allocation_limit() - link.get_allocated_bytes())
-        elif hasattr(link, "get_allocated_bytes"):
-            used = link.get_allocated_bytes()
-        elif hasattr(link, "allocation_counts"):
-            used = link.allocation_counts.current_bytes
-        elif isinstance(link, kinds.PoolMemoryResource):
+    for layer in chain:
+        if hasattr(layer, "get_allocation_limit"):
+            room = min(room, layer.get_allocation_limit() - layer.get_allocated_bytes())
+        elif hasattr(layer, "get_allocated_bytes"):
+            used = layer.get_allocated_bytes()
+        elif hasattr(layer, "allocation_counts"):
+            used = layer.allocation_counts.current_bytes
+        elif isinstance(layer, kinds.PoolMemoryResource):
             if used is not None:
-                free += max(0, link.pool_size() - used)
+                free += max(0, layer.pool_size() - used)
             elif bounded:
                 # A block that the device could supply would make the pool grow for good, so is not asked for.
-                free += _largest_block(link, free, link.pool_size())
+                free += _largest_block(layer, free, layer.pool_size())
             break
-        elif bounded and isinstance(link, kinds.ArenaMemoryResource):
-            free = _largest_block(link, 0, total)
+        elif bounded and isinstance(layer, kinds.ArenaMemoryResource):
+            free = _largest_block(layer, 0, total)
             break
-        elif bounded and isinstance(link, kinds.CudaAsyncMemoryResource):
-            free = max(free, _largest_block(link, free, total))
+        elif bounded and isinstance(layer, kinds.CudaAsyncMemoryResource):
+            free = max(free, _largest_block(layer, free, total))
     return min(free, room)
 
 

@@ -104,8 +104,8 @@ def _trial_failure(xp: Namespace, device: int | None) -> str | None:
     try:
         degrees = xp.asarray([len(row) for row in _NEIGHBOURS], dtype=np.int64)
         others = xp.asarray([node for row in _NEIGHBOURS for node in row], dtype=np.int32)
-        links = Struct("Links", offsets=offsets_from(degrees), others=others)
-        found = BACKENDS["cuda"](None).peel(links, degrees, shift=2).tolist()
+        neighbours = Struct("Neighbours", offsets=offsets_from(degrees), others=others)
+        found = BACKENDS["cuda"](None).peel(neighbours, degrees, shift=2).tolist()
     except Exception as error:
         return _brief(error)
     return None if found == _CORES else f"it gave the core numbers {found}, not {_CORES}"

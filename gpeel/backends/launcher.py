@@ -17,7 +17,7 @@ SETTINGS = {
     "GP_BLOCK": 256,
     "GP_LANE_WORK": 4,
     "GP_BLOCK_WORK": 1024,
-    "GP_CREW_WORK": 1536,
+    "GP_MULTIBLOCK_WORK": 1536,
     "GP_SPREAD": 1,
     "GP_FEW": 32,
     "GP_WAVE": 512,
@@ -25,7 +25,7 @@ SETTINGS = {
     "GP_SLOTS": 512,
     "GP_BINS": 4,
     "GP_POOL": 512,
-    "GP_BOX": 1024,
+    "GP_BUFFER": 1024,
 }
 STEPS_PER_READ = 64  # of a looping kernel
 

@@ -10,14 +10,14 @@ import numpy as np
 from ..arrays import Array
 
 # The sizes of the structs, in words of 8 bytes.
-BOARD_WORDS, ERRAND_WORDS, DESK_WORDS_BESIDE_BINS = 7, 5, 2
+COUNTER_WORDS, HEAVY_ITEM_WORDS, PARTIAL_WORDS_BESIDE_BINS = 7, 5, 2
 # The slots of global table for one block. An item that needs more gets several blocks, and all their slots.
 MOST_ROOM = 1 << 15
 TABLE_SHARE = 0.05  # of free memory; past it blocks get less room, and never fewer run
 
 
 class Scratch:
-    """Kernels leave the board and the tables zeroed, so both serve launch after launch."""
+    """Kernels leave the grid's counters and the tables zeroed, so both serve launch after launch."""
 
     def __init__(self, cupy: Any, free_memory: Callable[[], int], settings: Mapping[str, int]) -> None:
         self._cupy, self._free_memory, self._settings = cupy, free_memory, settings
@@ -30,13 +30,13 @@ class Scratch:
         """The fields of Scratch, for tables over so many keys, of which an item has at most `most`."""
         if blocks > self._blocks:
             cupy, settings = self._cupy, self._settings
-            errands = blocks * (settings["GP_BACKLOG"] + settings["GP_WAVE"])
-            desk = DESK_WORDS_BESIDE_BINS + settings["GP_BLOCK"] * settings["GP_BINS"]
+            heavy_items = blocks * (settings["GP_BACKLOG"] + settings["GP_WAVE"])
+            partials = PARTIAL_WORDS_BESIDE_BINS + settings["GP_BLOCK"] * settings["GP_BINS"]
             self._arrays = (
-                cupy.zeros(BOARD_WORDS, dtype=np.int64),
-                cupy.empty((errands, ERRAND_WORDS), dtype=np.int64),
-                cupy.empty(errands, dtype=np.int32),
-                cupy.empty((blocks, desk), dtype=np.int64),
+                cupy.zeros(COUNTER_WORDS, dtype=np.int64),
+                cupy.empty((heavy_items, HEAVY_ITEM_WORDS), dtype=np.int64),
+                cupy.empty(heavy_items, dtype=np.int32),
+                cupy.empty((blocks, partials), dtype=np.int64),
             )
             self._blocks = blocks
         if keys is None:

@@ -22,10 +22,10 @@ _DTYPES = {
 }
 # The fields of Scratch in grid_cuda.h, as they are passed and as they are declared.
 _SCRATCH = {
-    "board": ("i64*", "Board*"),
-    "errands": ("i64*", "Errand*"),
-    "crews": ("i32*", "i32*"),
-    "desks": ("i64*", "Desk*"),
+    "counters": ("i64*", "GridCounters*"),
+    "heavy_items": ("i64*", "HeavyItem*"),
+    "multiblock": ("i32*", "i32*"),
+    "partials": ("i64*", "Partials*"),
     "tables": ("i32*", "i32*"),
     "room": ("i64", "i64"),
 }

@@ -1,4 +1,4 @@
-"""Calling one worker's host from the client.
+"""Calling one worker's actor from the client.
 
 A Dask task passes through four batched streams and is then fetched, which takes longer than most rounds do. So
 a call is one request and one reply, over Dask's own connections.
@@ -15,8 +15,8 @@ from itertools import count
 from typing import Any
 from weakref import WeakValueDictionary
 
-from .parcels import Parcel, from_wire, to_wire, unpack
-from .worker import Lost, checked
+from .actor import Lost, checked
+from .messages import Message, from_wire, to_wire, unpack
 
 
 @dataclass(eq=False)
@@ -34,7 +34,7 @@ class Call:
         return self.place if reply["kept"] else to_wire(from_wire(reply["value"]))
 
 
-class Line:
+class Channel:
     """The calls to one worker, which run in the order in which they were made."""
 
     def __init__(self, client: Any, address: str, name: str) -> None:
@@ -44,11 +44,11 @@ class Line:
         self._pending: set[Future[dict[str, Any]]] = set()
         self._turn = asyncio.Lock()
 
-    def start(self, verb: str, sources: Sequence[Parcel | Call]) -> Call:
-        """`verb` is a method of `Host`."""
+    def start(self, verb: str, sources: Sequence[Message | Call]) -> Call:
+        """`verb` is a method of `Actor`."""
         number = next(self._numbers)
-        message = {"name": self._name, "verb": verb, "number": number, "wanted": list(self._calls)}
-        reply = asyncio.run_coroutine_threadsafe(self._ask(message, sources), self._client.loop.asyncio_loop)
+        request = {"name": self._name, "verb": verb, "number": number, "wanted": list(self._calls)}
+        reply = asyncio.run_coroutine_threadsafe(self._ask(request, sources), self._client.loop.asyncio_loop)
         self._pending.add(reply)
         reply.add_done_callback(self._pending.discard)
         self._calls[number] = call = Call(
@@ -60,11 +60,11 @@ class Line:
         for reply in self._pending.copy():
             reply.cancel()
 
-    async def _ask(self, message: dict[str, Any], sources: Sequence[Parcel | Call]) -> dict[str, Any]:
+    async def _ask(self, request: dict[str, Any], sources: Sequence[Message | Call]) -> dict[str, Any]:
         async with self._turn:
             given = [await each.source() if isinstance(each, Call) else to_wire(each) for each in sources]
             try:
-                reply = await self._send(message | {"sources": given})
+                reply = await self._send(request | {"sources": given})
             except Exception as error:
                 # A client that has been closed fails in whichever part it had taken down by then.
                 if isinstance(error, OSError) or self._client.status != "running":
@@ -72,12 +72,12 @@ class Line:
                 raise
         return checked(reply)
 
-    async def _send(self, message: dict[str, Any]) -> dict[str, Any]:
+    async def _send(self, request: dict[str, Any]) -> dict[str, Any]:
         client, address = self._client, self._address
         if _reaches_workers(client):
-            return await client.rpc(address).gpeel(**message)
+            return await client.rpc(address).gpeel(**request)
         replies = await client.scheduler.broadcast(
-            msg={"op": "gpeel", **message}, workers=[address], on_error="return_pickle"
+            msg={"op": "gpeel", **request}, workers=[address], on_error="return_pickle"
         )
         if isinstance(replies[address], bytes):
             raise pickle.loads(replies[address])

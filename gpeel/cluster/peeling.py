@@ -17,8 +17,8 @@ from ..engine.job import PeelingJob
 from ..engine.structure import check_count
 from ..graphs import graph_of
 from ..schedules.hindex import HIndex, find_border
-from .crew import Crew
-from .worker import Seat
+from .actor import WorkerState
+from .workers import Workers
 
 # An exchange costs more than a sweep over few items, so in a round a worker sweeps until it has settled or done
 # a full pass's work, and at most this often.
@@ -70,26 +70,26 @@ class Part:
         self.iteration: Any = None
 
 
-def _build(seat: Seat, kind: type[PeelingJob], arguments: list[Any], share: Share) -> Built:
-    seat.held = part = Part(kind(graph_of(seat.graph), *arguments), seat.run, share)
+def _build(state: WorkerState, kind: type[PeelingJob], arguments: list[Any], share: Share) -> Built:
+    state.held = part = Part(kind(graph_of(state.graph), *arguments), state.run, share)
     structure = part.structure
-    items = seat.run.xp.flatnonzero(part.owned & (structure.support > 0))
+    items = state.run.xp.flatnonzero(part.owned & (structure.support > 0))
     return Built(
         Values.packed(part.ids[items], structure.support[items]), structure.entries, structure.nbytes
     )
 
 
-def _start(seat: Seat, bounds: Array) -> None:
-    structure = seat.held.structure
+def _start(state: WorkerState, bounds: Array) -> None:
+    structure = state.held.structure
     if not isinstance(structure, BloomStructure):
-        structure.border = find_border(structure, seat.run)
-    seat.held.iteration = HIndex(
-        structure, seat.run, structure.inward(move(bounds, seat.run.xp).astype(np.int64))
+        structure.border = find_border(structure, state.run)
+    state.held.iteration = HIndex(
+        structure, state.run, structure.inward(move(bounds, state.run.xp).astype(np.int64))
     )
 
 
-def _round(seat: Seat, *others: Report) -> Report:
-    part, xp = seat.held, seat.run.xp
+def _round(state: WorkerState, *others: Report) -> Report:
+    part, xp = state.held, state.run.xp
     if others:
         ids = np.concatenate([report.fallen.ids for report in others])
         values = np.concatenate([report.fallen.values.astype(np.int64) for report in others])
@@ -107,11 +107,11 @@ def _round(seat: Seat, *others: Report) -> Report:
     return Report(Values.packed(part.ids[items], after[items]), active, passes * part.structure.entries)
 
 
-def _span(seat: Seat, ranks: Array) -> tuple[Array, Array, Array]:
+def _span(state: WorkerState, ranks: Array) -> tuple[Array, Array, Array]:
     """The spanning forest of this worker's instances."""
-    part, xp = seat.held, seat.run.xp
+    part, xp = state.held, state.run.xp
     ranks = part.structure.inward(move(ranks, xp).astype(np.int32))
-    forest = Forest(seat.run, len(ranks))
+    forest = Forest(state.run, len(ranks))
     # An instance is joined by its lowest item, and ties go by ids, on which workers may differ. So the items
     # of others stand half a rank higher, and each worker in a tie joins it.
     forest.connect(part.structure, (2 * ranks + (~part.owned & (ranks > 0))).astype(np.int32))
@@ -123,9 +123,9 @@ def _span(seat: Seat, ranks: Array) -> tuple[Array, Array, Array]:
     )
 
 
-def _build_all(crew: Crew, job: PeelingJob) -> list[Built]:
+def _build_all(workers: Workers, job: PeelingJob) -> list[Built]:
     arguments = list(job.arguments().values())
-    return crew.map(_build, [(type(job), arguments, share) for share in crew.shares])
+    return workers.map(_build, [(type(job), arguments, share) for share in workers.shares])
 
 
 class SharedRounds:
@@ -139,30 +139,30 @@ class SharedRounds:
         self._job = job
         self._values = np.full(size, np.iinfo(np.int64).max) if bounds is None else bounds
         self._reports: list[Any] = []
-        self.crew = Crew(job.graph, run, self._prepare)
+        self.workers = Workers(job.graph, run, self._prepare)
         self.support = np.zeros(size, dtype=np.int64)
         self.held: list[int] = []  # bytes of structure on each worker
         self.active = self.sent = self._entries = 0
 
     def begin(self) -> None:
         """Build the structure, which gives `support`."""
-        self.crew.attempt(lambda: None)
+        self.workers.attempt(lambda: None)
 
     def _prepare(self) -> None:
         self._reports = []
-        built = _build_all(self.crew, self._job)
+        built = _build_all(self.workers, self._job)
         for ids, values in (part.support for part in built):
             self.support[ids] = values
         self.held, self._entries = [part.nbytes for part in built], sum(part.entries for part in built)
         self._values = np.minimum(self.support, self._values)
         self.active = int(np.count_nonzero(self._values))
-        self.crew.map(_start, [(self.crew.broadcast(_narrow(self._values)),)] * len(self.crew))
+        self.workers.map(_start, [(self.workers.broadcast(_narrow(self._values)),)] * len(self.workers))
 
     def values(self) -> Array:
         return self._values.copy()
 
     def step(self) -> tuple[int, float]:
-        reports = self.crew.attempt(self._exchange)
+        reports = self.workers.attempt(self._exchange)
         for ids, values in (report.fallen for report in reports):
             self._values[ids] = values
         self.active = sum(report.active for report in reports)
@@ -173,21 +173,23 @@ class SharedRounds:
 
     def _exchange(self) -> list[Report]:
         last = self._reports
-        self._reports = self.crew.submit(_round, [last[:at] + last[at + 1 :] for at in range(len(self.crew))])
-        return self.crew.gather(self._reports)
+        self._reports = self.workers.submit(
+            _round, [last[:at] + last[at + 1 :] for at in range(len(self.workers))]
+        )
+        return self.workers.gather(self._reports)
 
 
-def nest(job: PeelingJob, run: Run, numbers: Array) -> Components:
+def components_on_cluster(job: PeelingJob, run: Run, numbers: Array) -> Components:
     """The components at every level, from the workers' spanning forests."""
     numbers = to_host(numbers)
     ranks: Array = np.searchsorted(distinct(numbers[numbers > 0]), numbers, side="right").astype(np.int32)
-    with Crew(job.graph, run) as crew:
+    with Workers(job.graph, run) as workers:
 
         def forests() -> list[tuple[Array, Array, Array]]:
-            _build_all(crew, job)
-            return crew.map(_span, [(crew.broadcast(_narrow(ranks)),)] * len(crew))
+            _build_all(workers, job)
+            return workers.map(_span, [(workers.broadcast(_narrow(ranks)),)] * len(workers))
 
-        parts = crew.attempt(forests)
+        parts = workers.attempt(forests)
     forest = Forest(run, len(ranks))
     for edges in parts:
         forest.join(*(np.require(column, np.int32, ["A", "C"]) for column in edges))

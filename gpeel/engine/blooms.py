@@ -63,17 +63,17 @@ class BloomStructure(Structure):
 
     def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
         xp, starts = run.xp, self.struct.starts
-        # A Roll's second word is its size, then a zero.
-        rolls = xp.empty((self.blooms, 2), dtype=np.int64)
+        # A BloomState's second word is its size, then a zero.
+        states = xp.empty((self.blooms, 2), dtype=np.int64)
 
         def fill(part: slice) -> None:
-            rolls[part, 0], rolls[part, 1] = starts[part], starts[1:][part] - starts[part]
+            states[part, 0], states[part, 1] = starts[part], starts[1:][part] - starts[part]
 
         in_blocks(fill, self.blooms, xp)
         marked = None if in_lanes else xp.empty(self.blooms + 1, dtype=np.int32)
         # The lanes only reorder the members of a bloom.
         live = self.struct.members if in_lanes else self.struct.members.copy()
-        return self.struct.replace(rolls=rolls, marked=marked, live=live)
+        return self.struct.replace(states=states, marked=marked, live=live)
 
     def for_hindex(self, run: Run, values: Struct) -> Struct:
         levels, ranked = run.xp.empty((2, len(self.struct.members)), dtype=np.int64)

@@ -46,7 +46,7 @@ class Forest:
 
     def __init__(self, run: Run, size: int) -> None:
         self._run = run
-        self._struct = Struct("Forest", links=run.xp.zeros(size, dtype=np.int64))
+        self._struct = Struct("Forest", pointers=run.xp.zeros(size, dtype=np.int64))
 
     def connect(self, structure: Structure, ranks: Array) -> None:
         if len(ranks):
@@ -58,9 +58,9 @@ class Forest:
 
     def edges(self) -> tuple[Array, Array, Array]:
         """Joining these in another forest carries over everything that this one knows."""
-        items = self._run.xp.flatnonzero(self._struct.links)
-        levels, seniors = unpack(self._struct.links[items])
-        return items.astype(np.int32), seniors, levels
+        items = self._run.xp.flatnonzero(self._struct.pointers)
+        levels, parents_of = unpack(self._struct.pointers[items])
+        return items.astype(np.int32), parents_of, levels
 
     def climb(self, items: Array, levels: Array) -> Array:
         """The item that names each item's component at a level."""
@@ -74,7 +74,7 @@ class Forest:
     def components(self, ranks: Array) -> Components:
         """A component is a name and a level, and it changes only at a level where it gains an item.
 
-        So its parent has the same name and the next level down or, failing that, is where the name's link leads.
+        So its parent has the same name and the next level down or, failing that, is where the name's pointer leads.
         """
         xp = self._run.xp
         items = selected(lambda part: part > 0, ranks)
@@ -96,7 +96,7 @@ class Forest:
         parents = xp.arange(-1, len(keys) - 1, dtype=np.int32)
         lowest = xp.flatnonzero(run_starts(names))
         parents[lowest] = -1
-        linked = lowest[self._struct.links[names[lowest]] != 0]
-        levels, seniors = unpack(self._struct.links[names[linked]])
-        parents[linked] = xp.searchsorted(keys, pack(self.climb(seniors, levels), levels))
+        pointing = lowest[self._struct.pointers[names[lowest]] != 0]
+        levels, parents_of = unpack(self._struct.pointers[names[pointing]])
+        parents[pointing] = xp.searchsorted(keys, pack(self.climb(parents_of, levels), levels))
         return Components(parents, own)

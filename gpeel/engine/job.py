@@ -87,8 +87,8 @@ class PeelingJob(Job):
 
 def edge_instances(graph: GraphRecord, run: Run) -> NodeInstances:
     adjacency = graph.on(run.xp)
-    links = Struct("Links", offsets=adjacency.offsets, others=adjacency.neighbours)
-    return listed_instances(run, Structure(links, adjacency.degrees, len(adjacency.neighbours)))
+    neighbours = Struct("Neighbours", offsets=adjacency.offsets, others=adjacency.neighbours)
+    return listed_instances(run, Structure(neighbours, adjacency.degrees, len(adjacency.neighbours)))
 
 
 def listed_instances(run: Run, nodes: Structure) -> NodeInstances:

@@ -85,12 +85,14 @@ class Structure:
         """A structure whose supports are found by listing the instances."""
         support = run.xp.zeros(items, dtype=np.int64)
         run.launch("Support", structure=struct, items=items, owned=owned, support=support)
-        return cls(struct, support, entries, ids, owned, struct.nbytes if struct.struct == "Links" else 0)
+        return cls(
+            struct, support, entries, ids, owned, struct.nbytes if struct.struct == "Neighbours" else 0
+        )
 
     @property
     def pairwise(self) -> bool:
         """Whether every instance is listed, and has two items."""
-        return self.struct.struct in ("Links", "Projection")
+        return self.struct.struct in ("Neighbours", "Projection")
 
     def listed(self, run: Run) -> Structure:
         """For h-index iteration and the forest, which need more than a peel does."""
@@ -141,7 +143,7 @@ class Structure:
         values.slack[near] = xp.where(slack < 0, slack, xp.maximum(slack - weights, -1))
 
     def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
-        # From the top down, a link is seldom displaced.
+        # From the top down, a parent pointer is seldom replaced.
         order = self.in_order(run, ranks.max() - ranks, ranks > 0)
         given = {"forest": forest, "hints": run.xp.zeros(len(ranks), dtype=np.int64), "ranks": ranks}
         run.launch("Connect", structure=self.struct, **given, order=order, count=len(order))

@@ -35,7 +35,7 @@ def from_table(
     if not table.judged and len(ends) <= 2 and where is None and not drop_missing:
         return _edges(table, ends or (0, 1), None, bipartite)
 
-    from .tables import links, words
+    from .tables import selection, words
     from .tables.ends import choose_ends
     from .tables.matrix import find_matrix
     from .tables.shapes import check_labels
@@ -48,11 +48,13 @@ def from_table(
         edges = _from_matrix(table, sheet, matrix, bipartite)
     else:
         ends = ends or (choose_ends(sheet, taken, one_mode=not bipartite) if table.judged else (0, 1))
-        links.note_ends(sheet, ends)
+        selection.note_ends(sheet, ends)
         if columns is None and not words.end_pair(sheet.names or []):  # so a device keeps its labels
             check_labels(sheet, [at for at in ends if _holds_words(table, at)], chosen=False)
         _doubt_zeros(sheet, ends)
-        rows = links.kept_rows(sheet, ends, None if where is None else conditions.parse(where), drop_missing)
+        rows = selection.kept_rows(
+            sheet, ends, None if where is None else conditions.parse(where), drop_missing
+        )
         edges = (
             _edges(table, ends, rows, bipartite)
             if len(ends) == 2
@@ -152,7 +154,7 @@ def _edges(table: Table, ends: tuple[int, ...], kept: list[Array] | None, bipart
 
 def _linked(table: Table, sheet: Any, ends: tuple[int, ...], kept: Any, bipartite: bool) -> EdgeList:
     """The first column linked to each of the others."""
-    from .tables.links import kept_apart
+    from .tables.selection import kept_apart
 
     rows = np.concatenate(kept)
     others = [

@@ -81,4 +81,4 @@ def _layers(record: DecompositionRecord | HierarchyRecord, later: Mapping[str, A
     record.require_exact("finding groups")
     # Its structure is where its own backend left it.
     with running(record.options | {name: value for name, value in later.items() if name != "backend"}) as run:
-        return edge_layers(record.job.items(run), record.nested(run).own, record.numbers)
+        return edge_layers(record.job.items(run), record.components(run).own, record.numbers)

@@ -50,7 +50,7 @@ class Evidence:
     @classmethod
     def of(cls, network: Network, sets: Sets) -> Evidence:
         xp, degrees, ends = network.xp, network.degrees[sets.nodes], network.ends
-        nodes, volume, edges = sets.sizes, sets.sums(degrees), sets.sums(sets.links) // 2
+        nodes, volume, edges = sets.sizes, sets.sums(degrees), sets.sums(sets.inner_degrees) // 2
         if network.bipartite:
             on_right = sets.nodes >= network.num_left
             right, right_volume = sets.sums(on_right), sets.sums(degrees * on_right)

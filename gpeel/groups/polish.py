@@ -28,16 +28,16 @@ class Candidates(NamedTuple):
 
 
 def polish(network: Network, seeds: Sets) -> Candidates:
-    """The groups that the seeds lead to, under the same numbers, with exact links. Some come out empty."""
+    """The groups that the seeds lead to, under the same numbers, with exact inner degrees. Some come out empty."""
     if not network.bipartite:
         for _ in range(TURNS // 2):  # each chooses both sides
-            seeds = _without_twins(network, seeds)
+            seeds = _without_duplicates(network, seeds)
             seeds = _admitted(network, seeds, seeds.sizes, network.choices[0]).sets
-        seeds = _without_twins(network, seeds)
+        seeds = _without_duplicates(network, seeds)
         # Communities border on each other, so counting a fringe would only reward taking the neighbours in.
-        return Candidates(_linked(network, seeds, seeds), network.xp.zeros_like(seeds.sizes))
+        return Candidates(_with_edges_into(network, seeds, seeds), network.xp.zeros_like(seeds.sizes))
 
-    # The side with fewer nodes has more links for each, and so is the surer start.
+    # The side with fewer nodes has more edges for each, and so is the surer start.
     xp, on_right = network.xp, seeds.nodes >= network.num_left
     from_right = 2 * seeds.sums(on_right) <= seeds.sizes
     chosen, other = (seeds.where((on_right == from_right[seeds.owners]) == same) for same in (True, False))
@@ -47,10 +47,10 @@ def polish(network: Network, seeds: Sets) -> Candidates:
         admitted, fringe = _admitted(network, chosen, other.sizes, choices)
         chosen, other, from_right = admitted, chosen, ~from_right
         fringes.append(fringe)
-    return Candidates(chosen.union(_linked(network, other, chosen)), fringes[-2] + fringes[-1])
+    return Candidates(chosen.union(_with_edges_into(network, other, chosen)), fringes[-2] + fringes[-1])
 
 
-def _without_twins(network: Network, sets: Sets) -> Sets:
+def _without_duplicates(network: Network, sets: Sets) -> Sets:
     """Many layers lead to one large community. Of heavy sets with the same two min-hashes, only the first is kept."""
     xp = network.xp
     heavy = xp.flatnonzero(sets.sums(network.degrees[sets.nodes]) >= HEAVY)
@@ -65,25 +65,25 @@ def _without_twins(network: Network, sets: Sets) -> Sets:
 
 
 def _admitted(network: Network, given: Sets, sizes: Array, choices: Array) -> Candidates:
-    """The nodes whose links into each given set are better explained by membership than by their degree.
+    """The nodes whose edges into each given set are better explained by membership than by their degree.
 
     `sizes` is how many members the side that is being chosen had, of `choices` nodes: the odds to overcome.
     """
     xp, near = network.xp, neighbourhoods(network, given)
-    sizes, links = xp.maximum(sizes, 1), near.links
+    sizes, edges = xp.maximum(sizes, 1), near.inner_degrees
     share = given.sums(network.degrees[given.nodes]) / max(network.ends, 1)
     chance = network.degrees[near.nodes] * share[near.owners]
     odds = xp.log(choices / sizes)[near.owners]
     # Poisson likelihoods. Members differ, so a node is judged at its own rate, if that is at least half the usual.
-    rate = xp.maximum((given.sums(given.links) / (2 * sizes))[near.owners], links)
-    above = links > chance
-    joins = above & (rounded(links * xp.log(rate / chance) - rate + chance - odds) > 0)
-    nearly = above & ~joins & (rounded(links * xp.log(links / chance) - links + chance - odds / 2) > 0)
+    rate = xp.maximum((given.sums(given.inner_degrees) / (2 * sizes))[near.owners], edges)
+    above = edges > chance
+    joins = above & (rounded(edges * xp.log(rate / chance) - rate + chance - odds) > 0)
+    nearly = above & ~joins & (rounded(edges * xp.log(edges / chance) - edges + chance - odds / 2) > 0)
     return Candidates(near.where(joins), histogram(near.owners[nearly], near.count))
 
 
-def _linked(network: Network, members: Sets, into: Sets) -> Sets:
-    """The members with their links into another set, without those that have none."""
+def _with_edges_into(network: Network, members: Sets, into: Sets) -> Sets:
+    """The members with their edges into another set, without those that have none."""
     near = neighbourhoods(network, into, least=1)
     found, rows = members.places(near)
     return near.at(rows[found])

@@ -70,10 +70,10 @@ class GroupsRecord:
         return self.sets.take(self.network.xp.full(1, rank - 1))
 
     def order(self, sets: Sets) -> Array:
-        """The rows by set, then side, then most links, then label."""
+        """The rows by set, then side, then falling inner degree, then label."""
         if not len(sets.nodes):
             return self.network.xp.arange(0)
-        return order_by(sets.owners, sets.nodes >= self.network.num_left, -sets.links, sets.nodes)
+        return order_by(sets.owners, sets.nodes >= self.network.num_left, -sets.inner_degrees, sets.nodes)
 
     def rows(self, sets: Sets, ranked: bool) -> Frame:
         xp, order = self.network.xp, self.order(sets)
@@ -82,7 +82,7 @@ class GroupsRecord:
         named, back = node_columns(self.job.graph, nodes[by_node], xp), inverse(by_node)
         columns = {"rank": sets.owners[order] + 1} if ranked else {}
         columns |= {name: take(values, back) for name, values in named.items()}
-        return make_frame(columns | {"links": sets.links[order]}, xp)
+        return make_frame(columns | {"links": sets.inner_degrees[order]}, xp)
 
     def subgraph(self, rank: Any) -> BaseGraph:
         xp, adjacency, nodes = self.network.xp, self.network.adjacency, self.one(rank).nodes
@@ -135,7 +135,7 @@ class Groups(Shell[GroupsRecord]):
     def _form(self) -> dict[str, Any]:
         record, sets = self._record, self._record.sets
         form = {"job": record.job, "options": record.options, "known": record.known, "sought": record.sought}
-        return form | {"count": sets.count, "arrays": [sets.owners, sets.nodes, sets.links]}
+        return form | {"count": sets.count, "arrays": [sets.owners, sets.nodes, sets.inner_degrees]}
 
     def _from_form(self, form: dict[str, Any]) -> GroupsRecord:
         sets = Sets(form["count"], *form["arrays"])

@@ -108,7 +108,7 @@ def peer_groups(network: Network, known: Sets) -> Sets:
         peers = peers.where(peers.places(near)[0])
     peers = peers.where(~peers.places(known)[0])
     chance = degrees[peers.nodes] * (near.sums(degrees[near.nodes]) / max(network.ends, 1))[peers.owners]
-    likeness = rounded(peers.links * xp.log(peers.links / chance))
+    likeness = rounded(peers.inner_degrees * xp.log(peers.inner_degrees / chance))
     places = xp.empty(len(likeness), dtype=np.int64)
     places[order_by(peers.owners, -likeness * 1024, peers.nodes)] = xp.arange(len(likeness))
     places -= peers.offsets[peers.owners]

@@ -51,7 +51,7 @@ class Sets:
     count: int
     owners: Array
     nodes: Array
-    links: Array  # each member's edges inside its set
+    inner_degrees: Array  # each member's edges inside its set
 
     @classmethod
     def joined(cls, parts: Sequence[Sets]) -> Sets:
@@ -59,8 +59,8 @@ class Sets:
         for part in parts:
             owners.append(part.owners + count)
             count += part.count
-        nodes, links = [part.nodes for part in parts], [part.links for part in parts]
-        return cls(count, *map(xp.concatenate, (owners, nodes, links)))
+        nodes, counts = [part.nodes for part in parts], [part.inner_degrees for part in parts]
+        return cls(count, *map(xp.concatenate, (owners, nodes, counts)))
 
     @cached_property
     def sizes(self) -> Array:
@@ -79,21 +79,27 @@ class Sets:
         return self.at(namespace(kept).flatnonzero(kept))
 
     def at(self, rows: Array) -> Sets:
-        return Sets(self.count, self.owners[rows], self.nodes[rows], self.links[rows])
+        return Sets(self.count, self.owners[rows], self.nodes[rows], self.inner_degrees[rows])
 
     def take(self, ids: Array) -> Sets:
         """Some of the sets, numbered in that order."""
         xp, sizes = namespace(ids), self.sizes[ids]
         rows = spans(self.offsets[ids], sizes)
-        return Sets(len(ids), xp.repeat(xp.arange(len(ids)), sizes), self.nodes[rows], self.links[rows])
+        return Sets(
+            len(ids), xp.repeat(xp.arange(len(ids)), sizes), self.nodes[rows], self.inner_degrees[rows]
+        )
 
     def union(self, other: Sets) -> Sets:
         """With the members of the other's set of the same number, which must be different ones."""
         xp = namespace(self.nodes)
-        columns = (self.owners, other.owners), (self.nodes, other.nodes), (self.links, other.links)
-        owners, nodes, links = map(xp.concatenate, columns)
+        columns = (
+            (self.owners, other.owners),
+            (self.nodes, other.nodes),
+            (self.inner_degrees, other.inner_degrees),
+        )
+        owners, nodes, counts = map(xp.concatenate, columns)
         order = xp.argsort(pack(owners, nodes), kind="stable")
-        return Sets(self.count, owners[order], nodes[order], links[order])
+        return Sets(self.count, owners[order], nodes[order], counts[order])
 
     def places(self, other: Sets) -> tuple[Array, Array]:
         """Which members are in the other's set of the same number too, and their rows there."""
@@ -118,7 +124,7 @@ def runs(ordered: Array) -> Runs:
 
 
 def neighbourhoods(network: Network, sets: Sets, least: int = 2) -> Sets:
-    """For each set, the nodes with at least that many links into it: 1 or 2."""
+    """For each set, the nodes with at least that many edges into it: 1 or 2."""
     return Sets.joined(list(_neighbourhoods(network, sets, least)) or [sets])
 
 
@@ -134,6 +140,6 @@ def _neighbourhoods(network: Network, sets: Sets, least: int) -> Iterator[Sets]:
         keys = xp.repeat(((sets.owners[rows] - part.start) << bits).astype(narrow), degrees[rows])
         keys |= adjacency.neighbours.take(spans(adjacency.offsets[sets.nodes[rows]], degrees[rows]))
         sort(keys)
-        found, links = runs(keys if least == 1 else keys[1:][keys[1:] == keys[:-1]])
+        found, counts = runs(keys if least == 1 else keys[1:][keys[1:] == keys[:-1]])
         found = found.astype(np.int64)
-        yield Sets(count, found >> bits, found & ((1 << bits) - 1), links + (least - 1))
+        yield Sets(count, found >> bits, found & ((1 << bits) - 1), counts + (least - 1))

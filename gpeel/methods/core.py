@@ -46,10 +46,12 @@ class Core(PeelingJob):
         if weights is not None:
             weights = weights[adjacency.pair_ids]
             support = row_sums(weights, adjacency.offsets)
-        links = Struct("Links", offsets=adjacency.offsets, others=adjacency.neighbours, weights=weights)
+        neighbours = Struct(
+            "Neighbours", offsets=adjacency.offsets, others=adjacency.neighbours, weights=weights
+        )
         first, last = share.span(degrees)
         entries = int(adjacency.offsets[last] - adjacency.offsets[first])
-        return Structure(links, support, entries, owned=share.mask(degrees), nbytes=nbytes)
+        return Structure(neighbours, support, entries, owned=share.mask(degrees), nbytes=nbytes)
 
     def items(self, run: Run) -> Items:
         return Items(self.graph, run.xp, 1)

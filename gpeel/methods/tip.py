@@ -18,14 +18,15 @@ from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from ..schedules.ranges import starts_from_ranges
-from ..structures.projection import all_links, count_links, list_links, project
+from ..structures.projection import dense_projection, list_projection, project, projection_degrees
 from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances
 
 SIDES = ("left", "right")
-BYTES_PER_LINK = 12
-# h-index streams through links but sorts and searches blooms. Without ranges, it takes links this many times larger.
-LINKS_PER_MEMBER = 128
-# With this many wedges for each pair of nodes, most pairs are linked, and every row is given room for all.
+BYTES_PER_NEIGHBOUR = 12
+# h-index streams through a stored projection, but must sort and search blooms. So without ranges it prefers the
+# projection, up to this many wedges for each member of a bloom.
+WEDGES_PER_MEMBER = 128
+# With this many wedges for each pair of nodes, the projection is dense, and every row is given room for all.
 # A few hubs give as many wedges, and their blooms are tiny, so that room must also be small beside the graph.
 DENSE, CELLS_PER_EDGE = 2, 64
 SAMPLE_STEP, MOST_SAMPLED = 61, 1024
@@ -90,18 +91,18 @@ class Tip(PeelingJob):
         )
 
     def _structure(self, run: Run, side: Side, share: Share) -> Structure:
-        """Links cost every wedge through the other side. Where its hubs make that dear, blooms cost far less."""
+        """The projection costs every wedge through the other side. Where that side has hubs, blooms cost far less."""
         if share != WHOLE:
-            return self._links(run, side, share)
+            return self._projected(run, side, share)
         degrees = side.adjacency.degrees
         others = degrees[: side.first] if side.first else degrees[side.size :]
         through = int((others * others * (others > 1)).sum())
         cells = side.size**2
         dense = cells <= min(through // DENSE, CELLS_PER_EDGE * side.adjacency.num_pairs)
-        if dense and run.fits(BYTES_PER_LINK * cells, *self._held(side.size)):
-            return self._links(run, side, share, dense=True)
+        if dense and run.fits(BYTES_PER_NEIGHBOUR * cells, *self._held(side.size)):
+            return self._projected(run, side, share, dense=True)
         wedges = Wedges(side.adjacency, run)
-        return self._blooms(run, side, wedges, through) or self._links(run, side, share, wedges)
+        return self._blooms(run, side, wedges, through) or self._projected(run, side, share, wedges)
 
     def _held(self, live: int) -> tuple[int, int]:
         return len(self.graph.sides[self.side]), live
@@ -113,14 +114,14 @@ class Tip(PeelingJob):
         sizes = wedges.size_blooms(node_items=node_items)
         if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), *self._held(len(ids))):
             return None
-        cheap = through < LINKS_PER_MEMBER * int(sizes.members[-1]) and not starts_from_ranges(run)
-        if run.method == "hindex" and cheap and run.fits(BYTES_PER_LINK * through // 2, side.size):
+        cheap = through < WEDGES_PER_MEMBER * int(sizes.members[-1]) and not starts_from_ranges(run)
+        if run.method == "hindex" and cheap and run.fits(BYTES_PER_NEIGHBOUR * through // 2, side.size):
             return None
         return BloomStructure.indexed(
             run, wedges.find_blooms(sizes, node_items=node_items), len(ids), ids, None
         )
 
-    def _links(
+    def _projected(
         self, run: Run, side: Side, share: Share, wedges: Wedges | None = None, dense: bool = False
     ) -> Structure:
         projection = project(*side, run)
@@ -129,19 +130,21 @@ class Tip(PeelingJob):
             run.xp.arange(*share.span(projection.wedges), dtype=np.int32),
         )
         if dense:
-            links = all_links(run, projection)
-            return Structure.counted(run, links, side.size, len(links.others), None)
-        # Sizing the links costs a whole search, which is spared where a sample shows that they are far too many.
+            stored = dense_projection(run, projection)
+            return Structure.counted(run, stored, side.size, len(stored.others), None)
+        # Sizing the rows costs a whole search, which is spared where a sample shows that they are far too long.
         step = max(SAMPLE_STEP, len(own) // MOST_SAMPLED | 1)
         sample = own[::step].copy()
-        likely = step * int(count_links(run, projection, sample).sum()) if len(sample) > SAMPLE_STEP else 0
-        if run.fits(BYTES_PER_LINK * likely // 4, *self._held(side.size)):
+        likely = (
+            step * int(projection_degrees(run, projection, sample).sum()) if len(sample) > SAMPLE_STEP else 0
+        )
+        if run.fits(BYTES_PER_NEIGHBOUR * likely // 4, *self._held(side.size)):
             sizes = run.xp.zeros(side.size, dtype=np.int64)
-            sizes[own] = count_links(run, projection, own)
-            if run.fits(BYTES_PER_LINK * int(sizes.sum()), *self._held(side.size)):
-                others, weights = list_links(run, projection, own, sizes[own])
-                links = Struct("Links", offsets=offsets_from(sizes), others=others, weights=weights)
-                return Structure.counted(run, links, side.size, len(others), owned)
+            sizes[own] = projection_degrees(run, projection, own)
+            if run.fits(BYTES_PER_NEIGHBOUR * int(sizes.sum()), *self._held(side.size)):
+                others, weights = list_projection(run, projection, own, sizes[own])
+                stored = Struct("Neighbours", offsets=offsets_from(sizes), others=others, weights=weights)
+                return Structure.counted(run, stored, side.size, len(others), owned)
         entries = int(projection.wedges[own].sum())
         if wedges is None:
             return Structure.counted(run, projection, side.size, entries, owned)

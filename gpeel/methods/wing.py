@@ -16,7 +16,7 @@ from ..graphs import BipartiteGraph, as_graph
 from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
-from ..structures.faces import edge_lists
+from ..structures.intersection import edge_lists
 from ..structures.matrix import bit_matrix
 from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances
 
@@ -68,7 +68,7 @@ class Wing(PeelingJob):
             )
         counts = scattered(wedges.count("edge"), wedges.pairs, adjacency.num_pairs)
         owned = None if owned is None else scattered(owned, wedges.pairs, len(counts))
-        search = Struct("ButterflySearch", **edge_lists(adjacency, counts > 0), counts=counts)
+        search = Struct("ButterflyIntersection", **edge_lists(adjacency, counts > 0), counts=counts)
         entries = int((counts if owned is None else counts[owned]).sum())
         return Structure(search, counts, entries, owned=owned, rebuild=self._rest, budget=2 * wedges.cost)
 

@@ -90,10 +90,10 @@ def _card(view: View, members: int) -> str:
 def _members(view: View, side: Side, most: int) -> str:
     shown = np.sort(np.argsort(~side.known, kind="stable")[:most])
     offsets, nodes = view.graph.on(np).offsets, side.nodes[shown]
-    figures = side.known[shown], side.links[shown], offsets[nodes + 1] - offsets[nodes]
+    figures = side.known[shown], side.inner_degrees[shown], offsets[nodes + 1] - offsets[nodes]
     entries = "".join(
-        f"<li><bdi>{_text(name)}</bdi>{'<b>*</b>' * known}<span>{links:,} of {degree:,}</span></li>"
-        for name, known, links, degree in zip(
+        f"<li><bdi>{_text(name)}</bdi>{'<b>*</b>' * known}<span>{inside:,} of {degree:,}</span></li>"
+        for name, known, inside, degree in zip(
             view.names(side, shown), *(part.tolist() for part in figures), strict=True
         )
     )

@@ -40,9 +40,9 @@ def adjacency(result: Any, ax: Axes = None, *, id: int | None = None) -> Axes:
         canvas.say(ax, "There is nothing to draw.")
         return ax
 
-    homes, links = _homes(layout, row, nodes), (matrix != 0).astype(np.float32)
+    homes, edges = _homes(layout, row, nodes), (matrix != 0).astype(np.float32)
     if graph.kind == "bipartite":
-        parts, patterns = np.split(np.arange(len(nodes)), [matrix.shape[0]]), [links, links.T.tocsr()]
+        parts, patterns = np.split(np.arange(len(nodes)), [matrix.shape[0]]), [edges, edges.T.tocsr()]
         if (side := inner(tree).items.side) is not None:
             homes[parts[1 - side]] = _commonest(patterns[1 - side], homes[parts[side]], layout, row)
         orders = [_order(layout, homes[part], pattern) for part, pattern in zip(parts, patterns, strict=True)]
@@ -50,7 +50,7 @@ def adjacency(result: Any, ax: Axes = None, *, id: int | None = None) -> Axes:
         from scipy.sparse import eye_array
 
         parts = [np.arange(len(nodes))] * 2
-        orders = [_order(layout, homes, links + links.T + eye_array(len(nodes), dtype=np.float32))] * 2
+        orders = [_order(layout, homes, edges + edges.T + eye_array(len(nodes), dtype=np.float32))] * 2
 
     _draw(ax, matrix.tocoo(), orders, signed=inner(graph).edge_label_names == ("+", "-"))
     _outline(ax, layout, row, [homes[part[order]] for part, order in zip(parts, orders, strict=True)])

@@ -63,13 +63,13 @@ def _decompose_on_cluster(
         found = DecompositionRecord(
             job, outcome.exact, outcome.rounds, run.later(), shared.support, outcome.numbers
         )
-        found.backend, found.method = shared.crew.backend, "hindex"
+        found.backend, found.method = shared.workers.backend, "hindex"
         return found
 
     def watch(rounds: Rounds) -> None:
         checkpoints.offer(lambda: result(Outcome(rounds.values(), exact=False)))
 
-    with shared.crew:
+    with shared.workers:
         shared.begin()
         finished = result(iterate(shared, run, size, watch))
     checkpoints.offer(lambda: finished, last=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Frame, largest, scalar
 from ..arrays.frames import make_frame, to_pandas
-from ..cluster.peeling import nest
+from ..cluster.peeling import components_on_cluster
 from ..engine import Forest, Run, Structure, running
 from ..engine.answers import answers
 from ..engine.forest import Components, ranks_of
@@ -35,7 +35,7 @@ class DecompositionRecord(ResultRecord):
     support: Array
     numbers: Array
     structure: Structure | None = None  # kept for the hierarchy
-    nesting: Components | None = None
+    known_components: Components | None = None
     cluster: dict[str, Any] | None = None  # the options for building the structure on workers
 
     array_names = ("support", "numbers")
@@ -65,21 +65,21 @@ class DecompositionRecord(ResultRecord):
         with running(self.options) as run:
             return self.job.items(run)
 
-    def nested(self, run: Run) -> Components:
+    def components(self, run: Run) -> Components:
         """How the items nest, which is worked out once."""
-        if self.nesting is None:
-            self.nesting, self.structure = self.nest(run), None
-        return self.nesting
+        if self.known_components is None:
+            self.known_components, self.structure = self._find_components(run), None
+        return self.known_components
 
-    def nest(self, run: Run) -> Components:
+    def _find_components(self, run: Run) -> Components:
         if self.cluster and self.cluster["client"].status == "running":
             with running(self.cluster) as shared:
                 shared.progress.stage("connecting")
-                return nest(self.job, shared, self.numbers)
+                return components_on_cluster(self.job, shared, self.numbers)
         structure = (self.structure or self.job.build(run)).listed(run)
         run.progress.stage("connecting")
-        if (nesting := nest_in_lanes(structure, run, self.numbers)) is not None:
-            return nesting
+        if (found := nest_in_lanes(structure, run, self.numbers)) is not None:
+            return found
         ranks = ranks_of(structure.inward(self.numbers))
         forest = Forest(run, len(ranks))
         forest.connect(structure, ranks)
@@ -149,7 +149,7 @@ class Decomposition(Result[DecompositionRecord]):
                     )
             exclusive = other_side == "exclusive"
             return Hierarchy(
-                HierarchyRecord.of(record.job, run, items, record.nested(run), record.numbers, exclusive)
+                HierarchyRecord.of(record.job, run, items, record.components(run), record.numbers, exclusive)
             )
 
     @answers
@@ -161,11 +161,13 @@ class Decomposition(Result[DecompositionRecord]):
             return record.job.role_profile(run, record.numbers)
 
     def _form(self) -> dict[str, Any]:
-        return super()._form() | {"nesting": self._record.nesting and tuple(self._record.nesting)}
+        return super()._form() | {
+            "nesting": self._record.known_components and tuple(self._record.known_components)
+        }
 
     def _from_form(self, form: dict[str, Any]) -> DecompositionRecord:
         record = super()._from_form(form)
-        record.nesting = form["nesting"] and Components(*form["nesting"])
+        record.known_components = form["nesting"] and Components(*form["nesting"])
         return record
 
     @answers

@@ -23,10 +23,10 @@ PACKED_ITEMS = 1 << 21
 # beside the arrays that each launch passes over. Their cliques are never stored later: finding them all again costs
 # what the rest of the search would.
 TRIM_AT, TRIM_LATER = 0.65, 0.25
-# On two cores a second lane broke even at 2 million entries of triangles or cliques. Links, which cost less each,
+# On two cores a second lane broke even at 2 million entries of triangles or cliques. Neighbours, which cost less each,
 # needed twice as many, and blooms, whose steps are small, eight times.
 LANE_ENTRIES = 1 << 21
-MORE_FOR_A_LANE = {"Links": 2, "NodeBlooms": 8, "EdgeBlooms": 8}
+MORE_FOR_A_LANE = {"Neighbours": 2, "NodeBlooms": 8, "EdgeBlooms": 8}
 # Lanes take losses on credit where there are this many entries for each loan.
 LOAN_ENTRIES = 32
 
@@ -44,7 +44,7 @@ def _lanes_for(structure: Structure, run: Run) -> int:
 def peel_in_lanes(structure: Structure, run: Run, state: Array) -> Array | None:
     if structure.struct.struct == "Matrix":
         return _peel_matrix(structure, run, state)
-    weighted = structure.struct.struct in ("Links", "Projection", "NodeBlooms")
+    weighted = structure.struct.struct in ("Neighbours", "Projection", "NodeBlooms")
     if not run.backend.has("PeelLanes", structure.struct) or largest(structure.support) >= (
         WIDE_SUPPORT if weighted else NARROW_SUPPORT
     ):

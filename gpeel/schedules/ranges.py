@@ -41,7 +41,7 @@ def narrowed(structure: BloomStructure, run: Run) -> tuple[BloomStructure, Array
         shift,
         state,
         job="Ranges",
-        pace=xp.zeros(4, dtype=np.int64),
+        range=xp.zeros(4, dtype=np.int64),
         share=SHARE,
         losses=losses,
         rows=len(losses.counts),

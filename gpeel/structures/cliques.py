@@ -33,7 +33,7 @@ class Oriented:
 
     @cached_property
     def _longest_row(self) -> int:
-        """No edge has more tips than that, either."""
+        """No edge has more thirds than that, either."""
         return largest(self.run.xp.diff(self.offsets))
 
     def finder(self, size: int, share: Share = WHOLE) -> Struct:
@@ -42,7 +42,7 @@ class Oriented:
         rows = len(given["offsets"]) - 1
         first, last = (0, rows) if share == WHOLE else share.span(self.run.xp.diff(given["offsets"]) ** 2)
         return Struct(
-            "Triangles" if size == 3 else "Tetrahedra",
+            "Triangles" if size == 3 else "FourCliques",
             targets=self.targets,
             first=first,
             last=last,
@@ -64,7 +64,7 @@ class Oriented:
     def _triangles(self) -> tuple[dict[str, Array], Array]:
         xp, count = self.run.xp, check_count(self.num_triangles, "triangles")
         self.run.require_free("listing the triangles", BYTES_PER_TRIANGLE * count)
-        found = {"tips": xp.empty(count, dtype=np.int32), "sides": xp.empty((count, 2), dtype=np.int32)}
+        found = {"thirds": xp.empty(count, dtype=np.int32), "sides": xp.empty((count, 2), dtype=np.int32)}
         keys = xp.empty(count, dtype=np.int64)
         if count:
             given = {"pairs": self.pairs, "num_pairs": self.adjacency.num_pairs, "keys": keys}

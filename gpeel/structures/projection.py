@@ -1,4 +1,4 @@
-"""The links between the nodes of one side of a bipartite graph: see kernels/structures/projection.h."""
+"""A bipartite graph projected on one side: see kernels/structures/projection.h."""
 
 from __future__ import annotations
 
@@ -55,34 +55,34 @@ def project(adjacency: Adjacency, first: int, size: int, run: Run) -> Struct:
     )
 
 
-def count_links(run: Run, projection: Struct, items: Array) -> Array:
+def projection_degrees(run: Run, projection: Struct, items: Array) -> Array:
     sizes = run.xp.zeros(len(items), dtype=np.int64)
-    run.launch("ListLinks", projection=projection, items=items, count=len(items), places=sizes)
+    run.launch("ListProjection", projection=projection, items=items, count=len(items), places=sizes)
     return sizes
 
 
-def list_links(run: Run, projection: Struct, items: Array, sizes: Array) -> tuple[Array, Array]:
-    """The other end and the weight of the items' links, item by item."""
+def list_projection(run: Run, projection: Struct, items: Array, sizes: Array) -> tuple[Array, Array]:
+    """The items' neighbours in the projection and the weights, item by item."""
     places = offsets_from(sizes)
     others = run.xp.empty(int(places[-1]), dtype=np.int32)
     weights = run.xp.empty(len(others), dtype=np.int64)
     if len(others):
         given = {"items": items, "count": len(items), "places": places, "others": others, "weights": weights}
-        run.launch("ListLinks", projection=projection, **given)
+        run.launch("ListProjection", projection=projection, **given)
     return others, weights
 
 
-def all_links(run: Run, projection: Struct) -> Struct:
-    """Every item's links in one search, from rows that have room for all the other items.
+def dense_projection(run: Run, projection: Struct) -> Struct:
+    """The whole projection in one search, from rows that have room for all the other items.
 
-    What is left of a row links the item to itself with no weight, which costs less to pass over than to cut out.
+    The rest of a row is loops with no weight, which cost less to pass over than to cut out.
     """
     xp, size = run.xp, len(projection.wedges)
     items = xp.arange(size, dtype=np.int32)
     others = xp.repeat(items, size)
     weights, places = xp.zeros(size * size, dtype=np.int64), size * xp.arange(size + 1)
     run.launch(
-        "ListLinks",
+        "ListProjection",
         projection=projection,
         items=items,
         count=size,
@@ -90,4 +90,4 @@ def all_links(run: Run, projection: Struct) -> Struct:
         others=others,
         weights=weights,
     )
-    return Struct("Links", offsets=places, others=others, weights=weights)
+    return Struct("Neighbours", offsets=places, others=others, weights=weights)

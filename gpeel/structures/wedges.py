@@ -22,7 +22,7 @@ FIXED_COST, COST_PER_EDGE = 400_000, 32
 
 
 class BloomSizes(NamedTuple):
-    """Running totals over the apexes, and the number of pairs of members."""
+    """Running totals over the start vertices, and the number of pairs of members."""
 
     blooms: Array
     members: Array
@@ -30,7 +30,7 @@ class BloomSizes(NamedTuple):
 
 
 class Wedges:
-    """Nodes get ranks by falling degree, and edges get ids by apex. Leaves, in no butterfly, are left out."""
+    """Nodes get ranks by falling degree, and edges get ids by start vertex. Leaves, in no butterfly, are left out."""
 
     def __init__(self, adjacency: Adjacency, run: Run) -> None:
         xp = run.xp
@@ -114,11 +114,15 @@ def butterfly_instances(graph: GraphRecord, run: Run) -> NodeInstances:
     xp, wedges = run.xp, Wedges(graph.on(run.xp), run)
     sizes = wedges.size_blooms()
     run.require("measuring butterflies", 48 * int(sizes.members[-1]))
-    blooms, apexes, middles = wedges.find_blooms(sizes), row_ids(wedges.struct.offsets), wedges.struct.middles
+    blooms, start_nodes, middles = (
+        wedges.find_blooms(sizes),
+        row_ids(wedges.struct.offsets),
+        wedges.struct.middles,
+    )
     count = check_count(2 * (len(blooms.starts) - 1), "ends of blooms") // 2
     inward, onward = blooms.members[blooms.starts[:-1]].T
-    ends = apexes[onward] - middles[inward] + middles[onward]
-    nodes = wedges.nodes[xp.concatenate([middles[blooms.members[:, 0]], apexes[inward], ends])]
+    ends = start_nodes[onward] - middles[inward] + middles[onward]
+    nodes = wedges.nodes[xp.concatenate([middles[blooms.members[:, 0]], start_nodes[inward], ends])]
     as_end = 2 * xp.arange(count, dtype=np.int32) + 1
     nodes, entries = unpack(
         xp.sort(pack(nodes, xp.concatenate([2 * row_ids(blooms.starts), as_end, as_end])))

@@ -63,11 +63,11 @@ struct Triangles {
   }
 };
 
-// The triangles u, v, w on each edge uv, by rising w. Without `tips` it counts them; with, `places` has the offsets.
+// The triangles u, v, w on each edge uv, by rising w. Without `thirds` it counts them; with, `places` has the offsets.
 struct ListTriangles {
   Triangles graph;
   i64* places;
-  i32* tips = nullptr;  // w
+  i32* thirds = nullptr;  // w
   i32* sides = nullptr;  // uw, vw
   const i32* pairs = nullptr;
   i64 num_pairs = 0;
@@ -81,24 +81,24 @@ struct ListTriangles {
           graph.offsets[u], graph.offsets[u + 1], [&](i64 uv) { return graph.row(graph.targets[uv]); },
           [&](i64 vw) { return team.table.get(graph.targets[vw]) != 0; },
           [&](i64 uv, i64 vw, i64 k) {
-            if (!tips) return;
-            const i64 at = places[uv] + k, uw = before + team.table.get(tips[at] = graph.targets[vw]);
+            if (!thirds) return;
+            const i64 at = places[uv] + k, uw = before + team.table.get(thirds[at] = graph.targets[vw]);
             sides[2 * at] = i32(uw), sides[2 * at + 1] = i32(vw);
             if (keys) keys[at] = triangle_key(pairs[uv], pairs[uw], pairs[vw], num_pairs);
           },
           [&](i64 uv, i64 found) {
-            if (!tips) places[uv] = found;
+            if (!thirds) places[uv] = found;
           });
     });
   }
 };
 
 // 4-cliques, from that list: x is a tip of both uv and uw. A triangle's id is its place in the list.
-struct Tetrahedra {
+struct FourCliques {
   const i32* sources;
   const i32* targets;
   const i64* offsets;
-  const i32* tips;
+  const i32* thirds;
   const i32* sides;
   i64 first;  // the edges uv to visit
   i64 last;
@@ -110,9 +110,9 @@ struct Tetrahedra {
   GP_FN void each(G& grid, F f) const {
     auto found = [*this, f](auto& member, const Ids<4>& ids) {
       const auto& [uv, uvw, uvx, uwx] = ids.of;
-      const i32 x = tips[uwx], uw = sides[2 * i64(uvw)], vw = sides[2 * i64(uvw) + 1];
-      const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [tips = tips, x](i64 t) { return tips[t] < x; });
-      f(member, Clique<4>{{sources[uv], targets[uv], tips[uvw], x},
+      const i32 x = thirds[uwx], uw = sides[2 * i64(uvw)], vw = sides[2 * i64(uvw) + 1];
+      const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [thirds = thirds, x](i64 t) { return thirds[t] < x; });
+      f(member, Clique<4>{{sources[uv], targets[uv], thirds[uvw], x},
                           {uv, uw, vw, sides[2 * i64(uwx)], sides[2 * i64(uvx) + 1], sides[2 * i64(uwx) + 1]},
                           {uvw, uvx, uwx, i32(vwx)}});
     };
@@ -131,14 +131,14 @@ struct Tetrahedra {
   GP_FN void visit(Team& team, i64 uv, const Put& put) const {
     const i64 begin = offsets[uv], end = offsets[uv + 1];
     team.each(begin, end, [&](i64 t) {
-      team.table.add(tips[t], i32(t - begin + 1));
-      prefetch(tips + offsets[sides[2 * t + 1]]);
+      team.table.add(thirds[t], i32(t - begin + 1));
+      prefetch(thirds + offsets[sides[2 * t + 1]]);
     });
     team.sync();
     team.select_nested(
-        begin, end, tips, [&](i64 uvw) { return Span{offsets[sides[2 * uvw]], offsets[sides[2 * uvw] + 1]}; },
+        begin, end, thirds, [&](i64 uvw) { return Span{offsets[sides[2 * uvw]], offsets[sides[2 * uvw] + 1]}; },
         [&](i32 x) { return team.table.get(x) != 0; },
-        [&](i64 uvw, i64 uwx) { put(team, Ids<4>{{i32(uv), i32(uvw), i32(begin - 1 + team.table.get(tips[uwx])), i32(uwx)}}); });
+        [&](i64 uvw, i64 uwx) { put(team, Ids<4>{{i32(uv), i32(uvw), i32(begin - 1 + team.table.get(thirds[uwx])), i32(uwx)}}); });
   }
 };
 
@@ -261,6 +261,6 @@ struct Census {
 
 GP_KERNEL(ListTriangles)
 GP_KERNEL_ON(FindHyperedges, Triangles)
-GP_KERNEL_ON(FindHyperedges, Tetrahedra)
+GP_KERNEL_ON(FindHyperedges, FourCliques)
 GP_KERNEL_ON(Census, Triangles)
-GP_KERNEL_ON(Census, Tetrahedra)
+GP_KERNEL_ON(Census, FourCliques)

@@ -20,7 +20,7 @@ struct Skipped {
 
 // Items and their neighbours, the middles, which are numbered by falling degree. All rows are sorted.
 // An item's first `skips` lists are not read. Those middles are looked up for the items that the other lists show.
-struct Ladder {
+struct LevelLists {
   const i64* offsets;
   const i32* middles;
   const i32* places;  // for each of `middles`: where the item is in `members`
@@ -81,7 +81,7 @@ struct Ladder {
 
 // For each item: the highest item of a lower level that it is linked to, and how many counting links go to lower items.
 struct SizeCountingLinks {
-  Ladder ladder;
+  LevelLists lists;
   i64 count;
   const i32* lowest;  // the first item of the lowest level that may count
   i32* below;         // starts as -1
@@ -91,25 +91,25 @@ struct SizeCountingLinks {
   template <class G>
   GP_FN void run(G& grid) const {
     grid.teams(
-        count, [&](i64 i) { return ladder.work[i] ? ladder.work[i] : -1; },
-        [*this](auto& team, i64 i) { visit(team, i32(i)); }, ladder.tables);
+        count, [&](i64 i) { return lists.work[i] ? lists.work[i] : -1; },
+        [*this](auto& team, i64 i) { visit(team, i32(i)); }, lists.tables);
   }
 
   template <class Team>
   GP_FN void visit(Team& team, i32 item) const {
-    const i64 floor = ladder.floors[item];
-    const bool skipping = ladder.skips[item] > 0;
-    const Skipped skipped = ladder.skipped_by(item);
+    const i64 floor = lists.floors[item];
+    const bool skipping = lists.skips[item] > 0;
+    const Skipped skipped = lists.skipped_by(item);
     i64 stop = lowest[item], nearest = -1, links = 0, most = 0;
-    for (i64 high = item, width = ladder.first_width(item, item); high > stop; width *= Ladder::growth) {
+    for (i64 high = item, width = lists.first_width(item, item); high > stop; width *= LevelLists::growth) {
       const i64 low = nearest < 0 ? larger(stop, smaller(high, floor) - width) : stop;
-      ladder.read(team, item, low, high);
+      lists.read(team, item, low, high);
       team.table.each(team, [&](i32 other, i32& common) {
-        if (skipping && other < high) common += ladder.look_up(skipped, other, 2 - common);
+        if (skipping && other < high) common += lists.look_up(skipped, other, 2 - common);
         if (common > 1 && other < floor) nearest = larger(nearest, i64(other));
       });
       nearest = team.max(nearest), high = low;
-      if (nearest >= 0) stop = ladder.floors[nearest];
+      if (nearest >= 0) stop = lists.floors[nearest];
     }
     team.table.each(team, [&](i32 other, i32 common) {
       if (common < 2 || other < stop) return;
@@ -123,7 +123,7 @@ struct SizeCountingLinks {
 
 // Writes out those links of some items, in no order. Two sieves can each leave most of them out.
 struct ListCountingLinks {
-  Ladder ladder;
+  LevelLists lists;
   const i32* items;
   i64 count;
   const i32* below;
@@ -139,20 +139,20 @@ struct ListCountingLinks {
   template <class G>
   GP_FN void run(G& grid) const {
     grid.teams(
-        count, [&](i64 i) { return ladder.work[items[i]]; }, [*this](auto& team, i64 i) { visit(team, i); },
-        ladder.tables);
+        count, [&](i64 i) { return lists.work[items[i]]; }, [*this](auto& team, i64 i) { visit(team, i); },
+        lists.tables);
   }
 
   template <class Team>
   GP_FN void visit(Team& team, i64 i) const {
     const i32 item = items[i], nearest = below[item];
-    const Skipped mine = ladder.skipped_by(item);
-    if (ladder.floors[item] < item) ladder.read(team, item, ladder.floors[item], item);
-    if (nearest >= 0) ladder.read(team, item, ladder.floors[nearest], nearest + 1);
+    const Skipped mine = lists.skipped_by(item);
+    if (lists.floors[item] < item) lists.read(team, item, lists.floors[item], item);
+    if (nearest >= 0) lists.read(team, item, lists.floors[nearest], nearest + 1);
     i64 links = 0;
     i32 top = item;
     team.table.each(team, [&](i32 other, i32& shared) {
-      shared += ladder.look_up(mine, other, 2 - shared);
+      shared += lists.look_up(mine, other, 2 - shared);
       const bool wanted = shared >= (bars ? larger(2, smaller(bars[item], bars[other])) : 2);
       if (wanted && (!kinds || kinds[other] != kinds[item] || joins(team, top, other))) ++links;
       else shared = 0;
@@ -164,7 +164,7 @@ struct ListCountingLinks {
         team, [](i32, i32 shared) { return shared != 0; }, [](i32) { return 1; },
         [&](i32 other, i32 shared, i64 place) {
           const i64 at = base + place;
-          upper[at] = item, lower[at] = other, common[at] = shared, skipped[at] = ladder.look_up(mine, other, 0);
+          upper[at] = item, lower[at] = other, common[at] = shared, skipped[at] = lists.look_up(mine, other, 0);
         });
   }
 
@@ -181,7 +181,7 @@ struct ListCountingLinks {
 // Sets `peaks` to 0 for each of the items that shares more middles than that with some other. An item may skip as
 // many lists as its peak. The search starts at the top level, where the items with most middles are.
 struct DropOutweighed {
-  Ladder ladder;
+  LevelLists lists;
   const i32* items;
   i64 count;
   i32* peaks;
@@ -189,21 +189,21 @@ struct DropOutweighed {
   template <class G>
   GP_FN void run(G& grid) const {
     grid.teams(
-        count, [&](i64 i) { return ladder.work[items[i]]; }, [*this](auto& team, i64 i) { visit(team, items[i]); },
-        ladder.tables);
+        count, [&](i64 i) { return lists.work[items[i]]; }, [*this](auto& team, i64 i) { visit(team, items[i]); },
+        lists.tables);
   }
 
   template <class Team>
   GP_FN void visit(Team& team, i32 item) const {
-    const i32 peak = peaks[item], needed = peak - ladder.skips[item];
-    const Skipped skipped = ladder.skipped_by(item);
-    i64 heavier = 0, high = ladder.tables.keys;
-    for (i64 width = ladder.first_width(item, high); high > 0 && !heavier; width *= Ladder::growth) {
+    const i32 peak = peaks[item], needed = peak - lists.skips[item];
+    const Skipped skipped = lists.skipped_by(item);
+    i64 heavier = 0, high = lists.tables.keys;
+    for (i64 width = lists.first_width(item, high); high > 0 && !heavier; width *= LevelLists::growth) {
       const i64 low = larger(i64(0), high - width);
-      ladder.read(team, item, low, high);
+      lists.read(team, item, low, high);
       team.table.each(team, [&](i32 other, i32 seen) {
         if (seen > needed && other < high && other != item && !heavier)
-          heavier = seen + ladder.look_up(skipped, other, peak + 1 - seen) > peak;
+          heavier = seen + lists.look_up(skipped, other, peak + 1 - seen) > peak;
       });
       heavier = team.max(heavier), high = low;
     }

@@ -1,9 +1,9 @@
-// Butterflies by vertex priority. Each is found once, from its corner of highest degree (the apex), as two
-// wedges apex - middle - end. So an edge costs the smaller of its two degrees, and a hub its degree, not the square.
+// Butterflies by vertex priority. Each is found once, from its corner of highest degree (the start vertex), as two
+// wedges start - middle - end. So an edge costs the smaller of its two degrees, and a hub its degree, not the square.
 #pragma once
 #include "platform/team.h"
 
-// Nodes are numbered by falling degree, and edges by apex. The ends that edge e leads on to are
+// Nodes are numbered by falling degree, and edges by start vertex. The ends that edge e leads on to are
 // ends[firsts[e], lasts[e]), and onward[] has the edges that reach them.
 struct Wedges {
   const i64* offsets;
@@ -12,14 +12,14 @@ struct Wedges {
   const i64* lasts;
   const i32* ends;
   const i32* onward;
-  const i64* work;  // wedges per apex
+  const i64* work;  // wedges per start vertex
   Tables tables;
 
   GP_FN Span beyond(i64 e) const { return {firsts[e], lasts[e]}; }
 
-  // Calls body(team, apex) with the table holding the number of wedges to each end.
+  // Calls body(team, start) with the table holding the number of wedges to each end.
   template <class G, class Body>
-  GP_FN void each_apex(G& grid, i64 first, i64 last, Body body) const {
+  GP_FN void each_start(G& grid, i64 first, i64 last, Body body) const {
     grid.teams(
         last - first,
         [&](i64 i) {
@@ -34,18 +34,18 @@ struct Wedges {
   }
 
   template <class Team, class F>
-  GP_FN void each(Team& team, i64 apex, F f) const {
-    const i64 end = offsets[apex + 1];
+  GP_FN void each(Team& team, i64 start, F f) const {
+    const i64 end = offsets[start + 1];
     auto row = [&](i64 e) {
       if (e + 4 < end) prefetch(ends + firsts[e + 4]);
       return beyond(e);
     };
-    team.nested(offsets[apex], end, row, f);
+    team.nested(offsets[start], end, row, f);
     team.sync();
   }
 };
 
-// Fills in Wedges. A node's list has the apexes that it is a middle of, by rank, and then its own middles.
+// Fills in Wedges. A node's list has the start vertices that it is a middle of, by rank, and then its own middles.
 struct LayWedges {
   const i64* offsets;
   const i32* middles;
@@ -61,24 +61,24 @@ struct LayWedges {
   template <class G>
   GP_FN void run(G& grid) const {
     grid.teams(
-        nodes, [&](i64 apex) { return offsets[apex + 1] - offsets[apex]; },
-        [*this](auto& team, i64 apex) {
+        nodes, [&](i64 start) { return offsets[start + 1] - offsets[start]; },
+        [*this](auto& team, i64 start) {
           i64 wedges = 0;
-          team.each(offsets[apex], offsets[apex + 1], [&](i64 e) {
+          team.each(offsets[start], offsets[start + 1], [&](i64 e) {
             const i32 middle = middles[e];
-            const i64 there = offsets[middle] + places[e], here = middle_offsets[apex + 1] + e;
-            ends[there] = i32(apex), ends[here] = middle, onward[there] = onward[here] = i32(e);
+            const i64 there = offsets[middle] + places[e], here = middle_offsets[start + 1] + e;
+            ends[there] = i32(start), ends[here] = middle, onward[there] = onward[here] = i32(e);
             wedges += (lasts[e] = offsets[middle + 1] + middle_offsets[middle + 1]) - (firsts[e] = there + 1);
           });
           wedges = team.sum(wedges);
-          if (team.rank == 0) work[apex] = wedges;
+          if (team.rank == 0) work[start] = wedges;
         });
   }
 };
 
 struct CountButterflies {
   Wedges wedges;
-  i64 first;  // apex
+  i64 first;  // start vertex
   i64 last;
   Tally total;
   Tally per_node;
@@ -86,11 +86,11 @@ struct CountButterflies {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.totalling(total, [&] { wedges.each_apex(grid, first, last, [*this](auto& team, i64 apex) { visit(team, apex); }); });
+    grid.totalling(total, [&] { wedges.each_start(grid, first, last, [*this](auto& team, i64 start) { visit(team, start); }); });
   }
 
   template <class Team>
-  GP_FN void visit(Team& team, i64 apex) const {
+  GP_FN void visit(Team& team, i64 start) const {
     i64 found = 0;
     team.table.select(
         team, [&](i32, i32 count) { return found += pairs_among(count), per_node.counts && count > 1; },
@@ -98,10 +98,10 @@ struct CountButterflies {
     found = team.sum(found);
     if (found == 0) return;
     if (team.rank == 0) team.total(total, 0, found);
-    if (team.rank == 0 && per_node.counts) team.tally(per_node, apex, found);
+    if (team.rank == 0 && per_node.counts) team.tally(per_node, start, found);
     if (!per_node.counts && !per_edge.counts) return;
     team.sum_nested(
-        wedges.offsets[apex], wedges.offsets[apex + 1], [&](i64 e) { return wedges.beyond(e); },
+        wedges.offsets[start], wedges.offsets[start + 1], [&](i64 e) { return wedges.beyond(e); },
         [&](i64, i64 j) {
           const i64 others = team.table.get(wedges.ends[j]) - 1;
           if (per_edge.counts) team.tally(per_edge, wedges.onward[j], others);
@@ -114,12 +114,12 @@ struct CountButterflies {
   }
 };
 
-// Finds the blooms (see blooms.h): first their sizes for each apex, then, given `members`, the blooms.
+// Finds the blooms (see blooms.h): first their sizes for each start vertex, then, given `members`, the blooms.
 struct FindBlooms {
   Wedges wedges;
   const i32* node_items = nullptr;  // for tip: each node's item, or -1 on the other side
   const u8* owned = nullptr;        // for wing: keep only the blooms with one of these edges
-  i64* bloom_counts;                // with `members`: where each apex's blooms begin
+  i64* bloom_counts;                // with `members`: where each start vertex's blooms begin
   i64* member_counts;               // likewise
   i64* pair_counts = nullptr;       // pairs of members, which bounds the work of peeling
   i64* starts = nullptr;
@@ -130,18 +130,18 @@ struct FindBlooms {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    wedges.each_apex(grid, 0, wedges.tables.keys, [*this](auto& team, i64 apex) {
-      if (owned) keep_owned(team, apex);
-      if (members) fill(team, apex);
-      else count(team, apex);
+    wedges.each_start(grid, 0, wedges.tables.keys, [*this](auto& team, i64 start) {
+      if (owned) keep_owned(team, start);
+      if (members) fill(team, start);
+      else count(team, start);
     });
   }
 
-  GP_FN bool joins_ends(i64 apex) const { return node_items && node_items[apex] >= 0; }
+  GP_FN bool joins_ends(i64 start) const { return node_items && node_items[start] >= 0; }
 
   template <class Team>
-  GP_FN void keep_owned(Team& team, i64 apex) const {
-    wedges.each(team, apex, [&](i64 e, i64 j) {
+  GP_FN void keep_owned(Team& team, i64 start) const {
+    wedges.each(team, start, [&](i64 e, i64 j) {
       if (owned[e] || owned[wedges.onward[j]]) team.table.flag(wedges.ends[j], OWNED);
     });
     team.table.each(team, [&](i32, i32& value) { value = value & OWNED ? value - OWNED : 1; });
@@ -149,35 +149,35 @@ struct FindBlooms {
   }
 
   template <class Team>
-  GP_FN void count(Team& team, i64 apex) const {
+  GP_FN void count(Team& team, i64 start) const {
     i64 blooms = 0, size = 0, pairs = 0;
     team.table.each(team, [&](i32, i32 n) { blooms += n > 1, size += n > 1 ? n : 0, pairs += pairs_among(n); });
     blooms = team.sum(blooms), size = team.sum(size), pairs = team.sum(pairs);
     if (team.rank != 0) return;
-    bloom_counts[apex] = blooms;
-    member_counts[apex] = joins_ends(apex) ? 2 * blooms : size;
-    pair_counts[apex] = joins_ends(apex) ? blooms : pairs;
+    bloom_counts[start] = blooms;
+    member_counts[start] = joins_ends(start) ? 2 * blooms : size;
+    pair_counts[start] = joins_ends(start) ? blooms : pairs;
   }
 
   template <class Team>
-  GP_FN void fill(Team& team, i64 apex) const {
-    const i64 base = member_counts[apex], first = bloom_counts[apex];
-    const bool ends_only = joins_ends(apex);
-    if (member_counts[apex + 1] == base) return;
+  GP_FN void fill(Team& team, i64 start) const {
+    const i64 base = member_counts[start], first = bloom_counts[start];
+    const bool ends_only = joins_ends(start);
+    if (member_counts[start + 1] == base) return;
     // The table goes from counts to cursors.
     team.table.lay_out(
         team, [](i32, i32& value) { return value > 1 || (value = UNUSED, false); },
         [&](i32 n) { return i64(1) << 32 | (ends_only ? 2 : n); },
         [&](i32 end, i32& value, i64 place) {
-          const i64 n = value, bloom = first + (place >> 32), start = base + i32(place);
-          value = i32(place), starts[bloom] = start;
+          const i64 n = value, bloom = first + (place >> 32), at = base + i32(place);
+          value = i32(place), starts[bloom] = at;
           if (node_items) weights[bloom] = ends_only ? pairs_among(n) : 1;
-          if (ends_only) members[start] = node_items[apex], members[start + 1] = node_items[end];
+          if (ends_only) members[at] = node_items[start], members[at + 1] = node_items[end];
         });
     if (ends_only) return;
     team.sync();
     team.select_nested(
-        wedges.offsets[apex], wedges.offsets[apex + 1], wedges.ends,
+        wedges.offsets[start], wedges.offsets[start + 1], wedges.ends,
         [&](i64 e) { return wedges.beyond(e); }, [&](i32 end) { return team.table.get(end) >= 0; },
         [&](i64 e, i64 j) {
           const i64 at = base + team.table.next(wedges.ends[j]);

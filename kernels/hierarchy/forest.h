@@ -1,26 +1,27 @@
 // A forest that says which items are connected at every level, built in one pass, in any order, lock-free.
 //
-// It is union-find with a level on each link. links[a] = level << 32 | b says that a and b are connected at
-// that level and below; 0 is no link. Links point to the senior item, by a hash of the id, which keeps paths
-// short however deep the hierarchy is. A higher link displaces a lower one, which is then joined again further
-// up. The component of an item at a level is named by its most senior item, whatever the order of the joins.
+// It is union-find with a level on each parent pointer. pointers[a] = level << 32 | b says that a and b are connected at
+// that level and below, and 0 says that a is a root. A pointer leads to the item with the larger hash of its id
+// (randomised linking), which keeps paths short however deep the hierarchy is. A higher pointer replaces a lower one,
+// whose two items are then joined again further up. So the root of a component at any level is its item with the
+// largest hash, whatever the order of the joins.
 #pragma once
 #include "platform/team.h"
 
 struct Forest {
-  i64* links;
+  i64* pointers;
 
-  static GP_FN u32 seniority(i32 item) {
+  static GP_FN u32 hashed(i32 item) {
     u32 x = u32(item) * 2654435761u;
     return (x ^ x >> 15) * 2246822519u;
   }
 
   template <class Team>
   GP_FN i32 climb(Team& team, i32 item, i64 level) const {
-    for (i64 link = team.load(links + item); link >> 32 >= level;) {
-      i64 next = team.load(links + i32(link));
-      if (next >> 32 >= link >> 32) team.swap_if(links + item, link, link >> 32 << 32 | u32(next));
-      item = i32(link), link = next;
+    for (i64 pointer = team.load(pointers + item); pointer >> 32 >= level;) {
+      i64 next = team.load(pointers + i32(pointer));
+      if (next >> 32 >= pointer >> 32) team.swap_if(pointers + item, pointer, pointer >> 32 << 32 | u32(next));
+      item = i32(pointer), pointer = next;
     }
     return item;
   }
@@ -31,7 +32,7 @@ struct Forest {
     x = y, y = was;
   }
 
-  // `level` is at least 1. Returns what was then the name of their component at that level.
+  // `level` is at least 1. Returns what was then the root of their component at that level.
   template <class Team>
   GP_FN i32 join(Team& team, i32 a, i32 b, i64 level) const {
 #ifndef __CUDACC__
@@ -39,23 +40,23 @@ struct Forest {
     a = climb(team, a, level), b = climb(team, b, level);
     if (a == b) return a;
 #endif
-    i64 link = team.load(links + a), other = team.load(links + b);
+    i64 pointer = team.load(pointers + a), other = team.load(pointers + b);
     for (i32 top = -1;;) {
       // One loop with one read, whichever end it is for, so that a warp's lanes stay together.
-      const bool climbs = larger(link, other) >> 32 >= level;
-      if (climbs ? link >> 32 < level : seniority(a) > seniority(b)) exchange(a, b), exchange(link, other);
+      const bool climbs = larger(pointer, other) >> 32 >= level;
+      if (climbs ? pointer >> 32 < level : hashed(a) > hashed(b)) exchange(a, b), exchange(pointer, other);
       if (!climbs && top < 0) top = b;
       if (a == b && (!climbs || top >= 0)) return top;
-      if (!climbs && team.swap_if(links + a, link, level << 32 | b)) {
-        if (link == 0) return top;
-        a = i32(link), level = link >> 32;
+      if (!climbs && team.swap_if(pointers + a, pointer, level << 32 | b)) {
+        if (pointer == 0) return top;
+        a = i32(pointer), level = pointer >> 32;
       } else if (climbs) {
-        const i64 next = team.load(links + i32(link));
-        if (next >> 32 >= link >> 32) team.swap_if(links + a, link, link >> 32 << 32 | u32(next));
-        a = i32(link), link = next;
+        const i64 next = team.load(pointers + i32(pointer));
+        if (next >> 32 >= pointer >> 32) team.swap_if(pointers + a, pointer, pointer >> 32 << 32 | u32(next));
+        a = i32(pointer), pointer = next;
         continue;
       }
-      link = team.load(links + a);
+      pointer = team.load(pointers + a);
     }
   }
 };
@@ -123,7 +124,7 @@ struct Join {
   }
 };
 
-// The name of each item's component at a level: what turns the forest into a tree.
+// Finds the root of each item's component at a level, by following the pointers that hold at that level.
 struct Climb {
   Forest forest;
   const i32* items;

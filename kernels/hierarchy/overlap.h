@@ -79,7 +79,7 @@ struct OverlapBlooms {
 };
 
 GP_KERNEL(OverlapBlooms)
-GP_KERNEL_ON(Overlap, Links)
+GP_KERNEL_ON(Overlap, Neighbours)
 GP_KERNEL_ON(Overlap, Hyperedges2)
 GP_KERNEL_ON(Overlap, Hyperedges3)
 GP_KERNEL_ON(Overlap, CliqueSearch)

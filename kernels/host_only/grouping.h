@@ -16,7 +16,7 @@ struct Group {
   void run(Grid& grid) const {
     grid.side_by_side(rows, [*this](Thread& team, i64 row) {
       i64* const counts = cursors.counts + row * cursors.stride;
-      for (i64 begin = count * row / rows, last = count * (row + 1) / rows; begin < last; begin += 256, team.breathe()) {
+      for (i64 begin = count * row / rows, last = count * (row + 1) / rows; begin < last; begin += 256, team.check_interrupt()) {
         const i64 end = smaller(begin + 256, last);
         if (places || order)
           for (i64 i = begin; i < end && size > Table::cached_keys; ++i) prefetch(counts + keys[i]);

@@ -197,7 +197,7 @@ struct PeelMatrix {
         if (left == 0) return;
         for (const MatrixLane& from : desks)
           if (from.level[turn] == level)
-            for (const i32 slot : from.lowest[turn]) desk.remove(slot, level), team.breathe();
+            for (const i32 slot : from.lowest[turn]) desk.remove(slot, level), team.check_interrupt();
         desk.sift(level, 1 - turn);
       });
     }

@@ -101,19 +101,19 @@ struct Nest {
     *components = sets.components;
   }
 
-  // Lists that are searched grow as a peel's shrink: they hold the items from this level up, half as many again as there are.
+  // SortedLists that are searched grow as a peel's shrink: they hold the items from this level up, half as many again as there are.
   i64 floor_for(i64 level) const {
     const i64 wanted = larger((items - starts[level + 1]) * 3 / 2, items / 8);
     while (level > 1 && items - starts[level - 1] <= wanted) --level;
     return level;
   }
 
-  Lists widen(Lanes& threads, i64 floor) const {
+  SortedLists widen(Lanes& threads, i64 floor) const {
     std::vector<i64> bits(items / 64 + 1);
     const i32* const first = order + starts[floor];
     threads.pieces(items - starts[floor], items, [&](Thread&, i64 begin, i64 end) { mark(bits.data(), first + begin, first + end); });
     threads.pieces(rows, items, [&, bits = bits.data()](Thread& team, i64 begin, i64 end) {
-      for (i64 row = begin; row < end; ++row, team.breathe())
+      for (i64 row = begin; row < end; ++row, team.check_interrupt())
         room.take_row(team, structure.lists, row, [bits](i32 item) { return bits[item >> 6] >> (item & 63) & 1; });
     });
     return {structure.lists.offsets, room.ends, room.nodes, room.items};
@@ -135,7 +135,7 @@ struct Nest {
     for (; at < end; ++at) {
       if (at + 12 < end) look_far_ahead(s, at[12]);
       if (at + 8 < end) look_ahead(s, at[8], at[4]), prefetch(labels + at[8]);
-      team.breathe();
+      team.check_interrupt();
       i32 met[batch + 8], *found = met, top = -1;
       if (added) {
         // The items are noted first, so that the misses on their labels overlap.
@@ -180,10 +180,10 @@ struct Nest {
   }
 };
 
-GP_HOST_KERNEL_ON(Nest, Links)
+GP_HOST_KERNEL_ON(Nest, Neighbours)
 GP_HOST_KERNEL_ON(Nest, Hyperedges2)
 GP_HOST_KERNEL_ON(Nest, Hyperedges3)
 GP_HOST_KERNEL_ON(Nest, Hyperedges5)
-GP_HOST_KERNEL_ON(Nest, Fans)
-GP_HOST_KERNEL_ON(Nest, EdgeFaces)
-GP_HOST_KERNEL_ON(Nest, TriangleFaces)
+GP_HOST_KERNEL_ON(Nest, PackedTriangles)
+GP_HOST_KERNEL_ON(Nest, EdgeIntersection)
+GP_HOST_KERNEL_ON(Nest, TriangleIntersection)

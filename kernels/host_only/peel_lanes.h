@@ -19,7 +19,7 @@ struct Loss {
 template <class S>
 constexpr bool has_blooms = std::is_same_v<S, NodeBlooms> || std::is_same_v<S, EdgeBlooms>;
 template <class S>
-constexpr bool has_pairs = std::is_same_v<S, Links> || std::is_same_v<S, Projection>;
+constexpr bool has_pairs = std::is_same_v<S, Neighbours> || std::is_same_v<S, Projection>;
 
 // A sink that posts.
 template <class Letter>
@@ -135,7 +135,7 @@ class LanePeel {
     for (desk.place = last; at < end; ++at) {
       if (at + 12 < end) look_far_ahead(s, at[12]);
       if (at + 4 < end) look_ahead(s, *smaller(at + 8, end - 1), at[4]);
-      team.breathe();
+      team.check_interrupt();
       if constexpr (!pairs) gone.set(*at);
       if (reads_keys && keys[*at] == spent) continue;
       if constexpr (S::stored && !blooms && !pairs)
@@ -318,14 +318,14 @@ struct PeelLanes {
   }
 };
 
-GP_HOST_KERNEL_ON(PeelLanes, Links)
+GP_HOST_KERNEL_ON(PeelLanes, Neighbours)
 GP_HOST_KERNEL_ON(PeelLanes, Hyperedges2)
 GP_HOST_KERNEL_ON(PeelLanes, Hyperedges3)
 GP_HOST_KERNEL_ON(PeelLanes, Hyperedges5)
-GP_HOST_KERNEL_ON(PeelLanes, Fans)
+GP_HOST_KERNEL_ON(PeelLanes, PackedTriangles)
 GP_HOST_KERNEL_ON(PeelLanes, NodeBlooms)
 GP_HOST_KERNEL_ON(PeelLanes, EdgeBlooms)
 GP_HOST_KERNEL_ON(PeelLanes, Projection)
-GP_HOST_KERNEL_ON(PeelLanes, EdgeFaces)
-GP_HOST_KERNEL_ON(PeelLanes, TriangleFaces)
-GP_HOST_KERNEL_ON(PeelLanes, ButterflySearch)
+GP_HOST_KERNEL_ON(PeelLanes, EdgeIntersection)
+GP_HOST_KERNEL_ON(PeelLanes, TriangleIntersection)
+GP_HOST_KERNEL_ON(PeelLanes, ButterflyIntersection)

@@ -3,10 +3,10 @@
 // Each is a few tight loops over many items, in which no branch waits for a cache miss. The losses go to a sink,
 // which either takes them from the keys at once or posts them to the lanes that own the items.
 #pragma once
-#include "host_only/fans.h"
+#include "host_only/packed_triangles.h"
 #include "host_only/flags.h"
 #include "structures/blooms.h"
-#include "structures/faces.h"
+#include "structures/intersection.h"
 #include "structures/projection.h"
 #include "structures/rows.h"
 
@@ -21,7 +21,7 @@ void each_instance(const S& s, Thread& team, i32 item, F f) {
 template <class S, class Items, class Sink>
 void remove_pairs(const S& s, Thread& team, Items items, Sink& sink) {
   items([&](i32 item) {
-    if constexpr (std::is_same_v<S, Links>)
+    if constexpr (std::is_same_v<S, Neighbours>)
       if (!s.weights) {
         sink.expect(s.work(item));
         return s.scan(item, 0, s.work(item), [&](const i32* other) { sink.lose(*other, 1); });
@@ -78,13 +78,13 @@ void count_deaths(const Blooms<W>& b, const Death* at, const Death* end, std::ve
   marked.resize(before + (end - at));
   if (W == 2) sink.expect(end - at);
   i32* mark = marked.data() + before;
-  for (const Death* early = at; early < smaller(at + 16, end); ++early) prefetch(b.rolls + early->bloom);
+  for (const Death* early = at; early < smaller(at + 16, end); ++early) prefetch(b.states + early->bloom);
   for (; at < end; ++at) {
-    if (at + 16 < end) prefetch(b.rolls + at[16].bloom);
-    Roll& roll = b.rolls[at->bloom];
-    if (W == 2) sink.lose(at->twin, roll.size - 1, roll.size > 1);
+    if (at + 16 < end) prefetch(b.states + at[16].bloom);
+    BloomState& state = b.states[at->bloom];
+    if (W == 2) sink.lose(at->twin, state.size - 1, state.size > 1);
     *mark = at->bloom;
-    mark += (roll.dying++ == 0) & (roll.size > 1);
+    mark += (state.dying++ == 0) & (state.size > 1);
   }
   marked.resize(mark - marked.data());
 }
@@ -94,18 +94,18 @@ template <int W, class Flags, class Sink, class Enough>
 void sweep(const Blooms<W>& b, Thread& team, std::vector<i32>& marked, Flags flags, Sink& sink, Enough enough) {
   const i32 *const begin = marked.data(), *at = begin + marked.size();
   while (at > begin) {
-    if (--at >= begin + 12) prefetch(b.rolls + at[-12]);
+    if (--at >= begin + 12) prefetch(b.states + at[-12]);
     if (at >= begin + 4) {
-      const Roll& next = b.rolls[at[-4]];
+      const BloomState& next = b.states[at[-4]];
       prefetch(b.live + next.start * W), prefetch(b.live + (next.start + next.size / 2) * W), prefetch(b.live + (next.start + next.size) * W);
       if (W == 1) prefetch(b.weights + at[-4]);
     }
-    team.breathe();
-    Roll& roll = b.rolls[*at];
-    const i64 loss = roll.dying * b.weight(*at);
-    i32 *const first = b.live + roll.start * W, *end = first + i64(roll.size) * W;
+    team.check_interrupt();
+    BloomState& state = b.states[*at];
+    const i64 loss = state.dying * b.weight(*at);
+    i32 *const first = b.live + state.start * W, *end = first + i64(state.size) * W;
     sink.expect(end - first);
-    if (roll.size > 8 * roll.dying) {
+    if (state.size > 8 * state.dying) {
       for (i32* member = first; member < end;) {
         const i32 one = member[0], other = member[W - 1];
         if (GP_RARELY(flags[one] | flags[other])) {
@@ -126,7 +126,7 @@ void sweep(const Blooms<W>& b, Thread& team, std::vector<i32>& marked, Flags fla
       }
       end = kept;
     }
-    roll.size = i32((end - first) / W), roll.dying = 0;
+    state.size = i32((end - first) / W), state.dying = 0;
     if (enough()) break;
   }
   marked.resize(at - begin);

@@ -1,7 +1,7 @@
 // Drops the items that have gone from sorted lists, so that a peel searches an ever smaller graph.
 #pragma once
 #include "host_only/flags.h"
-#include "structures/faces.h"
+#include "structures/intersection.h"
 
 // Where trimmed lists go. They keep their offsets, and may be written over themselves.
 struct Trimmed {
@@ -10,7 +10,7 @@ struct Trimmed {
   i32* items = nullptr;
 
   template <class Keep>
-  void take_row(Thread& team, const Lists& from, i64 row, Keep keep) const {
+  void take_row(Thread& team, const SortedLists& from, i64 row, Keep keep) const {
     i64 kept = from.offsets[row];
     team.select(kept, from.ends[row], [&](i64 j) { return keep(from.items[j]); }, [&](i64 j) {
       nodes[kept] = from.nodes[j], items[kept++] = from.items[j];
@@ -20,7 +20,7 @@ struct Trimmed {
 };
 
 struct Trim {
-  Lists lists;
+  SortedLists lists;
   i64 rows;
   u8* flags;  // as a peel left them
   Trimmed into;

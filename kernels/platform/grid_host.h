@@ -79,7 +79,7 @@ class Grid {
   }
 
   template <class F, class... Lists>
-  void posting(F f, const Lists&...) {
+  void appending(F f, const Lists&...) {
     f(*this);
   }
 

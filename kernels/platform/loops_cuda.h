@@ -9,7 +9,7 @@ struct Bins {
   i64 counts[GP_BLOCK * BINS];
 };
 
-struct Squad;
+struct TileTeam;
 
 // The Team adds sync(), reduce(), ballot(), claim(), and local(): those of its members that share memory with this one.
 template <class Team>
@@ -66,7 +66,7 @@ struct Loops : Member {
   }
 
   // Parts are as narrow as it takes for all to have an index, down to the lanes that read one sector.
-  template <class F, class Part = Squad>
+  template <class F, class Part = TileTeam>
   GP_FN void split(i64 begin, i64 end, F f) {
     int width = tile.width;
     while (width > 8 && (end - begin) * width > size) width /= 2;

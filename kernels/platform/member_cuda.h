@@ -28,13 +28,13 @@ struct Totals {
   i32 owners[slots];  // 1 + the counter's index
 };
 
-// What is posted to a full box goes straight to its list. Without a table, shared memory has room for larger ones.
-constexpr int BOX = GP_HAS_TABLE ? GP_BOX : 2 * GP_BOX;
+// What is appended to a full buffer goes straight to its list. Without a table, shared memory has room for larger ones.
+constexpr int BUFFER = GP_HAS_TABLE ? GP_BUFFER : 2 * GP_BUFFER;
 
 template <class List>
-struct Box {
+struct ListBuffer {
   i64 place;
-  i32 count, items[BOX];
+  i32 count, items[BUFFER];
 };
 
 // Other warps hide a branch, so nothing is put off.
@@ -71,7 +71,7 @@ struct Member {
   GP_FN void lower_to(i64* at, i64 x) const {
     if (x < load(at)) atomicMin(at, x);
   }
-  GP_FN void breathe() const {}
+  GP_FN void check_interrupt() const {}
   GP_FN void fence_after_exchange() const { __threadfence(); }
   GP_FN void fetch_tally(const Tally&, i64) const {}
   GP_FN i64 tally(const Tally& t, i64 i, i64 n) const { return add(t.counts + i, n); }
@@ -85,26 +85,26 @@ struct Member {
   }
 
   template <class List>
-  GP_FN void post(const List& list, i32 item) const {
-    Box<List>& box = shared<Box<List>>();
-    const i32 at = atomicAdd(&box.count, 1);
-    if (at < BOX) box.items[at] = item;
+  GP_FN void append(const List& list, i32 item) const {
+    ListBuffer<List>& buffer = shared<ListBuffer<List>>();
+    const i32 at = atomicAdd(&buffer.count, 1);
+    if (at < BUFFER) buffer.items[at] = item;
     else list.put(*this, add(list.size, 1), item);
   }
 };
 
-// The whole block empties its box into the list, if it holds at least so many.
+// The whole block empties its buffer into the list, if it holds at least so many.
 template <class List>
-GP_FN void deliver(const List& list, i32 least) {
-  Box<List>& box = shared<Box<List>>();
+GP_FN void flush_buffer(const List& list, i32 least) {
+  ListBuffer<List>& buffer = shared<ListBuffer<List>>();
   const Member member;
   __syncthreads();
-  const i32 count = smaller<i32>(box.count, BOX);
-  if (count >= least && threadIdx.x == 0) box.place = member.add(list.size, count);
+  const i32 count = smaller<i32>(buffer.count, BUFFER);
+  if (count >= least && threadIdx.x == 0) buffer.place = member.add(list.size, count);
   __syncthreads();
   if (count < least) return;
   GP_ROLLED
-  for (i32 k = threadIdx.x; k < count; k += GP_BLOCK) list.put(member, box.place + k, box.items[k]);
-  if (threadIdx.x == 0) box.count = 0;
+  for (i32 k = threadIdx.x; k < count; k += GP_BLOCK) list.put(member, buffer.place + k, buffer.items[k]);
+  if (threadIdx.x == 0) buffer.count = 0;
   __syncthreads();
 }

@@ -1,5 +1,5 @@
 // A light item may have one find for many steps, and handling it at once would leave most lanes idle. So a warp pools
-// the finds of its squads, and handles them 32 at a time.
+// the finds of its tile teams, and handles them 32 at a time.
 #pragma once
 #include "platform/teams_cuda.h"
 
@@ -21,8 +21,8 @@ struct Pool {
   static GP_FN i32& count() { return shared<Finds<N>>().counts[threadIdx.x / 32]; }
   static GP_FN i32& word(int k, int at) { return shared<Finds<N>>().ids[threadIdx.x / 32][k][at]; }
 
-  GP_FN void operator()(Crew& team, const Ids<N>& ids) const { handle(static_cast<Member&>(team), ids); }
-  GP_FN void operator()(Squad& team, const Ids<N>& ids) const {
+  GP_FN void operator()(BlockTeam& team, const Ids<N>& ids) const { handle(static_cast<Member&>(team), ids); }
+  GP_FN void operator()(TileTeam& team, const Ids<N>& ids) const {
     const i32 at = atomicAdd(&count(), 1);
     if (at >= Finds<N>::room) return handle(static_cast<Member&>(team), ids);
     GP_UNROLL

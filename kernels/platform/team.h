@@ -11,7 +11,7 @@
 // which may be inside
 //
 //   grid.totalling(tally, f)              f(), during which members may call total(tally, i, n)
-//   grid.posting(f, lists...)             f(grid), during which they may call post(list, item); see List
+//   grid.appending(f, lists...)           f(grid), during which they may call append(list, item); see List
 //   grid.pooling<N>(handle, f)            f(grid, put); put(team, Ids<N>) has some member call handle(member, ids), for
 //                                         what a team finds too seldom to keep its members busy
 //
@@ -31,7 +31,7 @@
 //   sum_nested(begin, end, row, f, done)              done(i, s) for parts s that add up to the row's sum of f(i, j)
 //   compact_nested(begin, end, row, test, f, done)    f(i, j, k) for the k-th j of a row that passes; done(i, how many)
 //   common(values, a, b[, c], f)   f(i, j[, k]) for the places of each value that is in all those sorted Spans
-//   breathe()                      in any other long loop, so that the host can notice Ctrl-C
+//   check_interrupt()              in any other long loop, so that the host can notice Ctrl-C
 //   sum(x), max(x), first(x)       for all members; each is also a sync()
 //   deferred(f)                    .when(condition, id, n) calls f(id, n), by .flush() at the latest
 //   sort_descending(values, n)

@@ -1,14 +1,14 @@
-// The two kinds of team: a squad is one tile, and a crew is one block or several. Their sizes are set at run time, so a
+// The two kinds of team: a TileTeam is one tile, and a BlockTeam is one block or several. Their sizes are set at run time, so a
 // kernel's body is compiled twice however many sizes there are.
 #pragma once
 #include "platform/loops_cuda.h"
 
-struct Squad : Loops<Squad> {
+struct TileTeam : Loops<TileTeam> {
   i64 claimed = 0;
 
-  GP_FN explicit Squad(int width) : Loops(width, threadIdx.x & (width - 1), width) {}
+  GP_FN explicit TileTeam(int width) : Loops(width, threadIdx.x & (width - 1), width) {}
 
-  GP_FN Squad local() const { return *this; }
+  GP_FN TileTeam local() const { return *this; }
   GP_FN void sync() { tile.sync(); }
   template <class Op>
   GP_FN i64 reduce(i64 x, Op op) {
@@ -25,7 +25,7 @@ struct Squad : Loops<Squad> {
 };
 
 // A barrier for so many blocks, on a counter that only they add to. A cooperative launch has them all resident.
-GP_FN void meet(i64* arrivals, int blocks) {
+GP_FN void barrier(i64* arrivals, int blocks) {
   __syncthreads();
   if (threadIdx.x == 0) {
     __threadfence();
@@ -36,14 +36,14 @@ GP_FN void meet(i64* arrivals, int blocks) {
   __syncthreads();
 }
 
-// An item that is too heavy for a squad.
-struct Errand {
+// An item that is too heavy for a tile team.
+struct HeavyItem {
   i64 index, steps, arrivals, claimed;
   i32 keys, blocks;
 };
 
-// What a block shows the others of its crew.
-struct Desk {
+// A block's partial results, which the other blocks of its team read.
+struct Partials {
   i64 values[2];  // used in turn, so that one barrier will do
   i64 bins[GP_BLOCK * GP_BINS];
 };
@@ -52,18 +52,18 @@ struct ByWarp {
   i64 values[WARPS];
 };
 
-struct Crew : Loops<Crew> {
-  Errand* errand;
-  Desk* desks;  // from its first block's on
+struct BlockTeam : Loops<BlockTeam> {
+  HeavyItem* heavy;
+  Partials* partials;  // from its first block's on
   int blocks, turn = 0;
 
-  GP_FN Crew(Errand* errand, Desk* desks, int block, int blocks)
-      : Loops(32, block * GP_BLOCK + threadIdx.x, blocks * GP_BLOCK), errand(errand), desks(desks), blocks(blocks) {}
-  GP_FN Crew() : Crew(nullptr, nullptr, 0, 1) {}
+  GP_FN BlockTeam(HeavyItem* heavy, Partials* partials, int block, int blocks)
+      : Loops(32, block * GP_BLOCK + threadIdx.x, blocks * GP_BLOCK), heavy(heavy), partials(partials), blocks(blocks) {}
+  GP_FN BlockTeam() : BlockTeam(nullptr, nullptr, 0, 1) {}
 
-  GP_FN Crew local() const { return Crew(); }
+  GP_FN BlockTeam local() const { return BlockTeam(); }
   GP_FN void sync() {
-    if (blocks > 1) meet(&errand->arrivals, blocks);
+    if (blocks > 1) barrier(&heavy->arrivals, blocks);
     else __syncthreads();
   }
 
@@ -73,12 +73,12 @@ struct Crew : Loops<Crew> {
     x = by_warp[0];
     for (int warp = 1; warp < WARPS; ++warp) x = op(x, by_warp[warp]);
     if (blocks == 1) return x;
-    show(x);
-    x = shown(0);
+    publish(x);
+    x = published(0);
     GP_ROLLED
     for (int block = 1; block < blocks; block += 32) {
       const int count = smaller(blocks - block, 32);
-      i64 part = tile.lane < count ? shown(block + tile.lane) : 0;
+      i64 part = tile.lane < count ? published(block + tile.lane) : 0;
       GP_ROLLED
       for (int step = 1; step < count; step *= 2) {
         const i64 other = tile.from(tile.lane + step, part);
@@ -90,7 +90,7 @@ struct Crew : Loops<Crew> {
   }
   GP_FN i64 first(i64 x) {
     x = *gather(x);
-    return blocks == 1 ? x : (show(x), shown(0));
+    return blocks == 1 ? x : (publish(x), published(0));
   }
   GP_FN i64 ballot(bool keep, i64& total) {
     const u32 kept = tile.vote(keep);
@@ -98,26 +98,26 @@ struct Crew : Loops<Crew> {
     i64 counts = 0;  // all, and in the high half those before this warp
     for (u32 warp = 0; warp < WARPS; ++warp) counts += by_warp[warp] + (warp < threadIdx.x / 32 ? by_warp[warp] << 32 : 0);
     if (blocks > 1) {
-      show(u32(counts));
+      publish(u32(counts));
       i64 others = 0;
       GP_ROLLED
-      for (int block = tile.lane; block < blocks; block += 32) others += shown(block) * (block < rank / GP_BLOCK ? (i64(1) << 32) + 1 : 1);
+      for (int block = tile.lane; block < blocks; block += 32) others += published(block) * (block < rank / GP_BLOCK ? (i64(1) << 32) + 1 : 1);
       counts = (counts >> 32 << 32) + tile.reduce(others, [](i64 a, i64 b) { return a + b; });
     }
     return (total += u32(counts)) - u32(counts) + (counts >> 32) + tile.below(kept);
   }
   // For a whole tile at once.
-  GP_FN i64 claim(i64 n) { return tile.from(0, tile.lane == 0 && n ? add(&errand->claimed, n) : 0); }
+  GP_FN i64 claim(i64 n) { return tile.from(0, tile.lane == 0 && n ? add(&heavy->claimed, n) : 0); }
 
   GP_FN void merge_bins(i64* bins, i64 count) {
     if (blocks == 1) return;
-    each(0, count, [&](i64 bin) { desks->bins[bin] = 0; });
+    each(0, count, [&](i64 bin) { partials->bins[bin] = 0; });
     sync();
     local().each(0, count, [&](i64 bin) {
-      if (bins[bin]) add(desks->bins + bin, bins[bin]);
+      if (bins[bin]) add(partials->bins + bin, bins[bin]);
     });
     sync();
-    local().each(0, count, [&](i64 bin) { bins[bin] = desks->bins[bin]; });
+    local().each(0, count, [&](i64 bin) { bins[bin] = partials->bins[bin]; });
   }
 
  private:
@@ -128,10 +128,10 @@ struct Crew : Loops<Crew> {
     __syncthreads();
     return shared<ByWarp>().values;
   }
-  GP_FN void show(i64 x) {
+  GP_FN void publish(i64 x) {
     turn ^= 1;
-    if (threadIdx.x == 0) desks[rank / GP_BLOCK].values[turn] = x;
-    meet(&errand->arrivals, blocks);
+    if (threadIdx.x == 0) partials[rank / GP_BLOCK].values[turn] = x;
+    barrier(&heavy->arrivals, blocks);
   }
-  GP_FN i64 shown(int block) const { return desks[block].values[turn]; }
+  GP_FN i64 published(int block) const { return partials[block].values[turn]; }
 };

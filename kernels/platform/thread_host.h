@@ -135,7 +135,7 @@ struct Thread {
   u64 turns = 0;
 
   void sync() { table.flush(); }
-  void breathe() {
+  void check_interrupt() {
     if (++turns % 1024 == 0) check_in();
   }
   i64 sum(i64 x) { return sync(), x; }
@@ -179,7 +179,7 @@ struct Thread {
           if (begin == end) break;
           if (begin + 2 < end) prefetch(values + row(begin + 2).begin);
           rest = row(begin++);
-          breathe();
+          check_interrupt();
         }
         const u64 n = std::min<i64>(batch, rest.end - rest.begin), first = u64(begin - 1) << 32 | rest.begin;
         for (u64 j = 0; j < n; ++j) {
@@ -258,7 +258,7 @@ struct Thread {
   template <class F>
   void split(i64 begin, i64 end, F f) {
     for (i64 j = begin; j < end; ++j) {
-      breathe();
+      check_interrupt();
       f(*this, j);
     }
   }
@@ -327,7 +327,7 @@ struct Thread {
   }
   void total(const Tally& t, i64 i, i64 n) { tally(t, i, n); }
   template <class List>
-  void post(const List& list, i32 item) {
+  void append(const List& list, i32 item) {
     list.put(*this, add(list.size, 1), item);
   }
 

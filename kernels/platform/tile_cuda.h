@@ -76,7 +76,7 @@ GP_FN void sieve(const Tile& tile, Next next, F f, bool patient = true) {
   }
 }
 
-struct RowsInHand {
+struct RowBatch {
   i64 shifts[GP_BLOCK];  // from a place in the batch to an index
   u32 stops[GP_BLOCK];
 };
@@ -110,7 +110,7 @@ struct Walk {
       stop = tile.scan(u32(span.end - span.begin)), start = stop - u32(span.end - span.begin);
       total = tile.from(tile.width - 1, stop);
       tile.sync();
-      shared<RowsInHand>().stops[threadIdx.x] = stop, shared<RowsInHand>().shifts[threadIdx.x] = span.begin - start;
+      shared<RowBatch>().stops[threadIdx.x] = stop, shared<RowBatch>().shifts[threadIdx.x] = span.begin - start;
       tile.sync();
     }
     return true;
@@ -124,14 +124,14 @@ struct Walk {
 
   // The lane that fetched the row of this lane's element.
   GP_FN int owner() const {
-    const u32* stops = shared<RowsInHand>().stops + tile.first_thread();
+    const u32* stops = shared<RowBatch>().stops + tile.first_thread();
     int lane = 0;
     GP_ROLLED
     for (int step = tile.width / 2; step > 0; step /= 2) lane += stops[lane + step - 1] <= at + tile.lane ? step : 0;
     return lane;
   }
   GP_FN i64 row_of(int owner) const { return begin + first + owner; }
-  GP_FN i64 index_in(int owner) const { return shared<RowsInHand>().shifts[tile.first_thread() + owner] + at + tile.lane; }
+  GP_FN i64 index_in(int owner) const { return shared<RowBatch>().shifts[tile.first_thread() + owner] + at + tile.lane; }
 
   // How many lanes now have an element that lies before that place in the batch.
   GP_FN int lanes_before(u32 place) const { return place > at ? smaller<u32>(place - at, tile.width) : 0; }

@@ -1,4 +1,4 @@
-// A block's light items, sorted by the squad that they need and then by their steps. Squads are packed into warps in that
+// A block's light items, sorted by the tile team that they need and then by their steps. Tile teams are packed into warps in that
 // order, so a warp's lanes all have work, and about as much.
 #pragma once
 #include "platform/pool_cuda.h"
@@ -43,7 +43,7 @@ struct Wave {
     __syncthreads();
   }
 
-  // f(width, slot). Widths only fall, so every squad is aligned.
+  // f(width, slot). Widths only fall, so every tile team is aligned.
   template <class Pool, class F>
   GP_FN void each(const Pool& pool, F f) {
     for (const Tile warp(32);;) {

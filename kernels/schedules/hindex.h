@@ -41,7 +41,7 @@ struct Values {
   template <class Team>
   GP_FN void add_slack(Team& team, i32 item, i64 change) const {
     const i64 before = team.add(slack + item, change);
-    if (woken && before >= 0 && before + change < 0 && !team.exchange(listed + item, 1)) team.post(woken_list(), item);
+    if (woken && before >= 0 && before + change < 0 && !team.exchange(listed + item, 1)) team.append(woken_list(), item);
   }
 
   template <class Team>
@@ -64,14 +64,14 @@ template <>
 inline constexpr bool is_everything<Everything> = true;
 
 // A value, and the weight of the instances that reach it; -1 where that is not known.
-struct Standing {
+struct Estimate {
   i64 value, support;
 };
 
 // The largest x <= high that instances of weight x reach (of weight `quota`, if that is not negative).
 // Each pass bins [low, high) and keeps one bin. `low` is only a guess: a wrong one costs a pass.
 template <class S, class Team>
-GP_FN Standing search(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 high, i64 quota) {
+GP_FN Estimate search(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 high, i64 quota) {
   const i64 most_bins = smaller<i64>(team.max_bins, 2 * structure.work(item) + 2);
   while (high > 0) {
     const i64 span = larger<i64>(high - low, 1);
@@ -138,8 +138,8 @@ GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item,
 
 // Lowers the item to its h-index, publishes that, and returns it with a lower bound on its support.
 template <class S, class Team>
-GP_FN Standing revise(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 old) {
-  Standing now = search(structure, team, values, item, old <= smaller<i64>(team.max_bins, structure.work(item)) ? 0 : low, old, -1);
+GP_FN Estimate revise(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 old) {
+  Estimate now = search(structure, team, values, item, old <= smaller<i64>(team.max_bins, structure.work(item)) ? 0 : low, old, -1);
   if (now.value == old) return now;
   values.publish(team, item, now.value);
   return {now.value, notify(structure, team, values, item, old, now.value)};
@@ -148,7 +148,7 @@ GP_FN Standing revise(const S& structure, Team& team, const Values& values, i32 
 // f(grid), with the lists that revising items adds to.
 template <class S, class G, class F>
 GP_FN void with_lists(const S&, G& grid, const Values& values, F f) {
-  grid.posting(f, values.woken_list());
+  grid.appending(f, values.woken_list());
 }
 
 template <class S>
@@ -161,7 +161,7 @@ struct HIndex {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.totalling(totals, [&] { with_lists(structure, grid, values, [&](auto& posting) { sweep(posting); }); });
+    grid.totalling(totals, [&] { with_lists(structure, grid, values, [&](auto& appending) { sweep(appending); }); });
   }
 
   template <class G>
@@ -189,7 +189,7 @@ struct HIndex {
       team.fence_after_exchange();
     }
     structure.open(team, item);
-    Standing now = revise(structure, team, values, item, larger<i64>(old + team.first(lack), 0), old);
+    Estimate now = revise(structure, team, values, item, larger<i64>(old + team.first(lack), 0), old);
     if (team.rank != 0) return;
     values.add_slack(team, item, now.value > 0 ? now.support - now.value : 0);
     team.store(values.words + item, 2 * now.value);

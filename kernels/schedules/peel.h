@@ -48,8 +48,8 @@ struct Peeler {
   template <class Team>
   GP_FN void lose(Team& team, i32 item, i64 weight) const {
     const i64 left = team.add(support + item, -weight) - weight;
-    if (GP_RARELY(u64(level - left) < u64(weight))) team.post(*this, item);
-    else if (GP_RARELY(u64(limit - left) < u64(weight))) team.post(near, item);
+    if (GP_RARELY(u64(level - left) < u64(weight))) team.append(*this, item);
+    else if (GP_RARELY(u64(limit - left) < u64(weight))) team.append(near, item);
   }
 
   template <class Team>
@@ -90,7 +90,7 @@ GP_FN void flush(const S&, G&, const Peeler&) {}
 // f(grid), with the lists that removing items adds to. A structure that puts work off overloads this too.
 template <class S, class G, class F>
 GP_FN void with_lists(const S&, G& grid, const Peeler& peeler, F f) {
-  grid.posting(f, peeler, peeler.near);
+  grid.appending(f, peeler, peeler.near);
 }
 
 // Queues the items that are at the level, and lists those that are near it. A queued item's word is negative.
@@ -103,8 +103,8 @@ GP_FN void sift(Team& team, const Peeler& peeler, i64 begin, i64 end, Item item)
     return left <= u64(peeler.limit);
   };
   team.select(begin, end, is_near, [&](i64 i) {
-    if (peeler.support[item(i)] <= peeler.level) team.post(peeler, item(i));
-    else team.post(peeler.near, item(i));
+    if (peeler.support[item(i)] <= peeler.level) team.append(peeler, item(i));
+    else team.append(peeler.near, item(i));
   });
   const i64 lowest = -team.max(-i64(least));
   if (team.rank == 0) team.lower_to(&peeler.state->least, lowest);
@@ -128,7 +128,7 @@ struct Peel {
   template <class G>
   GP_FN void run(G& grid) const {
     const Peeler peeler = this->peeler();
-    with_lists(structure, grid, peeler, [&](auto& posting) { step(posting, peeler); });
+    with_lists(structure, grid, peeler, [&](auto& appending) { step(appending, peeler); });
   }
 
   template <class G>

@@ -5,11 +5,11 @@
 #pragma once
 #include "structures/blooms.h"
 
-struct Pace {
-  i64 stride;
-  i64 queued;   // when the range began
-  i64 tallies;  // whether the step in hand does
-  i64 settles;  // whether it is the one after that
+struct RangeState {
+  i64 stride;   // How far the level rises for the next range.
+  i64 queued;   // The items that were queued when this range began.
+  i64 tallies;  // True if this step sums its losses in a tally, so that an item takes many as one.
+  i64 applies;  // True if this step takes the last step's sums from the supports.
 };
 
 template <class S>
@@ -22,7 +22,7 @@ struct Ranges {
   i32* queue;
   i32* near;
   PeelState* state;
-  Pace* pace;  // zeroed
+  RangeState* range;  // zeroed
   i64 share;   // a range should take one in so many of the items that are left
   Tally losses;
   i64 rows;  // of that
@@ -33,19 +33,19 @@ struct Ranges {
   template <class G>
   GP_FN void run(G& grid) const {
     const Peeler peeler = peel().peeler();
-    with_lists(structure, grid, peeler, [&](auto& posting) { step(posting, peeler); });
+    with_lists(structure, grid, peeler, [&](auto& appending) { step(appending, peeler); });
   }
 
   template <class G>
   GP_FN void step(G& grid, const Peeler& peeler) const {
-    if (pace->settles) {
+    if (range->applies) {
       grid.threads(items, [*this, peeler](auto& team, i64 item) {
         i64 loss = 0;
         i64* at = losses.counts + item;
         for (i64 row = 0; row < rows; ++row, at += losses.stride) loss += *at, *at = 0;
         if (loss) peeler.lose(team, i32(item), loss);
       });
-    } else if (pace->tallies) {
+    } else if (range->tallies) {
       sweep_marked(structure, grid, peeler, [losses = losses](auto& team, i32 item, i64 loss) { team.tally(losses, item, loss); });
     } else {
       peel().step(grid, peeler);
@@ -55,16 +55,16 @@ struct Ranges {
   template <class Team>
   GP_FN bool advance(Team& team) const {
     PeelState& s = *state;
-    pace->settles = pace->tallies, pace->tallies = 0;
-    if (pace->settles) return true;
+    range->applies = range->tallies, range->tallies = 0;
+    if (range->applies) return true;
     const i64 level = s.level;
     if (!peel().advance(team)) return false;
-    pace->tallies = s.phase == FLUSH && team.load(&s.pending) >= many;
+    range->tallies = s.phase == FLUSH && team.load(&s.pending) >= many;
     if (s.level == level) return true;
-    const i64 took = s.stop - pace->queued, wanted = (items - s.stop) / share + 1;
+    const i64 took = s.stop - range->queued, wanted = (items - s.stop) / share + 1;
     const double scale = larger(smaller(double(wanted) / double(took + 1), 2.0), 0.125);
-    pace->stride = i64(smaller(scale * double(pace->stride + 1), double(s.level / 4))), pace->queued = s.stop;
-    s.level += pace->stride;
+    range->stride = i64(smaller(scale * double(range->stride + 1), double(s.level / 4))), range->queued = s.stop;
+    s.level += range->stride;
     if (s.level > s.limit) s.limit = s.level, s.sifted = 0, s.phase = SIFT_ALL;
     return true;
   }

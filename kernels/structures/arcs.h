@@ -46,9 +46,9 @@ GP_FN void remove(const Arcs& arcs, Team& team, const Peeler& peeler, i32 node, 
 
 // One slack serves both thresholds: it is the smaller of the two, and every loss is taken from it.
 template <class Team>
-GP_FN Standing revise(const Arcs& arcs, Team& team, const Values& values, i32 node, i64, i64 old) {
-  const Standing in = search(arcs.incoming, team, values, node, 0, old, -1);
-  const Standing out = search(arcs.outgoing, team, values, node, 0, in.value, arcs.min_out);
+GP_FN Estimate revise(const Arcs& arcs, Team& team, const Values& values, i32 node, i64, i64 old) {
+  const Estimate in = search(arcs.incoming, team, values, node, 0, old, -1);
+  const Estimate out = search(arcs.outgoing, team, values, node, 0, in.value, arcs.min_out);
   i64 from = in.support, to = out.support;
   if (out.value != old) {
     values.publish(team, node, out.value);

@@ -59,8 +59,8 @@ GP_FN void probe(const Blooms<W>& b, Team& team, const Values& values, i32 item,
 
 // The h-index is at least `guess`. Most falls are short, so the first probes are near the top. Refresh does the notifying.
 template <int W, class Team>
-GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 item, i64 guess, i64 old) {
-  Standing low{0, 0};
+GP_FN Estimate revise(const Blooms<W>& b, Team& team, const Values& values, i32 item, i64 guess, i64 old) {
+  Estimate low{0, 0};
   bool first = true;
   for (i64 high = old; low.value < high; first = false) {
     const i64 span = high - larger(low.value + 1, smaller(guess, high));
@@ -87,7 +87,7 @@ GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 
     i32* const mark = b.marks + bloom;
     if ((W == 1 || values.of(team, b.entries[j * W + W - 1]) >= low.value) & !team.load(mark)) {
       if (!b.marked) team.store(mark, 1);
-      else if (!team.exchange(mark, 1)) team.post(List<'m'>{b.marked, b.num_marked}, bloom);
+      else if (!team.exchange(mark, 1)) team.append(List<'m'>{b.marked, b.num_marked}, bloom);
     }
   });
   return low;
@@ -95,7 +95,7 @@ GP_FN Standing revise(const Blooms<W>& b, Team& team, const Values& values, i32 
 
 template <int W, class G, class F>
 GP_FN void with_lists(const Blooms<W>& b, G& grid, const Values& values, F f) {
-  grid.posting(f, values.woken_list(), List<'m'>{b.marked, b.num_marked});
+  grid.appending(f, values.woken_list(), List<'m'>{b.marked, b.num_marked});
 }
 
 // Ranks the members of each marked bloom again, and corrects their items' slack by the difference.
@@ -109,7 +109,7 @@ struct Refresh {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.totalling(totals, [&] { grid.posting([&](auto& posting) { sweep(posting); }, values.woken_list()); });
+    grid.totalling(totals, [&] { grid.appending([&](auto& appending) { sweep(appending); }, values.woken_list()); });
   }
 
   GP_FN i64 bloom_at(i64 i) const { return structure.marked ? structure.marked[i] : i; }

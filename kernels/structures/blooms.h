@@ -7,7 +7,7 @@
 #include "structures/structure.h"
 
 // All that peeling needs of a bloom, in one cache line.
-struct Roll {
+struct BloomState {
   i64 start;
   i32 size, dying;  // live members, and those of them that go in this step
 };
@@ -20,7 +20,7 @@ struct Blooms {
   const i32* higher = nullptr;   // once split by ranges: the members in the ranges above, which count at every level
   const i64* offsets = nullptr;  // each item's entries
   const i32* entries = nullptr;  // a bloom, then for wing the other edge of the wedge
-  Roll* rolls = nullptr;         // peel: one per bloom
+  BloomState* states = nullptr;         // peel: one per bloom
   i32* marked = nullptr;         // peel.h: the blooms with dying members; hindex, if given: those with marks
   i64* num_marked = nullptr;     // hindex
   i32* live = nullptr;           // peel: a copy of `members` (in lanes, `members` itself), the live ones first
@@ -49,16 +49,16 @@ GP_FN void look_ahead(const Blooms<W>& b, i32 later, i32 sooner) {
 template <int W, class Team>
 GP_FN void remove(const Blooms<W>& b, Team& team, const Peeler& peeler, i32 item, i64 at) {
   auto die = team.deferred([&](i64 bloom, i64 twin) {
-    Roll& roll = b.rolls[bloom];
-    const i32 size = roll.size;
+    BloomState& state = b.states[bloom];
+    const i32 size = state.size;
     if (size <= 1) return;
-    prefetch(b.live + roll.start * W);
+    prefetch(b.live + state.start * W);
     if (W == 2) peeler.lose(team, i32(twin), size - 1);
-    if (team.add(&roll.dying, 1) == 0) team.post(List<'p'>{b.marked, &peeler.state->pending}, i32(bloom));
+    if (team.add(&state.dying, 1) == 0) team.append(List<'p'>{b.marked, &peeler.state->pending}, i32(bloom));
   });
   team.each(b.offsets[item], b.offsets[item + 1], [&](i64 j) {
     const i32 bloom = b.entries[j * W], twin = W == 1 ? 0 : b.entries[j * W + W - 1];
-    prefetch(b.rolls + bloom);
+    prefetch(b.states + bloom);
     die.when(W == 1 || !peeler.queued_before(team, twin, at), bloom, twin);
   });
   die.flush();
@@ -66,7 +66,7 @@ GP_FN void remove(const Blooms<W>& b, Team& team, const Peeler& peeler, i32 item
 
 template <int W, class G, class F>
 GP_FN void with_lists(const Blooms<W>& b, G& grid, const Peeler& peeler, F f) {
-  grid.posting(f, peeler, peeler.near, List<'p'>{b.marked, &peeler.state->pending});
+  grid.appending(f, peeler, peeler.near, List<'p'>{b.marked, &peeler.state->pending});
 }
 
 // lose(team, item, weight) takes the losses.
@@ -74,20 +74,20 @@ template <int W, class G, class Lose>
 GP_FN void sweep_marked(const Blooms<W>& b, G& grid, const Peeler& peeler, Lose lose) {
   const i64 count = peeler.state->pending;
   grid.teams(
-      count, [&](i64 i) { return b.rolls[b.marked[i]].size; },
+      count, [&](i64 i) { return b.states[b.marked[i]].size; },
       [b, peeler, lose, count, stop = peeler.state->stop](auto& team, i64 i) {
-        if (i + 16 < count) prefetch(b.rolls + b.marked[i + 16]), prefetch(b.live + b.rolls[b.marked[i + 8]].start * W);
+        if (i + 16 < count) prefetch(b.states + b.marked[i + 16]), prefetch(b.live + b.states[b.marked[i + 8]].start * W);
         const i32 bloom = b.marked[i];
-        Roll& roll = b.rolls[bloom];
-        const i64 size = roll.size, loss = roll.dying * b.weight(bloom);
-        const i64 kept = team.template retain<W>(b.live + roll.start * W, size, [&](const i32* member) {
+        BloomState& state = b.states[bloom];
+        const i64 size = state.size, loss = state.dying * b.weight(bloom);
+        const i64 kept = team.template retain<W>(b.live + state.start * W, size, [&](const i32* member) {
           const i32 first = member[0], last = member[W - 1];
           if (peeler.queued_before(team, first, stop) | (W == 2 && peeler.queued_before(team, last, stop))) return false;
           lose(team, first, loss);
           if (W == 2) lose(team, last, loss);
           return true;
         });
-        if (team.rank == 0) roll.size = i32(kept), roll.dying = 0;
+        if (team.rank == 0) state.size = i32(kept), state.dying = 0;
       });
 }
 

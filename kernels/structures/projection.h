@@ -1,9 +1,9 @@
-// The links of one side of a bipartite graph, recomputed from its CSR: two nodes with c common neighbours
-// share c(c-1)/2 butterflies.
+// The projection of a bipartite graph on one side, recomputed from its CSR. Two nodes with c > 1 common neighbours are
+// adjacent in it, and their weight is the c(c-1)/2 butterflies that they share.
 #pragma once
 #include "structures/structure.h"
 
-// A link needs two common neighbours, so it shows up even if one neighbour's list is skipped. Skipping a hub
+// Adjacent nodes have two common neighbours, so they are found even if one neighbour's list is skipped. Skipping a hub
 // and looking it up for the nodes found through the rest makes a hub cost its degree, not the square.
 struct Projection {
   const i64* offsets;
@@ -42,8 +42,8 @@ struct Projection {
   }
 };
 
-// Writes out the links of some items: their number or, given `others`, the links themselves from `places` on.
-struct ListLinks {
+// Writes out the projection's rows for some items: their lengths or, given `others`, their entries from `places` on.
+struct ListProjection {
   Projection projection;
   const i32* items;
   i64 count;
@@ -62,21 +62,21 @@ struct ListLinks {
   GP_FN void visit(Team& team, i64 i) const {
     const i32 item = items[i];
     projection.open(team, item);
-    auto linked = [&](i32 other, i32 common) { return common > 1 && other != item; };
+    auto adjacent = [&](i32 other, i32 common) { return common > 1 && other != item; };
     if (others) {
       const i64 base = places[i];
       return team.table.lay_out(
-          team, linked, [](i32) { return 1; },
+          team, adjacent, [](i32) { return 1; },
           [&](i32 other, i32 common, i64 place) { others[base + place] = other, weights[base + place] = pairs_among(common); });
     }
     i64 found = 0;
-    team.table.each(team, [&](i32 other, i32 common) { found += linked(other, common); });
+    team.table.each(team, [&](i32 other, i32 common) { found += adjacent(other, common); });
     found = team.sum(found);
     if (team.rank == 0) places[i] = found;
   }
 };
 
-GP_KERNEL(ListLinks)
+GP_KERNEL(ListProjection)
 GP_KERNEL_ON(Support, Projection)
 GP_KERNEL_ON(Peel, Projection)
 GP_KERNEL_ON(HIndex, Projection)

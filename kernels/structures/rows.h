@@ -3,7 +3,7 @@
 #include "structures/structure.h"
 
 // Weighted adjacency: an entry is a neighbour and how many instances the two share.
-struct Links {
+struct Neighbours {
   const i64* offsets;
   const i32* others;
   const i64* weights = nullptr;
@@ -52,7 +52,7 @@ struct Hyperedges {
   }
 };
 
-GP_FN void look_ahead(const Links& s, i32 later, i32 sooner) { prefetch_row(s.offsets, s.others, 1, later, sooner); }
+GP_FN void look_ahead(const Neighbours& s, i32 later, i32 sooner) { prefetch_row(s.offsets, s.others, 1, later, sooner); }
 
 template <int N>
 GP_FN void look_ahead(const Hyperedges<N>& s, i32 later, i32 sooner) {
@@ -63,10 +63,10 @@ using Hyperedges2 = Hyperedges<2>;
 using Hyperedges3 = Hyperedges<3>;
 using Hyperedges5 = Hyperedges<5>;
 
-GP_KERNEL_ON(Support, Links)
-GP_KERNEL_ON(Peel, Links)
-GP_KERNEL_ON(HIndex, Links)
-GP_KERNEL_ON(Connect, Links)
+GP_KERNEL_ON(Support, Neighbours)
+GP_KERNEL_ON(Peel, Neighbours)
+GP_KERNEL_ON(HIndex, Neighbours)
+GP_KERNEL_ON(Connect, Neighbours)
 GP_KERNEL_ON(Peel, Hyperedges2)
 GP_KERNEL_ON(HIndex, Hyperedges2)
 GP_KERNEL_ON(Connect, Hyperedges2)

@@ -1,5 +1,5 @@
 // Any motif on any items, found in the graph's CSR each time, in memory linear in the graph. Every step walks the
-// shortest list it can and looks the rest up by binary search. The usual cases have quicker ways in faces.h.
+// shortest list it can and looks the rest up by binary search. The usual cases have quicker ways in intersection.h.
 #pragma once
 #include "counting/motif.h"
 #include "structures/structure.h"
@@ -85,7 +85,7 @@ struct CliqueSearch {
           --n;
           continue;
         }
-        team.breathe();
+        team.check_interrupt();
         const i64 j = at[n]++;
         if (!extend(c, n, graph.neighbours[j], from[n], graph.pair_ids[j])) continue;
         if (n + 1 == s) {

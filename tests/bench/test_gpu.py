@@ -47,7 +47,7 @@ def test_a_hub_is_split_and_would_be_missed(check, monkeypatch):
     monkeypatch.setattr("bench.gpu.cases.LARGE_EDGES", {"count": 1_200_000})
     monkeypatch.setattr("bench.gpu.emulated.MULTIPROCESSORS", 8 * 40)
     assert check("full count")[0] == 0
-    monkeypatch.setitem(launcher.SETTINGS, "GP_CREW_WORK", 10**9)
+    monkeypatch.setitem(launcher.SETTINGS, "GP_MULTIBLOCK_WORK", 10**9)
     status, _, misses = check("full count")
     assert status == 1 and "times the mean work" in misses
 
@@ -78,7 +78,7 @@ def test_a_gpu_is_timed_and_its_answers_compared(folder, capsys, monkeypatch):
     monkeypatch.setitem(LIBRARIES["cugraph"], "core", networkx_core)
     with standins.installed() as gpu:
         assert command.main([str(folder), "--only", "core seeded|count seeded left"]) == 0
-        assert {"HIndex_Links", "Peel_Links", "CountButterflies"} <= set(gpu.launches)
+        assert {"HIndex_Neighbours", "Peel_Neighbours", "CountButterflies"} <= set(gpu.launches)
         assert "| cpu / cuda | cpu | cuda | cuda peel | cuGraph |" in capsys.readouterr().out
         monkeypatch.setitem(LIBRARIES["cugraph"], "core", lambda edges, _: networkx_core(edges[1::2], 1))
         assert command.main([str(folder), "--only", "core seeded"]) == 1

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import gpeel
-from gpeel.cluster import crew
+from gpeel.cluster import workers as cluster_workers
 from gpeel.interface.records import inner
 from tests.cluster.jobs import GRAPH, JOBS, assert_same, wait_until
 
@@ -37,13 +37,13 @@ def client():
 
 
 def test_an_adaptive_cluster_starts_from_no_workers(client, monkeypatch):
-    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 5)
+    monkeypatch.setattr(cluster_workers, "PATIENCE_SECONDS", 5)
     client.cluster.adapt(minimum=0, maximum=2, interval="50ms")
     assert_same(JOBS["truss"](client=client), JOBS["truss"](backend="numpy"))
 
 
 def test_a_cluster_that_stays_empty_is_an_error(client, monkeypatch):
-    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(cluster_workers, "PATIENCE_SECONDS", 0)
     with pytest.raises(gpeel.BackendError, match="no running workers"):
         gpeel.core(GRAPH, client=client)
 
@@ -53,11 +53,11 @@ def test_an_adaptive_cluster_keeps_a_jobs_workers_until_it_ends(client):
     cluster.scale(2)
     client.wait_for_workers(2)
     adaptive = cluster.adapt(minimum=0, maximum=2, interval="1h", wait_count=1)
-    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
         workers.attempt(lambda: None)
         wait_until(lambda: not cluster.sync(adaptive.workers_to_close, target=0))
         cluster.sync(adaptive.adapt)
-        assert workers.map(lambda seat: seat.graph.num_nodes, [(), ()]) == [GRAPH.num_nodes] * 2
+        assert workers.map(lambda state: state.graph.num_nodes, [(), ()]) == [GRAPH.num_nodes] * 2
     wait_until(lambda: cluster.sync(adaptive.adapt) or not cluster.scheduler.workers)
 
 
@@ -65,12 +65,12 @@ def test_a_job_starts_again_only_when_a_worker_has_really_gone(client):
     cluster, starts = client.cluster, []
     cluster.scale(2)
     client.wait_for_workers(2)
-    with crew.Crew(
+    with cluster_workers.Workers(
         inner(GRAPH), gpeel.engine.Run({"client": client}), lambda: starts.append(None)
     ) as workers:
 
         def answers():
-            return len(workers.attempt(lambda: workers.map(lambda seat: None, [(), ()])))
+            return len(workers.attempt(lambda: workers.map(lambda state: None, [(), ()])))
 
         assert (answers(), len(starts)) == (2, 1)
         # Dask marks a worker that it is asked to retire, and then refuses because of the actor.
@@ -88,18 +88,18 @@ def test_the_clients_cached_view_of_the_workers_is_not_trusted(client, monkeypat
     client.wait_for_workers(1)
     answers = iter([client.scheduler_info(n_workers=-1)])
     monkeypatch.setattr(client, "scheduler_info", lambda **_: next(answers, {"workers": {}}))
-    monkeypatch.setattr(crew, "POLL_SECONDS", 0.001)
-    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(cluster_workers, "POLL_SECONDS", 0.001)
+    monkeypatch.setattr(cluster_workers, "PATIENCE_SECONDS", 0)
     assert JOBS["core"](client=client).exact
 
 
 DEATH = """
 import contextlib, os, signal, distributed, gpeel
-from gpeel.cluster import crew
+from gpeel.cluster import workers as cluster_workers
 from tests.cluster.jobs import JOBS
 from tests.cluster.test_changing_clusters import LOOPBACK
 
-method = getattr(crew.Crew, {method!r})
+method = getattr(cluster_workers.Workers, {method!r})
 calls = []
 
 def kill_first(*arguments):
@@ -108,7 +108,7 @@ def kill_first(*arguments):
         os.kill(pid, signal.SIGKILL)
     return method(*arguments)
 
-setattr(crew.Crew, {method!r}, kill_first)
+setattr(cluster_workers.Workers, {method!r}, kill_first)
 with contextlib.ExitStack() as stack:
     if {ours}:
         client = stack.enter_context(gpeel.cluster.connect(workers=2))

@@ -8,8 +8,9 @@ import pytest
 
 import gpeel
 from gpeel import generate
-from gpeel.cluster import crew, peeling
-from gpeel.cluster.worker import Seat
+from gpeel.cluster import peeling
+from gpeel.cluster import workers as cluster_workers
+from gpeel.cluster.actor import WorkerState
 from gpeel.engine import Run, Share
 from gpeel.interface.records import inner, wrap
 from gpeel.methods.core import Core
@@ -21,20 +22,20 @@ from tests.cluster.jobs import JOBS, assert_same
 
 @pytest.fixture
 def in_process(monkeypatch):
-    """Makes a client whose workers are seats in this process: one for each (backend, whether it can store)."""
+    """Makes a client whose workers are objects in this process: one for each (backend, whether it can store)."""
 
-    class Direct(crew.Crew):
-        def _recruit(self):
+    class Direct(cluster_workers.Workers):
+        def _start_actors(self):
             self._names = dict.fromkeys(range(len(self._client.workers)))
-            self._seats = [self._seat(*worker) for worker in self._client.workers]
+            self._worker_states = [self._state(*worker) for worker in self._client.workers]
 
-        def _seat(self, backend, stores):
+        def _state(self, backend, stores):
             run = Run(self._run.for_workers() | {"backend": backend, "threads": 1})
             run.fits = lambda *_: stores
-            return Seat("", self._graph, {}, run)
+            return WorkerState("", self._graph, {}, run)
 
         def submit(self, task, arguments):
-            return [task(seat, *given) for seat, given in zip(self._seats, arguments, strict=False)]
+            return [task(state, *given) for state, given in zip(self._worker_states, arguments, strict=False)]
 
         def gather(self, value):
             return value
@@ -44,8 +45,8 @@ def in_process(monkeypatch):
         def _release(self):
             self._names = {}
 
-    for module in (crew, peeling, on_cluster):
-        monkeypatch.setattr(module, "Crew", Direct)
+    for module in (cluster_workers, peeling, on_cluster):
+        monkeypatch.setattr(module, "Workers", Direct)
     monkeypatch.setattr("gpeel.engine.run.check_client", lambda client: None)
     monkeypatch.setattr("gpeel.engine.blooms.MEMBERS_AT_ONCE", 500)
     return lambda *workers: SimpleNamespace(status="running", workers=workers)

@@ -13,7 +13,8 @@ import psutil
 import pytest
 
 import gpeel
-from gpeel.cluster import crew, peeling
+from gpeel.cluster import peeling
+from gpeel.cluster import workers as cluster_workers
 from gpeel.interface.records import inner
 from tests.cluster.jobs import BIPARTITE, DIRECTED, GRAPH, JOBS, assert_same, wait_until
 from tests.gpu import emulator
@@ -51,7 +52,7 @@ def holdings(client):
 
 def on_submitting(monkeypatch, task, nth, action):
     """Act once the nth round of a task has been handed to the workers. Returns a list that then has an entry."""
-    submit, seen, acted = crew.Crew.submit, [], []
+    submit, seen, acted = cluster_workers.Workers.submit, [], []
 
     def submit_and_act(self, function, arguments):
         futures = submit(self, function, arguments)
@@ -61,7 +62,7 @@ def on_submitting(monkeypatch, task, nth, action):
             action()
         return futures
 
-    monkeypatch.setattr(crew.Crew, "submit", submit_and_act)
+    monkeypatch.setattr(cluster_workers.Workers, "submit", submit_and_act)
     return acted
 
 
@@ -131,7 +132,7 @@ def test_a_workers_error_arrives_as_itself(client):
 
 
 def test_another_version_is_refused(client, monkeypatch):
-    monkeypatch.setattr(crew, "__version__", "0.0.0")
+    monkeypatch.setattr(cluster_workers, "__version__", "0.0.0")
     with pytest.raises(gpeel.BackendError, match="install the same"):
         gpeel.core(GRAPH, client=client)
 
@@ -157,7 +158,7 @@ def test_a_client_that_closes_under_its_job_frees_the_workers(client, monkeypatc
 
 
 def test_a_client_that_closes_between_rounds_is_a_clear_error(client, monkeypatch):
-    submit = crew.Crew.submit
+    submit = cluster_workers.Workers.submit
     with distributed.Client(client.cluster, set_as_default=False) as second:
 
         def close_and_submit(self, function, arguments):
@@ -165,15 +166,15 @@ def test_a_client_that_closes_between_rounds_is_a_clear_error(client, monkeypatc
                 second.close()
             return submit(self, function, arguments)
 
-        monkeypatch.setattr(crew.Crew, "submit", close_and_submit)
+        monkeypatch.setattr(cluster_workers.Workers, "submit", close_and_submit)
         with pytest.raises(gpeel.BackendError, match="connection to the Dask scheduler was lost"):
             gpeel.wing(BIPARTITE, client=second)
 
 
 def test_letting_go_stops_a_running_task(client):
-    def endless(seat):
+    def endless(state):
         while True:
-            seat.run.backend.tick()
+            state.run.backend.tick()
             time.sleep(0.01)
 
     def executing():
@@ -183,7 +184,7 @@ def test_letting_go_stops_a_running_task(client):
 
         return sum(client.run(count).values())
 
-    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
         workers.attempt(lambda: workers.submit(endless, [()] * WORKERS))
         wait_until(lambda: executing() == WORKERS)
     wait_until(lambda: executing() == 0)
@@ -198,7 +199,7 @@ def test_paused_workers_finish_their_job_and_get_no_other(client, monkeypatch):
         state = "paused" if fraction < 0.5 else "running"
         wait_until(lambda: all(w.status.name == state for w in client.cluster.scheduler.workers.values()))
 
-    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(cluster_workers, "PATIENCE_SECONDS", 0)
     on_submitting(monkeypatch, "_round", 1, lambda: pause_above(1e-9))
     try:
         assert np.array_equal(gpeel.wing(BIPARTITE, client=client).numbers, gpeel.wing(BIPARTITE).numbers)
@@ -214,18 +215,18 @@ def test_rounds_do_not_pass_through_the_scheduler(client):
             sum(prefix.state_counts.values()) for prefix in client.cluster.scheduler.task_prefixes.values()
         )
 
-    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
         workers.attempt(lambda: None)
         before = tasks_so_far()
         for _ in range(50):
-            workers.map(lambda seat: None, [()] * WORKERS)
+            workers.map(lambda state: None, [()] * WORKERS)
         assert tasks_so_far() - before < 50
 
 
 @pytest.mark.parametrize("direct", [True, False])
 @pytest.mark.parametrize("length", [3, 100_001])
 def test_values_reach_other_workers_whole_and_aligned(client, monkeypatch, direct, length):
-    def add(seat, *pairs):
+    def add(state, *pairs):
         assert all(array.flags.aligned and array.flags.writeable for pair in pairs for array in pair)
         return pairs[0][0] + 1, sum(pair[1] for pair in pairs)
 
@@ -233,27 +234,27 @@ def test_values_reach_other_workers_whole_and_aligned(client, monkeypatch, direc
         return sum(len(host.kept) for host in dask_worker.state.actors.values())
 
     monkeypatch.setattr(client, "direct_to_workers", direct)
-    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
         workers.attempt(lambda: None)
         last = [workers.broadcast((np.zeros(length, np.uint8), np.arange(length)))]
         for _ in range(4):
             last = workers.submit(add, [last] * WORKERS)
         for steps, sums in workers.gather(last):
             assert (steps == 4).all() and np.array_equal(sums, WORKERS**3 * np.arange(length))
-        workers.map(lambda seat: None, [()] * WORKERS)
+        workers.map(lambda state: None, [()] * WORKERS)
         assert set(client.run(kept).values()) == {int(length > 3)}
 
 
 def test_a_fault_on_a_worker_says_where_it_was(client):
-    with crew.Crew(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
+    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
         workers.attempt(lambda: None)
         with pytest.raises(ZeroDivisionError, match=r"(?s)On the worker at .*<lambda>"):
-            workers.map(lambda seat: 1 / 0, [()])
+            workers.map(lambda state: 1 / 0, [()])
 
 
 def test_a_step_that_always_loses_a_worker_is_given_up(client, monkeypatch):
     def lose(*_):
-        raise crew.Lost
+        raise cluster_workers.Lost
 
     monkeypatch.setattr(peeling, "_build_all", lose)
     with pytest.raises(gpeel.BackendError, match="workers died 3 times"):

@@ -19,12 +19,12 @@ HUB = cases.from_edges(
 TIPS = [oracles.tip(HUB), oracles.tip(cases.bipartite(1)), oracles.tip(cases.bipartite(4), "right")]
 # Each problem, its stored structure and its recomputed one.
 STRUCTURES = {
-    "wing": (oracles.wing(cases.bipartite(1)), "EdgeBlooms", "ButterflySearch"),
-    "truss": (oracles.truss(PLAIN), "Hyperedges2", "EdgeFaces"),
+    "wing": (oracles.wing(cases.bipartite(1)), "EdgeBlooms", "ButterflyIntersection"),
+    "truss": (oracles.truss(PLAIN), "Hyperedges2", "EdgeIntersection"),
     "nucleus 1 3": (oracles.nucleus(PLAIN, 1, 3), "Hyperedges2", "CliqueSearch"),
     "nucleus 1 4": (oracles.nucleus(PLAIN, 1, 4), "Hyperedges3", "CliqueSearch"),
     "nucleus 2 4": (oracles.nucleus(PLAIN, 2, 4), "Hyperedges5", "CliqueSearch"),
-    "nucleus 3 4": (oracles.nucleus(PLAIN, 3, 4), "Hyperedges3", "TriangleFaces"),
+    "nucleus 3 4": (oracles.nucleus(PLAIN, 3, 4), "Hyperedges3", "TriangleIntersection"),
     "roles": (
         oracles.quark(cases.directed(0), cases.DIRECTED["cycle+"], roles=True),
         "Hyperedges2",
@@ -41,7 +41,7 @@ STRUCTURES = {
 @pytest.mark.parametrize("name", STRUCTURES)
 def test_stored_and_recomputed(options, small_batches, launched, name):
     problem, stored, recomputed = STRUCTURES[name]
-    stored = "Fans" if (name, options["backend"]) == ("truss", "cpu") else stored
+    stored = "PackedTriangles" if (name, options["backend"]) == ("truss", "cpu") else stored
     check_decomposition(problem, **options)
     assert problem.instances and launched & {stored, recomputed} == {stored}
     launched.clear()
@@ -62,7 +62,7 @@ def test_tip_recomputed(options, small_batches, launched, monkeypatch):
     monkeypatch.setattr("gpeel.engine.run.Run.fits", lambda *_: False)
     for problem in TIPS:
         check_decomposition(problem, recomputed=True, **options)
-    assert launched & {"Links", "NodeBlooms", "Projection"} == {"Projection"}
+    assert launched & {"Neighbours", "NodeBlooms", "Projection"} == {"Projection"}
 
 
 @pytest.mark.parametrize("name", ["nucleus 1 3", "nucleus 1 4"])
@@ -87,7 +87,7 @@ def test_the_default_limit_comes_from_free_memory(backend, launched, monkeypatch
     graph, kind = gpeel.Graph(list(combinations(range(40), 2))), gpeel.backends.BACKENDS[backend]
     monkeypatch.setattr(kind, "free_memory", lambda _: 100_000)
     assert set(host(gpeel.truss(graph, backend=backend).numbers)) == {40}
-    assert "EdgeFaces" in launched
+    assert "EdgeIntersection" in launched
     monkeypatch.setattr(kind, "free_memory", lambda _: 1000)
     with pytest.raises(gpeel.MemoryLimitError, match=r"needs at least .* 1 kB is free"):
         gpeel.truss(graph, backend=backend)

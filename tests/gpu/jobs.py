@@ -97,7 +97,7 @@ def nested(decompose, *arguments, **given):
 
 
 def tip_on_blooms(graph, **options):
-    with patch.multiple("gpeel.methods.tip", LINKS_PER_MEMBER=0, DENSE=10**9):
+    with patch.multiple("gpeel.methods.tip", WEDGES_PER_MEMBER=0, DENSE=10**9):
         yield from nested(gpeel.tip)(graph, **options)
 
 

@@ -97,9 +97,9 @@ def test_auto_trusts_a_good_gpu_after_one_trial(gpu):
     with warnings.catch_warnings(action="error"):
         results = [gpeel.core(TRIANGLE) for _ in range(2)]
     assert [(result.backend, result.numbers.tolist()) for result in results] == [("cuda", [2, 2, 2, 1])] * 2
-    trial = gpu.launches["Peel_Links"]
+    trial = gpu.launches["Peel_Neighbours"]
     gpeel.core(TRIANGLE)
-    assert gpu.launches["Peel_Links"] == trial > 0
+    assert gpu.launches["Peel_Neighbours"] == trial > 0
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def test_blooms_of_any_size_are_sorted(emulation, production):
 def test_blocks_pool_their_room_for_a_table(emulation, monkeypatch):
     """No item is heavy enough for a second block, and a hub's table is too large for one."""
     monkeypatch.setattr("gpeel.backends.scratch.MOST_ROOM", 1)
-    monkeypatch.setitem(standins.SMALL, "GP_CREW_WORK", 10**6)
+    monkeypatch.setitem(standins.SMALL, "GP_MULTIBLOCK_WORK", 10**6)
     graph = gpeel.BipartiteGraph(gpeel.generate.skewed_bipartite(700, num_left=150, num_right=150))
     with standins.installed() as gpu:
         assert_same(*(JOBS["butterflies"].results(graph, backend, None) for backend in ("cuda", "cpu")))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.methods.linking import ladder, nesting, twins
+from gpeel.methods.linking import level_lists, nesting, twins
 from tests import cases, oracles
 from tests.checks import check_hierarchy, check_linking, check_sweep, least_limit, records, same_frames
 
@@ -79,7 +79,7 @@ def shops(seed, side="left"):
 
 def take_hubs(monkeypatch, count):
     """Graphs this small would have none."""
-    monkeypatch.setattr(twins, "_count_hubs", lambda ladder: min(count, len(ladder.starts) - 1))
+    monkeypatch.setattr(twins, "_count_hubs", lambda level_lists: min(count, len(level_lists.starts) - 1))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -151,9 +151,9 @@ def test_twins_do_not_depend_on_the_hash(monkeypatch):
 @pytest.mark.parametrize("bestsellers", [2, 3, 70])
 @pytest.mark.parametrize("sharing", [1, 4])
 def test_customers_of_bestsellers_are_not_listed_in_pairs(backend, monkeypatch, bestsellers, sharing):
-    size, searches, search = 600, [], ladder.Ladder.search
+    size, searches, search = 600, [], level_lists.LevelLists.search
     monkeypatch.setattr(
-        ladder.Ladder, "search", lambda *given: searches.append(search(*given)) or searches[-1]
+        level_lists.LevelLists, "search", lambda *given: searches.append(search(*given)) or searches[-1]
     )
     others = [(customer, bestsellers + customer // sharing) for customer in range(size)]
     tips = gpeel.tip(

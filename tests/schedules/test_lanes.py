@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.structures import fans
+from gpeel.structures import packed_triangles
 from tests import cases, oracles
 from tests.checks import check_decomposition, least_limit, same_frames
 
@@ -35,7 +35,9 @@ def widths(request, monkeypatch):
         monkeypatch.setattr("gpeel.schedules.lanes.PACKED_ITEMS", 0)
     if request.param == "wide":
         monkeypatch.setattr("gpeel.schedules.lanes.NARROW_SUPPORT", 0)
-        monkeypatch.setattr("gpeel.structures.fans._code", lambda *_, code=fans._code: code(2**31, 2**16))
+        monkeypatch.setattr(
+            "gpeel.structures.packed_triangles._code", lambda *_, code=packed_triangles._code: code(2**31, 2**16)
+        )
     return request.param
 
 
@@ -50,7 +52,7 @@ def same_as_shared(run, monkeypatch):
     found = frames()
     with monkeypatch.context() as patch:
         patch.setattr("gpeel.backends.cpu.CpuBackend.has", lambda *_: False)
-        patch.setattr("gpeel.structures.fans.MOST_BYTES", -1)
+        patch.setattr("gpeel.structures.packed_triangles.MOST_BYTES", -1)
         for one, other in zip(found, frames(), strict=True):
             same_frames(one, other)
 
@@ -122,14 +124,14 @@ def test_fans_are_counted_first_if_their_bound_does_not_fit(backend, launched):
     assert "FindHyperedges" not in launched and expected.max() == 3
     launched.clear()
     assert (gpeel.truss(edges, backend=backend, memory_limit=200_000).numbers == expected).all()
-    assert {"FindHyperedges", "Fans"} <= launched
+    assert {"FindHyperedges", "PackedTriangles"} <= launched
 
 
 @pytest.mark.parametrize("limit", ["SIZE_BITS", "MOST_BYTES"])
 def test_hyperedges_take_what_fans_cannot_hold(backend, launched, limit, monkeypatch):
-    monkeypatch.setattr(f"gpeel.structures.fans.{limit}", 2)
+    monkeypatch.setattr(f"gpeel.structures.packed_triangles.{limit}", 2)
     check_decomposition(PROBLEMS["truss"](0), backend=backend)
-    assert launched & {"Fans", "Hyperedges2"} == {"Hyperedges2"}
+    assert launched & {"PackedTriangles", "Hyperedges2"} == {"Hyperedges2"}
 
 
 def lumpy(seed, nodes=500, edges=9000):
@@ -137,10 +139,10 @@ def lumpy(seed, nodes=500, edges=9000):
 
 
 SEARCHED = {
-    "truss": (partial(gpeel.truss, lumpy(0)), {"EdgeFaces", "Trim"}),
-    "quark": (partial(gpeel.quark, lumpy(1), "acyclic"), {"EdgeFaces", "Trim"}),
-    "nucleus": (partial(gpeel.nucleus, lumpy(2, edges=4000), 3, 4), {"TriangleFaces", "Trim"}),
-    "wing": (partial(gpeel.wing, lumpy(3, edges=4000)), {"ButterflySearch"}),
+    "truss": (partial(gpeel.truss, lumpy(0)), {"EdgeIntersection", "Trim"}),
+    "quark": (partial(gpeel.quark, lumpy(1), "acyclic"), {"EdgeIntersection", "Trim"}),
+    "nucleus": (partial(gpeel.nucleus, lumpy(2, edges=4000), 3, 4), {"TriangleIntersection", "Trim"}),
+    "wing": (partial(gpeel.wing, lumpy(3, edges=4000)), {"ButterflyIntersection"}),
     "tip": (partial(gpeel.tip, lumpy(4)), {"Projection"}),
     "tip right": (partial(gpeel.tip, lumpy(5), "right"), {"Projection"}),
 }
@@ -159,7 +161,9 @@ def test_every_limit_gives_the_stored_result(backend, launched, shared_steps, sm
         same_frames(result.hierarchy().innermost(), stored.hierarchy().innermost())
 
 
-@pytest.mark.parametrize(("run", "searched"), [(gpeel.wing, "ButterflySearch"), (gpeel.tip, "Projection")])
+@pytest.mark.parametrize(
+    ("run", "searched"), [(gpeel.wing, "ButterflyIntersection"), (gpeel.tip, "Projection")]
+)
 def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, run, searched, monkeypatch):
     monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
     edges = gpeel.generate.skewed_bipartite(6000, num_left=900, num_right=300, seed=1)
@@ -171,13 +175,13 @@ def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, r
     for factor in 1, 1.5, 2, 3, 4, 6:
         launched.clear()
         assert (run(edges, backend=backend, memory_limit=int(factor * least)).numbers == expected).all()
-        mixed += searched in launched and bool(launched & {"EdgeBlooms", "NodeBlooms", "Links"})
+        mixed += searched in launched and bool(launched & {"EdgeBlooms", "NodeBlooms", "Neighbours"})
     assert mixed
 
 
 def test_crowded_cliques_are_searched_for_even_if_they_fit(backend, launched):
     assert set(gpeel.nucleus(list(combinations(range(40), 2)), 3, 4, backend=backend).numbers) == {37}
-    assert launched & {"TriangleFaces", "Hyperedges3"} == {"TriangleFaces"}
+    assert launched & {"TriangleIntersection", "Hyperedges3"} == {"TriangleIntersection"}
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -51,7 +51,7 @@ def test_a_search_hands_over_once_the_bits_fit(cpu, always, launched, small_batc
     expected = gpeel.wing(graph, backend=cpu, method="hindex").numbers
     monkeypatch.setattr("gpeel.structures.matrix.FREE_BYTES_PER_EDGE", 0)
     assert (gpeel.wing(graph, backend=cpu, memory_limit=40 * graph.num_edges).numbers == expected).all()
-    assert {"ButterflySearch", "PeelMatrix"} <= launched
+    assert {"ButterflyIntersection", "PeelMatrix"} <= launched
 
 
 @pytest.mark.parametrize(("shape", "chosen"), [((400, 400, 30_000), True), ((2500, 2500, 50_000), False)])

@@ -166,11 +166,11 @@ def _split(b: Struct, group: Array) -> Generator[None, None, Struct]:
 
 def _fine(b: Struct, support: Array, group: Array, number: Array) -> Iterator[int]:
     removal, alive = _Removal(b, support), sort_with_order(group[:-1], len(group))[1]
-    levels, frontier, credit = np.full(len(group), -1), alive[:0], 0
+    levels, frontier, budget = np.full(len(group), -1), alive[:0], 0
     while removal.count < len(number):
-        credit += LOOK
-        if credit >= len(alive) or not len(frontier):
-            alive, credit = alive[removal.position.take(alive) == ALIVE], 0
+        budget += LOOK
+        if budget >= len(alive) or not len(frontier):
+            alive, budget = alive[removal.position.take(alive) == ALIVE], 0
             supports, (starts, sizes) = support.take(alive), runs(group.take(alive))
             level = np.maximum(np.minimum.reduceat(supports, starts), levels.take(alive.take(starts)))
             levels[alive] = level = level.repeat(sizes)

@@ -75,11 +75,11 @@ def _cliques(f: Struct) -> Iterator[Cliques]:
         for u, uv, uw, vw in _closed(f.offsets, f.targets, f.targets, f.tables.keys, f.first, f.last):
             yield Cliques([u, f.targets.take(uv), f.targets.take(uw)], [uv, uw, vw], [])
         return
-    keys = pack(row_ids(f.offsets), f.tips)
-    for uv, uvw, uvx, uwx in _closed(f.offsets, f.tips, f.sides[:, 0], f.tables.keys, f.first, f.last):
-        (uw, vw), (ux, wx), x = f.sides[uvw].T, f.sides[uwx].T, f.tips[uwx]
+    keys = pack(row_ids(f.offsets), f.thirds)
+    for uv, uvw, uvx, uwx in _closed(f.offsets, f.thirds, f.sides[:, 0], f.tables.keys, f.first, f.last):
+        (uw, vw), (ux, wx), x = f.sides[uvw].T, f.sides[uwx].T, f.thirds[uwx]
         yield Cliques(
-            [f.sources[uv], f.targets[uv], f.tips[uvw], x],
+            [f.sources[uv], f.targets[uv], f.thirds[uvw], x],
             [uv, uw, vw, ux, f.sides[:, 1][uvx], wx],
             [uvw, uvx, uwx, keys.searchsorted(pack(vw, x))],
         )
@@ -88,18 +88,18 @@ def _cliques(f: Struct) -> Iterator[Cliques]:
 def list_triangles(
     graph: Struct,
     places: Array,
-    tips: Array | None = None,
+    thirds: Array | None = None,
     sides: Array = None,
     pairs: Array = None,
     num_pairs: int = 0,
     keys: Array | None = None,
 ) -> Steps:
     for nodes, edges, _ in _cliques(graph):
-        if tips is None:
+        if thirds is None:
             np.add.at(places, edges[0], 1)
         elif len(edges[0]):
             at = slice(places[edges[0][0]], places[edges[0][-1] + 1])
-            tips[at], sides[at, 0], sides[at, 1] = nodes[2], edges[1], edges[2]
+            thirds[at], sides[at, 0], sides[at, 1] = nodes[2], edges[1], edges[2]
             if keys is not None:
                 keys[at] = triangle_keys([pairs[side] for side in edges], num_pairs)
         yield

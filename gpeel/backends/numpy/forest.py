@@ -14,43 +14,44 @@ __all__ = ["climb", "connect", "join"]
 LOW = 0xFFFFFFFF
 
 
-def _seniority(items: Array) -> Array:
+def _hashed(items: Array) -> Array:
     x = items.astype(np.uint32) * np.uint32(2654435761)
     return (x ^ x >> 15) * np.uint32(2246822519)
 
 
-def _climb(links: Array, items: Array, levels: Array) -> Array:
+def _climb(pointers: Array, items: Array, levels: Array) -> Array:
     tops = items.astype(np.int64)
-    link = links[tops]
-    at = (link >> 32 >= levels).nonzero()[0]
-    link = link[at]
+    pointer = pointers[tops]
+    at = (pointer >> 32 >= levels).nonzero()[0]
+    pointer = pointer[at]
     while len(at):
-        parents = link & LOW
-        above = links[parents]
-        skip = (above >> 32 >= link >> 32).nonzero()[0]
-        links[tops[at[skip]]] = link[skip] & ~LOW | above[skip] & LOW
+        parents = pointer & LOW
+        above = pointers[parents]
+        skip = (above >> 32 >= pointer >> 32).nonzero()[0]
+        pointers[tops[at[skip]]] = pointer[skip] & ~LOW | above[skip] & LOW
         tops[at] = parents
         going = (above >> 32 >= levels[at]).nonzero()[0]
-        at, link = at[going], above[going]
+        at, pointer = at[going], above[going]
     return tops
 
 
 def climb(forest: Struct, items: Array, levels: Array, count: int, tops: Array) -> None:
-    tops[:] = _climb(forest.links, items, levels)
+    tops[:] = _climb(forest.pointers, items, levels)
 
 
 def join(forest: Struct, a: Array, b: Array, levels: Array, count: int) -> None:
-    links, levels = forest.links, levels.astype(np.int64)
+    pointers, levels = forest.pointers, levels.astype(np.int64)
     while len(a):
-        a, b = _climb(links, a, levels), _climb(links, b, levels)
+        a, b = _climb(pointers, a, levels), _climb(pointers, b, levels)
         apart = (a != b).nonzero()[0]
         a, b, levels = a[apart], b[apart], levels[apart]
-        flip = _seniority(a) > _seniority(b)
+        flip = _hashed(a) > _hashed(b)
         a, b = np.where(flip, b, a), np.where(flip, a, b)
-        # Each junior takes the highest link on offer. Losing offers, and the links displaced, go round again.
-        old, offer = links[a], levels << 32 | b
-        np.maximum.at(links, a, offer)
-        won = links[a] == offer
+        # The root with the smaller hash takes the highest pointer on offer. Losing offers, and the pointers that
+        # are replaced, go round again.
+        old, offer = pointers[a], levels << 32 | b
+        np.maximum.at(pointers, a, offer)
+        won = pointers[a] == offer
         a, levels = np.where(won, old & LOW, a), np.where(won, old >> 32, levels)
         again = levels.nonzero()[0]
         a, b, levels = a[again], b[again], levels[again]

@@ -25,31 +25,31 @@ class Found(NamedTuple):
 
 
 class Reader:
-    def __init__(self, ladder: Struct) -> None:
-        self._ladder = ladder
-        self._by_item = pack(row_ids(ladder.offsets), ladder.middles)
-        self._by_middle = pack(row_ids(ladder.starts), ladder.members)
-        self._begin, self._end = ladder.offsets[:-1] + ladder.skips, ladder.offsets[1:]
+    def __init__(self, lists: Struct) -> None:
+        self._lists = lists
+        self._by_item = pack(row_ids(lists.offsets), lists.middles)
+        self._by_middle = pack(row_ids(lists.starts), lists.members)
+        self._begin, self._end = lists.offsets[:-1] + lists.skips, lists.offsets[1:]
 
     def first_width(self, items: Array, ids: Array | int) -> Array:
-        return 1 + FIRST_ENTRIES * (ids * (self._end - self._begin)[items] // (self._ladder.work[items] + 1))
+        return 1 + FIRST_ENTRIES * (ids * (self._end - self._begin)[items] // (self._lists.work[items] + 1))
 
     def sharing(self, items: Array, low: Array, high: Array, more_than: Array | int = 1) -> Iterator[Found]:
         """The others in each item's window that share enough middles with it. No item is split between batches."""
-        ladder, bounds = self._ladder, np.broadcast_to(more_than, len(items))
+        lists, bounds = self._lists, np.broadcast_to(more_than, len(items))
         owners, entries = expand(
             self._begin[items], np.where(low < high, self._end[items], self._begin[items])
         )
         rows = offsets_from(np.bincount(owners, minlength=len(items)))
-        begin, end = (self._places(ladder.middles[entries], ids[owners]) for ids in (low, high))
+        begin, end = (self._places(lists.middles[entries], ids[owners]) for ids in (low, high))
         for part in batches(row_sums(end - begin, rows)):
-            lists = slice(rows[part.start], rows[part.stop])
-            through, places = expand(begin[lists], end[lists])
-            keys = pack(owners[lists][through], ladder.members[places])
+            some = slice(rows[part.start], rows[part.stop])
+            through, places = expand(begin[some], end[some])
+            keys = pack(owners[some][through], lists.members[places])
             keys.sort()
             starts, seen = runs(keys)
             mine, others = keys[starts] >> 32, keys[starts] & 0xFFFFFFFF
-            hopeful = (seen + ladder.skips[items[mine]] > bounds[mine]).nonzero()[0]
+            hopeful = (seen + lists.skips[items[mine]] > bounds[mine]).nonzero()[0]
             mine, others, seen = mine[hopeful], others[hopeful], seen[hopeful]
             skipped = self._look_up(items[mine], others)
             enough = ((seen + skipped > bounds[mine]) & (others != items[mine])).nonzero()[0]
@@ -63,18 +63,18 @@ class Reader:
         return places
 
     def _look_up(self, items: Array, others: Array) -> Array:
-        ladder, found = self._ladder, np.zeros(len(items), dtype=np.int64)
-        for part in batches(ladder.skips[items]):
-            pairs, entries = expand(ladder.offsets[items[part]], self._begin[items[part]])
-            has = locate(self._by_item, pack(others[part][pairs], ladder.middles[entries])) >= 0
+        lists, found = self._lists, np.zeros(len(items), dtype=np.int64)
+        for part in batches(lists.skips[items]):
+            pairs, entries = expand(lists.offsets[items[part]], self._begin[items[part]])
+            has = locate(self._by_item, pack(others[part][pairs], lists.middles[entries])) >= 0
             found[part] = np.bincount(pairs[has], minlength=part.stop - part.start)
         return found
 
 
 def size_counting_links(
-    ladder: Struct, count: int, lowest: Array, below: Array, sizes: Array, closest: Array
+    lists: Struct, count: int, lowest: Array, below: Array, sizes: Array, closest: Array
 ) -> Steps:
-    reader, floors, items = Reader(ladder), ladder.floors, ladder.work.nonzero()[0]
+    reader, floors, items = Reader(lists), lists.floors, lists.work.nonzero()[0]
     high, stop, width = items, lowest[items], reader.first_width(items, items)
     while len(items):
         low = np.where(below[items] < 0, np.maximum(stop, np.minimum(high, floors[items]) - width), stop)
@@ -92,7 +92,7 @@ def size_counting_links(
 
 
 def list_counting_links(
-    ladder: Struct,
+    lists: Struct,
     items: Array,
     count: int,
     below: Array,
@@ -105,8 +105,8 @@ def list_counting_links(
     bars: Array | None = None,
     kinds: Array | None = None,
 ) -> Steps:
-    reader, nearest = Reader(ladder), below[items]
-    for low, high in (ladder.floors[items], items), (ladder.floors[nearest], nearest + 1):
+    reader, nearest = Reader(lists), below[items]
+    for low, high in (lists.floors[items], items), (lists.floors[nearest], nearest + 1):
         for found in reader.sharing(items, low, high):
             a, b = items[found.owners], found.others
             wanted = found.common >= (0 if bars is None else np.minimum(bars[a], bars[b]))
@@ -128,8 +128,8 @@ def _joins(forest: Struct, a: Array, b: Array) -> Array:
     return a != b
 
 
-def drop_outweighed(ladder: Struct, items: Array, count: int, peaks: Array) -> Steps:
-    reader, size = Reader(ladder), len(peaks)
+def drop_outweighed(lists: Struct, items: Array, count: int, peaks: Array) -> Steps:
+    reader, size = Reader(lists), len(peaks)
     high, width = np.full(count, size), reader.first_width(items, size)
     while len(items):
         low = np.maximum(high - width, 0)

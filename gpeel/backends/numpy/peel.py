@@ -46,7 +46,9 @@ def _peel(structure: Struct, support: Array, number: Array, state: Array) -> Ste
                     break
                 # An item with no support left has no instance to break.
                 unspent = (
-                    frontier if structure.struct in ("Arcs", "Links") else frontier[support[frontier] > 0]
+                    frontier
+                    if structure.struct in ("Arcs", "Neighbours")
+                    else frontier[support[frontier] > 0]
                 )
                 # Queued items are put out of reach, so that one comparison finds the live ones that are near.
                 support[frontier] = GONE
@@ -67,7 +69,7 @@ def _peel(structure: Struct, support: Array, number: Array, state: Array) -> Ste
 
 def _losses(s: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
     """Items that lose support when the frontier goes, and how much."""
-    if s.struct == "Links":
+    if s.struct == "Neighbours":
         yield from neighbours(s, frontier)
     elif s.struct == "Arcs":
         yield from neighbours(s.outgoing, frontier)

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...arrays import Array, pack, row_ids, sum_by
 from ..base import Struct
-from . import common, faces
+from . import common, intersection
 from .common import Steps, batches, expand, locate, pairs_among, ranges, runs
 from .search import cliques_of, search_work
 
-__all__ = ["list_links", "support", "trim_arcs"]
+__all__ = ["list_projection", "support", "trim_arcs"]
 
 
 class Instances(NamedTuple):
@@ -27,8 +27,8 @@ def work(s: Struct, items: Array) -> Array:
         return s.wedges[items]
     if s.struct == "Arcs":
         return work(s.incoming, items) + work(s.outgoing, items)
-    if s.struct in faces.STRUCTS:
-        return faces.work(s, items)
+    if s.struct in intersection.STRUCTS:
+        return intersection.work(s, items)
     if s.struct == "CliqueSearch":
         return search_work(s, items)
     return (s.offsets[1:] if s.ends is None else s.ends)[items] - s.offsets[items]
@@ -43,7 +43,7 @@ def in_batches(s: Struct, items: Array) -> Iterator[Array]:
 
 
 def neighbours(s: Struct, items: Array) -> Iterator[tuple[Array, Array | int]]:
-    """Batches of the entries of stored links, without their owners."""
+    """Batches of the entries of stored neighbours, without their owners."""
     begin = s.offsets[items]
     sizes = (s.offsets[1:] if s.ends is None else s.ends)[items] - begin
     for part in batches(sizes):
@@ -53,9 +53,9 @@ def neighbours(s: Struct, items: Array) -> Iterator[tuple[Array, Array | int]]:
 
 def instances(s: Struct, items: Array) -> Instances:
     if s.struct == "Projection":
-        return _links(s, items)
-    if s.struct in faces.STRUCTS:
-        return Instances(*faces.instances(s, items), 1)
+        return _projected(s, items)
+    if s.struct in intersection.STRUCTS:
+        return Instances(*intersection.instances(s, items), 1)
     if s.struct == "CliqueSearch":
         return Instances(*cliques_of(s, items), 1)
     owners, places = expand(s.offsets[items], (s.offsets[1:] if s.ends is None else s.ends)[items])
@@ -64,7 +64,7 @@ def instances(s: Struct, items: Array) -> Instances:
     return Instances(owners, columns, 1 if s.weights is None else s.weights[places])
 
 
-def _links(s: Struct, items: Array) -> Instances:
+def _projected(s: Struct, items: Array) -> Instances:
     nodes, hubs = items + s.first, s.hubs[items]
     owners, places = expand(
         s.offsets[nodes], np.where(s.wedges[items] > 0, s.offsets[1:][nodes], s.offsets[nodes])
@@ -82,8 +82,8 @@ def _links(s: Struct, items: Array) -> Instances:
         if s.keys is None:
             s.__dict__["keys"] = pack(row_ids(s.offsets), s.neighbours)
         shared[skipped] += locate(s.keys, pack(hubs[owners[skipped]], others[skipped])) >= 0
-    linked = ((shared > 1) & (others != nodes[owners])).nonzero()[0]
-    return Instances(owners[linked], [others[linked] - s.first], pairs_among(shared[linked]))
+    adjacent = ((shared > 1) & (others != nodes[owners])).nonzero()[0]
+    return Instances(owners[adjacent], [others[adjacent] - s.first], pairs_among(shared[adjacent]))
 
 
 def weight_by_owner(found: Instances, counted: Array | slice, size: int) -> Array:
@@ -98,7 +98,7 @@ def support(structure: Struct, items: int, owned: Array | None, support: Array) 
         yield
 
 
-def list_links(
+def list_projection(
     projection: Struct,
     items: Array,
     count: int,
@@ -108,7 +108,7 @@ def list_links(
 ) -> Steps:
     for part in batches(projection.wedges[items]):
         batch = items[part]
-        owners, (ends,), shared = _links(projection, batch)
+        owners, (ends,), shared = _projected(projection, batch)
         shared = np.asarray(shared)
         sizes = np.bincount(owners, minlength=len(batch))
         if others is None:

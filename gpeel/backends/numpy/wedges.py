@@ -15,12 +15,12 @@ __all__ = ["count_butterflies", "find_blooms", "lay_wedges"]
 
 
 class Found(NamedTuple):
-    """Some blooms, by rising apex, and their wedges."""
+    """Some blooms, by rising start vertex, and their wedges."""
 
-    apexes: Array
+    start_nodes: Array
     ends: Array
     sizes: Array
-    edges: Array  # apex - middle
+    edges: Array  # start - middle
     onward: Array  # middle - end
 
 
@@ -36,9 +36,9 @@ def lay_wedges(
     onward: Array,
     work: Array,
 ) -> None:
-    apexes, edges = row_ids(offsets), np.arange(len(middles))
-    there, here = offsets[middles] + places, middle_offsets[1:][apexes] + edges
-    ends[there], ends[here], onward[there], onward[here] = apexes, middles, edges, edges
+    start_nodes, edges = row_ids(offsets), np.arange(len(middles))
+    there, here = offsets[middles] + places, middle_offsets[1:][start_nodes] + edges
+    ends[there], ends[here], onward[there], onward[here] = start_nodes, middles, edges, edges
     firsts[:], lasts[:] = there + 1, (offsets + middle_offsets)[1:][middles]
     work[:] = row_sums(lasts - firsts, offsets)
 
@@ -54,8 +54,10 @@ def _blooms(w: Struct, first: int, last: int) -> Iterator[Found]:
         starts, sizes = runs(keys)
         several = sizes > 1
         order = order[several.repeat(sizes)]
-        apexes, ends = np.divmod(keys[starts[several]], nodes)
-        yield Found(apexes + low, ends, sizes[several], owners[order] + edges.start, w.onward[places[order]])
+        start_nodes, ends = np.divmod(keys[starts[several]], nodes)
+        yield Found(
+            start_nodes + low, ends, sizes[several], owners[order] + edges.start, w.onward[places[order]]
+        )
 
 
 def count_butterflies(
@@ -70,7 +72,7 @@ def count_butterflies(
         butterflies, others = pairs_among(found.sizes), (found.sizes - 1).repeat(found.sizes)
         total.counts[0, 0] += butterflies.sum()
         if per_node is not None:
-            np.add.at(per_node.counts[0], found.apexes, butterflies)
+            np.add.at(per_node.counts[0], found.start_nodes, butterflies)
             np.add.at(per_node.counts[0], found.ends, butterflies)
             np.add.at(per_node.counts[0], wedges.middles[found.edges], others)
         if per_edge is not None:
@@ -90,28 +92,28 @@ def find_blooms(
     members: Array | None = None,
     weights: Array = None,
 ) -> Steps:
-    for apexes, ends, sizes, edges, onward in _blooms(wedges, 0, wedges.tables.keys):
+    for start_nodes, ends, sizes, edges, onward in _blooms(wedges, 0, wedges.tables.keys):
         if owned is not None and len(sizes):
             kept = np.logical_or.reduceat(owned[edges] | owned[onward], sizes.cumsum() - sizes)
             edges, onward = edges[kept.repeat(sizes)], onward[kept.repeat(sizes)]
-            apexes, ends, sizes = apexes[kept], ends[kept], sizes[kept]
+            start_nodes, ends, sizes = start_nodes[kept], ends[kept], sizes[kept]
         if len(sizes) == 0:
             continue
-        ends_only = np.zeros(len(sizes), dtype=bool) if node_items is None else node_items[apexes] >= 0
+        ends_only = np.zeros(len(sizes), dtype=bool) if node_items is None else node_items[start_nodes] >= 0
         counts = np.where(ends_only, 2, sizes)
         if members is None:
-            np.add.at(bloom_counts, apexes, 1)
-            np.add.at(member_counts, apexes, counts)
-            np.add.at(pair_counts, apexes, pairs_among(counts))
+            np.add.at(bloom_counts, start_nodes, 1)
+            np.add.at(member_counts, start_nodes, counts)
+            np.add.at(pair_counts, start_nodes, pairs_among(counts))
             yield
             continue
-        blooms = slice(bloom_counts[apexes[0]], bloom_counts[apexes[-1] + 1])
-        starts[blooms] = at = member_counts[apexes[0]] + counts.cumsum() - counts
+        blooms = slice(bloom_counts[start_nodes[0]], bloom_counts[start_nodes[-1] + 1])
+        starts[blooms] = at = member_counts[start_nodes[0]] + counts.cumsum() - counts
         if node_items is None:
             members[at[0] : at[0] + len(edges)] = np.stack([edges, onward], axis=1)
         else:
             weights[blooms] = np.where(ends_only, pairs_among(sizes), 1)
-            members[at[ends_only], 0] = node_items[apexes[ends_only]]
+            members[at[ends_only], 0] = node_items[start_nodes[ends_only]]
             members[at[ends_only] + 1, 0] = node_items[ends[ends_only]]
             middles = wedges.middles[edges[(~ends_only).repeat(sizes)]]
             members[expand(at[~ends_only], (at + sizes)[~ends_only])[1], 0] = node_items[middles]

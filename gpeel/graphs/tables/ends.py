@@ -112,7 +112,11 @@ def _judged(sheet: Sheet, guess: Pair, levels: list[Profile], likely: list[Profi
 def _may_yield(
     guess: Pair, rival: Pair, named: bool, shown: dict[Profile, list[Sign]], one_mode: bool
 ) -> bool:
-    """Points alone do not displace both columns, one with a usual name for nodes, or any in a table of a few rows."""
+    """Whether a rival pair of columns that scores more points may replace the first guess.
+
+    Points are weak evidence, and a wrong swap reads another graph. So a rival must also show a flaw in the columns
+    that it would replace if it replaces both, if one has a usual name for nodes, or if the table has only a few rows.
+    """
     passed = [column for column in guess if column not in rival]
     flawed = [any(sign.says for sign in shown[column]) for column in passed]
     if named:

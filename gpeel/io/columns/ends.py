@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...graphs.tables import links, words
+from ...graphs.tables import selection, words
 from ...graphs.tables.cells import joined
 from ...graphs.tables.ends import choose_ends
 from ...graphs.tables.matrix import Matrix, entries_of, find_matrix
@@ -53,13 +53,13 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
     if types is not None and cell_values.matches(table.column(types), _DIRECTION).all():
         said = "undirected" if cell_values.matches(table.column(types), "(?i)^un").all() else "directed"
     kind = choose(said, "bipartite" if len(ends) > 2 else None)
-    kept = links.kept_rows(sheet, ends, request.where, request.drop_missing)
+    kept = selection.kept_rows(sheet, ends, request.where, request.drop_missing)
     linked = table if kept is None else table.rows(np.concatenate(kept))
     if kept and len(ends) > 2:
         others = [
             cell_values.labels(table.rows(rows), [at])[0] for at, rows in zip(ends[1:], kept, strict=True)
         ]
-        labels = [cell_values.labels(linked, [ends[0]])[0], links.kept_apart(sheet, ends[1:], others)]
+        labels = [cell_values.labels(linked, [ends[0]])[0], selection.kept_apart(sheet, ends[1:], others)]
         labels[0] = labels[0] if kind == "bipartite" else labels[0].cast(pa.large_string())
     elif kind == "bipartite":
         labels = [cell_values.labels(linked, [index])[0] for index in ends]
@@ -84,7 +84,7 @@ def ends_of(sheet: Sheet, table: Table) -> tuple[int, ...]:
         if request.values and not taken and table.width == 3 and not table.names:
             taken = {2}
         ends = choose_ends(sheet, taken, one_mode=request.one_mode)
-    links.note_ends(sheet, ends)
+    selection.note_ends(sheet, ends)
     return ends
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...graphs.tables import links
+from ...graphs.tables import selection
 from ...graphs.tables.cells import joined
 from .. import limits
 from ..columns import cell_values
@@ -131,8 +131,8 @@ def read_konect(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     chosen = tuple(sheet.find(wanted, "columns") for wanted in request.columns or (0, 1))
     if len(chosen) > 2:
         raise request.error(f"a KONECT file has two ends; give {option('columns')} two, or leave it out")
-    links.note_ends(sheet, chosen)
-    if kept := links.kept_rows(sheet, chosen, request.where, request.drop_missing):
+    selection.note_ends(sheet, chosen)
+    if kept := selection.kept_rows(sheet, chosen, request.where, request.drop_missing):
         table = table.rows(kept[0])
     ends = [node_numbers(table, index, limits.MAX_NODES, "KONECT") for index in chosen]
     edges = Edges([pa.array(end) for end in ends], values_of(table, (0, 1)))

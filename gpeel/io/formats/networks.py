@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...graphs.tables import links
+from ...graphs.tables import selection
 from ...graphs.tables.cells import flags, matches
 from .. import limits
 from ..columns import cell_values
@@ -61,7 +61,7 @@ def network_edges(network: Network, request: Request, choose: ChooseKind) -> Edg
     )
     nodes = records_table(network.nodes, request, "node", ("id",))
     table = records_table(network.edges, request, "edge", ("source", "target"))
-    if kept := links.kept_rows(table.sheet(), (0, 1), request.where, request.drop_missing):
+    if kept := selection.kept_rows(table.sheet(), (0, 1), request.where, request.drop_missing):
         table = table.rows(kept[0])
     both_ways = np.full(table.height, network.directed is False)
     if BOTH_WAYS in (table.names or ()):

@@ -23,7 +23,7 @@ from .edge_list import node_numbers
 
 _HEADING = re.compile(rb"\n[ \t]*+\*([A-Za-z]*+)(.*)")
 _COMMENT = r"^[ \t]*[%#]"
-_LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_EDGE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 # A quoted name ends at the first quote that a blank follows; coordinates and styles may come after it.
 _VERTEX = r'^(?P<number>\S+)(?:\s+(?:"(?P<quoted>.*?)"(?:\s|$)|(?P<bare>\S+)))?'
@@ -39,7 +39,7 @@ class _Section:
 
 
 @dataclass(frozen=True)
-class _Links:
+class _Edges:
     source: Array
     target: Array
     values: dict[str, Any]
@@ -52,7 +52,7 @@ def read_pajek(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     request.require_own_values("Pajek")
     vertices, *sections = _network(_sections(data, request), request)
     size, left = _sizes(vertices, request)
-    parts = [_links(section, size, left, request) for section in sections]
+    parts = [_edges(section, size, left, request) for section in sections]
     parts = [part for part in parts if len(part.source)]
     arcs = (
         any(part.directed for part in parts) if parts else any(s.keyword.startswith("arcs") for s in sections)
@@ -117,7 +117,7 @@ def _network(sections: list[_Section], request: Request) -> list[_Section]:
         elif section.keyword == "vertices" and not current:
             if current is not None:
                 current.append(section)
-        elif section.keyword in _LINKS and current:
+        elif section.keyword in _EDGE_SECTIONS and current:
             current.append(section)
         elif section.keyword != "description":
             raise request.error(
@@ -168,7 +168,7 @@ def _names(vertices: _Section, size: int, request: Request) -> Any:
     return names.filter(named).to_pandas().set_axis(numbers[named]) if named.any() else None
 
 
-def _links(section: _Section, size: int, left: int, request: Request) -> _Links:
+def _edges(section: _Section, size: int, left: int, request: Request) -> _Edges:
     rows = split(section.body, SPACES, section.line, comment=_COMMENT, quotes=False)
     directed = not section.keyword.startswith("edges")
     if section.keyword == "matrix":
@@ -190,7 +190,7 @@ def _links(section: _Section, size: int, left: int, request: Request) -> _Links:
             f"vertices {source[row]} and {target[row]} are in the same mode, the first being 1 to {left}"
         )
         raise request.error(f"{problem}; correct the edge or the *Vertices line", lines[row])
-    return _Links(source, target, values, directed)
+    return _Edges(source, target, values, directed)
 
 
 def _values(rows: Rows, request: Request) -> Table:
@@ -207,7 +207,7 @@ def _each_field(rows: Rows, request: Request) -> Table:
     return Table(request, 1, lambda _: fields, lines=np.repeat(rows.lines, rows.widths))
 
 
-def _matrix(section: _Section, rows: Rows, size: int, left: int, request: Request) -> _Links:
+def _matrix(section: _Section, rows: Rows, size: int, left: int, request: Request) -> _Edges:
     height, width = left or size, size - left
     table = _each_field(rows, request)
     if len(table.column(0)) != height * width:
@@ -221,4 +221,4 @@ def _matrix(section: _Section, rows: Rows, size: int, left: int, request: Reques
         role: cell_values.edge_values(table.rows(np.flatnonzero(matrix)), role, 0) for role in request.values
     }
     source, target = np.nonzero(matrix)
-    return _Links(source + 1, target + left + 1, values, True, np.array_equal(matrix, matrix.T))
+    return _Edges(source + 1, target + left + 1, values, True, np.array_equal(matrix, matrix.T))

@@ -53,10 +53,10 @@ def _dcore_on_cluster(
 
     def result(found: Partial) -> DCoreRecord:
         made = _record(job, found, run)
-        made.backend, made.method = shared.crew.backend, shared.crew.method
+        made.backend, made.method = shared.workers.backend, shared.workers.method
         return made
 
-    with shared.crew:
+    with shared.workers:
         finished = result(shared.solve(lambda now: checkpoints.offer(lambda: result(now()))))
     checkpoints.offer(lambda: finished, last=True)
     return DCore(finished)

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import sort_with_order
-from ...cluster.crew import Crew
-from ...cluster.worker import Seat
+from ...cluster.actor import WorkerState
+from ...cluster.workers import Workers
 from ...engine import Run, Share
 from ...graphs import GraphRecord
 from .rows import Partial, Rows
@@ -22,20 +22,20 @@ WAVES = 4
 class SharedRows:
     def __init__(self, graph: GraphRecord, run: Run, earlier: Staircases | None) -> None:
         self._run, self._earlier, self._size = run, earlier, graph.num_nodes
-        self.crew = Crew(graph, run, self._prepare)
+        self.workers = Workers(graph, run, self._prepare)
 
     def _prepare(self) -> None:
-        earlier = None if self._earlier is None else self.crew.broadcast(self._earlier)
-        self.crew.map(_order_rows, [(earlier,)] * len(self.crew))
+        earlier = None if self._earlier is None else self.workers.broadcast(self._earlier)
+        self.workers.map(_order_rows, [(earlier,)] * len(self.workers))
 
     def solve(self, offer: Callable[[Callable[[], Partial]], None]) -> Partial:
-        crew, none = self.crew, np.zeros(0, dtype=np.int32)
+        workers, none = self.workers, np.zeros(0, dtype=np.int32)
         found = Partial(Staircases(none, none, none, self._size), True, [])
-        count = WAVES * crew.attempt(lambda: len(crew))
+        count = WAVES * workers.attempt(lambda: len(workers))
         waiting = [(Share(index, count),) for index in range(count)]
         while waiting:
             self._run.progress.stage("rows", lambda: 1 - len(waiting) / count)
-            wave = crew.attempt(lambda: crew.map(_solve_rows, waiting))
+            wave = workers.attempt(lambda: workers.map(_solve_rows, waiting))
             del waiting[: len(wave)]
             for rows, part in wave:
                 if rows:
@@ -46,12 +46,12 @@ class SharedRows:
         return found
 
 
-def _order_rows(seat: Seat, earlier: Staircases | None) -> None:
-    seat.held = Rows(seat.graph, seat.run), None if earlier is None else earlier.moved(seat.run.xp)
+def _order_rows(state: WorkerState, earlier: Staircases | None) -> None:
+    state.held = Rows(state.graph, state.run), None if earlier is None else earlier.moved(state.run.xp)
 
 
-def _solve_rows(seat: Seat, share: Share) -> tuple[range, Partial]:
-    rows, earlier = seat.held
+def _solve_rows(state: WorkerState, share: Share) -> tuple[range, Partial]:
+    rows, earlier = state.held
     found = rows.solve(earlier, lambda _: None, share)
     return rows.span(share), replace(found, staircases=found.staircases.moved(np))
 

@@ -96,17 +96,17 @@ class Rows:
 
     def _outcomes(self, rows: range, earlier: Staircases | None) -> Iterator[tuple[int, Outcome]]:
         """h-index starts each row from the one before. Peeling needs no bounds, so short rows run side by side."""
-        run, xp, lanes = self._run, self._run.xp, min(self._run.backend.threads, len(rows))
-        if run.method == "peel" and lanes > 1 and len(self._lists[0].others) < SIDE_BY_SIDE_ARCS:
+        run, xp, threads = self._run, self._run.xp, min(self._run.backend.threads, len(rows))
+        if run.method == "peel" and threads > 1 and len(self._lists[0].others) < SIDE_BY_SIDE_ARCS:
             alone = Run({"backend": run.backend.name, "method": "peel", "threads": 1, "progress": False})
-            # A lane needs only the nodes of its first row, and row k has at most one for every k arcs.
+            # A thread needs only the nodes of its first row, and row k has at most one for every k arcs.
             copies = [
                 tuple(lists.replace(ends=lists.ends[: self._alive[row]].copy()) for lists in self._lists)
-                for row in rows[:lanes]
+                for row in rows[:threads]
             ]
-            with ThreadPoolExecutor(lanes) as pool:
-                for done in range(0, len(rows), lanes):
-                    wave = rows[done : done + lanes]
+            with ThreadPoolExecutor(threads) as pool:
+                for done in range(0, len(rows), threads):
+                    wave = rows[done : done + threads]
                     with run.progress.part(
                         f"row {wave[-1] + 1} of {self.count}", (wave[-1] - rows.start) / len(rows)
                     ):

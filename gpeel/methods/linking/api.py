@@ -25,7 +25,7 @@ from ...interface.records import inner
 from ...results.decomposition import Decomposition, DecompositionRecord
 from ..tip import Tip
 from .links import Links
-from .nesting import nest
+from .nesting import linked_hierarchy
 
 ALPHAS = (0.01, 0.02, 0.03, 0.04, 0.05, 0.1, 0.15, 0.2, 0.4, 0.6, 0.8, 1.0)
 
@@ -52,7 +52,7 @@ def weighted_linking(
         return sweep_alpha(tips, keep_bicliques=keep_bicliques, other_side=other_side).best
     ratio = _ratio(alpha)
     with _following(_checked(tips, other_side)) as run:
-        return nest(_links(tips, run, keep_bicliques), ratio, other_side)
+        return linked_hierarchy(_links(tips, run, keep_bicliques), ratio, other_side)
 
 
 @dataclass(frozen=True, repr=False)
@@ -106,7 +106,7 @@ def sweep_alpha(
         links = _links(tips, run, keep_bicliques)
         for ratio in ratios:
             run.progress.stage("sweeping", lambda: len(rows) / len(ratios))
-            linked = nest(links, ratio, other_side)
+            linked = linked_hierarchy(links, ratio, other_side)
             score, summary = phd_score(linked, tip), linked.summary()
             rows.append([float(ratio), score, *(summary[name] for name in shape)])
             if score > best_score:

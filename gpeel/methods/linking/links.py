@@ -29,10 +29,10 @@ from ...arrays import (
 from ...engine import Run
 from ...engine.forest import ranks_of
 from ..tip import Tip
-from .ladder import Ladder
+from .level_lists import LevelLists
 from .twins import find_twins, pairs_among
 
-BYTES_PER_LINK = 16
+BYTES_PER_NEIGHBOUR = 16
 # Links are stored up to so many for each edge. More are found again through a sieve faster than they are read.
 STORED_PER_EDGE = 0.5
 
@@ -77,17 +77,17 @@ class Links:
         self._nodes = nodes = nodes[order].astype(np.int32)
         adjacency = job.graph.on(xp)
         rows = adjacency.offsets[job.side * len(job.graph.sides[0]) :]
-        ladder = Ladder(run, levels, adjacency.neighbours, rows[nodes], rows[1:][nodes] - rows[nodes])
+        lists = LevelLists(run, levels, adjacency.neighbours, rows[nodes], rows[1:][nodes] - rows[nodes])
 
-        hubs, items, classes, firsts = find_twins(ladder)
-        count, floors = len(firsts), ladder.floors
+        hubs, items, classes, firsts = find_twins(lists)
+        count, floors = len(firsts), lists.floors
         self._hubs = hubs[firsts].astype(np.int32)
-        self._between = Ladder(
-            run, levels[firsts], ladder.middles, ladder.offsets[firsts], hubs[firsts]
+        self._between = LevelLists(
+            run, levels[firsts], lists.middles, lists.offsets[firsts], hubs[firsts]
         ).search()
-        lowest = xp.zeros(ladder.size, dtype=np.int32)
+        lowest = xp.zeros(lists.size, dtype=np.int32)
         lowest[items] = xp.where(self._between.below < 0, 0, floors[firsts[self._between.below]])[classes]
-        self._singly = ladder.search(hubs, lowest)
+        self._singly = lists.search(hubs, lowest)
 
         below = self._singly.below[items]
         lowered = xp.flatnonzero((below < 0) | (floors[below] == lowest[items]))
@@ -97,16 +97,16 @@ class Links:
 
         # A peak is the middles shared in a node's heaviest link, if one of that weight is within its level, or else 0.
         self._class_peaks = xp.where(self.sets.sizes[:count] > 1, self._hubs, self._between.closest)
-        self._peaks = xp.zeros(ladder.size, dtype=np.int32)
+        self._peaks = xp.zeros(lists.size, dtype=np.int32)
         if keep_bicliques:
             closest = self._singly.closest
             closest[items] = xp.maximum(closest[items], self._class_peaks[classes])
-            self._peaks = ladder.unbeaten(closest)
+            self._peaks = lists.unbeaten(closest)
         self._at_peak = histogram(classes[self._peaks[items] == self._class_peaks[classes]], count)
 
-        room = STORED_PER_EDGE * len(ladder.members)
+        room = STORED_PER_EDGE * len(lists.members)
         few = [search for search in (self._singly, self._between) if search.total <= room]
-        if run.fits(BYTES_PER_LINK * sum(search.total for search in few), len(self.tips)):
+        if run.fits(BYTES_PER_NEIGHBOUR * sum(search.total for search in few), len(self.tips)):
             for search in few:
                 search.store()
 

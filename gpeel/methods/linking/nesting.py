@@ -23,12 +23,12 @@ from ...arrays import (
 from ...engine import Forest
 from ...engine.forest import Components
 from ...hierarchy import Hierarchy, HierarchyRecord
-from . import ladder
+from . import level_lists
 from .links import Blocks, Links, Sets
 from .twins import pairs_among
 
 
-def nest(links: Links, alpha: Fraction, other_side: str) -> Hierarchy:
+def linked_hierarchy(links: Links, alpha: Fraction, other_side: str) -> Hierarchy:
     run, xp, size = links.run, links.run.xp, len(links.tips)
     groups = _groups(links, alpha)
     ranks = -least_by(groups, -links.levels, size)[groups]
@@ -153,7 +153,7 @@ class Tiers:
         higher, lower = xp.concatenate([upper[down], lower[up]]), xp.concatenate([lower[down], upper[up]])
         weights, begin = pairs_among(hubs[xp.concatenate([down, up])]), self._of_set.take(lower)
         sizes = self._first_from(lower, self._top_ranks.take(higher)) - begin
-        for part in chunks(sizes, ladder.BATCH):
+        for part in chunks(sizes, level_lists.BATCH):
             tiers, sets = spans(begin[part], sizes[part]), xp.repeat(higher[part], sizes[part])
             above = self._first_from(sets, self.ranks[tiers] + 1)
             nodes = self._nodes_before[self._of_set[1:]].take(sets) - self._nodes_before[above]
@@ -163,7 +163,7 @@ class Tiers:
         """Weights from clusters into each node of a tier, as weights into its groups."""
         xp = self._xp
         begin, sizes = self._shares[tiers], xp.diff(self._shares)[tiers]
-        for part in chunks(sizes, ladder.BATCH):
+        for part in chunks(sizes, level_lists.BATCH):
             shares = spans(begin[part], sizes[part])
             weighed = xp.repeat(weights[part], sizes[part]) * self._nodes[shares]
             yield xp.repeat(clusters[part], sizes[part]), self.groups[shares], weighed

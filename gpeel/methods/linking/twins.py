@@ -17,7 +17,7 @@ from ...arrays import (
     spans,
     sum_by,
 )
-from .ladder import Ladder
+from .level_lists import LevelLists
 
 # Costs are in wedges within a level. Up to this many for each edge, the search is not worth shortening.
 CHEAP = 4
@@ -36,13 +36,13 @@ class Twins(NamedTuple):
     firsts: Array  # of each class
 
 
-def find_twins(ladder: Ladder) -> Twins:
-    xp, count = namespace(ladder.middles), _count_hubs(ladder)
-    hubs, items, firsts = _alike(ladder, count)
+def find_twins(lists: LevelLists) -> Twins:
+    xp, count = namespace(lists.middles), _count_hubs(lists)
+    hubs, items, firsts = _alike(lists, count)
     # An item that only hashed like its first is a class of its own, which is slower and no less exact.
-    same = (hubs[items] == hubs[firsts]) & (ladder.floors[items] == ladder.floors[firsts])
+    same = (hubs[items] == hubs[firsts]) & (lists.floors[items] == lists.floors[firsts])
     firsts, sizes = xp.where(same, firsts, items), hubs[items]
-    mine, theirs = (ladder.middles[spans(ladder.offsets[ends], sizes)] for ends in (items, firsts))
+    mine, theirs = (lists.middles[spans(lists.offsets[ends], sizes)] for ends in (items, firsts))
     firsts = xp.where(row_sums(mine != theirs, offsets_from(sizes)) == 0, firsts, items)
     leaders = items[items == firsts]
     return Twins(hubs, items, xp.searchsorted(leaders, firsts).astype(np.int32), leaders)
@@ -56,14 +56,14 @@ def _scrambled(ids: Array) -> Array:
     return words ^ words >> 32
 
 
-def _alike(ladder: Ladder, count: int) -> tuple[Array, Array, Array]:
+def _alike(lists: LevelLists, count: int) -> tuple[Array, Array, Array]:
     """Given so many hubs: how many each item has, the items with two or more, and the first to hash like each."""
-    xp, starts = namespace(ladder.middles), ladder.starts[: count + 1]
-    members = ladder.members[: int(starts[-1])]
-    hubs = histogram(members, ladder.size)
+    xp, starts = namespace(lists.middles), lists.starts[: count + 1]
+    members = lists.members[: int(starts[-1])]
+    hubs = histogram(members, lists.size)
     items = xp.flatnonzero(hubs > 1).astype(np.int32)
-    keys = sum_by(members, xp.repeat(_scrambled(xp.arange(count)), xp.diff(starts)), ladder.size).take(items)
-    keys += _scrambled(ladder.floors.take(items).astype(np.int64) + count)
+    keys = sum_by(members, xp.repeat(_scrambled(xp.arange(count)), xp.diff(starts)), lists.size).take(items)
+    keys += _scrambled(lists.floors.take(items).astype(np.int64) + count)
     mask = (1 << 62 - len(items).bit_length()) - 1  # leaves room to sort each key with its place
     keys, order = sort_with_order(keys & mask, mask + 1)
     first, firsts = run_starts(keys), xp.empty_like(items)
@@ -71,27 +71,27 @@ def _alike(ladder: Ladder, count: int) -> tuple[Array, Array, Array]:
     return hubs, items, firsts
 
 
-def _count_hubs(ladder: Ladder) -> int:
+def _count_hubs(lists: LevelLists) -> int:
     """How many of the first middles to take as hubs. More of them leave fewer wedges, but make more classes."""
-    xp, edges = namespace(ladder.middles), len(ladder.members)
+    xp, edges = namespace(lists.middles), len(lists.members)
     # A stretch is the part of one middle's list that is in one level.
-    first = run_starts(ladder.floors.take(ladder.members))
-    first[ladder.starts[:-1]] = True
+    first = run_starts(lists.floors.take(lists.members))
+    first[lists.starts[:-1]] = True
     stretches = xp.concatenate([xp.flatnonzero(first), xp.full(1, edges)])
-    cuts = xp.searchsorted(stretches, ladder.starts)
+    cuts = xp.searchsorted(stretches, lists.starts)
     spared = offsets_from(pairs_among(xp.diff(stretches)))[cuts]
-    left, falling = spared[-1] - spared, -xp.diff(ladder.starts)
+    left, falling = spared[-1] - spared, -xp.diff(lists.starts)
 
     best, least = 0, int(left[0])
     wedges = least
     while least > CHEAP * edges and wedges:
         count = int((left > wedges // STRIDE).sum())
         count = int((falling <= falling[count - 1]).sum())  # middles of one degree go together
-        _, items, firsts = _alike(ladder, count)
-        leads = xp.zeros(ladder.size, dtype=bool)
+        _, items, firsts = _alike(lists, count)
+        leads = xp.zeros(lists.size, dtype=bool)
         leads[items] = items == firsts
         sizes = row_sums(
-            leads.take(ladder.members[: int(ladder.starts[count])]), stretches[: int(cuts[count]) + 1]
+            leads.take(lists.members[: int(lists.starts[count])]), stretches[: int(cuts[count]) + 1]
         )
         among_classes, wedges = int(pairs_among(sizes).sum()), int(left[count])
         if among_classes + WITH_HUBS * wedges < least:

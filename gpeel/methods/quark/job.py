@@ -21,9 +21,9 @@ from ...interface.records import inner
 from ...results.decompose import decompose
 from ...results.decomposition import Decomposition
 from ...structures.cliques import BYTES_PER_TRIANGLE, Oriented
-from ...structures.faces import edge_lists, triangle_faces
-from ...structures.fans import gather_fans
+from ...structures.intersection import edge_lists, triangle_intersection
 from ...structures.matching import Matcher
+from ...structures.packed_triangles import pack_triangles
 from .roles import role_profile
 
 
@@ -114,9 +114,9 @@ class Quark(PeelingJob):
         cliques = (self.graph.num_nodes, len(oriented.pairs), listed)[self.order - 1]
         items = check_count(cliques * motif.orbits, "items")
         run.require(self.name, items=items)
-        suits_fans = (self.order, size, motif.orbits) == (2, 3, 1)
-        if suits_fans and share == WHOLE and (fans := gather_fans(run, oriented, motif)):
-            return fans
+        packable = (self.order, size, motif.orbits) == (2, 3, 1)
+        if packable and share == WHOLE and (packed := pack_triangles(run, oriented, motif)):
+            return packed
         ids = self._result_ids(run, oriented, matcher.plain)
         if ids is not None and motif.orbits > 1:
             ids = (ids[:, None] * np.int64(motif.orbits) + xp.arange(motif.orbits)).ravel()
@@ -134,13 +134,13 @@ class Quark(PeelingJob):
         given = {"finder": oriented.finder(size), "motif": motif, "r": self.order, "cursors": cursors}
         run.launch("FindHyperedges", **given)
         support = cursors.total()
-        if suits_fans and (fans := gather_fans(run, oriented, motif, support, share)):
-            return fans
+        if packable and (packed := pack_triangles(run, oriented, motif, support, share)):
+            return packed
         owned = share.mask(support)
         sizes = support if owned is None else support * owned
         entries, width = int(sizes.sum()), self.arity - 1
         structure = Structure(Struct(f"Hyperedges{width}"), support, entries, ids, owned, 4 * width * entries)
-        crowded = self._has_triangle_faces(matcher, items) and entries > CROWDED * items
+        crowded = self._can_intersect(matcher, items) and entries > CROWDED * items
         if not run.fits(structure.nbytes, items) or (
             crowded and run.backend.name == "cpu" and run.method == "peel"
         ):
@@ -152,7 +152,7 @@ class Quark(PeelingJob):
             run.launch("FindHyperedges", **given, owned=owned, others=others)
         return structure
 
-    def _has_triangle_faces(self, matcher: Matcher, items: int) -> bool:
+    def _can_intersect(self, matcher: Matcher, items: int) -> bool:
         return self.order == 3 and matcher.plain and 3 * items <= MOST_ITEMS
 
     def _result_ids(self, run: Run, oriented: Oriented, complete: bool) -> Array | None:
@@ -175,8 +175,8 @@ class Quark(PeelingJob):
         """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
         xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
         check_count(len(items), "items")  # those that cannot be in the motif have ids here too
-        if counted is not None and self._has_triangle_faces(matcher, len(items)):
-            return _on_result_ids(triangle_faces(run, oriented, counted.ids), counted, len(items))
+        if counted is not None and self._can_intersect(matcher, len(items)):
+            return _on_result_ids(triangle_intersection(run, oriented, counted.ids), counted, len(items))
         kept = None
         if not matcher.plain:
             kinds, reverse = matcher.kinds()
@@ -184,7 +184,7 @@ class Quark(PeelingJob):
             motif = motif.replace(kinds=xp.stack([kinds, xp.where(kept, reverse[kinds], kinds)], axis=1))
         edges = edge_lists(adjacency, kept)
         if counted is not None and (self.order, self.pattern.size, motif.orbits) == (2, 3, 1):
-            return _on_result_ids(Struct("EdgeFaces", **edges, motif=motif), counted, len(items))
+            return _on_result_ids(Struct("EdgeIntersection", **edges, motif=motif), counted, len(items))
         lists = edges.pop("lists")
         graph = Struct("Csr", offsets=lists.offsets, neighbours=lists.nodes, pair_ids=lists.items, **edges)
         search = Struct("CliqueSearch", graph=graph, motif=motif, r=self.order, s=self.pattern.size)

@@ -23,7 +23,7 @@ SMALL = {
     "GP_BLOCK": 64,
     "GP_LANE_WORK": 2,
     "GP_BLOCK_WORK": "(GP_HAS_TABLE?9:6)",
-    "GP_CREW_WORK": "(GP_HAS_TABLE?16:7)",
+    "GP_MULTIBLOCK_WORK": "(GP_HAS_TABLE?16:7)",
     "GP_SPREAD": 1000,
     "GP_FEW": 1,
     "GP_WAVE": 64,
@@ -31,7 +31,7 @@ SMALL = {
     "GP_SLOTS": 16,
     "GP_BINS": 2,
     "GP_POOL": 80,
-    "GP_BOX": 16,
+    "GP_BUFFER": 16,
 }
 LIBRARIES = {"cupy": cupy.make, "rmm": memory.make_rmm, "cudf": cudf.make, "cugraph": cugraph.make}
 

@@ -1,4 +1,4 @@
-"""Each edge's triangles in the `cpu` backend's compact form: see kernels/host_only/fans.h."""
+"""Each edge's triangles in the `cpu` backend's compact form: see kernels/host_only/packed_triangles.h."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ def _code(edges: int, longest_row: int) -> Struct:
     edge_bits, step_bits = (max(count - 1, 0).bit_length() for count in (edges, longest_row))
     shift = step_bits + 2
     return Struct(
-        "FanCode",
+        "TriangleCode",
         bytes=(shift + edge_bits + 7) // 8,
         reach=1 << step_bits,
         shift=shift,
@@ -27,10 +27,10 @@ def _code(edges: int, longest_row: int) -> Struct:
     )
 
 
-def gather_fans(
+def pack_triangles(
     run: Run, oriented: Oriented, motif: Struct, support: Array | None = None, share: Share = WHOLE
 ) -> Structure | None:
-    """None where there are no fans for this backend or graph, or they may not fit.
+    """None if this backend or graph cannot have packed triangles, or they may not fit.
 
     Room that is never written to costs nothing, so a bound that fits will do in place of the counted `support`.
     A share needs that count, by which it is cut.
@@ -57,10 +57,12 @@ def gather_fans(
     rows, entries, used = np.zeros(edges, np.int64), np.empty(room + 8, np.uint8), np.zeros(1, np.int64)
     fields = {"rows": rows, "entries": entries, "code": code}
     whole = {"offsets": adjacency.offsets, "neighbours": adjacency.neighbours}
-    run.launch("GatherFans", graph=finder, motif=motif, **whole, **fields, block=block, used=used)
+    run.launch("PackTriangles", graph=finder, motif=motif, **whole, **fields, block=block, used=used)
     entries.resize(int(used[0]) + 8, refcheck=False)
     if support is None:
         support = mapped(lambda part: part & (1 << SIZE_BITS) - 1, np.int64, rows)
     owned = share.mask(support)
     listed = int((support if owned is None else support[owned]).sum())
-    return Structure(Struct("Fans", **fields), support, listed, oriented.pairs, owned, len(entries))
+    return Structure(
+        Struct("PackedTriangles", **fields), support, listed, oriented.pairs, owned, len(entries)
+    )

@@ -33,7 +33,7 @@ LOOK_UP_COST = 4
 MARKED = 63
 
 
-class Ladder:
+class LevelLists:
     """Items with rising `levels`, and their middles by falling degree. A middle of one item alone is left out.
 
     `begin` and `sizes` give each item's row of `neighbours`.
@@ -68,7 +68,7 @@ class Ladder:
         pays = totals[most] - totals[fewer] > LOOK_UP_COST * (totals[end] - totals[most])
         first = xp.maximum(xp.where(pays, most, fewer), begin + hubs)
         return Struct(
-            "Ladder",
+            "LevelLists",
             offsets=self.offsets,
             middles=self.middles,
             places=self._places,
@@ -95,7 +95,7 @@ class Ladder:
         items = xp.flatnonzero((peaks > 0) & (peaks < xp.diff(self.offsets))).astype(np.int32)
         if len(items):
             struct = self._struct(xp.diff(self.starts).take(self.middles), peaks, 0)
-            self._run.launch("DropOutweighed", ladder=struct, items=items, count=len(items), peaks=peaks)
+            self._run.launch("DropOutweighed", lists=struct, items=items, count=len(items), peaks=peaks)
         return peaks
 
 
@@ -107,21 +107,21 @@ class Found(NamedTuple):
 
 
 class Search:
-    """The counting links of a ladder, each from its higher item.
+    """The counting links, each from its higher item.
 
     Attributes:
         below: Each item's highest linked item of a lower level, or -1.
         closest: The most middles that each shares in a link within its level, or 0.
     """
 
-    def __init__(self, run: Run, ladder: Struct, lowest: Array) -> None:
+    def __init__(self, run: Run, lists: Struct, lowest: Array) -> None:
         xp, count = run.xp, len(lowest)
-        self._run, self._ladder = run, ladder
+        self._run, self._lists = run, lists
         self.below = xp.full(count, -1, dtype=np.int32)
         sizes, closest = xp.zeros(count, dtype=np.int64), xp.zeros(count, dtype=np.int64)
         if count:
             found = {"below": self.below, "sizes": sizes, "closest": closest}
-            run.launch("SizeCountingLinks", ladder=ladder, count=count, lowest=lowest, **found)
+            run.launch("SizeCountingLinks", lists=lists, count=count, lowest=lowest, **found)
         self.closest, self._items = -closest, xp.flatnonzero(sizes).astype(np.int32)
         self._sizes, self.total = sizes[self._items], int(sizes.sum())
         self._stored: list[Found] | None = None
@@ -140,13 +140,13 @@ class Search:
 
     def _find(self, bars: Array | None, kinds: Array | None) -> Iterator[Found]:
         xp = self._run.xp
-        forest = Struct("Forest", links=xp.zeros(len(self.below), dtype=np.int64))
+        forest = Struct("Forest", pointers=xp.zeros(len(self.below), dtype=np.int64))
         for part in chunks(self._sizes, BATCH):
             items, room = self._items[part], int(self._sizes[part].sum())
             found, written = Found(*xp.empty((4, room), dtype=np.int32)), xp.zeros(1, dtype=np.int64)
             self._run.launch(
                 "ListCountingLinks",
-                ladder=self._ladder,
+                lists=self._lists,
                 items=items,
                 count=len(items),
                 below=self.below,

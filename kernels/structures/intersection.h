@@ -1,31 +1,31 @@
 // Structures that store no instance, and find an item's by intersecting sorted lists.
 //
-// An item's faces are what is left of it without one node: an edge's two ends, or a triangle's three edges. Each face
-// lists the items that it is in, by the node that they add. A node on the lists of all an item's faces makes a
-// clique with it, whose other items are the ones listed there.
+// An edge's triangles are the common neighbours of its two ends. A triangle's 4-cliques are likewise the nodes that
+// complete a triangle with each of its three edges. So each node, or each edge, has a sorted list of such nodes, and
+// beside each node is the item that it completes. The other items of an instance are read from there.
 #pragma once
 #include "counting/motif.h"
 #include "structures/structure.h"
 
-struct Lists {
+struct SortedLists {
   const i64* offsets;
   const i64* ends;
   const i32* nodes;
   const i32* items;
 
-  GP_FN Span span(i32 face) const { return {offsets[face], ends[face]}; }
-  GP_FN i64 size(i32 face) const { return ends[face] - offsets[face]; }
+  GP_FN Span span(i32 list) const { return {offsets[list], ends[list]}; }
+  GP_FN i64 size(i32 list) const { return ends[list] - offsets[list]; }
 
-  GP_FN void fetch_span(i32 face) const { prefetch(offsets + face), prefetch(ends + face); }
-  GP_FN void fetch(i32 face) const {
-    for (i64 j = offsets[face], end = smaller(ends[face], j + 320); j < end; j += 16) prefetch(nodes + j);
-    prefetch(items + offsets[face]);
+  GP_FN void fetch_span(i32 list) const { prefetch(offsets + list), prefetch(ends + list); }
+  GP_FN void fetch(i32 list) const {
+    for (i64 j = offsets[list], end = smaller(ends[list], j + 320); j < end; j += 16) prefetch(nodes + j);
+    prefetch(items + offsets[list]);
   }
 };
 
 // Edges in triangles. The lists are the graph's CSR.
-struct EdgeFaces {
-  Lists lists;
+struct EdgeIntersection {
+  SortedLists lists;
   const i32* low;  // each edge's nodes
   const i32* high;
   Motif motif;  // of one orbit; its kinds are indexed by 2 * edge, plus 1 going from the high node to the low
@@ -45,41 +45,41 @@ struct EdgeFaces {
   }
 };
 
-GP_FN void look_far_ahead(const EdgeFaces& s, i32 edge) { prefetch(s.low + edge), prefetch(s.high + edge); }
+GP_FN void look_far_ahead(const EdgeIntersection& s, i32 edge) { prefetch(s.low + edge), prefetch(s.high + edge); }
 
-GP_FN void look_ahead(const EdgeFaces& s, i32 later, i32 sooner) {
+GP_FN void look_ahead(const EdgeIntersection& s, i32 later, i32 sooner) {
   s.lists.fetch_span(s.low[later]), s.lists.fetch_span(s.high[later]);
   s.lists.fetch(s.low[sooner]), s.lists.fetch(s.high[sooner]);
 }
 
 // Triangles in 4-cliques.
-struct TriangleFaces {
-  Lists lists;
-  const i32* faces;  // three for each triangle
+struct TriangleIntersection {
+  SortedLists lists;
+  const i32* edges;  // three for each triangle
 
   static constexpr int width = 3;
   GP_PLAIN_STRUCTURE(false)
-  GP_FN i32 face(i32 triangle, int k) const { return faces[3 * i64(triangle) + k]; }
-  GP_FN i64 work(i32 t) const { return smaller(lists.size(face(t, 0)), smaller(lists.size(face(t, 1)), lists.size(face(t, 2)))); }
+  GP_FN i32 edge(i32 triangle, int k) const { return edges[3 * i64(triangle) + k]; }
+  GP_FN i64 work(i32 t) const { return smaller(lists.size(edge(t, 0)), smaller(lists.size(edge(t, 1)), lists.size(edge(t, 2)))); }
 
   template <class Team, class Test, class F>
   GP_FN void each(Team& team, i32 t, Test test, F f) const {
-    team.common(lists.nodes, lists.span(face(t, 0)), lists.span(face(t, 1)), lists.span(face(t, 2)), [&](i64 i, i64 j, i64 k) {
+    team.common(lists.nodes, lists.span(edge(t, 0)), lists.span(edge(t, 1)), lists.span(edge(t, 2)), [&](i64 i, i64 j, i64 k) {
       const i32 others[3] = {lists.items[i], lists.items[j], lists.items[k]};
       if (test(others, 3)) f(others, 3, 1);
     });
   }
 };
 
-GP_FN void look_far_ahead(const TriangleFaces& s, i32 triangle) { prefetch(s.faces + 3 * i64(triangle)); }
+GP_FN void look_far_ahead(const TriangleIntersection& s, i32 triangle) { prefetch(s.edges + 3 * i64(triangle)); }
 
-GP_FN void look_ahead(const TriangleFaces& s, i32 later, i32 sooner) {
-  for (int k = 0; k < 3; ++k) s.lists.fetch_span(s.face(later, k)), s.lists.fetch(s.face(sooner, k));
+GP_FN void look_ahead(const TriangleIntersection& s, i32 later, i32 sooner) {
+  for (int k = 0; k < 3; ++k) s.lists.fetch_span(s.edge(later, k)), s.lists.fetch(s.edge(sooner, k));
 }
 
 // Edges in butterflies. For an edge uv and each x beside u, those are the common neighbours of x and v.
-struct ButterflySearch {
-  Lists lists;
+struct ButterflyIntersection {
+  SortedLists lists;
   const i32* low;
   const i32* high;
   const i64* counts;  // butterflies per edge
@@ -114,12 +114,12 @@ struct ButterflySearch {
   }
 };
 
-GP_KERNEL_ON(HIndex, EdgeFaces)
-GP_KERNEL_ON(Peel, EdgeFaces)
-GP_KERNEL_ON(Connect, EdgeFaces)
-GP_KERNEL_ON(HIndex, TriangleFaces)
-GP_KERNEL_ON(Peel, TriangleFaces)
-GP_KERNEL_ON(Connect, TriangleFaces)
-GP_KERNEL_ON(HIndex, ButterflySearch)
-GP_KERNEL_ON(Peel, ButterflySearch)
-GP_KERNEL_ON(Connect, ButterflySearch)
+GP_KERNEL_ON(HIndex, EdgeIntersection)
+GP_KERNEL_ON(Peel, EdgeIntersection)
+GP_KERNEL_ON(Connect, EdgeIntersection)
+GP_KERNEL_ON(HIndex, TriangleIntersection)
+GP_KERNEL_ON(Peel, TriangleIntersection)
+GP_KERNEL_ON(Connect, TriangleIntersection)
+GP_KERNEL_ON(HIndex, ButterflyIntersection)
+GP_KERNEL_ON(Peel, ButterflyIntersection)
+GP_KERNEL_ON(Connect, ButterflyIntersection)

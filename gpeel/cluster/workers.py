@@ -19,9 +19,9 @@ from ..engine import Run, Share
 from ..graphs import GraphRecord
 from ..graphs.nodes import Nodes
 from ..interface.errors import BackendError, MemoryLimitError
-from .calls import Call, Line
-from .parcels import Parcel, pack
-from .worker import ALIVE, Host, Lost, Seat, seat_key, stay
+from .actor import ALIVE, Actor, Lost, WorkerState, actor_key, stay
+from .calls import Call, Channel
+from .messages import Message, pack
 
 # While a reply is awaited, how often the scheduler is asked about deaths.
 POLL_SECONDS = 0.25
@@ -46,15 +46,15 @@ class Copies:
 
 def on_shares(graph: GraphRecord, run: Run, count: Callable[[GraphRecord, Run, Share], Array]) -> list[Array]:
     """What `count` gives for each worker's share of a graph."""
-    with Crew(graph, run) as crew:
-        return crew.attempt(lambda: crew.map(_count, [(count, share) for share in crew.shares]))
+    with Workers(graph, run) as workers:
+        return workers.attempt(lambda: workers.map(_count, [(count, share) for share in workers.shares]))
 
 
-def _count(seat: Seat, count: Callable[[GraphRecord, Run, Share], Array], share: Share) -> Array:
-    return to_host(count(seat.graph, seat.run, share))
+def _count(state: WorkerState, count: Callable[[GraphRecord, Run, Share], Array], share: Share) -> Array:
+    return to_host(count(state.graph, state.run, share))
 
 
-class Crew:
+class Workers:
     """`prepare` gives the workers their state. It runs before the first step, and again after every loss."""
 
     def __init__(self, graph: GraphRecord, run: Run, prepare: Callable[[], None] = lambda: None) -> None:
@@ -64,8 +64,8 @@ class Crew:
         self._graph = replace(
             graph, adjacency=graph.on(np), sides=sides, node_classes=to_host(graph.node_classes)
         )
-        self._names: dict[str, str] = {}  # each worker's address, and its seat's name
-        self._lines: list[Line] = []
+        self._names: dict[str, str] = {}  # each worker's address, and its actor's name
+        self._channels: list[Channel] = []
         self._tasks: list[Any] = []  # Dask's futures, which hold the workers
         self.backend = self.method = ""  # what the workers use
 
@@ -87,7 +87,7 @@ class Crew:
         for _ in range(MOST_LOSSES):
             try:
                 if not self._names:
-                    self._recruit()
+                    self._start_actors()
                     self._prepare()
                 return step()
             except Lost:
@@ -98,16 +98,16 @@ class Crew:
         )
 
     def submit(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Any]:
-        """Start task(seat, *arguments) on each worker in turn. A future among them stands for its value."""
+        """Start task(state, *arguments) on each worker in turn. A future among them stands for its value."""
 
-        def source(value: Any, index: int) -> Parcel | Call:
+        def source(value: Any, index: int) -> Message | Call:
             if isinstance(value, Copies):
                 return value.calls[index]
             return value if isinstance(value, Call) else pack(value)
 
         return [
-            line.start("call", [source(value, index) for value in (task, *given)])
-            for index, (line, given) in enumerate(zip(self._lines, arguments, strict=False))
+            channel.start("call", [source(value, index) for value in (task, *given)])
+            for index, (channel, given) in enumerate(zip(self._channels, arguments, strict=False))
         ]
 
     def gather(self, futures: list[Any]) -> list[Any]:
@@ -119,24 +119,25 @@ class Crew:
 
     def broadcast(self, value: Any) -> Any:
         """A future for a large value, sent to each worker once. It must not change until a task has used it."""
-        parcel = pack(value)
+        message = pack(value)
         calls: list[Call] = []
-        for index, line in enumerate(self._lines):
-            calls.append(line.start("keep", [parcel if index < FAN_OUT else calls[index // FAN_OUT - 1]]))
+        for index, channel in enumerate(self._channels):
+            calls.append(channel.start("keep", [message if index < FAN_OUT else calls[index // FAN_OUT - 1]]))
         return Copies(calls)
 
-    def _recruit(self) -> None:
+    def _start_actors(self) -> None:
         self._names = {address: uuid4().hex for address in sorted(self._find_workers())}
-        hosts = [
-            self._hold(Host, name, __version__, key=seat_key(name), workers=[address], actor=True)
+        actors = [
+            self._hold(Actor, name, __version__, key=actor_key(name), workers=[address], actor=True)
             for address, name in self._names.items()
         ]
         # A paused worker begins no task, so the job is shared out again without it.
-        self._wait([self._start(_created(host)) for host in hosts], ("running",))
-        self._lines = [Line(self._client, address, name) for address, name in self._names.items()]
+        self._wait([self._start(_created(actor)) for actor in actors], ("running",))
+        self._channels = [Channel(self._client, address, name) for address, name in self._names.items()]
         graphs, options = self.broadcast(self._graph).calls, pack(self._run.for_workers())
         opened = [
-            line.start("open", [graph, options]) for line, graph in zip(self._lines, graphs, strict=True)
+            channel.start("open", [graph, options])
+            for channel, graph in zip(self._channels, graphs, strict=True)
         ]
         for address, name in self._names.items():
             self._hold(stay, name, key=f"gpeel-stay-{name}", workers=[address])
@@ -212,19 +213,19 @@ class Crew:
         return all(states.get(address) in allowed for address in self._names)
 
     def _release(self) -> None:
-        lines, tasks = self._lines, self._tasks
-        self._lines, self._tasks, self._names = [], [], {}
-        for line in lines:
-            line.close()
+        channels, tasks = self._channels, self._tasks
+        self._channels, self._tasks, self._names = [], [], {}
+        for channel in channels:
+            channel.close()
         if tasks and self._client.status == "running":
             with suppress(OSError):
                 self._client.cancel(tasks)
 
 
-async def _created(host: Any) -> None:
+async def _created(actor: Any) -> None:
     """Waits without fetching the actor, which Dask would log as an error if its worker had just died."""
-    error = await host.exception(asynchronous=True)
-    if host.cancelled():
+    error = await actor.exception(asynchronous=True)
+    if actor.cancelled():
         raise Lost
     if error is not None:
         raise error

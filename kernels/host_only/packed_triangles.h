@@ -9,7 +9,7 @@
 
 // From the lowest bit: the step plus `reach`, whether it is from that edge, and the edge. An entry takes as few
 // bytes as the graph allows, and is read and written as eight, so rows are followed by that much room.
-struct FanCode {
+struct TriangleCode {
   i64 bytes;
   i64 reach;  // a power of two that is above every step
   i64 shift;  // of the edge
@@ -30,10 +30,10 @@ struct FanCode {
   }
 };
 
-struct Fans {
+struct PackedTriangles {
   const i64* rows;  // where each edge's entries start, in bytes << 24 | how many there are
   const char* entries;
-  FanCode code;
+  TriangleCode code;
 
   static constexpr int width = 2;
   GP_PLAIN_STRUCTURE(true)
@@ -43,7 +43,7 @@ struct Fans {
   // f(others) for part of the item's row.
   template <class F>
   void scan(i32 item, i64 begin, i64 end, F f) const {
-    const FanCode c = code;
+    const TriangleCode c = code;
     for (const char *at = row(item) + begin * c.bytes, *last = row(item) + end * c.bytes; at < last; at += c.bytes) c.read(at, item, f);
   }
 
@@ -62,18 +62,18 @@ struct Fans {
   }
 };
 
-inline void look_ahead(const Fans& s, i32 later, i32 sooner) {
+inline void look_ahead(const PackedTriangles& s, i32 later, i32 sooner) {
   prefetch(s.rows + later);
   prefetch_start(s.row(sooner), s.work(sooner) * s.code.bytes);
 }
 
 // A node finds all the triangles of the edges that leave it, in the rows of its neighbours.
-struct GatherFans {
+struct PackTriangles {
   Triangles graph;
   Motif motif;
   const i64* offsets;  // of the whole graph
   const i32* neighbours;
-  FanCode code;
+  TriangleCode code;
   i64 block;  // the bytes that a thread takes at a time
   i64* used;  // bytes
   i64* rows;  // zeroed
@@ -105,7 +105,7 @@ struct GatherFans {
 
   template <bool selective>
   __attribute__((noinline, flatten)) void visit(Thread& team, Desk& desk, i32 v) const {
-    const FanCode entry = code;
+    const TriangleCode entry = code;
     const i64 *starts = graph.offsets, first = starts[v], degree = starts[v + 1] - first, edges = starts[graph.tables.keys];
     const i64 stride = (offsets[v + 1] - offsets[v]) * entry.bytes + 8;
     const i32 *targets = graph.targets, *places = team.table.values;
@@ -144,7 +144,7 @@ struct GatherFans {
       } else {
         last = passing(begin, stop, edges, hits, [=](i64 e) { return is_target[targets[e]]; });
       }
-      team.breathe();
+      team.check_interrupt();
       if (last == hits) continue;
       if (const i64 to_z = z - around + 1; to_z <= degree) {
         const i32 fits = allows(first + to_z - 1, 0);
@@ -189,7 +189,7 @@ struct GatherFans {
   }
 };
 
-GP_HOST_KERNEL(GatherFans)
-GP_HOST_KERNEL_ON(Peel, Fans)
-GP_HOST_KERNEL_ON(HIndex, Fans)
-GP_HOST_KERNEL_ON(Connect, Fans)
+GP_HOST_KERNEL(PackTriangles)
+GP_HOST_KERNEL_ON(Peel, PackedTriangles)
+GP_HOST_KERNEL_ON(HIndex, PackedTriangles)
+GP_HOST_KERNEL_ON(Connect, PackedTriangles)

@@ -18,7 +18,7 @@ from .. import __version__
 from ..engine import Run
 from ..graphs import GraphRecord
 from ..interface.errors import BackendError, GpeelError
-from .parcels import Parcel, from_wire, pack, size, to_wire, unpack
+from .messages import Message, from_wire, pack, size, to_wire, unpack
 
 # Dask pauses a worker at this share of its memory limit.
 PAUSE_SHARE = 0.8
@@ -35,7 +35,7 @@ class Lost(Exception):
 
 
 @dataclass(eq=False)
-class Seat:
+class WorkerState:
     """One worker's graph and run, and whatever the job's tasks leave in `held`."""
 
     name: str
@@ -45,22 +45,22 @@ class Seat:
     held: Any = None
 
 
-def seat_key(name: str) -> str:
+def actor_key(name: str) -> str:
     """Tasks are given the name, because Dask may take an argument that equals a key for a dependency."""
-    return f"gpeel-seat-{name}"
+    return f"gpeel-actor-{name}"
 
 
 def _engaged(worker: Any, name: str) -> bool:
-    return seat_key(name) in worker.state.actors and worker.status.name in ALIVE
+    return actor_key(name) in worker.state.actors and worker.status.name in ALIVE
 
 
-class Host:
-    """Runs a job's tasks on its seat, in a thread of its own.
+class Actor:
+    """Runs a job's tasks on its state, in a thread of its own.
 
     It is a Dask actor, so it is never moved or spilled, and it is freed when its client lets go or dies.
     """
 
-    _seat: Seat
+    _state: WorkerState
 
     def __init__(self, name: str, version: str) -> None:
         self._worker = worker = import_module("distributed").get_worker()
@@ -71,7 +71,7 @@ class Host:
             )
         self._name = name
         self._thread = ThreadPoolExecutor(1, "gpeel")
-        self.kept: dict[int, Parcel] = {}  # by the number of the call that gave it
+        self.kept: dict[int, Message] = {}  # by the number of the call that gave it
         worker.handlers["gpeel"] = MethodType(_answer, worker)
 
     async def open(self, number: int, sources: list[Any], wanted: list[int]) -> dict[str, Any]:
@@ -90,8 +90,8 @@ class Host:
     async def give(self, number: int) -> dict[str, Any]:
         return {"value": to_wire(self.kept[number])}
 
-    async def _obtain(self, source: Any) -> Parcel:
-        """A source is a parcel, or says which worker keeps one."""
+    async def _obtain(self, source: Any) -> Message:
+        """A source is a message, or says which worker keeps one."""
         if not isinstance(source, dict):
             return from_wire(source)
         if source["name"] == self._name:
@@ -104,20 +104,22 @@ class Host:
         return from_wire(checked(reply)["value"])
 
     async def _work(self, function: Callable[..., Any], number: int, sources: list[Any]) -> dict[str, Any]:
-        parcels = await asyncio.gather(*map(self._obtain, sources))
-        result = await asyncio.wrap_future(self._thread.submit(lambda: pack(function(*map(unpack, parcels)))))
+        messages = await asyncio.gather(*map(self._obtain, sources))
+        result = await asyncio.wrap_future(
+            self._thread.submit(lambda: pack(function(*map(unpack, messages))))
+        )
         if size(result) >= KEPT_BYTES:
             self.kept[number] = result
         return {"value": to_wire(result), "kept": number in self.kept}
 
     def _open(self, graph: GraphRecord, options: dict[str, Any]) -> tuple[str, str]:
         run = _open_run(self._worker, self._name, options)
-        self._seat = Seat(self._name, graph, options, run)
+        self._state = WorkerState(self._name, graph, options, run)
         return run.backend.name, run.method
 
     def _call(self, task: Callable[..., Any], *arguments: Any) -> Any:
-        with self._seat.run.backend.guard():
-            return task(self._seat, *arguments)
+        with self._state.run.backend.guard():
+            return task(self._state, *arguments)
 
 
 def _open_run(worker: Any, name: str, options: dict[str, Any]) -> Run:
@@ -145,25 +147,25 @@ def stay(name: str) -> None:
         time.sleep(WATCH_SECONDS)
 
 
-async def _answer(worker: Any, name: str, verb: str, **message: Any) -> dict[str, Any]:
+async def _answer(worker: Any, name: str, verb: str, **request: Any) -> dict[str, Any]:
     """Errors go back as replies, or Dask would log each with a traceback."""
     try:
         if not _engaged(worker, name):
             raise Lost
-        work = getattr(worker.state.actors[seat_key(name)], verb)(**message)
+        work = getattr(worker.state.actors[actor_key(name)], verb)(**request)
         return await _while_engaged(worker, name, work)
     except Exception as error:
         if not isinstance(error, (GpeelError, Lost)):
             error.add_note(f"On the worker at {worker.address}:\n{traceback.format_exc()}")
         try:
-            parcel = pack(error)
+            message = pack(error)
         except Exception:
-            parcel = pack(RuntimeError(error.__notes__[-1]))
-        return {"error": to_wire(parcel)}
+            message = pack(RuntimeError(error.__notes__[-1]))
+        return {"error": to_wire(message)}
 
 
 async def _while_engaged(worker: Any, name: str, work: Coroutine[Any, Any, dict[str, Any]]) -> dict[str, Any]:
-    """Dask tries for half a minute to reach a dead peer, and the seat's memory must not wait for that."""
+    """Dask tries for half a minute to reach a dead peer, and the state's memory must not wait for that."""
     running = asyncio.ensure_future(work)
     try:
         while not (await asyncio.wait([running], timeout=WATCH_SECONDS))[0]:
@@ -172,7 +174,7 @@ async def _while_engaged(worker: Any, name: str, work: Coroutine[Any, Any, dict[
         return running.result()
     finally:
         running.cancel()
-        del running  # an error's traceback would close a cycle through it, and hold the seat
+        del running  # an error's traceback would close a cycle through it, and hold the state
 
 
 def checked(reply: dict[str, Any]) -> dict[str, Any]:

@@ -14,10 +14,10 @@ from ..arrays import Array
 FRAME_BYTES = 1 << 16
 ALIGNMENT = 8
 
-Parcel: TypeAlias = list[Array]  # arrays of bytes: a pickle, then its buffers
+Message: TypeAlias = list[Array]  # arrays of bytes: a pickle, then its buffers
 
 
-def pack(value: Any) -> Parcel:
+def pack(value: Any) -> Message:
     frames: list[memoryview] = []
 
     def stays_inside(buffer: pickle.PickleBuffer) -> bool:
@@ -30,23 +30,23 @@ def pack(value: Any) -> Parcel:
     return [np.frombuffer(frame, np.uint8) for frame in (header, *frames)]
 
 
-def unpack(parcel: Parcel) -> Any:
+def unpack(message: Message) -> Any:
     """Frames from the network are views of one buffer, at any offset, and kernels need aligned arrays."""
-    header, *frames = parcel
+    header, *frames = message
     return pickle.loads(
         header.data, buffers=[frame.copy() if frame.ctypes.data % ALIGNMENT else frame for frame in frames]
     )
 
 
-def size(parcel: Parcel) -> int:
-    return sum(frame.nbytes for frame in parcel)
+def size(message: Message) -> int:
+    return sum(frame.nbytes for frame in message)
 
 
-def to_wire(parcel: Parcel) -> list[Any]:
+def to_wire(message: Message) -> list[Any]:
     """The form that a Dask message can hold. The scheduler passes it on unopened."""
     wrap = import_module("distributed.protocol").to_serialize
-    return [frame.tobytes() if frame.nbytes < FRAME_BYTES else wrap(frame) for frame in parcel]
+    return [frame.tobytes() if frame.nbytes < FRAME_BYTES else wrap(frame) for frame in message]
 
 
-def from_wire(frames: list[Any]) -> Parcel:
+def from_wire(frames: list[Any]) -> Message:
     return [np.frombuffer(frame, np.uint8) for frame in frames]

@@ -1,4 +1,4 @@
-"""Finding items' instances in sorted lists, as faces.h does."""
+"""Finding items' instances in sorted lists, as intersection.h does."""
 
 from __future__ import annotations
 
@@ -9,61 +9,61 @@ from ..base import Struct
 from .common import batches, expand, locate
 from .motif import arrangements
 
-STRUCTS = ("EdgeFaces", "TriangleFaces", "ButterflySearch")
+STRUCTS = ("EdgeIntersection", "TriangleIntersection", "ButterflyIntersection")
 
 
-def _sizes(lists: Struct, faces: Array) -> Array:
-    return lists.ends[faces] - lists.offsets[faces]
+def _sizes(lists: Struct, list_ids: Array) -> Array:
+    return lists.ends[list_ids] - lists.offsets[list_ids]
 
 
-def _faces(s: Struct, items: Array) -> list[Array]:
-    return list(s.faces[items].T) if s.struct == "TriangleFaces" else [s.low[items], s.high[items]]
+def _list_ids(s: Struct, items: Array) -> list[Array]:
+    return list(s.edges[items].T) if s.struct == "TriangleIntersection" else [s.low[items], s.high[items]]
 
 
-def _shortest(lists: Struct, faces: list[Array]) -> Array:
-    best = faces[0]
-    for other in faces[1:]:
+def _shortest(lists: Struct, list_ids: list[Array]) -> Array:
+    best = list_ids[0]
+    for other in list_ids[1:]:
         best = np.where(_sizes(lists, other) < _sizes(lists, best), other, best)
     return best
 
 
-def _common(lists: Struct, faces: list[Array]) -> list[Array]:
-    """Per node on all the lists of a row of faces: the row, and the node's place in each list."""
+def _common(lists: Struct, list_ids: list[Array]) -> list[Array]:
+    """Per node on all the lists of a row of list ids: the row, and the node's place in each list."""
     if lists.keys is None:
         lists.__dict__["keys"] = pack(row_ids(lists.offsets), lists.nodes)
-    walked = _shortest(lists, faces)
-    found = [[np.zeros(0, dtype=np.int64)] * (1 + len(faces))]
+    walked = _shortest(lists, list_ids)
+    found = [[np.zeros(0, dtype=np.int64)] * (1 + len(list_ids))]
     for part in batches(_sizes(lists, walked)):
         rows, places = expand(lists.offsets[walked[part]], lists.ends[walked[part]])
         columns = [lists.nodes[places], rows + part.start]
-        for face in faces:
-            places = locate(lists.keys, pack(face[columns[1]], columns[0]))
+        for ids in list_ids:
+            places = locate(lists.keys, pack(ids[columns[1]], columns[0]))
             columns = [values[places >= 0] for values in (*columns, places)]
         found.append(columns[1:])
     return [np.concatenate(parts) for parts in zip(*found, strict=True)]
 
 
 def work(s: Struct, items: Array) -> Array:
-    shortest = _sizes(s.lists, _shortest(s.lists, _faces(s, items)))
+    shortest = _sizes(s.lists, _shortest(s.lists, _list_ids(s, items)))
     return shortest if s.counts is None else shortest + s.counts[items]
 
 
 def instances(s: Struct, items: Array) -> tuple[Array, list[Array]]:
-    if s.struct == "ButterflySearch":
+    if s.struct == "ButterflyIntersection":
         return _butterflies(s, items)
-    faces = _faces(s, items)
-    owners, *places = _common(s.lists, faces)
+    list_ids = _list_ids(s, items)
+    owners, *places = _common(s.lists, list_ids)
     others = [s.lists.items[at].astype(np.intp) for at in places]
     if s.motif is None or s.motif.kinds is None:
         return owners, others
-    tips = s.lists.nodes[places[0]]
-    sides = [2 * other + (face[owners] > tips) for face, other in zip(faces, others, strict=True)]
+    thirds = s.lists.nodes[places[0]]
+    sides = [2 * other + (ids[owners] > thirds) for ids, other in zip(list_ids, others, strict=True)]
     fits = arrangements(s.motif, [2 * items[owners].astype(np.intp), *sides]) >= 0
     return owners[fits], [other[fits] for other in others]
 
 
 def _butterflies(s: Struct, items: Array) -> tuple[Array, list[Array]]:
-    lists, u = s.lists, _shortest(s.lists, _faces(s, items))
+    lists, u = s.lists, _shortest(s.lists, _list_ids(s, items))
     v = s.low[items] - u + s.high[items]
     owners, first = expand(lists.offsets[u], np.where(s.counts[items] > 0, lists.ends[u], lists.offsets[u]))
     apart = lists.nodes[first] != v[owners]
