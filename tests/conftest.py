@@ -69,7 +69,7 @@ def shared_steps(monkeypatch):
     """The cpu backend shares every step among its threads, however small the graph."""
     monkeypatch.setattr("gpeel.backends.cpu.PATIENCE_MICROSECONDS", 0)
     monkeypatch.setattr("gpeel.backends.cpu.KEYS_PER_THREAD", 1)
-    monkeypatch.setattr("gpeel.schedules.lanes.LANE_ENTRIES", 0)
+    monkeypatch.setattr("gpeel.schedules.on_host.SHARED_ENTRIES", 0)
 
 
 @pytest.fixture
@@ -115,7 +115,7 @@ def launched(backend, monkeypatch):
     names, launch = set(), BACKENDS[backend].launch
 
     def spy(self, job, /, **fields):
-        names.update([job, getattr(fields.get("structure"), "struct", job)])
+        names.update([job, getattr(fields.get("structure"), "name", job)])
         launch(self, job, **fields)
 
     monkeypatch.setattr(BACKENDS[backend], "launch", spy)

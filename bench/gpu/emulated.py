@@ -15,8 +15,9 @@ import numpy as np
 
 import gpeel
 from gpeel.arrays import Array, on_device, to_host
-from gpeel.backends import Struct, Tally, open_backend
+from gpeel.backends import Tally, open_backend
 from gpeel.backends.cuda import CudaBackend
+from gpeel.backends.structs import Struct
 
 from ..jobs import as_graph, decompose
 from .cases import EDGES_PER_MULTIPROCESSOR, MULTIPROCESSORS, RESIDENT_BLOCKS, Trial

@@ -10,8 +10,8 @@ import numpy as np
 
 import gpeel
 from gpeel.arrays import Array
-from gpeel.backends import Struct
 from gpeel.backends.cuda import CudaBackend
+from gpeel.backends.structs import Tables
 
 from ..jobs import KINDS, as_graph, decompose
 from .cases import MULTIPROCESSORS, hubs
@@ -92,7 +92,7 @@ def scratch(shrink: int) -> Scratch:
 
     def enlarged(backend: CudaBackend, job: str, /, **fields: Any) -> None:
         if job == "CountButterflies":
-            fields["wedges"] = fields["wedges"].replace(tables=Struct("Tables", keys=NODES))
+            fields["wedges"] = fields["wedges"].replace(tables=Tables(keys=NODES))
         launch(backend, job, **fields)
 
     graph = gpeel.BipartiteGraph(hubs(SCRATCH_EDGES // shrink, "bipartite"))

@@ -1,6 +1,6 @@
 """Where kernels run: `cuda` and `cpu` run the source in `kernels/`, and `numpy` does the same jobs without it."""
 
-from .base import Backend, Struct, Tally, tables
+from .base import Backend, Tally
 from .choice import BACKENDS, open_backend
 
-__all__ = ["BACKENDS", "Backend", "Struct", "Tally", "open_backend", "tables"]
+__all__ = ["BACKENDS", "Backend", "Tally", "open_backend"]

@@ -1,4 +1,4 @@
-"""What every backend offers, and the values that kernels take besides arrays and ints."""
+"""What every backend offers, and the counters that kernels add to."""
 
 from __future__ import annotations
 
@@ -15,37 +15,12 @@ from ..arrays.blocks import mapped, paged_in
 from ..host.machine import free_host_memory
 from ..host.threads import in_blocks
 from ..interface.errors import MemoryLimitError
+from .structs import Struct
 
 # The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
 PHASE, PROGRESS, LEVEL = range(3)
 DONE = 5
 STATE_WORDS = 16
-
-
-class Struct:
-    """The fields of the C++ struct of that name."""
-
-    def __init__(self, struct: str, /, **fields: Any) -> None:
-        self.struct = struct
-        self.__dict__.update(fields)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return None
-
-    def replace(self, **fields: Any) -> Struct:
-        kept = {name: value for name, value in vars(self).items() if name != "struct"}
-        return Struct(self.struct, **{**kept, **fields})
-
-    @property
-    def nbytes(self) -> int:
-        return sum(getattr(value, "nbytes", 0) for value in vars(self).values())
-
-
-def tables(keys: int, most: int = 0) -> Struct:
-    """`most` is how many of the keys one item can have, if that is known."""
-    return Struct("Tables", keys=keys, most=min(most, keys))
 
 
 class Tally:
@@ -88,7 +63,12 @@ class Backend(ABC):
     name: ClassVar[str]
     xp: Namespace = np
     default_method: ClassVar[str] = "peel"
-    lanes = 1  # see kernels/host_only/lanes.h
+    pool_size = 1  # see kernels/host_only/thread_pool.h
+    has_host_kernels: ClassVar[bool] = False  # those in kernels/host_only/
+    # A round of h-index iteration is given a list of the active items once they are at most this share of those in
+    # play. That spares it a scan, but what it wakes has to wait for the next round, which costs most where items are
+    # visited one after another.
+    few_active: ClassVar[float] = 0
 
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
@@ -124,10 +104,6 @@ class Backend(ABC):
             **more,
         )
         return number
-
-    def has(self, job: str, structure: Struct) -> bool:
-        """Whether there is that host-only kernel for the structure."""
-        return False
 
     def tally(self, size: int, pinned: bool = False) -> Tally:
         return Tally(self.xp, 1, size, pinned)

@@ -16,10 +16,11 @@ import numpy as np
 
 from ..arrays import Namespace, current_device, offsets_from
 from ..interface.errors import BackendError, InputError
-from .base import Backend, Struct
+from .base import Backend
 from .cpu import CpuBackend
 from .cuda import CudaBackend, Waiting
 from .numpy import NumpyBackend
+from .structs import Neighbours
 
 BACKENDS: dict[str, Callable[[int | None], Backend]] = {
     "cuda": CudaBackend,
@@ -104,7 +105,7 @@ def _trial_failure(xp: Namespace, device: int | None) -> str | None:
     try:
         degrees = xp.asarray([len(row) for row in _NEIGHBOURS], dtype=np.int64)
         others = xp.asarray([node for row in _NEIGHBOURS for node in row], dtype=np.int32)
-        neighbours = Struct("Neighbours", offsets=offsets_from(degrees), others=others)
+        neighbours = Neighbours(offsets=offsets_from(degrees), others=others)
         found = BACKENDS["cuda"](None).peel(neighbours, degrees, shift=2).tolist()
     except Exception as error:
         return _brief(error)

@@ -11,8 +11,8 @@ import numpy as np
 from ..arrays import Array
 from ..host.machine import recent_cores
 from ..interface.errors import BackendError
-from .base import Backend, Struct, Tally
-from .source import all_kernels, find_kernel
+from .base import Backend, Tally
+from .source import find_kernel
 
 # How long a step runs on one thread before it calls in the rest. At 0 every step is shared, index by index.
 PATIENCE_MICROSECONDS = 150
@@ -26,6 +26,8 @@ KEYS_PER_THREAD = 1 << 18
 
 class CpuBackend(Backend):
     name = "cpu"
+    has_host_kernels = True
+    few_active = 1 / 1024
 
     def __init__(self, threads: int | None = None) -> None:
         super().__init__(min(threads or recent_cores(), MOST_THREADS))
@@ -38,14 +40,11 @@ class CpuBackend(Backend):
             ) from error
 
     @cached_property
-    def lanes(self) -> int:  # type: ignore[override]
-        """Lanes wait for each other many times a millisecond, so each needs a core."""
+    def pool_size(self) -> int:  # type: ignore[override]
+        """A pool's threads wait for each other many times a millisecond, so each needs a core."""
         return (
             min(self.threads, recent_cores()) if PATIENCE_MICROSECONDS and self.threads > 1 else self.threads
         )
-
-    def has(self, job: str, structure: Struct) -> bool:
-        return f"{job}_{structure.struct}" in all_kernels()
 
     def _room_for_rows(self, size: int) -> int:
         room = min(TALLY_BYTES, int(TALLY_SHARE * self.memory_limit)) if self.memory_limit else TALLY_BYTES

@@ -32,6 +32,7 @@ def _compiled(cupy: Namespace) -> set[Kernel]:
 class CudaBackend(Backend):
     name = "cuda"
     default_method = "hindex"
+    few_active = 1 / 16
 
     def __init__(self, threads: int | None = None) -> None:
         super().__init__()

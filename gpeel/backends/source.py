@@ -66,7 +66,7 @@ class Kernel:
     def _argument(self, field: Field, given: Mapping[str, Any], array_type: type) -> Any:
         value = given.get(field.path[0])
         for name in field.path[1:]:
-            value = getattr(value, name, None)
+            value = None if value is None else getattr(value, name)
         if value is None and field.optional:
             return None if field.pointer else 0
         if not field.pointer and isinstance(value, (int, np.integer)):
@@ -129,7 +129,7 @@ def _declared(macro: str) -> dict[str, Kernel]:
 def find_kernel(job: str, given: Mapping[str, Any]) -> Kernel:
     """A template is instantiated on its first argument's struct."""
     known = all_kernels()
-    return known.get(job) or known[f"{job}_{next(iter(given.values())).struct}"]
+    return known.get(job) or known[f"{job}_{next(iter(given.values())).name}"]
 
 
 def device_source(kernel: Kernel) -> str:

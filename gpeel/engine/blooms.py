@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..arrays.blocks import gathered, paged_in, selected
-from ..backends import Struct, Tally
+from ..backends import Tally, structs
+from ..backends.structs import Blooms, Values
 from ..host.threads import in_blocks
 from .run import Run
 from .structure import Structure, check_count
@@ -15,6 +16,8 @@ MEMBERS_AT_ONCE = 1 << 22
 
 
 class BloomStructure(Structure):
+    struct: Blooms
+
     @staticmethod
     def estimate(run: Run, blooms: int, members: int, width: int) -> int:
         schedule = 4 * width * members + 20 * blooms if run.method == "peel" else 16 * members + 8 * blooms
@@ -24,7 +27,7 @@ class BloomStructure(Structure):
     def indexed(
         cls,
         run: Run,
-        blooms: Struct,
+        blooms: Blooms,
         items: int,
         ids: Array | None,
         owned: Array | None,
@@ -54,28 +57,29 @@ class BloomStructure(Structure):
         check_count(len(starts) - 1, "blooms")
         higher = gathered(higher, starts[:-1])
         weights = None if old.weights is None else old.weights[xp.cumsum(higher == 0) - 1]
-        blooms = Struct(old.struct, starts=starts, members=members, weights=weights, higher=higher)
+        blooms = Blooms(starts=starts, members=members, weights=weights, higher=higher)
         return self.indexed(run, blooms, len(ranges), self.ids, wanted, ranges)
 
     @property
     def blooms(self) -> int:
         return len(self.struct.starts) - 1
 
-    def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
+    def for_peel(self, run: Run, in_place: bool = False) -> Blooms:
         xp, starts = run.xp, self.struct.starts
-        # A BloomState's second word is its size, then a zero.
+        # Each row is a BloomState of blooms.h: the bloom's start, and then its size and its count of dying members as
+        # two int32s. Writing the size as an int64 sets the second of those to zero.
         states = xp.empty((self.blooms, 2), dtype=np.int64)
 
         def fill(part: slice) -> None:
             states[part, 0], states[part, 1] = starts[part], starts[1:][part] - starts[part]
 
         in_blocks(fill, self.blooms, xp)
-        marked = None if in_lanes else xp.empty(self.blooms + 1, dtype=np.int32)
-        # The lanes only reorder the members of a bloom.
-        live = self.struct.members if in_lanes else self.struct.members.copy()
+        marked = None if in_place else xp.empty(self.blooms + 1, dtype=np.int32)
+        # The shared peel overwrites dead members, so it needs a copy. The host's only swaps them to the bloom's end.
+        live = self.struct.members if in_place else self.struct.members.copy()
         return self.struct.replace(states=states, marked=marked, live=live)
 
-    def for_hindex(self, run: Run, values: Struct) -> Struct:
+    def for_hindex(self, run: Run, values: Values) -> Blooms:
         levels, ranked = run.xp.empty((2, len(self.struct.members)), dtype=np.int64)
         struct = self.struct.replace(
             marks=run.xp.ones(self.blooms, dtype=np.int32), levels=levels, ranked=ranked
@@ -83,13 +87,13 @@ class BloomStructure(Structure):
         self._refresh(run, struct, values, run.backend.tally(2), first=1)
         return struct
 
-    def listing(self, run: Run, struct: Struct, count: Array) -> Struct:
+    def listing(self, run: Run, struct: Blooms, count: Array) -> Blooms:
         return struct.replace(marked=run.xp.empty(self.blooms, dtype=np.int32), num_marked=count)
 
-    def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
+    def after_round(self, run: Run, struct: Blooms, values: Values, totals: Tally) -> None:
         self._refresh(run, struct, values, totals, first=0)
 
-    def after_falls(self, run: Run, struct: Struct, values: Struct, items: Array, old: Array) -> None:
+    def after_falls(self, run: Run, struct: Blooms, values: Values, items: Array, old: Array) -> None:
         xp = run.xp
         fell = xp.zeros(len(self.support), dtype=bool)
         fell[items] = True
@@ -99,8 +103,8 @@ class BloomStructure(Structure):
             struct.marks[xp.searchsorted(struct.starts, places, side="right") - 1] = 1
         self._refresh(run, struct, values, run.backend.tally(2), first=0)
 
-    def _refresh(self, run: Run, struct: Struct, values: Struct, totals: Tally, first: int) -> None:
+    def _refresh(self, run: Run, struct: Blooms, values: Values, totals: Tally, first: int) -> None:
         run.launch("Refresh", structure=struct, values=values, blooms=self.blooms, first=first, totals=totals)
 
-    def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
+    def connect(self, run: Run, forest: structs.Forest, ranks: Array) -> None:
         run.launch("ConnectBlooms", structure=self.struct, forest=forest, ranks=ranks, blooms=self.blooms)

@@ -18,7 +18,7 @@ from ..arrays import (
     unpack,
 )
 from ..arrays.blocks import gathered, mapped, scattered, selected
-from ..backends import Struct
+from ..backends import structs
 from .run import Run
 from .structure import Structure
 
@@ -46,7 +46,7 @@ class Forest:
 
     def __init__(self, run: Run, size: int) -> None:
         self._run = run
-        self._struct = Struct("Forest", pointers=run.xp.zeros(size, dtype=np.int64))
+        self._struct = structs.Forest(pointers=run.xp.zeros(size, dtype=np.int64))
 
     def connect(self, structure: Structure, ranks: Array) -> None:
         if len(ranks):

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from .. import pickles
 from ..arrays import Array, Frame
-from ..backends import Struct, tables
+from ..backends.structs import Neighbours, Tables
 from ..graphs import BaseGraph, GraphRecord
 from ..interface.errors import InputError
 from ..interface.records import inner
@@ -87,7 +87,7 @@ class PeelingJob(Job):
 
 def edge_instances(graph: GraphRecord, run: Run) -> NodeInstances:
     adjacency = graph.on(run.xp)
-    neighbours = Struct("Neighbours", offsets=adjacency.offsets, others=adjacency.neighbours)
+    neighbours = Neighbours(offsets=adjacency.offsets, others=adjacency.neighbours)
     return listed_instances(run, Structure(neighbours, adjacency.degrees, len(adjacency.neighbours)))
 
 
@@ -95,6 +95,6 @@ def listed_instances(run: Run, nodes: Structure) -> NodeInstances:
     """From a structure whose items are all the nodes."""
 
     def launch(**sets: Any) -> None:
-        run.launch("Overlap", structure=nodes.struct, tables=tables(len(nodes.support)), **sets)
+        run.launch("Overlap", structure=nodes.struct, tables=Tables(len(nodes.support)), **sets)
 
     return NodeInstances(nodes.support, nodes.support + 1, launch)

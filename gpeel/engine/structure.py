@@ -10,7 +10,8 @@ import numpy as np
 
 from ..arrays import Array, largest, namespace, offsets_from, sort_with_order
 from ..arrays.blocks import gathered, mapped, scattered
-from ..backends import Struct, Tally
+from ..backends import Tally, structs
+from ..backends.structs import Neighbours, Projection, Struct, Values
 from ..interface.errors import InputError
 from .run import Run
 
@@ -86,13 +87,13 @@ class Structure:
         support = run.xp.zeros(items, dtype=np.int64)
         run.launch("Support", structure=struct, items=items, owned=owned, support=support)
         return cls(
-            struct, support, entries, ids, owned, struct.nbytes if struct.struct == "Neighbours" else 0
+            struct, support, entries, ids, owned, struct.nbytes if isinstance(struct, Neighbours) else 0
         )
 
     @property
     def pairwise(self) -> bool:
         """Whether every instance is listed, and has two items."""
-        return self.struct.struct in ("Neighbours", "Projection")
+        return isinstance(self.struct, Neighbours | Projection)
 
     def listed(self, run: Run) -> Structure:
         """For h-index iteration and the forest, which need more than a peel does."""
@@ -116,20 +117,21 @@ class Structure:
             return items[sort_with_order(keys, bound)[1]]
         return gathered(items, run.backend.sort_keys(keys, bound)[1])
 
-    def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
+    def for_peel(self, run: Run, in_place: bool = False) -> Struct:
+        """With whatever a peel keeps beside it. `in_place` is for the host's peel, which only reorders it."""
         return self.struct
 
-    def for_hindex(self, run: Run, values: Struct) -> Struct:
+    def for_hindex(self, run: Run, values: Values) -> Struct:
         return self.struct
 
-    def listing(self, run: Run, struct: Struct, count: Array) -> Struct:
+    def listing(self, run: Run, struct: Any, count: Array) -> Struct:
         """The same for a round with few active items. `count` is a zeroed word for any list that it keeps."""
         return struct
 
-    def after_round(self, run: Run, struct: Struct, values: Struct, totals: Tally) -> None:
+    def after_round(self, run: Run, struct: Any, values: Values, totals: Tally) -> None:
         """Whatever notifying an h-index round left undone."""
 
-    def after_falls(self, run: Run, struct: Struct, values: Struct, items: Array, old: Array) -> None:
+    def after_falls(self, run: Run, struct: Any, values: Values, items: Array, old: Array) -> None:
         """Notify for items that are not owned, and fell from `old`.
 
         Their instances cannot be listed here, but a fall matters only to the border's items whose values it passed.
@@ -142,7 +144,7 @@ class Structure:
         slack = values.slack[near]
         values.slack[near] = xp.where(slack < 0, slack, xp.maximum(slack - weights, -1))
 
-    def connect(self, run: Run, forest: Struct, ranks: Array) -> None:
+    def connect(self, run: Run, forest: structs.Forest, ranks: Array) -> None:
         # From the top down, a parent pointer is seldom replaced.
         order = self.in_order(run, ranks.max() - ranks, ranks > 0)
         given = {"forest": forest, "hints": run.xp.zeros(len(ranks), dtype=np.int64), "ranks": ranks}

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Unpack
 
 from ..arrays import Array, namespace, row_sums
-from ..backends import Struct
+from ..backends.structs import Neighbours
 from ..engine import WHOLE, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob, edge_instances
@@ -46,9 +46,7 @@ class Core(PeelingJob):
         if weights is not None:
             weights = weights[adjacency.pair_ids]
             support = row_sums(weights, adjacency.offsets)
-        neighbours = Struct(
-            "Neighbours", offsets=adjacency.offsets, others=adjacency.neighbours, weights=weights
-        )
+        neighbours = Neighbours(offsets=adjacency.offsets, others=adjacency.neighbours, weights=weights)
         first, last = share.span(degrees)
         entries = int(adjacency.offsets[last] - adjacency.offsets[first])
         return Structure(neighbours, support, entries, owned=share.mask(degrees), nbytes=nbytes)

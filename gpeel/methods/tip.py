@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from ..arrays import Array, offsets_from, spans
-from ..backends import Struct
+from ..backends.structs import Neighbours
 from ..engine import WHOLE, BloomStructure, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob
@@ -143,7 +143,7 @@ class Tip(PeelingJob):
             sizes[own] = projection_degrees(run, projection, own)
             if run.fits(BYTES_PER_NEIGHBOUR * int(sizes.sum()), *self._held(side.size)):
                 others, weights = list_projection(run, projection, own, sizes[own])
-                stored = Struct("Neighbours", offsets=offsets_from(sizes), others=others, weights=weights)
+                stored = Neighbours(offsets=offsets_from(sizes), others=others, weights=weights)
                 return Structure.counted(run, stored, side.size, len(others), owned)
         entries = int(projection.wedges[own].sum())
         if wedges is None:

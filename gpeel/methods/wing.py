@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 from ..arrays import Array, sum_by
 from ..arrays.blocks import scattered
-from ..backends import Struct
+from ..backends.structs import ButterflyIntersection
 from ..engine import WHOLE, BloomStructure, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob
@@ -16,8 +16,8 @@ from ..graphs import BipartiteGraph, as_graph
 from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
+from ..structures.bit_matrix import bit_matrix
 from ..structures.intersection import edge_lists
-from ..structures.matrix import bit_matrix
 from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances
 
 
@@ -68,7 +68,9 @@ class Wing(PeelingJob):
             )
         counts = scattered(wedges.count("edge"), wedges.pairs, adjacency.num_pairs)
         owned = None if owned is None else scattered(owned, wedges.pairs, len(counts))
-        search = Struct("ButterflyIntersection", **edge_lists(adjacency, counts > 0), counts=counts)
+        search = ButterflyIntersection(
+            edge_lists(adjacency, counts > 0), adjacency.low, adjacency.high, counts
+        )
         entries = int((counts if owned is None else counts[owned]).sum())
         return Structure(search, counts, entries, owned=owned, rebuild=self._rest, budget=2 * wedges.cost)
 

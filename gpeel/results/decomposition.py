@@ -24,7 +24,7 @@ from ..graphs.export import NOT_TYPESET
 from ..hierarchy import Hierarchy, HierarchyRecord
 from ..interface.errors import InputError
 from ..interface.wording import counted
-from ..schedules.lanes import nest_in_lanes
+from ..schedules.on_host import host_components
 from .record import ResultRecord
 from .result import Result
 
@@ -78,7 +78,7 @@ class DecompositionRecord(ResultRecord):
                 return components_on_cluster(self.job, shared, self.numbers)
         structure = (self.structure or self.job.build(run)).listed(run)
         run.progress.stage("connecting")
-        if (found := nest_in_lanes(structure, run, self.numbers)) is not None:
+        if (found := host_components(structure, run, self.numbers)) is not None:
             return found
         ranks = ranks_of(structure.inward(self.numbers))
         forest = Forest(run, len(ranks))

@@ -12,16 +12,13 @@ import numpy as np
 
 from ..arrays import Array
 from ..arrays.blocks import mapped
-from ..backends import Struct
+from ..backends.structs import Struct, Values
 from ..engine.run import Run
 from ..engine.structure import Border, Structure
 
 # Items are visited by rising value, as peeling would. After a round this busy they are sorted again.
 RESORT_PASSES = 0.25
-# A round is given a list of the active items once they are at most this share of those in play. That spares it a scan,
-# but what it wakes has to wait for the next, which costs most where items are visited one after another.
-FEW = {"cuda": 1 / 16, "cpu": 1 / 1024, "numpy": 0}
-SORTED_FROM = 1024  # items in such a list
+SORTED_FROM = 1024  # items in a list of the active ones
 FIRST_SLACK = -(1 << 62)  # see Values::UNVISITED
 
 
@@ -59,8 +56,8 @@ class HIndex:
 
     def __init__(self, structure: Structure, run: Run, bounds: Array) -> None:
         self._structure, self._run = structure, run
-        self._values = Struct(
-            "Values", words=2 * bounds, slack=mapped(lambda part: (part > 0) * FIRST_SLACK, np.int64, bounds)
+        self._values = Values(
+            words=2 * bounds, slack=mapped(lambda part: (part > 0) * FIRST_SLACK, np.int64, bounds)
         )
         self._struct = structure.for_hindex(run, self._values)
         self._order = structure.in_order(run, bounds, bounds > 0)
@@ -88,7 +85,7 @@ class HIndex:
     def step(self) -> tuple[int, float]:
         return self._visit_all() if self._few is None else self._visit_few()
 
-    def _round(self, struct: Struct, values: Struct, order: Array) -> Array:
+    def _round(self, struct: Struct, values: Values, order: Array) -> Array:
         """The items changed, the entries visited, and a spare word."""
         totals = self._run.backend.tally(3)
         self._run.launch(
@@ -98,7 +95,7 @@ class HIndex:
         return totals.total()
 
     @cached_property
-    def _listing(self) -> tuple[Struct, Struct, Array]:
+    def _listing(self) -> tuple[Struct, Values, Array]:
         """The structure and the values with their lists, and the lengths of those."""
         xp, items = self._run.xp, len(self._values.words)
         counts, listed = xp.zeros(2, dtype=np.int64), xp.zeros(items, dtype=np.int32)
@@ -123,7 +120,7 @@ class HIndex:
             self._few = active[self._run.xp.argsort(self._values.words[active], kind="stable")]
 
     def _are_few(self, active: int) -> bool:
-        return 0 < active <= FEW[self._run.backend.name] * len(self._order)
+        return 0 < active <= self._run.backend.few_active * len(self._order)
 
     def _visit_all(self) -> tuple[int, float]:
         run, structure = self._run, self._structure

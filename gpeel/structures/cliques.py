@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, largest, offsets_from, row_ids
-from ..backends import Struct, tables
+from ..backends.structs import FourCliques, Tables, Triangles
 from ..engine import WHOLE, Run, Share
 from ..engine.structure import check_count
 from ..graphs.adjacency import Adjacency
@@ -36,19 +36,12 @@ class Oriented:
         """No edge has more thirds than that, either."""
         return largest(self.run.xp.diff(self.offsets))
 
-    def finder(self, size: int, share: Share = WHOLE) -> Struct:
+    def finder(self, size: int, share: Share = WHOLE) -> Triangles:
         """What finds the cliques of that size, or this share of them."""
-        given = {"offsets": self.offsets} if size == 3 else {"sources": self.sources, **self._triangles[0]}
-        rows = len(given["offsets"]) - 1
-        first, last = (0, rows) if share == WHOLE else share.span(self.run.xp.diff(given["offsets"]) ** 2)
-        return Struct(
-            "Triangles" if size == 3 else "FourCliques",
-            targets=self.targets,
-            first=first,
-            last=last,
-            tables=tables(self.adjacency.num_nodes, self._longest_row),
-            **given,
-        )
+        offsets = self.offsets if size == 3 else self._triangle_offsets
+        first, last = (0, len(offsets) - 1) if share == WHOLE else share.span(self.run.xp.diff(offsets) ** 2)
+        shared = offsets, self.targets, first, last, Tables(self.adjacency.num_nodes, self._longest_row)
+        return Triangles(*shared) if size == 3 else FourCliques(*shared, self.sources, **self._triangles[0])
 
     @cached_property
     def _triangle_offsets(self) -> Array:
@@ -71,7 +64,7 @@ class Oriented:
             self.run.launch(
                 "ListTriangles", graph=self.finder(3), places=self._triangle_offsets, **found, **given
             )
-        return {"offsets": self._triangle_offsets, **found}, keys
+        return found, keys
 
     @property
     def triangle_keys(self) -> Array:

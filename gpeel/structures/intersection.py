@@ -5,29 +5,26 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, namespace, row_ids
-from ..backends import Struct
+from ..backends.structs import FourCliques, SortedLists, TriangleIntersection
 from ..engine import Run
 from ..graphs.adjacency import Adjacency
 from ..host.threads import in_blocks
 from .cliques import Oriented
 
 
-def _lists(offsets: Array, nodes: Array, items: Array) -> Struct:
-    return Struct("SortedLists", offsets=offsets, ends=offsets[1:], nodes=nodes, items=items)
-
-
-def edge_lists(adjacency: Adjacency, kept: Array | None = None) -> dict[str, Array]:
-    """The fields of a structure whose items are the graph's pairs, listing all of them or those in the mask `kept`."""
+def edge_lists(adjacency: Adjacency, kept: Array | None = None) -> SortedLists:
+    """Each node's neighbours and the pairs that lead to them: all the pairs, or those in the mask `kept`."""
     offsets, nodes, items = adjacency.offsets, adjacency.neighbours, adjacency.pair_ids
     if kept is not None:
         entries = namespace(kept).flatnonzero(kept[items])
         offsets, nodes, items = namespace(kept).searchsorted(entries, offsets), nodes[entries], items[entries]
-    return {"lists": _lists(offsets, nodes, items), "low": adjacency.low, "high": adjacency.high}
+    return SortedLists(offsets, offsets[1:], nodes, items)
 
 
-def triangle_intersection(run: Run, oriented: Oriented, ids: Array) -> Struct:
+def triangle_intersection(run: Run, oriented: Oriented, ids: Array) -> TriangleIntersection:
     """`ids` has each of the oriented graph's triangles' place in label order, in which an edge's thirds rise."""
     xp, adjacency, finder = run.xp, oriented.adjacency, oriented.finder(4)
+    assert isinstance(finder, FourCliques)
     count = len(ids)
     edges, bases = xp.empty((count, 3), dtype=np.int32), row_ids(finder.offsets)
 
@@ -53,4 +50,4 @@ def triangle_intersection(run: Run, oriented: Oriented, ids: Array) -> Struct:
 
     in_blocks(find_thirds, count, xp)
     in_blocks(fill, len(items), xp)
-    return Struct("TriangleIntersection", lists=_lists(offsets, nodes, items), edges=edges)
+    return TriangleIntersection(SortedLists(offsets, offsets[1:], nodes, items), edges)

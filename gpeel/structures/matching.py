@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Namespace, move
-from ..backends import Struct
+from ..backends import structs
 from ..graphs import GraphRecord
 from ..graphs.motifs import DIRECTED, PLAIN, MotifRecord, slots
 from ..graphs.record import SIGNS
@@ -140,11 +140,11 @@ class Matcher:
             for edges, ends in zip(self.roles(2), nodes, strict=True)
         ]
 
-    def struct(self, kinds: Array | None, roles: list[list[int]] | None) -> Struct:
+    def struct(self, kinds: Array | None, roles: list[list[int]] | None) -> structs.Motif:
         xp, orbits = self._xp, max(map(max, roles)) + 1 if roles else 1
         table = (
             xp.asarray([row + [0] * (6 - len(row)) for row in roles], dtype=np.int32)
             if roles and orbits > 1
             else None
         )
-        return Struct("Motif", kinds=kinds, accepts=xp.asarray(self._accepts), roles=table, orbits=orbits)
+        return structs.Motif(kinds=kinds, accepts=xp.asarray(self._accepts), roles=table, orbits=orbits)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Array, largest
 from ..arrays.blocks import mapped
-from ..backends import Struct
+from ..backends import structs
+from ..backends.structs import PackedTriangles, TriangleCode
 from ..engine import WHOLE, Run, Share, Structure
 from .cliques import Oriented
 
@@ -15,11 +16,10 @@ BLOCK_BYTES = 1 << 18
 SIZE_BITS, MOST_BYTES = 24, 1 << 39
 
 
-def _code(edges: int, longest_row: int) -> Struct:
+def _code(edges: int, longest_row: int) -> TriangleCode:
     edge_bits, step_bits = (max(count - 1, 0).bit_length() for count in (edges, longest_row))
     shift = step_bits + 2
-    return Struct(
-        "TriangleCode",
+    return TriangleCode(
         bytes=(shift + edge_bits + 7) // 8,
         reach=1 << step_bits,
         shift=shift,
@@ -28,14 +28,14 @@ def _code(edges: int, longest_row: int) -> Struct:
 
 
 def pack_triangles(
-    run: Run, oriented: Oriented, motif: Struct, support: Array | None = None, share: Share = WHOLE
+    run: Run, oriented: Oriented, motif: structs.Motif, support: Array | None = None, share: Share = WHOLE
 ) -> Structure | None:
     """None if this backend or graph cannot have packed triangles, or they may not fit.
 
     Room that is never written to costs nothing, so a bound that fits will do in place of the counted `support`.
     A share needs that count, by which it is cut.
     """
-    if run.backend.name != "cpu":
+    if not run.backend.has_host_kernels:
         return None
     adjacency, edges, targets = oriented.adjacency, len(oriented.targets), np.diff(oriented.offsets)
     if edges >> SIZE_BITS and largest(adjacency.degrees) >> SIZE_BITS:
@@ -64,5 +64,5 @@ def pack_triangles(
     owned = share.mask(support)
     listed = int((support if owned is None else support[owned]).sum())
     return Structure(
-        Struct("PackedTriangles", **fields), support, listed, oriented.pairs, owned, len(entries)
+        PackedTriangles(rows, entries, code), support, listed, oriented.pairs, owned, len(entries)
     )

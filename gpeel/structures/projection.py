@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, histogram, largest, offsets_from, row_ids, row_sums
-from ..backends import Struct, tables
+from ..backends.structs import Neighbours, Projection, Tables
 from ..engine import Run
 from ..graphs.adjacency import Adjacency
 
@@ -30,7 +30,7 @@ def _prune(adjacency: Adjacency, run: Run) -> Array:
     return pairs
 
 
-def project(adjacency: Adjacency, first: int, size: int, run: Run) -> Struct:
+def project(adjacency: Adjacency, first: int, size: int, run: Run) -> Projection:
     """For the side that has `size` nodes from `first` on."""
     xp, side, pairs = run.xp, int(first > 0), _prune(adjacency, run)
     if len(pairs) < adjacency.num_pairs:
@@ -44,24 +44,23 @@ def project(adjacency: Adjacency, first: int, size: int, run: Run) -> Struct:
     hubs = xp.full(size, -1, dtype=np.int32)
     hubs[rows[skipped]] = middles[skipped]
     wedges[rows[skipped]] -= lengths[skipped]
-    return Struct(
-        "Projection",
+    return Projection(
         offsets=adjacency.offsets,
         neighbours=adjacency.neighbours,
         first=first,
         hubs=hubs,
         wedges=wedges,
-        tables=tables(size, largest(wedges)),
+        tables=Tables(size, min(size, largest(wedges))),
     )
 
 
-def projection_degrees(run: Run, projection: Struct, items: Array) -> Array:
+def projection_degrees(run: Run, projection: Projection, items: Array) -> Array:
     sizes = run.xp.zeros(len(items), dtype=np.int64)
     run.launch("ListProjection", projection=projection, items=items, count=len(items), places=sizes)
     return sizes
 
 
-def list_projection(run: Run, projection: Struct, items: Array, sizes: Array) -> tuple[Array, Array]:
+def list_projection(run: Run, projection: Projection, items: Array, sizes: Array) -> tuple[Array, Array]:
     """The items' neighbours in the projection and the weights, item by item."""
     places = offsets_from(sizes)
     others = run.xp.empty(int(places[-1]), dtype=np.int32)
@@ -72,7 +71,7 @@ def list_projection(run: Run, projection: Struct, items: Array, sizes: Array) ->
     return others, weights
 
 
-def dense_projection(run: Run, projection: Struct) -> Struct:
+def dense_projection(run: Run, projection: Projection) -> Neighbours:
     """The whole projection in one search, from rows that have room for all the other items.
 
     The rest of a row is loops with no weight, which cost less to pass over than to cut out.
@@ -90,4 +89,4 @@ def dense_projection(run: Run, projection: Struct) -> Struct:
         others=others,
         weights=weights,
     )
-    return Struct("Neighbours", offsets=places, others=others, weights=weights)
+    return Neighbours(offsets=places, others=others, weights=weights)

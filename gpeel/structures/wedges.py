@@ -8,7 +8,8 @@ import numpy as np
 
 from ..arrays import Array, histogram, largest, offsets_from, pack, row_ids, unpack
 from ..arrays.blocks import paged_in
-from ..backends import Struct, tables
+from ..backends import structs
+from ..backends.structs import Blooms, Tables
 from ..engine import WHOLE, BloomStructure, Run, Share
 from ..engine.job import NodeInstances
 from ..engine.structure import check_count
@@ -50,7 +51,9 @@ class Wedges:
         fields = {"offsets": offsets, "middles": middles, "firsts": firsts, "lasts": lasts, "ends": ends}
         fields |= {"onward": onward, "work": xp.empty(len(inner), dtype=np.int64)}
         run.launch("LayWedges", **fields, middle_offsets=middle_offsets, places=places, nodes=len(inner))
-        self.struct = Struct("Wedges", **fields, tables=tables(len(inner), largest(fields["work"])))
+        self.struct = structs.Wedges(
+            **fields, tables=Tables(len(inner), min(len(inner), largest(fields["work"])))
+        )
 
     @property
     def cost(self) -> int:
@@ -85,7 +88,7 @@ class Wedges:
         )
         return BloomSizes(offsets_from(blooms), offsets_from(members), int(pairs.sum()))
 
-    def find_blooms(self, sizes: BloomSizes, **which: Any) -> Struct:
+    def find_blooms(self, sizes: BloomSizes, **which: Any) -> Blooms:
         """Blooms of edges or, given `node_items`, of one side's nodes."""
         xp, tip = self.run.xp, "node_items" in which
         blooms, members = check_count(int(sizes.blooms[-1]), "blooms"), int(sizes.members[-1])
@@ -103,7 +106,7 @@ class Wedges:
                 **found,
                 **which,
             )
-        return Struct("NodeBlooms" if tip else "EdgeBlooms", **found)
+        return Blooms(**found)
 
 
 def bloom_bytes(run: Run, sizes: BloomSizes, width: int) -> int:
@@ -132,7 +135,7 @@ def butterfly_instances(graph: GraphRecord, run: Run) -> NodeInstances:
         "offsets": offsets_from(work),
         "entries": entries,
         "sizes": xp.diff(blooms.starts).astype(np.int32),
-        "tables": tables(count),
+        "tables": Tables(count),
     }
     return NodeInstances(
         wedges.count_by_node(), work, lambda **sets: run.launch("OverlapBlooms", **given, **sets)

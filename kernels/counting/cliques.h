@@ -150,7 +150,7 @@ GP_FN void with_items(const Clique<S>& c, i64 r, F f) {
   else if constexpr (S == 4) f(c.triangles);
 }
 
-// Counts each item's instances or, given `others`, writes them as hyperedges at the cursors.
+// Counts each item's instances or, given `others`, writes those of the `owned` items as hyperedges at the cursors.
 template <class Finder>
 struct FindHyperedges {
   Finder finder;
@@ -162,34 +162,32 @@ struct FindHyperedges {
 
   template <class G>
   GP_FN void run(G& grid) const {
-#ifndef __CUDACC__
-    // A host thread spends much of a clique's time on the checks that the usual cases can do without.
-    if (r == Finder::size - 1 && !owned && !motif.roles) return others ? find<USUAL_FILL>(grid) : find<USUAL_COUNT>(grid);
-#endif
-    find<ANY>(grid);
-  }
-
-  enum Case { ANY, USUAL_COUNT, USUAL_FILL };
-
-  template <Case known, class G>
-  GP_FN void find(G& grid) const {
     finder.each(grid, [*this](auto& team, const auto& c) {
       const int arrangement = motif.match(c.sides, [&](int e) { return c.edges[e]; });
       if (arrangement < 0) return;
-      with_items(c, known == ANY ? r : c.size - 1, [&](const auto& ids) { add<known>(team, ids, arrangement); });
+      with_items(c, r, [&](const auto& ids) { add(team, ids, arrangement); });
     });
   }
 
-  template <Case known, class Team, int N>
+  template <class Team, int N>
   GP_FN void add(Team& team, const i32 (&ids)[N], int arrangement) const {
     i32 items[N];
     GP_UNROLL
-    for (int k = 0; k < N; ++k) items[k] = known == ANY ? motif.item(ids[k], arrangement, k) : ids[k];
+    for (int k = 0; k < N; ++k) items[k] = ids[k];
+    // The optional arguments are tested once for the clique, and not for each of its items.
+    if (GP_RARELY(motif.roles != nullptr)) {
+      GP_UNROLL
+      for (int k = 0; k < N; ++k) items[k] = motif.item(ids[k], arrangement, k);
+    }
+    if (!others) {
+      GP_UNROLL
+      for (int k = 0; k < N; ++k) team.tally(cursors, items[k], 1);
+      return;
+    }
     GP_UNROLL
     for (int k = 0; k < N; ++k) {
-      if (known == ANY && owned && !owned[items[k]]) continue;
+      if (GP_RARELY(owned != nullptr) && !owned[items[k]]) continue;
       const i64 at = team.tally(cursors, items[k], 1) * (N - 1);
-      if (known == ANY ? !others : known == USUAL_COUNT) continue;
       if (k == N - 1) prefetch(others + at);  // the one item whose row is not beside the last clique's
       GP_UNROLL
       for (int j = 1; j < N; ++j) others[at + j - 1] = items[(k + j) % N];

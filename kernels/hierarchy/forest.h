@@ -35,11 +35,6 @@ struct Forest {
   // `level` is at least 1. Returns what was then the root of their component at that level.
   template <class Team>
   GP_FN i32 join(Team& team, i32 a, i32 b, i64 level) const {
-#ifndef __CUDACC__
-    // A host thread has no lanes to keep together, and guesses the branches of these loops better.
-    a = climb(team, a, level), b = climb(team, b, level);
-    if (a == b) return a;
-#endif
     i64 pointer = team.load(pointers + a), other = team.load(pointers + b);
     for (i32 top = -1;;) {
       // One loop with one read, whichever end it is for, so that a warp's lanes stay together.

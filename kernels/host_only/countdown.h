@@ -1,37 +1,42 @@
-// The bookkeeping of peeling on the host, with each item in the care of one lane: see peel_lanes.h.
+// The bucket structure of the host's peel (host_peel.h). It finds the items whose support has fallen to the level.
 //
-// An item's key counts down to the next thing that must happen to it. A far item's runs out when its support
-// reaches the limit, which makes it near; a near item's when its support reaches the level, which queues it.
-// So losing support is one subtraction and no branch. A key is 2 * (distance - 1), plus 1 if near, and has run
-// out once it is negative. A queued item's key goes on falling, and never runs out again.
+// Moving an item between buckets at every decrement would cost several cache misses, so there are only two buckets, as
+// in peel.h: the items whose support is at most `limit` are near, and the others are far. To raise the level, only the
+// near ones are scanned. When too few are left, the limit is raised and all are scanned.
+//
+// An item must be moved when its support reaches a threshold: the limit if it is far, and the level if it is near. So
+// what is stored is not the support but a key, which counts down to that threshold:
+//
+//   key = 2 * (support - threshold - 1) + (1 if near, else 0)
+//
+// A decrement then needs no look-up of the bucket. It subtracts twice its weight, and the item has reached its threshold
+// if that takes the key below zero. A queued item's key stays negative, so it is never found twice.
 #pragma once
-#include "host_only/credit.h"
+#include "platform/team.h"
 
-// What the inner loops hold in registers. Items whose key ran out are noted, to be settled.
+// Applies decrements to the keys, and lists the items whose key goes below zero. It is small enough for registers.
 template <class Key>
-struct Losses {
+struct Decrements {
   Key* keys;
-  i32* fallen;
+  i32* crossed;  // The end of that list.
 
   using Unsigned = std::make_unsigned_t<Key>;
 
-  void expect(i64) {}
-
-  // `keep` is 0 or 1.
-  void lose(i32 item, Key weight, i32 keep = 1) {
-    const Key key = keys[item], twice = 2 * weight & -Key(keep);
+  // Does nothing if `wanted` is 0 and not 1, which spares the caller a branch.
+  void lose(i32 item, Key weight, i32 wanted = 1) {
+    const Key key = keys[item], twice = 2 * weight & -Key(wanted);
     keys[item] = key - twice;
-    if (GP_RARELY(Unsigned(key) < Unsigned(twice))) *fallen++ = item;
+    if (GP_RARELY(Unsigned(key) < Unsigned(twice))) *crossed++ = item;
   }
 
-  // Behind a prefetch it pays to have no branch. Elsewhere the loads after a miss would wait for `fallen`.
+  // Behind a prefetch it pays to have no branch. Elsewhere the loads after a miss would wait for `crossed`.
   void lose_one_each(const i32* at, const i32* end) {
     for (const i32* early = at; early < smaller(at + 24, end); ++early) prefetch(keys + *early);
     for (; at < end; ++at) {
       if (at + 24 < end) prefetch(keys + at[24]);
       const Key key = keys[*at];
-      keys[*at] = key - 2, *fallen = *at;
-      fallen += Unsigned(key) < 2;
+      keys[*at] = key - 2, *crossed = *at;
+      crossed += Unsigned(key) < 2;
     }
   }
 };
@@ -41,7 +46,7 @@ struct ItemList {
   std::unique_ptr<i32[]> items;
   i64 size = 0;
 
-  void reserve(i64 most) { items.reset(new i32[most + 1]); }
+  explicit ItemList(i64 most) : items(new i32[most + 1]) {}
   i32* begin() const { return items.get(); }
   i32* end() const { return begin() + size; }
   void end_at(const i32* end) { size = end - begin(); }
@@ -50,158 +55,100 @@ struct ItemList {
 template <class Key>
 class Countdown {
  public:
-  struct alignas(128) Lane {
-    ItemList alive, near, queue, fallen;
-    i64 least;  // the lowest support that the last pass met
-  };
-
-  // `number` has the complement of the support of each item that is still there. None is above `most`.
-  __attribute__((noinline)) Countdown(Lanes& threads, const Owners& owners, const i64* number, i64 items, i64 most, Key* keys, bool lends)
-      : lanes(threads.count), keys(keys), credit(lends ? threads.count : 0, items), threads_(threads), owners_(owners), most_(most) {
-    each_lane(items, [&](Lane& lane, int id) {
-      i64 size = 0;
-      owners.blocks(id, items, [&](i64 begin, i64 end) { size += end - begin; });
-      for (ItemList* list : {&lane.alive, &lane.near, &lane.queue}) list->reserve(size);
-      lane.fallen.reserve(id == 0 || lends ? items : size);
-      i32* alive = lane.alive.begin();
-      owners.blocks(id, items, [&](i64 begin, i64 end) {
-        for (i64 i = begin; i < end; ++i) keys[i] = number[i] < 0 ? Key(2 * ~number[i]) : -1, *alive = i32(i), alive += number[i] < 0;
-      });
-      lane.alive.end_at(alive);
-    });
+  // `number` has the complement of the support of each item that is still there. No support is above `most`.
+  __attribute__((noinline)) Countdown(const i64* number, i64 items, i64 most, Key* keys)
+      : alive(items), queue(items), keys(keys), near_(items), crossed_(items), most_(most) {
+    i32* end = alive.begin();
+    for (i64 i = 0; i < items; ++i) {
+      keys[i] = number[i] < 0 ? Key(2 * ~number[i]) : -1;
+      *end = i32(i), end += number[i] < 0;
+    }
+    alive.end_at(end);
   }
 
-  std::vector<Lane> lanes;
+  ItemList alive;  // The items that were not yet queued when the limit last moved.
+  ItemList queue;  // The next frontier.
   Key* const keys;
-  Credit<Key> credit;
   i64 level = -1;
-  bool spread = false;  // whether the keys were last written by their own lanes, and so are in those caches
 
-  i64 total(ItemList Lane::*list) const {
-    i64 sum = 0;
-    for (const Lane& lane : lanes) sum += (lane.*list).size;
-    return sum;
-  }
+  Decrements<Key> decrements() const { return {keys, crossed_.begin()}; }
 
-  template <class F>
-  void each_lane(i64 work, F f) {
-    threads_.each(threads_.worth_sharing(work / (spread ? 4 : 64)), [&](Thread&, int id) { f(lanes[id], id); });
-  }
+  // The key of a queued item that has no support left.
+  Key key_of_zero() const { return Key(-2 * level - 1); }
 
-  // For a lane's own items. Lane 0's will do for all, while no other lane is running.
-  Losses<Key> losses(int id) const { return {keys, lanes[id].fallen.begin()}; }
+  i64 support(i32 item) const { return (keys[item] + offset(keys[item] & 1)) / 2; }
 
-  // The key of a queued item with no support left.
-  Key spent() const { return Key(-2 * level - 1); }
-
-  // Of one key, or of all those whose bits were joined by `and`. A far key that has run out is negative too, until it is settled.
-  static bool are_queued(Key keys) { return (keys < 0) & keys; }
-
-  i64 support(i32 item) const { return (keys[item] + base(keys[item] & 1)) / 2; }
-
-  // For the owner of items whose loans ran out.
-  void renew(const i32* at, const i32* end, Losses<Key>& losses) {
-    for (; at < end; ++at) {
-      if (at + 8 < end) credit.fetch(at[8]), prefetch(keys + at[8]);
-      const Key old = keys[*at], key = keys[*at] = credit.lend(*at, credit.recall(*at, old));
-      *losses.fallen = *at, losses.fallen += (old >= 0) & (key < 0);
+  // Ends a step. The items that crossed their threshold become the queue if they are at the level, and else near.
+  __attribute__((noinline)) void requeue(Decrements<Key> applied) {
+    const Key far_to_near = Key(2 * (limit_ - level) + 1);
+    i32 *queued = queue.begin(), *near = near_.end();
+    for (const i32* at = crossed_.begin(); at < applied.crossed; ++at) {
+      const i32 item = *queued = *near = *at;
+      const Key key = applied.keys[item] += far_to_near & ((applied.keys[item] & 1) - 1);
+      queued += key < 0, near += key >= 0;
     }
+    queue.end_at(queued), near_.end_at(near);
   }
 
-  // Of the items whose key ran out, queues those that are at the level and makes the others near.
-  // They are the lane's `own`, or any lane's.
-  __attribute__((noinline)) void settle(int id, Losses<Key> losses, bool own) {
-    const Key gap = Key(2 * (limit_ - level) + 1);
-    if (credit) losses.fallen = std::remove_if(lanes[id].fallen.begin(), losses.fallen, [&](i32 item) { return holds_out(item); });
-    for (const i32* at = lanes[id].fallen.begin(); at < losses.fallen;) {
-      const int owner = own ? id : owners_(*at);
-      Lane& lane = lanes[owner];
-      i32 *queue = lane.queue.end(), *near = lane.near.end();
-      do {
-        const i32 item = *queue = *near = *at++;
-        const Key key = losses.keys[item] += gap & ((losses.keys[item] & 1) - 1);
-        queue += key < 0, near += key >= 0;
-      } while (own && at < losses.fallen);
-      lane.queue.end_at(queue), lane.near.end_at(near);
-    }
-  }
-
-  // Goes to the lowest level that queues an item. It tries the very next one, which finds the lowest support.
-  __attribute__((noinline)) void rise() {
-    for (i64 next = level + 1; total(&Lane::queue) == 0;) {
-      const i64 alive = total(&Lane::alive);
-      if (next > limit_ || total(&Lane::near) == 0 || sifted_ > 6 * alive) {
+  // Goes to the lowest level that queues an item. It tries the very next one, and that scan finds the lowest support.
+  __attribute__((noinline)) void raise_level() {
+    for (i64 next = level + 1; queue.size == 0;) {
+      if (next > limit_ || near_.size == 0 || sifted_ > 6 * alive.size) {
         // Size the window so that sifting it costs about as much as refilling it.
-        if (sifted_ <= alive) width_ = smaller(2 * width_, most_);
-        else if (sifted_ > 3 * alive) width_ = width_ / 2 + 1;
-        const i64 limit = smaller(next + width_, most_);
-        each_lane(alive, [&](Lane& lane, int) { refill(lane, limit); });
-        limit_ = limit, sifted_ = 0, next = least();
+        if (sifted_ <= alive.size) width_ = smaller(2 * width_, most_);
+        else if (sifted_ > 3 * alive.size) width_ = width_ / 2 + 1;
+        next = move_limit(smaller(next + width_, most_));
         if (next > limit_) continue;
       }
-      const i64 near = total(&Lane::near);
-      each_lane(near, [&](Lane& lane, int) { sift(lane, next); });
-      sifted_ += near, level = next, next = least();
+      next = move_level(next);
     }
   }
 
  private:
   using Unsigned = std::make_unsigned_t<Key>;
 
-  // For an item whose own part of the key has run out.
-  bool holds_out(i32 item) { return (keys[item] = credit.lend(item, credit.recall(item, keys[item]))) >= 0; }
+  // Twice the support, less the key.
+  Key offset(bool near) const { return Key(near ? 2 * level + 1 : 2 * (limit_ + 1)); }
 
-  // What a key lacks of twice the support.
-  Key base(bool near) const { return Key(near ? 2 * level + 1 : 2 * (limit_ + 1)); }
-
-  i64 least() const {
-    i64 least = I64_MAX;
-    for (const Lane& lane : lanes) least = smaller(least, lane.least);
-    return least;
-  }
-
-  // Moves the limit.
-  void refill(Lane& lane, i64 limit) {
-    const Key from[2] = {base(false), base(true)}, to[2] = {Key(2 * (limit + 1)), from[1]};
+  // Sorts all live items into near and far again. Returns the lowest support.
+  i64 move_limit(i64 limit) {
+    const Key from[2] = {offset(false), offset(true)}, to[2] = {Key(2 * (limit + 1)), from[1]};
     Key* const keys = this->keys;
-    i32 *kept = lane.alive.begin(), *near = lane.near.begin();
-    for (const i32 item : lane.alive) *kept = item, kept += keys[item] >= 0;
-    lane.alive.end_at(kept);
-    if (credit)
-      for (const i32 item : lane.alive) keys[item] = credit.recall(item, keys[item]);
+    i32 *kept = alive.begin(), *near = near_.begin();
+    for (const i32 item : alive) *kept = item, kept += keys[item] >= 0;
+    alive.end_at(kept);
     Key least = Key(2 * most_);
-    for (const i32 item : lane.alive) {
+    for (const i32 item : alive) {
       const Key twice = keys[item] + from[keys[item] & 1];
       const bool is_near = twice < to[0];
       keys[item] = twice - to[is_near], least = smaller(least, twice);
       *near = item, near += is_near;
     }
-    if (credit)
-      for (const i32 item : lane.alive) keys[item] = credit.lend(item, keys[item]);
-    lane.near.end_at(near), lane.least = least / 2;
+    near_.end_at(near), limit_ = limit, sifted_ = 0;
+    return least / 2;
   }
 
-  // Moves the level. None of the items that stay has a support below `least`.
-  void sift(Lane& lane, i64 next) {
+  // Queues the near items that are at the new level. Returns a lower bound on the supports of those that stay.
+  i64 move_level(i64 next) {
     const Key step = Key(2 * (next - level));
     Key* const keys = this->keys;
     Unsigned least = Unsigned(2 * (limit_ - next));
-    i32 *kept = lane.near.begin(), *fallen = lane.queue.begin();
-    for (const i32 *at = kept, *const end = lane.near.end(); at < end; ++at) {
+    i32 *kept = near_.begin(), *queued = queue.begin();
+    for (const i32 *at = kept, *const end = near_.end(); at < end; ++at) {
       if (at + 16 < end) prefetch(keys + at[16]);
       const i32 item = *at;
       const Key old = keys[item], key = keys[item] = old - step;
       least = smaller(least, Unsigned(key));
-      *kept = *fallen = item;
-      kept += key >= 0, fallen += Unsigned(old) < Unsigned(step);
+      *kept = *queued = item;
+      kept += key >= 0, queued += Unsigned(old) < Unsigned(step);
     }
-    if (credit)
-      fallen = std::remove_if(lane.queue.begin(), fallen, [&](i32 item) { return holds_out(item) && (*kept++ = item, least = 0, true); });
-    lane.near.end_at(kept), lane.queue.end_at(fallen), lane.least = next + 1 + i64(least / 2);
+    sifted_ += near_.size, level = next;
+    near_.end_at(kept), queue.end_at(queued);
+    return next + 1 + i64(least / 2);
   }
 
-  Lanes& threads_;
-  const Owners& owners_;
+  ItemList near_, crossed_;
   const i64 most_;
-  i64 limit_ = -1, width_ = 2, sifted_ = 0;
+  i64 limit_ = -1, width_ = 2;
+  i64 sifted_ = 0;  // The near items that were scanned since the limit last moved.
 };

@@ -84,7 +84,7 @@ struct PackTriangles {
   static constexpr i64 ahead = 3;  // rows that are being fetched
 
   // One thread's rows in the making. No target of a node has a lower degree, so they are linear in the graph.
-  struct alignas(128) Desk {
+  struct alignas(128) Workspace {
     std::vector<u8> is_target;
     std::vector<i32> around, hits;
     std::vector<char*> cursors;
@@ -95,27 +95,27 @@ struct PackTriangles {
 
   template <class G>
   void run(G& grid) const {
-    std::vector<Desk> desks(grid.size());
+    std::vector<Workspace> workspaces(grid.size());
     graph.each_corner(grid, 1, [&](Thread& team, i64 v) {
       if (offsets[v + 1] - offsets[v] < 2) return;
-      Desk& desk = desks[team.row];
-      motif.kinds ? visit<true>(team, desk, i32(v)) : visit<false>(team, desk, i32(v));
+      Workspace& work = workspaces[team.row];
+      motif.kinds ? visit<true>(team, work, i32(v)) : visit<false>(team, work, i32(v));
     });
   }
 
   template <bool selective>
-  __attribute__((noinline, flatten)) void visit(Thread& team, Desk& desk, i32 v) const {
+  __attribute__((noinline, flatten)) void visit(Thread& team, Workspace& work, i32 v) const {
     const TriangleCode entry = code;
     const i64 *starts = graph.offsets, first = starts[v], degree = starts[v + 1] - first, edges = starts[graph.tables.keys];
     const i64 stride = (offsets[v + 1] - offsets[v]) * entry.bytes + 8;
     const i32 *targets = graph.targets, *places = team.table.values;
-    if (desk.is_target.empty()) desk.is_target.resize(graph.tables.keys);
-    if (desk.capacity < degree * stride) desk.drafts.reset(new char[desk.capacity = 2 * degree * stride]);
-    if (i64(desk.cursors.size()) <= degree) desk.cursors.resize(2 * degree), desk.hits.resize(2 * degree + 8);
-    if (const u64 most = offsets[v + 1] - offsets[v] + ahead; desk.around.size() < most) desk.around.resize(2 * most);
-    i32* const hits = desk.hits.data();
-    u8* const is_target = desk.is_target.data();
-    char **const cursors = desk.cursors.data(), *const drafts = desk.drafts.get();
+    if (work.is_target.empty()) work.is_target.resize(graph.tables.keys);
+    if (work.capacity < degree * stride) work.drafts.reset(new char[work.capacity = 2 * degree * stride]);
+    if (i64(work.cursors.size()) <= degree) work.cursors.resize(2 * degree), work.hits.resize(2 * degree + 8);
+    if (const u64 most = offsets[v + 1] - offsets[v] + ahead; work.around.size() < most) work.around.resize(2 * most);
+    i32* const hits = work.hits.data();
+    u8* const is_target = work.is_target.data();
+    char **const cursors = work.cursors.data(), *const drafts = work.drafts.get();
     for (i64 k = 0; k < degree; ++k) is_target[targets[first + k]] = 1, cursors[k + 1] = drafts + k * stride;
 
     // The arrangements of the motif that an edge allows as that side of a triangle.
@@ -124,7 +124,7 @@ struct PackTriangles {
     };
     // The neighbours whose rows are read: the targets, and then those that have a target besides v. A lone target
     // points at no other, and is passed over.
-    i32* const around = desk.around.data();
+    i32* const around = work.around.data();
     i32* end = std::copy_n(targets + first, degree, around);
     for (const i32 *z = neighbours + offsets[v], *stop = neighbours + offsets[v + 1]; z < stop; ++z)
       *end = *z, end += !is_target[*z] & (starts[*z + 1] - starts[*z] > 1);
@@ -172,7 +172,7 @@ struct PackTriangles {
     i64 total = 0;
     for (i64 k = 0; k < degree; ++k) is_target[targets[first + k]] = 0, total += cursors[k + 1] - (drafts + k * stride);
     if (total == 0) return;
-    for (i64 k = 0, at = take(team, desk.room, total); k < degree; ++k) {
+    for (i64 k = 0, at = take(team, work.room, total); k < degree; ++k) {
       const i64 bytes = cursors[k + 1] - (drafts + k * stride);
       std::memcpy(entries + at, drafts + k * stride, bytes);
       rows[first + k] = at << 24 | u32(bytes) / u32(entry.bytes), at += bytes;

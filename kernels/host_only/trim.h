@@ -1,7 +1,6 @@
 // Drops the items that have gone from sorted lists, so that a peel searches an ever smaller graph.
 #pragma once
-#include "host_only/flags.h"
-#include "structures/intersection.h"
+#include "host_only/removal.h"
 
 // Where trimmed lists go. They keep their offsets, and may be written over themselves.
 struct Trimmed {
@@ -22,14 +21,14 @@ struct Trimmed {
 struct Trim {
   SortedLists lists;
   i64 rows;
-  u8* flags;  // as a peel left them
+  const u8* status;  // As a peel left it.
   Trimmed into;
 
   void run(Grid& grid) const {
     grid.teams(
         rows, [&](i64 row) { return lists.size(i32(row)); },
-        [*this, gone = BitFlags{flags}](Thread& team, i64 row) {
-          into.take_row(team, lists, row, [gone](i32 item) { return !gone[item]; });
+        [*this](Thread& team, i64 row) {
+          into.take_row(team, lists, row, [status = status](i32 item) { return status[item] == ALIVE; });
         });
   }
 };

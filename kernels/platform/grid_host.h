@@ -107,7 +107,7 @@ class Grid {
     next_poll_ = Clock::now() + poll_interval;
   }
 
-  __attribute__((noinline)) void check_in(bool caller) {
+  __attribute__((noinline)) void stop_if_cancelled(bool caller) {
     if (caller) poll();
     if (cancelled_) throw Cancelled();
   }
@@ -141,7 +141,7 @@ class Grid {
     deal_chunks(n, chunk, keys, shared, cut, [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
   }
 
-  void deal_chunks(i64 n, i64 chunk, i64 keys, bool may_hire, const Cut& cut, const Chunk& run) {
+  void deal_chunks(i64 n, i64 chunk, i64 keys, bool may_share, const Cut& cut, const Chunk& run) {
     // What is dealt: indices or, when pinned, rows, each of which has every so many chunks.
     const i64 total = pinned_ ? std::min<i64>(threads_, (n + chunk - 1) / chunk) : n;
     std::atomic<i64> next{0};
@@ -151,12 +151,12 @@ class Grid {
     std::function<void(int)> work = [&](int id) {
       Thread team = member(id, keys);
       auto run_one = [&](i64 begin, i64 end) {
-        if (team.alone && may_hire && next < total && Clock::now() >= deadline) {
+        if (team.alone && may_share && next < total && Clock::now() >= deadline) {
           team.alone = false;
-          hire(helpers, work, std::min<i64>(threads_, total - next + 1));
+          start_helpers(helpers, work, std::min<i64>(threads_, total - next + 1));
         }
         run(team, begin, end);
-        check_in(team.caller);
+        stop_if_cancelled(team.caller);
       };
       if (pinned_) {
         while ((team.row = int(next++)) < total)
@@ -165,14 +165,14 @@ class Grid {
       }
       team.row = id;
       for (i64 begin; (begin = next) < n;) {
-        const i64 end = cut && may_hire ? cut(begin, std::min(n, begin + chunk)) : std::min(n, begin + chunk);
+        const i64 end = cut && may_share ? cut(begin, std::min(n, begin + chunk)) : std::min(n, begin + chunk);
         if (next.compare_exchange_weak(begin, end)) run_one(begin, end);
       }
     };
     try {
       work(0);
       for (auto& helper : helpers) {
-        while (helper.wait_for(poll_interval) != std::future_status::ready) check_in(true);
+        while (helper.wait_for(poll_interval) != std::future_status::ready) stop_if_cancelled(true);
         helper.get();
       }
     } catch (...) {
@@ -182,7 +182,7 @@ class Grid {
     }
   }
 
-  static void hire(std::vector<std::future<void>>& helpers, const std::function<void(int)>& work, i64 threads) {
+  static void start_helpers(std::vector<std::future<void>>& helpers, const std::function<void(int)>& work, i64 threads) {
     try {
       for (int id = 1; id < threads; ++id) helpers.push_back(std::async(std::launch::async, std::cref(work), id));
     } catch (const std::system_error&) {
@@ -199,7 +199,7 @@ class Grid {
   std::atomic<bool> cancelled_{false};
 };
 
-inline void Thread::check_in() { grid->check_in(caller); }
+inline void Thread::stop_if_cancelled() { grid->stop_if_cancelled(caller); }
 
 struct HostKernel {
   size_t bytes;

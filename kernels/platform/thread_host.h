@@ -136,7 +136,7 @@ struct Thread {
 
   void sync() { table.flush(); }
   void check_interrupt() {
-    if (++turns % 1024 == 0) check_in();
+    if (++turns % 1024 == 0) stop_if_cancelled();
   }
   i64 sum(i64 x) { return sync(), x; }
   i64 max(i64 x) { return sync(), x; }
@@ -331,5 +331,5 @@ struct Thread {
     list.put(*this, add(list.size, 1), item);
   }
 
-  void check_in();
+  void stop_if_cancelled();
 };

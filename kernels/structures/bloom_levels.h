@@ -8,7 +8,6 @@ constexpr int PROBES = 4;
 
 // How many of the n > 0 falling values reach each of the falling levels.
 GP_FN void count_reaching(const i64* ranked, i64 n, const i64* levels, i64* counts) {
-#ifdef __CUDACC__
   // A warp waits for its longest search, and mostly the next level has no more values than the last.
   i64 count = partition_point(0, n, [&](i64 j) { return ranked[j] >= levels[0]; });
   counts[0] = count;
@@ -17,14 +16,6 @@ GP_FN void count_reaching(const i64* ranked, i64 n, const i64* levels, i64* coun
     if (count < n && ranked[count] >= levels[p]) count = partition_point(count + 1, n, [&](i64 j) { return ranked[j] >= levels[p]; });
     counts[p] = count;
   }
-#else
-  for (; n > 1; n -= n >> 1) {
-    GP_UNROLL
-    for (int p = 0; p < PROBES; ++p) counts[p] += n >> 1 & -i64(ranked[counts[p] + (n >> 1) - 1] >= levels[p]);
-  }
-  GP_UNROLL
-  for (int p = 0; p < PROBES; ++p) counts[p] += ranked[counts[p]] >= levels[p];
-#endif
 }
 
 // The weight of the item's instances that reach each of the falling levels.

@@ -23,7 +23,7 @@ struct Blooms {
   BloomState* states = nullptr;         // peel: one per bloom
   i32* marked = nullptr;         // peel.h: the blooms with dying members; hindex, if given: those with marks
   i64* num_marked = nullptr;     // hindex
-  i32* live = nullptr;           // peel: a copy of `members` (in lanes, `members` itself), the live ones first
+  i32* live = nullptr;           // peel: a copy of `members` (in host_peel.h, `members` itself), the live ones first
   i32* marks = nullptr;          // hindex: whether a bloom's levels are stale
   i64* levels = nullptr;         // hindex: each member's lowest value when the bloom was last refreshed
   i64* ranked = nullptr;         // hindex: those, highest first
@@ -144,22 +144,11 @@ struct IndexBlooms {
 
   template <class G>
   GP_FN void run(G& grid) const {
-#ifndef __CUDACC__
-    // As in FindHyperedges, a host thread gains by leaving out the checks.
-    if (!owned && !ranges) return entries ? index<USUAL_FILL>(grid) : index<USUAL_COUNT>(grid);
-#endif
-    index<ANY>(grid);
-  }
-
-  enum Case { ANY, USUAL_COUNT, USUAL_FILL };
-
-  template <Case known, class G>
-  GP_FN void index(G& grid) const {
     grid.teams(
         blooms, [&](i64 bloom) { return structure.size(bloom); },
         [*this, last = structure.starts[blooms] * S::width - 1](auto& team, i64 bloom) {
           constexpr int W = S::width;
-          const bool fills = known == ANY ? entries != nullptr : known == USUAL_FILL;
+          const bool fills = entries != nullptr;
           const i64 instances = fills ? 0 : (structure.size(bloom) + structure.others(bloom)) * structure.weight(bloom);
           team.each(structure.starts[bloom] * W, structure.starts[bloom + 1] * W, [&](i64 j) {
             if (last >> 22) {  // fewer have their counters in the cache
@@ -167,8 +156,8 @@ struct IndexBlooms {
               if (!fills) team.fetch_tally(support, structure.members[smaller(j + 24, last)]);
             }
             const i32 item = structure.members[j];
-            if (known == ANY && owned && !owned[item]) return;
-            if (known == ANY && W == 2 && ranges && ranges[item] > ranges[structure.members[j ^ 1]]) return;
+            if (owned && !owned[item]) return;
+            if (W == 2 && ranges && ranges[item] > ranges[structure.members[j ^ 1]]) return;
             const i64 at = team.tally(cursors, item, 1);
             if (!fills) return void(team.tally(support, item, instances));
             prefetch(entries + at * W);

@@ -2,7 +2,6 @@
 
 import sys
 import tempfile
-from contextlib import nullcontext
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from unittest.mock import patch
@@ -15,23 +14,21 @@ from tests.gpu.jobs import JOBS
 
 
 def jobs():
-    """The GPU's jobs take every shared kernel. Each runs in lanes, and on the kernels that those stand in for."""
+    """The GPU's jobs take every shared kernel. Each runs with the host's own kernels, and without."""
     for job in JOBS.values():
         graph = job.graph(np, 2)
         for method in job.methods:
             job.results(graph, "cpu", method)
-        with (
-            patch.object(cpu.CpuBackend, "has", return_value=False)
-            if "peel" in job.methods
-            else nullcontext()
-        ):
+        with patch.object(cpu.CpuBackend, "has_host_kernels", False):
             job.results(graph, "cpu", job.methods[0])
     edges = gpeel.generate.rmat(3000, scale=8, seed=1)
     for packed in 0, 1 << 20:
-        with patch.multiple("gpeel.schedules.lanes", PACKED_ITEMS=packed, LOAN_ENTRIES=packed):
+        with patch.multiple("gpeel.schedules.on_host", PACKED_ITEMS=packed):
             for run in gpeel.core, gpeel.truss, gpeel.tip, gpeel.wing:
                 run(edges).hierarchy()
-    with patch.multiple("gpeel.structures.matrix", LEAST_MEMBERS=1, MEMBER_WORDS=10**9, EDGES_PER_LANE=1):
+    with patch.multiple(
+        "gpeel.structures.bit_matrix", LEAST_MEMBERS=1, MEMBER_WORDS=10**9, EDGES_PER_THREAD=1
+    ):
         gpeel.wing(edges)
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder, "edges.txt"), np.tile(edges.to_numpy(), (100, 1)), fmt="%d")
@@ -52,7 +49,7 @@ if __name__ == "__main__":
     launched, launch = set(), cpu.CpuBackend.launch
     with (
         patch.multiple(cpu, PATIENCE_MICROSECONDS=0, KEYS_PER_THREAD=1, recent_cores=lambda: 3),
-        patch("gpeel.schedules.lanes.LANE_ENTRIES", 0),
+        patch("gpeel.schedules.on_host.SHARED_ENTRIES", 0),
         patch.object(
             cpu.CpuBackend, "launch", lambda self, job, /, **f: launched.add(job) or launch(self, job, **f)
         ),

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from gpeel.backends import Struct, open_backend
+from gpeel.backends import open_backend, structs
 
 
 def climb(**changes):
     ids = np.arange(4, dtype=np.int32)
-    forest = Struct("Forest", pointers=np.zeros(4, dtype=np.int64))
+    forest = structs.Forest(pointers=np.zeros(4, dtype=np.int64))
     return {"forest": forest, "items": ids, "levels": ids + 1, "count": 4, "tops": 0 * ids} | changes
 
 
@@ -23,7 +23,7 @@ def test_a_good_launch(cpu):
     [
         ({"items": np.arange(4, dtype=np.int64)}, "items must be a contiguous i32 array"),
         ({"items": np.zeros(8, dtype=np.int32)[::2]}, "items must be a contiguous i32 array"),
-        ({"forest": Struct("Forest")}, "forest.pointers must be"),
+        ({"forest": structs.Forest(None)}, "forest.pointers must be"),
         ({"count": 4.0}, "count must be an int"),
         ({"size": 4}, "has no field"),
     ],

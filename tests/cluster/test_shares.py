@@ -60,10 +60,10 @@ def test_any_mix_of_workers_gives_the_single_process_result(in_process, cpu, nam
 
 
 def test_one_worker_lists_what_one_process_would_peel_on_bits(in_process, cpu, monkeypatch):
-    monkeypatch.setattr("gpeel.structures.matrix.LEAST_MEMBERS", 1)
+    monkeypatch.setattr("gpeel.structures.bit_matrix.LEAST_MEMBERS", 1)
     graph = gpeel.BipartiteGraph(np.argwhere(np.random.default_rng(0).random((40, 40)) < 0.6))
     alone = gpeel.wing(graph, backend=cpu)
-    assert inner(alone).structure.struct.struct == "Matrix"
+    assert inner(alone).structure.struct.name == "BitMatrix"
     assert (gpeel.wing(graph, client=in_process((cpu, True))).numbers == alone.numbers).all()
 
 

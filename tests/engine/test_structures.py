@@ -48,7 +48,7 @@ def test_stored_and_recomputed(options, small_batches, launched, name):
     check_decomposition(problem, recomputed=True, **options)
     # In lanes, wing may store what is left of the graph.
     assert recomputed in launched and (
-        stored not in launched or {stored, "PeelLanes"} == {"EdgeBlooms", "PeelLanes"} & launched
+        stored not in launched or {stored, "HostPeel"} == {"EdgeBlooms", "HostPeel"} & launched
     )
 
 

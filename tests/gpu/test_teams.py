@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.backends import Struct, launcher, open_backend
+from gpeel.backends import launcher, open_backend
 from gpeel.backends.scratch import Scratch
+from gpeel.backends.structs import Blooms
 from tests.gpu import standins
 from tests.gpu.jobs import JOBS, nested
 from tests.gpu.runs import assert_same
@@ -24,7 +25,7 @@ def test_blooms_of_any_size_are_sorted(emulation, production):
         found = {"members": xp.empty(len(items), np.int32), "higher": xp.empty(len(items), np.int32)}
         open_backend("cuda").launch(
             "SplitBlooms",
-            structure=Struct("NodeBlooms", starts=xp.asarray(starts), members=xp.asarray(items)),
+            structure=Blooms(starts=xp.asarray(starts), members=xp.asarray(items).reshape(-1, 1)),
             blooms=len(sizes),
             ranges=xp.asarray(ranges),
             keys=xp.empty(len(items), np.int64),

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array, offsets_from, sort_with_order
-from ..base import PROGRESS, Struct, Tally
+from ..base import PROGRESS, Tally
+from ..structs import Blooms
 from .blooms import in_blooms, index_blooms
 from .common import ALIVE, GONE, Steps, batches, once_each, runs
 from .common import ranges as spans
@@ -25,7 +26,7 @@ RANGES = 48
 LOOK = 8192
 
 
-def peel_blooms(b: Struct, support: Array, number: Array, state: Array) -> Steps:
+def peel_blooms(b: Blooms, support: Array, number: Array, state: Array) -> Steps:
     items = len(support)
     # The one item more stands for any in a higher range.
     group, initial = np.full(items + 1, ALIVE, dtype=np.int32), np.full(items + 1, GONE)
@@ -37,7 +38,7 @@ def peel_blooms(b: Struct, support: Array, number: Array, state: Array) -> Steps
         yield
 
 
-def ranges(structure: Struct, items: int, support: Array, number: Array, state: Array, **_: Any) -> Steps:
+def ranges(structure: Blooms, items: int, support: Array, number: Array, state: Array, **_: Any) -> Steps:
     group, tops = np.empty(items, dtype=np.int32), set()
     for placed, top in _coarse(structure, support, group, np.empty(items, dtype=np.int64)):
         state[PROGRESS] = placed
@@ -49,7 +50,7 @@ def ranges(structure: Struct, items: int, support: Array, number: Array, state: 
 class _Removal:
     """After `_split`, wing's blooms also have `higher`: the live members in that range and all above it."""
 
-    def __init__(self, b: Struct, support: Array) -> None:
+    def __init__(self, b: Blooms, support: Array) -> None:
         self.b, self.support, self.count = b, support, 0
         self.position = np.full(len(support), ALIVE, dtype=np.int32)
         self._alive = np.ones(len(support), dtype=bool)
@@ -108,7 +109,7 @@ class _Removal:
             yield members.view(np.int32).astype(np.intp), losses[part].repeat(after[part] << wing)
 
 
-def _coarse(b: Struct, support: Array, group: Array, initial: Array) -> Iterator[tuple[int, int]]:
+def _coarse(b: Blooms, support: Array, group: Array, initial: Array) -> Iterator[tuple[int, int]]:
     """Fills in each item's range, and its support when that range began. Yields the items gone, and the range's top."""
     removal, alive = _Removal(b, support), np.arange(len(support))
     wanted, share, at = -(-len(alive) // RANGES), 0.5, 0
@@ -130,7 +131,7 @@ def _coarse(b: Struct, support: Array, group: Array, initial: Array) -> Iterator
         share = max(min(share * wanted / (before - len(alive)), 2 * share, 1), 0.1)
 
 
-def _split(b: Struct, group: Array) -> Generator[None, None, Struct]:
+def _split(b: Blooms, group: Array) -> Generator[None, None, Blooms]:
     """A bloom for each range's members of a bloom. A wedge is in the lower range of its two edges."""
     items, wing, filled = len(group) - 1, b.weights is None, 0
     count, found = int(group[:items].max()) + 1, []
@@ -154,7 +155,7 @@ def _split(b: Struct, group: Array) -> Generator[None, None, Struct]:
         found.append((sizes[useful], value[useful]))
         yield
     sizes, values = (np.concatenate([np.zeros(0, np.int64), *(part[j] for part in found)]) for j in (0, 1))
-    split = Struct(b.struct, starts=offsets_from(sizes), members=b.live[:filled], live=b.live[:filled])
+    split = Blooms(starts=offsets_from(sizes), members=b.live[:filled], live=b.live[:filled])
     split = split.replace(**{"higher" if wing else "weights": values})
     cursors, real = Tally(np, 1, items + 1, True), np.arange(items + 1) < items
     np.add.at(cursors.counts[0], split.members.ravel(), 1)
@@ -164,7 +165,7 @@ def _split(b: Struct, group: Array) -> Generator[None, None, Struct]:
     return split.replace(offsets=offsets, entries=entries)
 
 
-def _fine(b: Struct, support: Array, group: Array, number: Array) -> Iterator[int]:
+def _fine(b: Blooms, support: Array, group: Array, number: Array) -> Iterator[int]:
     removal, alive = _Removal(b, support), sort_with_order(group[:-1], len(group))[1]
     levels, frontier, budget = np.full(len(group), -1), alive[:0], 0
     while removal.count < len(number):

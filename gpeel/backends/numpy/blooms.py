@@ -7,42 +7,43 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Array, run_starts, sort_with_order, sum_by
-from ..base import Struct, Tally
+from ..base import Tally
+from ..structs import Blooms, Forest, Values
 from .common import Steps, batches, claim, expand, partition_point, runs, write_rows
 from .forest import join
 
 __all__ = ["connect_blooms", "index_blooms", "refresh", "split_blooms"]
 
 
-def _weights(b: Struct, blooms: Array) -> Array | int:
+def _weights(b: Blooms, blooms: Array) -> Array | int:
     return 1 if b.weights is None else b.weights[blooms]
 
 
-def _others(b: Struct, blooms: Array) -> Array | int:
+def _others(b: Blooms, blooms: Array) -> Array | int:
     return -1 if b.higher is None else b.higher[blooms] - 1
 
 
-def _entries(b: Struct, items: Array) -> tuple[Array, Array, Array]:
+def _entries(b: Blooms, items: Array) -> tuple[Array, Array, Array]:
     """Per entry of the items: its item's index, its bloom, and the other item of the member (or the same)."""
     owners, places = expand(b.offsets[items], b.offsets[1:][items])
     entries = b.entries.take(places, axis=0).astype(np.intp)
     return owners, entries[:, 0], entries[:, 1] if entries.shape[1] == 2 else items[owners]
 
 
-def in_blooms(b: Struct, blooms: Array) -> Iterator[tuple[Array, Array]]:
+def in_blooms(b: Blooms, blooms: Array) -> Iterator[tuple[Array, Array]]:
     """Batches of whole blooms: each member's bloom and place."""
     for part in batches(b.starts[1:][blooms] - b.starts[blooms]):
         owners, places = expand(b.starts[blooms[part]], b.starts[1:][blooms[part]])
         yield blooms[part][owners], places
 
 
-def _support_at(b: Struct, blooms: Array, levels: Array) -> Array:
+def _support_at(b: Blooms, blooms: Array, levels: Array) -> Array:
     begin = b.starts[blooms]
     end = partition_point(begin, b.starts[1:][blooms], lambda at, j: b.ranked[j] >= levels[at])
     return (end - begin + _others(b, blooms)) * _weights(b, blooms)
 
 
-def revise_blooms(b: Struct, values: Struct, batch: Array, old: Array) -> None:
+def revise_blooms(b: Blooms, values: Values, batch: Array, old: Array) -> None:
     owners, blooms, twins = _entries(b, batch)
     caps = values.words[twins] >> 1
     low, high, level = np.zeros_like(old), old.copy(), old
@@ -59,7 +60,7 @@ def revise_blooms(b: Struct, values: Struct, batch: Array, old: Array) -> None:
     b.marks[blooms[(low < old)[owners] & (caps >= low[owners])]] = 1
 
 
-def refresh(structure: Struct, values: Struct, blooms: int, first: int, totals: Tally) -> Steps:
+def refresh(structure: Blooms, values: Values, blooms: int, first: int, totals: Tally) -> Steps:
     b = structure
 
     def correct(owners: Array, places: Array, sign: int) -> None:
@@ -79,7 +80,7 @@ def refresh(structure: Struct, values: Struct, blooms: int, first: int, totals: 
 
 
 def split_blooms(
-    structure: Struct, blooms: int, ranges: Array, keys: Array, members: Array, higher: Array
+    structure: Blooms, blooms: int, ranges: Array, keys: Array, members: Array, higher: Array
 ) -> Steps:
     count = int(ranges.max()) + 1
     for owners, places in in_blooms(structure, np.arange(blooms)):
@@ -91,7 +92,7 @@ def split_blooms(
         yield
 
 
-def connect_blooms(structure: Struct, forest: Struct, ranks: Array, blooms: int) -> Steps:
+def connect_blooms(structure: Blooms, forest: Forest, ranks: Array, blooms: int) -> Steps:
     for owners, places in in_blooms(structure, np.arange(blooms)):
         members = structure.members[places]
         levels = np.minimum(ranks[members[:, 0]], ranks[members[:, -1]])
@@ -109,7 +110,7 @@ def connect_blooms(structure: Struct, forest: Struct, ranks: Array, blooms: int)
 
 
 def index_blooms(
-    structure: Struct,
+    structure: Blooms,
     blooms: int,
     cursors: Tally,
     owned: Array | None = None,

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array, pack, row_ids, row_sums
-from ..base import Struct, Tally
+from ..base import Tally
+from ..structs import FourCliques, Motif, Triangles
 from .common import Steps, batches, claim, expand, ranges, write_rows
 from .motif import arrangements, role_items, triangle_keys
 
@@ -70,8 +71,8 @@ def _closed(
         ]
 
 
-def _cliques(f: Struct) -> Iterator[Cliques]:
-    if f.struct == "Triangles":
+def _cliques(f: Triangles) -> Iterator[Cliques]:
+    if not isinstance(f, FourCliques):
         for u, uv, uw, vw in _closed(f.offsets, f.targets, f.targets, f.tables.keys, f.first, f.last):
             yield Cliques([u, f.targets.take(uv), f.targets.take(uw)], [uv, uw, vw], [])
         return
@@ -86,7 +87,7 @@ def _cliques(f: Struct) -> Iterator[Cliques]:
 
 
 def list_triangles(
-    graph: Struct,
+    graph: Triangles,
     places: Array,
     thirds: Array | None = None,
     sides: Array = None,
@@ -106,8 +107,8 @@ def list_triangles(
 
 
 def find_hyperedges(
-    finder: Struct,
-    motif: Struct,
+    finder: Triangles,
+    motif: Motif,
     r: int,
     cursors: Tally,
     owned: Array | None = None,
@@ -133,7 +134,7 @@ def find_hyperedges(
 
 
 def census(
-    finder: Struct, kinds: int, r: int, counts: Tally, slots: Array | None = None, **how: Any
+    finder: Triangles, kinds: int, r: int, counts: Tally, slots: Array | None = None, **how: Any
 ) -> Steps:
     used = np.zeros(0, dtype=np.int64)
     for cliques in _cliques(finder):

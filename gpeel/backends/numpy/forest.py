@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array
-from ..base import Struct
+from ..structs import Forest, Struct
 from .common import Steps
 from .structures import in_batches, instances
 
@@ -35,11 +35,11 @@ def _climb(pointers: Array, items: Array, levels: Array) -> Array:
     return tops
 
 
-def climb(forest: Struct, items: Array, levels: Array, count: int, tops: Array) -> None:
+def climb(forest: Forest, items: Array, levels: Array, count: int, tops: Array) -> None:
     tops[:] = _climb(forest.pointers, items, levels)
 
 
-def join(forest: Struct, a: Array, b: Array, levels: Array, count: int) -> None:
+def join(forest: Forest, a: Array, b: Array, levels: Array, count: int) -> None:
     pointers, levels = forest.pointers, levels.astype(np.int64)
     while len(a):
         a, b = _climb(pointers, a, levels), _climb(pointers, b, levels)
@@ -57,7 +57,7 @@ def join(forest: Struct, a: Array, b: Array, levels: Array, count: int) -> None:
         a, b, levels = a[again], b[again], levels[again]
 
 
-def connect(structure: Struct, forest: Struct, hints: Array, ranks: Array, order: Array, count: int) -> Steps:
+def connect(structure: Struct, forest: Forest, hints: Array, ranks: Array, order: Array, count: int) -> Steps:
     for batch in in_batches(structure, order):
         owners, others, _ = instances(structure, batch)
         items = batch[owners]

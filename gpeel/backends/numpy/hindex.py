@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array, sort_with_order
-from ..base import Struct, Tally
+from ..base import Tally
+from ..structs import Arcs, Blooms, Struct, Values
 from .blooms import revise_blooms
 from .common import Steps, batches, runs
 from .structures import Instances, instances, weight_by_owner, work
@@ -13,15 +14,17 @@ from .structures import Instances, instances, weight_by_owner, work
 __all__ = ["hindex"]
 
 
-def hindex(structure: Struct, values: Struct, order: Array, count: int, totals: Tally) -> Steps:
+def hindex(structure: Struct, values: Values, order: Array, count: int, totals: Tally) -> Steps:
     sizes = work(structure, order)
-    revise = revise_blooms if structure.struct.endswith("Blooms") else _revise
     for part in batches(sizes + 1):
         active = values.slack[order[part]] < 0
         batch = order[part][active].astype(np.intp)
         if len(batch):
             old = values.words[batch] >> 1
-            revise(structure, values, batch, old)
+            if isinstance(structure, Blooms):
+                revise_blooms(structure, values, batch, old)
+            else:
+                _revise(structure, values, batch, old)
             totals.counts[0, :2] += (
                 np.count_nonzero(values.words[batch] >> 1 != old),
                 sizes[part][active].sum(),
@@ -29,8 +32,9 @@ def hindex(structure: Struct, values: Struct, order: Array, count: int, totals: 
         yield
 
 
-def _revise(s: Struct, values: Struct, batch: Array, old: Array) -> None:
-    sides = [(s.incoming, None), (s.outgoing, s.min_out)] if s.struct == "Arcs" else [(s, None)]
+def _revise(s: Struct, values: Values, batch: Array, old: Array) -> None:
+    sides: list[tuple[Struct, int | None]]
+    sides = [(s.incoming, None), (s.outgoing, s.min_out)] if isinstance(s, Arcs) else [(s, None)]
     new, seen = old, []
     for side, quota in sides:
         found = instances(side, batch)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, offsets_from, pack, row_ids, row_sums
-from ..base import Struct
+from ..structs import Forest, LevelLists
 from .common import Steps, batches, expand, locate, runs
 from .forest import climb, join
 
@@ -25,7 +25,7 @@ class Found(NamedTuple):
 
 
 class Reader:
-    def __init__(self, lists: Struct) -> None:
+    def __init__(self, lists: LevelLists) -> None:
         self._lists = lists
         self._by_item = pack(row_ids(lists.offsets), lists.middles)
         self._by_middle = pack(row_ids(lists.starts), lists.members)
@@ -72,7 +72,7 @@ class Reader:
 
 
 def size_counting_links(
-    lists: Struct, count: int, lowest: Array, below: Array, sizes: Array, closest: Array
+    lists: LevelLists, count: int, lowest: Array, below: Array, sizes: Array, closest: Array
 ) -> Steps:
     reader, floors, items = Reader(lists), lists.floors, lists.work.nonzero()[0]
     high, stop, width = items, lowest[items], reader.first_width(items, items)
@@ -92,11 +92,11 @@ def size_counting_links(
 
 
 def list_counting_links(
-    lists: Struct,
+    lists: LevelLists,
     items: Array,
     count: int,
     below: Array,
-    forest: Struct,
+    forest: Forest,
     written: Array,
     upper: Array,
     lower: Array,
@@ -119,7 +119,7 @@ def list_counting_links(
             yield
 
 
-def _joins(forest: Struct, a: Array, b: Array) -> Array:
+def _joins(forest: Forest, a: Array, b: Array) -> Array:
     """Joins the pairs, and says which were apart before any was."""
     ends, ones = np.concatenate([a, b]), np.ones(2 * len(a), dtype=np.int64)
     climb(forest, ends, ones, len(ends), ends)
@@ -128,7 +128,7 @@ def _joins(forest: Struct, a: Array, b: Array) -> Array:
     return a != b
 
 
-def drop_outweighed(lists: Struct, items: Array, count: int, peaks: Array) -> Steps:
+def drop_outweighed(lists: LevelLists, items: Array, count: int, peaks: Array) -> Steps:
     reader, size = Reader(lists), len(peaks)
     high, width = np.full(count, size), reader.first_width(items, size)
     while len(items):

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array
-from ..base import Struct
+from ..structs import Motif
 
 EDGES = ((0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3))
 TRIANGLES = ((0, 1, 2), (0, 3, 4), (1, 3, 5), (2, 4, 5))  # by their edges
 
 
-def arrangements(motif: Struct, edges: list[Array]) -> Array:
+def arrangements(motif: Motif, edges: list[Array]) -> Array:
     """The arrangement that fits each clique, or -1."""
     if motif.kinds is None:
         return np.zeros(len(edges[0]), dtype=np.int32)
@@ -21,7 +21,7 @@ def arrangements(motif: Struct, edges: list[Array]) -> Array:
     return np.where(fits != 0, np.bitwise_count((fits & -fits) - 1).astype(np.int32), -1)
 
 
-def role_items(motif: Struct, ids: list[Array], fits: Array) -> list[Array]:
+def role_items(motif: Motif, ids: list[Array], fits: Array) -> list[Array]:
     if motif.roles is None:
         return ids
     return [values * motif.orbits + motif.roles[:, slot][fits] for slot, values in enumerate(ids)]

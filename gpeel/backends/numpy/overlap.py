@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array, pack, row_ids, sort_with_order
-from ..base import Struct
+from ..structs import Struct
 from .common import Steps, batches, expand, locate, pairs_among, runs
 from .structures import instances, work
 

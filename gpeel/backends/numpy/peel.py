@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Array
-from ..base import DONE, PHASE, PROGRESS, Struct
+from ..base import DONE, PHASE, PROGRESS
+from ..structs import Arcs, Blooms, Neighbours, Struct
 from .bloom_peel import peel_blooms
 from .common import ALIVE, GONE, Steps, once_each
 from .structures import in_batches, instances, neighbours
@@ -16,9 +17,10 @@ __all__ = ["peel"]
 
 
 def peel(structure: Struct, items: int, support: Array, number: Array, state: Array, **_: Array) -> Steps:
-    yield from (peel_blooms if structure.struct.endswith("Blooms") else _peel)(
-        structure, support, number, state
-    )
+    if isinstance(structure, Blooms):
+        yield from peel_blooms(structure, support, number, state)
+    else:
+        yield from _peel(structure, support, number, state)
     state[PHASE] = DONE
 
 
@@ -46,9 +48,7 @@ def _peel(structure: Struct, support: Array, number: Array, state: Array) -> Ste
                     break
                 # An item with no support left has no instance to break.
                 unspent = (
-                    frontier
-                    if structure.struct in ("Arcs", "Neighbours")
-                    else frontier[support[frontier] > 0]
+                    frontier if isinstance(structure, Arcs | Neighbours) else frontier[support[frontier] > 0]
                 )
                 # Queued items are put out of reach, so that one comparison finds the live ones that are near.
                 support[frontier] = GONE
@@ -69,9 +69,9 @@ def _peel(structure: Struct, support: Array, number: Array, state: Array) -> Ste
 
 def _losses(s: Struct, frontier: Array, position: Array) -> Iterator[tuple[Array, Array | int]]:
     """Items that lose support when the frontier goes, and how much."""
-    if s.struct == "Neighbours":
+    if isinstance(s, Neighbours):
         yield from neighbours(s, frontier)
-    elif s.struct == "Arcs":
+    elif isinstance(s, Arcs):
         yield from neighbours(s.outgoing, frontier)
         for tails, _ in neighbours(s.incoming, frontier):
             np.subtract.at(s.spare, tails, np.int32(1))

@@ -5,29 +5,27 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array, pack
-from ..base import Struct
+from ..structs import CliqueSearch, Csr
 from .common import batches, expand, locate
 from .motif import EDGES, TRIANGLES, arrangements, role_items, triangle_keys
 
 
-def _degrees(graph: Struct, nodes: Array) -> Array:
+def _degrees(graph: Csr, nodes: Array) -> Array:
     return graph.offsets[1:][nodes] - graph.offsets[nodes]
 
 
-def _pairs(graph: Struct, a: Array, b: Array) -> Array:
-    if graph.keys is None:
-        graph.__dict__["keys"] = pack(graph.low, graph.high)
+def _pairs(graph: Csr, a: Array, b: Array) -> Array:
     return locate(graph.keys, pack(np.minimum(a, b), np.maximum(a, b)))
 
 
-def _thinnest(graph: Struct, nodes: list[Array]) -> Array:
+def _thinnest(graph: Csr, nodes: list[Array]) -> Array:
     best = nodes[0]
     for other in nodes[1:]:
         best = np.where(_degrees(graph, other) < _degrees(graph, best), other, best)
     return best
 
 
-def _common_neighbours(graph: Struct, nodes: list[Array], above: Array | None) -> list[Array]:
+def _common_neighbours(graph: Csr, nodes: list[Array], above: Array | None) -> list[Array]:
     """Per common neighbour of a row of nodes: the row, the neighbour, and its pair with each of the nodes."""
     walked = _thinnest(graph, nodes)
     found = [[np.zeros(0, dtype=np.int64)] * (2 + len(nodes))]
@@ -44,7 +42,7 @@ def _common_neighbours(graph: Struct, nodes: list[Array], above: Array | None) -
     return [np.concatenate(parts) for parts in zip(*found, strict=True)]
 
 
-def _seeds(s: Struct, items: Array) -> tuple[list[Array], list[Array]]:
+def _seeds(s: CliqueSearch, items: Array) -> tuple[list[Array], list[Array]]:
     """The items' own nodes and edges."""
     ids, graph = items // s.motif.orbits, s.graph
     if s.r == 1:
@@ -56,12 +54,12 @@ def _seeds(s: Struct, items: Array) -> tuple[list[Array], list[Array]]:
     return [graph.low[ab], b, c], [ab, ac, _pairs(graph, b, c)]
 
 
-def search_work(s: Struct, items: Array) -> Array:
+def search_work(s: CliqueSearch, items: Array) -> Array:
     degrees = _degrees(s.graph, _thinnest(s.graph, _seeds(s, items)[0]))
     return degrees if s.s == s.r + 1 else degrees * np.minimum(degrees, 64)
 
 
-def cliques_of(s: Struct, items: Array) -> tuple[Array, list[Array]]:
+def cliques_of(s: CliqueSearch, items: Array) -> tuple[Array, list[Array]]:
     owners, (nodes, edges) = np.arange(len(items)), _seeds(s, items)
     while len(nodes) < s.s:
         rows, node, *pairs = _common_neighbours(s.graph, nodes, nodes[-1] if len(nodes) > s.r else None)

@@ -7,8 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, pack, row_ids, sum_by
-from ..base import Struct
+from ...arrays import Array, pack, sum_by
+from ..structs import (
+    Arcs,
+    Blooms,
+    CliqueSearch,
+    Hyperedges,
+    Intersection,
+    LiveArcs,
+    Neighbours,
+    Projection,
+    Struct,
+)
 from . import common, intersection
 from .common import Steps, batches, expand, locate, pairs_among, ranges, runs
 from .search import cliques_of, search_work
@@ -23,15 +33,26 @@ class Instances(NamedTuple):
 
 
 def work(s: Struct, items: Array) -> Array:
-    if s.struct == "Projection":
+    if isinstance(s, Projection):
         return s.wedges[items]
-    if s.struct == "Arcs":
+    if isinstance(s, Arcs):
         return work(s.incoming, items) + work(s.outgoing, items)
-    if s.struct in intersection.STRUCTS:
+    if isinstance(s, Intersection):
         return intersection.work(s, items)
-    if s.struct == "CliqueSearch":
+    if isinstance(s, CliqueSearch):
         return search_work(s, items)
-    return (s.offsets[1:] if s.ends is None else s.ends)[items] - s.offsets[items]
+    begin, end = _rows(s, items)
+    return end - begin
+
+
+def _rows(s: Struct, items: Array) -> tuple[Array, Array]:
+    """Where the items' rows begin and end, in a structure that stores them."""
+    assert isinstance(s, Neighbours | Hyperedges | LiveArcs | Blooms)
+    return s.offsets[items], (s.ends if isinstance(s, LiveArcs) else s.offsets[1:])[items]
+
+
+def _weights(s: Struct, places: Array) -> Array | int:
+    return s.weights[places] if isinstance(s, Neighbours) and s.weights is not None else 1
 
 
 def in_batches(s: Struct, items: Array) -> Iterator[Array]:
@@ -42,29 +63,30 @@ def in_batches(s: Struct, items: Array) -> Iterator[Array]:
         yield items[part]
 
 
-def neighbours(s: Struct, items: Array) -> Iterator[tuple[Array, Array | int]]:
+def neighbours(s: Neighbours | LiveArcs, items: Array) -> Iterator[tuple[Array, Array | int]]:
     """Batches of the entries of stored neighbours, without their owners."""
-    begin = s.offsets[items]
-    sizes = (s.offsets[1:] if s.ends is None else s.ends)[items] - begin
+    begin, end = _rows(s, items)
+    sizes = end - begin
     for part in batches(sizes):
         places = ranges(begin[part], sizes[part])
-        yield s.others.take(places).astype(np.intp), 1 if s.weights is None else s.weights[places]
+        yield s.others.take(places).astype(np.intp), _weights(s, places)
 
 
 def instances(s: Struct, items: Array) -> Instances:
-    if s.struct == "Projection":
+    if isinstance(s, Projection):
         return _projected(s, items)
-    if s.struct in intersection.STRUCTS:
+    if isinstance(s, Intersection):
         return Instances(*intersection.instances(s, items), 1)
-    if s.struct == "CliqueSearch":
+    if isinstance(s, CliqueSearch):
         return Instances(*cliques_of(s, items), 1)
-    owners, places = expand(s.offsets[items], (s.offsets[1:] if s.ends is None else s.ends)[items])
+    assert isinstance(s, Neighbours | Hyperedges | LiveArcs)
+    owners, places = expand(*_rows(s, items))
     others = s.others.take(places, axis=0)
     columns = [column.astype(np.intp) for column in ([others] if others.ndim == 1 else others.T)]
-    return Instances(owners, columns, 1 if s.weights is None else s.weights[places])
+    return Instances(owners, columns, _weights(s, places))
 
 
-def _projected(s: Struct, items: Array) -> Instances:
+def _projected(s: Projection, items: Array) -> Instances:
     nodes, hubs = items + s.first, s.hubs[items]
     owners, places = expand(
         s.offsets[nodes], np.where(s.wedges[items] > 0, s.offsets[1:][nodes], s.offsets[nodes])
@@ -79,8 +101,6 @@ def _projected(s: Struct, items: Array) -> Instances:
     owners, others = keys[starts] >> 32, keys[starts] & 0xFFFFFFFF
     skipped = (hubs[owners] >= 0).nonzero()[0]
     if len(skipped):
-        if s.keys is None:
-            s.__dict__["keys"] = pack(row_ids(s.offsets), s.neighbours)
         shared[skipped] += locate(s.keys, pack(hubs[owners[skipped]], others[skipped])) >= 0
     adjacent = ((shared > 1) & (others != nodes[owners])).nonzero()[0]
     return Instances(owners[adjacent], [others[adjacent] - s.first], pairs_among(shared[adjacent]))
@@ -99,7 +119,7 @@ def support(structure: Struct, items: int, owned: Array | None, support: Array) 
 
 
 def list_projection(
-    projection: Struct,
+    projection: Projection,
     items: Array,
     count: int,
     places: Array,

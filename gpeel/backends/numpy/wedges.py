@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, row_ids, row_sums, sort_with_order
-from ..base import Struct, Tally
+from ..base import Tally
+from ..structs import Wedges
 from .common import Steps, batches, expand, pairs_among, runs
 
 __all__ = ["count_butterflies", "find_blooms", "lay_wedges"]
@@ -43,7 +44,7 @@ def lay_wedges(
     work[:] = row_sums(lasts - firsts, offsets)
 
 
-def _blooms(w: Struct, first: int, last: int) -> Iterator[Found]:
+def _blooms(w: Wedges, first: int, last: int) -> Iterator[Found]:
     nodes = w.tables.keys
     for part in batches(w.work[first:last]):
         low, high = first + part.start, first + part.stop
@@ -61,7 +62,7 @@ def _blooms(w: Struct, first: int, last: int) -> Iterator[Found]:
 
 
 def count_butterflies(
-    wedges: Struct,
+    wedges: Wedges,
     first: int,
     last: int,
     total: Tally,
@@ -82,7 +83,7 @@ def count_butterflies(
 
 
 def find_blooms(
-    wedges: Struct,
+    wedges: Wedges,
     bloom_counts: Array,
     member_counts: Array,
     node_items: Array | None = None,

@@ -10,7 +10,7 @@ from itertools import repeat
 import numpy as np
 
 from ...arrays import Array, histogram, inverse, largest, offsets_from, pack, sort_with_order
-from ...backends import Struct
+from ...backends.structs import Arcs, LiveArcs
 from ...engine import WHOLE, Run, Share, Structure
 from ...graphs import GraphRecord
 from ...host.threads import together
@@ -32,14 +32,14 @@ def arcs_of(graph: GraphRecord, run: Run) -> tuple[Array, Array]:
     )
 
 
-def _lists(rows: Array, others: Array, size: int) -> Struct:
+def _lists(rows: Array, others: Array, size: int) -> LiveArcs:
     keys = pack(rows, others)
     keys.sort()
     offsets = offsets_from(histogram(rows, size))
-    return Struct("LiveArcs", offsets=offsets, others=keys.astype(np.int32), ends=offsets[1:].copy())
+    return LiveArcs(offsets=offsets, others=keys.astype(np.int32), ends=offsets[1:].copy())
 
 
-def _both_ways(run: Run, a: Array, b: Array, size: int) -> tuple[Struct, Struct]:
+def _both_ways(run: Run, a: Array, b: Array, size: int) -> tuple[LiveArcs, LiveArcs]:
     """The lists by a, and those by b."""
     work = len(a) * (run.backend.threads > 1)
     first, second = together(lambda ends: _lists(ends[0], ends[1], size), [(a, b), (b, a)], work, run.xp)
@@ -49,12 +49,14 @@ def _both_ways(run: Run, a: Array, b: Array, size: int) -> tuple[Struct, Struct]
 class ArcStructure(Structure):
     """The first `alive` nodes, by in-degree, each of which must keep `min_out` arcs out."""
 
-    def __init__(self, incoming: Struct, outgoing: Struct, alive: int, min_out: int) -> None:
+    struct: Arcs
+
+    def __init__(self, incoming: LiveArcs, outgoing: LiveArcs, alive: int, min_out: int) -> None:
         into, self._out = (lists.ends[:alive] - lists.offsets[:alive] for lists in (incoming, outgoing))
-        struct = Struct("Arcs", incoming=incoming, outgoing=outgoing, min_out=min_out)
+        struct = Arcs(incoming=incoming, outgoing=outgoing, min_out=min_out)
         super().__init__(struct, into, len(incoming.others) + len(outgoing.others))
 
-    def for_peel(self, run: Run, in_lanes: bool = False) -> Struct:
+    def for_peel(self, run: Run, in_place: bool = False) -> Arcs:
         return self.struct.replace(spare=(self._out - self.struct.min_out).astype(np.int32))
 
 
@@ -88,7 +90,7 @@ class Rows:
         """A share of the rows, balanced by their nodes."""
         return range(*share.span(np.array(self._alive[:-1], dtype=np.int64)))
 
-    def _row(self, run: Run, both: Sequence[Struct], row: int, bounds: Array | None = None) -> Outcome:
+    def _row(self, run: Run, both: Sequence[LiveArcs], row: int, bounds: Array | None = None) -> Outcome:
         alive = self._alive[row]
         for lists in both:
             run.launch("TrimArcs", offsets=lists.offsets, others=lists.others, ends=lists.ends, alive=alive)

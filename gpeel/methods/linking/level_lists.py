@@ -22,7 +22,8 @@ from ...arrays import (
     sum_by,
     unpack,
 )
-from ...backends import Struct, tables
+from ...backends import structs
+from ...backends.structs import Tables
 from ...engine import Run
 
 # Links are handled this many at a time.
@@ -58,7 +59,7 @@ class LevelLists:
         first = run_starts(levels)
         self.floors = xp.flatnonzero(first).astype(np.int32)[xp.cumsum(first) - 1]
 
-    def _struct(self, lengths: Array, spare: Array | int, hubs: Array | int) -> Struct:
+    def _struct(self, lengths: Array, spare: Array | int, hubs: Array | int) -> structs.LevelLists:
         """For a search that may leave out any `spare` lists of each item, and must leave out its `hubs`.
 
         Leaving out the last spare list means a look-up for every item seen, so that one has to be long.
@@ -67,8 +68,7 @@ class LevelLists:
         most, fewer = xp.minimum(begin + spare, end), xp.minimum(begin + xp.maximum(spare - 1, 0), end)
         pays = totals[most] - totals[fewer] > LOOK_UP_COST * (totals[end] - totals[most])
         first = xp.maximum(xp.where(pays, most, fewer), begin + hubs)
-        return Struct(
-            "LevelLists",
+        return structs.LevelLists(
             offsets=self.offsets,
             middles=self.middles,
             places=self._places,
@@ -78,7 +78,7 @@ class LevelLists:
             marks=self._marks,
             skips=(first - begin).astype(np.int32),
             work=totals[end] - totals[first],
-            tables=tables(self.size),
+            tables=Tables(self.size),
         )
 
     def search(self, hubs: Array | None = None, lowest: Array | None = None) -> Search:
@@ -114,7 +114,7 @@ class Search:
         closest: The most middles that each shares in a link within its level, or 0.
     """
 
-    def __init__(self, run: Run, lists: Struct, lowest: Array) -> None:
+    def __init__(self, run: Run, lists: structs.LevelLists, lowest: Array) -> None:
         xp, count = run.xp, len(lowest)
         self._run, self._lists = run, lists
         self.below = xp.full(count, -1, dtype=np.int32)
@@ -140,7 +140,7 @@ class Search:
 
     def _find(self, bars: Array | None, kinds: Array | None) -> Iterator[Found]:
         xp = self._run.xp
-        forest = Struct("Forest", pointers=xp.zeros(len(self.below), dtype=np.int64))
+        forest = structs.Forest(pointers=xp.zeros(len(self.below), dtype=np.int64))
         for part in chunks(self._sizes, BATCH):
             items, room = self._items[part], int(self._sizes[part].sum())
             found, written = Found(*xp.empty((4, room), dtype=np.int32)), xp.zeros(1, dtype=np.int64)

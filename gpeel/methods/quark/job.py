@@ -10,7 +10,8 @@ import numpy as np
 
 from ...arrays import Array, Frame, inverse, move, sort_with_order
 from ...arrays.blocks import paged_in
-from ...backends import Struct
+from ...backends import structs
+from ...backends.structs import CliqueSearch, Csr, EdgeIntersection, Hyperedges, Struct
 from ...engine import WHOLE, Options, Run, Share, Structure
 from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, PeelingJob, listed_instances
@@ -50,7 +51,7 @@ def quark(
     return decompose(Quark(graph, motif, order, bool(roles)), options)
 
 
-# With this many 4-cliques to a triangle, a peel in lanes finds them again in less time than it takes to store them.
+# With this many 4-cliques to a triangle, the host's peel finds them again in less time than it takes to store them.
 CROWDED = 32
 
 
@@ -139,15 +140,15 @@ class Quark(PeelingJob):
         owned = share.mask(support)
         sizes = support if owned is None else support * owned
         entries, width = int(sizes.sum()), self.arity - 1
-        structure = Structure(Struct(f"Hyperedges{width}"), support, entries, ids, owned, 4 * width * entries)
+        structure = Structure(Hyperedges(None, None), support, entries, ids, owned, 4 * width * entries)
         crowded = self._can_intersect(matcher, items) and entries > CROWDED * items
         if not run.fits(structure.nbytes, items) or (
-            crowded and run.backend.name == "cpu" and run.method == "peel"
+            crowded and run.backend.has_host_kernels and run.method == "peel"
         ):
             del cursors, given
             return self._recomputed(run, matcher, oriented, motif, structure)
         others = paged_in(xp.empty((entries, width), dtype=np.int32))
-        structure.struct = structure.struct.replace(offsets=cursors.to_cursors(sizes), others=others)
+        structure.struct = Hyperedges(cursors.to_cursors(sizes), others)
         if entries:
             run.launch("FindHyperedges", **given, owned=owned, others=others)
         return structure
@@ -169,7 +170,7 @@ class Quark(PeelingJob):
         run: Run,
         matcher: Matcher,
         oriented: Oriented,
-        motif: Struct,
+        motif: structs.Motif,
         counted: Structure | None,
     ) -> Structure:
         """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
@@ -182,13 +183,11 @@ class Quark(PeelingJob):
             kinds, reverse = matcher.kinds()
             kept = reverse[kinds] >= 0
             motif = motif.replace(kinds=xp.stack([kinds, xp.where(kept, reverse[kinds], kinds)], axis=1))
-        edges = edge_lists(adjacency, kept)
+        lists, ends = edge_lists(adjacency, kept), (adjacency.low, adjacency.high)
         if counted is not None and (self.order, self.pattern.size, motif.orbits) == (2, 3, 1):
-            return _on_result_ids(Struct("EdgeIntersection", **edges, motif=motif), counted, len(items))
-        lists = edges.pop("lists")
-        graph = Struct("Csr", offsets=lists.offsets, neighbours=lists.nodes, pair_ids=lists.items, **edges)
-        search = Struct("CliqueSearch", graph=graph, motif=motif, r=self.order, s=self.pattern.size)
-        search = search.replace(pairs=adjacency.num_pairs)
+            return _on_result_ids(EdgeIntersection(lists, *ends, motif), counted, len(items))
+        graph = Csr(lists.offsets, lists.nodes, lists.items, *ends)
+        search = CliqueSearch(graph, motif, self.order, self.pattern.size, adjacency.num_pairs)
         if self.order == 3:
             search = search.replace(triangle_keys=items.triangles, triangles=len(items.triangles))
         if counted is None:

@@ -5,70 +5,70 @@
 // losses wait: the k-th edge to go sets bit k in the masks of its nodes' neighbours, and a batch of them is taken
 // with one count of the bits that x's and y's masks share. Only edges near the level are looked at in between.
 //
-// Each lane keeps the supports of some edges, and follows every removal in bits and masks of its own.
+// Each thread keeps the supports of some edges, and follows every removal in bits and masks of its own.
 #pragma once
-#include "host_only/lanes.h"
+#include "host_only/thread_pool.h"
 #include "schedules/peel.h"
 
-// The edges that are left, on nodes that are numbered anew. An edge's slot is in its lane's stretch of them.
+// The edges that are left, on nodes that are numbered anew. An edge's slot is in its thread's stretch of them.
 struct MatrixEdges {
   struct Entry {
     i32 node, slot;
   };
   struct Side {
     i64 nodes = 0;
-    std::vector<i64> offsets;  // of each node's entries for each lane
+    std::vector<i64> offsets;  // of each node's entries for each thread
     std::vector<Entry> entries;
   };
 
-  const int lanes;
+  const int threads;
   Side sides[2];
   std::vector<i64> stretches;
   std::vector<std::array<i32, 2>> ends;
   std::vector<i32> ids;
 
-  MatrixEdges(const std::vector<i32>& live, const i32* const (&given)[2], i64 nodes, int lanes)
-      : lanes(lanes), stretches(lanes + 1), ends(live.size()), ids(live.size()) {
+  MatrixEdges(const std::vector<i32>& live, const i32* const (&given)[2], i64 nodes, int threads)
+      : threads(threads), stretches(threads + 1), ends(live.size()), ids(live.size()) {
     std::vector<i32> names(nodes, -1);
     for (int side : {0, 1}) {
       for (const i32 id : live)
         if (i32& name = names[given[side][id]]; name < 0) name = i32(sides[side].nodes++);
-      sides[side].offsets.resize(sides[side].nodes * lanes + 2), sides[side].entries.resize(live.size());
+      sides[side].offsets.resize(sides[side].nodes * threads + 2), sides[side].entries.resize(live.size());
     }
-    // As on a chessboard, so that every lane has a part of each removal.
+    // As on a chessboard, so that every thread has a part of each removal.
     auto each = [&](auto f) {
       for (const i32 id : live) {
         const std::array<i32, 2> pair{names[given[0][id]], names[given[1][id]]};
-        f(id, pair, (u32(pair[0]) + pair[1]) % lanes);
+        f(id, pair, (u32(pair[0]) + pair[1]) % threads);
       }
     };
-    each([&](i32, auto pair, i64 lane) {
-      ++stretches[lane + 1];
-      for (int side : {0, 1}) ++sides[side].offsets[i64(pair[side]) * lanes + lane + 2];
+    each([&](i32, auto pair, i64 thread) {
+      ++stretches[thread + 1];
+      for (int side : {0, 1}) ++sides[side].offsets[i64(pair[side]) * threads + thread + 2];
     });
     std::partial_sum(stretches.begin(), stretches.end(), stretches.begin());
     for (Side& side : sides) std::partial_sum(side.offsets.begin(), side.offsets.end(), side.offsets.begin());
-    each([&, next = stretches](i32 id, auto pair, i64 lane) mutable {
-      const i32 slot = i32(next[lane]++);
+    each([&, next = stretches](i32 id, auto pair, i64 thread) mutable {
+      const i32 slot = i32(next[thread]++);
       ends[slot] = pair, ids[slot] = id;
-      for (int side : {0, 1}) sides[side].entries[sides[side].offsets[i64(pair[side]) * lanes + lane + 1]++] = {pair[1 - side], slot};
+      for (int side : {0, 1}) sides[side].entries[sides[side].offsets[i64(pair[side]) * threads + thread + 1]++] = {pair[1 - side], slot};
     });
   }
 
-  const Entry* entries(int side, i64 node, int lane) const { return sides[side].entries.data() + sides[side].offsets[node * lanes + lane]; }
+  const Entry* entries(int side, i64 node, int thread) const { return sides[side].entries.data() + sides[side].offsets[node * threads + thread]; }
   i64 words(int side) const { return (sides[1 - side].nodes + 127) / 128 * 2; }
 };
 
-class alignas(128) MatrixLane {
+class alignas(128) MatrixPart {
  public:
   // Whatever an edge loses after it has gone, its support stays above any other's.
-  static constexpr i32 GONE = I32_MAX;
+  static constexpr i32 REMOVED = I32_MAX;
 
-  std::vector<i32> lowest[2];  // the slots at the lowest level that the lane can go to, in steps by turns
+  std::vector<i32> lowest[2];  // the slots at the lowest level that the thread can go to, in steps by turns
   i64 level[2];
 
-  void open(const MatrixEdges& edges, int lane, i32* supports) {
-    edges_ = &edges, lane_ = lane, supports_ = supports, pending_ = 0, limit_ = -1;
+  void open(const MatrixEdges& edges, int thread, i32* supports) {
+    edges_ = &edges, thread_ = thread, supports_ = supports, pending_ = 0, limit_ = -1;
     near_.clear();
     for (int side : {0, 1}) {
       bits_[side].assign(edges.sides[side].nodes * edges.words(side), 0);
@@ -89,7 +89,7 @@ class alignas(128) MatrixLane {
       const i32 limit = i32(limit_);
       for (auto *at = edges_->entries(side, pair[side], 0), *end = edges_->entries(side, pair[side] + 1, 0); at < end; ++at)
         masks[at->node][word] |= there(at->node) << bit;
-      for (auto *at = edges_->entries(side, pair[side], lane_), *end = edges_->entries(side, pair[side], lane_ + 1); at < end; ++at) {
+      for (auto *at = edges_->entries(side, pair[side], thread_), *end = edges_->entries(side, pair[side], thread_ + 1); at < end; ++at) {
         const i32 old = supports_[at->slot], left = supports_[at->slot] = old - shared(own, rows + at->node * words, words);
         if (GP_RARELY((left <= limit) & (old > limit))) near_.push_back(at->slot);
       }
@@ -109,17 +109,17 @@ class alignas(128) MatrixLane {
             lowest[turn].push_back(slot);
           }
       level[turn] = lowest[turn].empty() ? I64_MAX : cut;
-      if (!lowest[turn].empty() || anchor > GONE / 2) return;
-      if (pending_ > 0) width_ = smaller<i64>(2 * width_, GONE / 8);
+      if (!lowest[turn].empty() || anchor > REMOVED / 2) return;
+      if (pending_ > 0) width_ = smaller<i64>(2 * width_, REMOVED / 8);
     }
   }
 
   // Takes the losses that wait, lists the edges that are near that level, and returns the lowest support.
   i64 flush(i64 anchor) {
-    const i32 limit = i32(limit_ = smaller<i64>(anchor + batch + width_, GONE / 2));
-    i32 least = GONE;
+    const i32 limit = i32(limit_ = smaller<i64>(anchor + batch + width_, REMOVED / 2));
+    i32 least = REMOVED;
     near_.clear();
-    for (i64 slot = edges_->stretches[lane_], end = edges_->stretches[lane_ + 1]; slot < end; ++slot) {
+    for (i64 slot = edges_->stretches[thread_], end = edges_->stretches[thread_ + 1]; slot < end; ++slot) {
       const i32 support = supports_[slot] -= waiting(slot);
       least = smaller(least, support);
       if (GP_RARELY(support <= limit)) near_.push_back(i32(slot));
@@ -143,7 +143,7 @@ class alignas(128) MatrixLane {
   i32 waiting(i64 slot) const { return shared(masks_[0][edges_->ends[slot][0]].data(), masks_[1][edges_->ends[slot][1]].data(), mask_words); }
 
   const MatrixEdges* edges_;
-  int lane_;
+  int thread_;
   i32* supports_;  // by slot, with the losses that wait
   std::vector<u64> bits_[2];
   std::vector<Mask> masks_[2];
@@ -151,61 +151,65 @@ class alignas(128) MatrixLane {
   i64 pending_, limit_, width_ = batch;
 };
 
-struct PeelMatrix {
+struct BitMatrix {
   const i32* low;  // each edge's nodes
   const i32* high;
   i64 nodes;
+  i64 threads;
+};
+
+struct PeelBitMatrix {
+  BitMatrix matrix;
   i64 items;    // under 2^27
   i64* number;  // at first the complement of the support, or the number of an edge that is in no butterfly
   i64 floor;
-  i64 lanes;
   PeelState* state;
 
   void run(Grid& grid) const {
-    Lanes threads(grid, lanes);
-    std::vector<MatrixLane> desks(threads.count);
+    ThreadPool pool(grid, matrix.threads);
+    std::vector<MatrixPart> parts(pool.size);
     std::vector<i32> live(items);
     std::iota(live.begin(), live.end(), 0);
     for (state->level = floor;;) {
       live.erase(std::remove_if(live.begin(), live.end(), [&](i32 id) { return number[id] >= 0; }), live.end());
       if (live.empty()) break;
-      peel_some(threads, desks, MatrixEdges(live, {low, high}, nodes, threads.count));
+      peel_some(pool, parts, MatrixEdges(live, {matrix.low, matrix.high}, matrix.nodes, pool.size));
     }
     state->phase = DONE;
   }
 
   // Edges that have gone cost as much as the others, so this stops when they are many.
-  void peel_some(Lanes& threads, std::vector<MatrixLane>& desks, const MatrixEdges& edges) const {
+  void peel_some(ThreadPool& pool, std::vector<MatrixPart>& parts, const MatrixEdges& edges) const {
     const i64 size = edges.ids.size();
     std::vector<i32> supports(size);
-    auto each = [&](auto f) { threads.each(threads.count > 1, [&](Thread& team, int id) { counting_bits([&] { f(team, desks[id], id); }); }); };
+    auto each = [&](auto f) { pool.each([&](Thread& team, int id) { counting_bits([&] { f(team, parts[id], id); }); }); };
     auto each_slot = [&](int id, auto f) {
       for (i64 slot = edges.stretches[id]; slot < edges.stretches[id + 1]; ++slot) f(supports[slot], number[edges.ids[slot]]);
     };
-    each([&](Thread&, MatrixLane& desk, int id) {
+    each([&](Thread&, MatrixPart& part, int id) {
       each_slot(id, [](i32& support, i64 word) { support = i32(~word); });
-      desk.open(edges, id, supports.data()), desk.sift(state->level, 0);
+      part.open(edges, id, supports.data()), part.sift(state->level, 0);
     });
     for (i64 left = size, turn = 0; 10 * left > 9 * size; turn ^= 1) {
       i64 level = I64_MAX, going = 0;
-      for (const MatrixLane& desk : desks) level = smaller(level, desk.level[turn]);
-      for (const MatrixLane& desk : desks) going += desk.level[turn] == level ? desk.lowest[turn].size() : 0;
+      for (const MatrixPart& part : parts) level = smaller(level, part.level[turn]);
+      for (const MatrixPart& part : parts) going += part.level[turn] == level ? part.lowest[turn].size() : 0;
       state->level = level, state->queued += going, left -= going;
-      each([&](Thread& team, MatrixLane& desk, int) {
-        if (desk.level[turn] == level)
-          for (const i32 slot : desk.lowest[turn]) number[edges.ids[slot]] = level, supports[slot] = MatrixLane::GONE;
+      each([&](Thread& team, MatrixPart& part, int) {
+        if (part.level[turn] == level)
+          for (const i32 slot : part.lowest[turn]) number[edges.ids[slot]] = level, supports[slot] = MatrixPart::REMOVED;
         if (left == 0) return;
-        for (const MatrixLane& from : desks)
+        for (const MatrixPart& from : parts)
           if (from.level[turn] == level)
-            for (const i32 slot : from.lowest[turn]) desk.remove(slot, level), team.check_interrupt();
-        desk.sift(level, 1 - turn);
+            for (const i32 slot : from.lowest[turn]) part.remove(slot, level), team.check_interrupt();
+        part.sift(level, 1 - turn);
       });
     }
-    each([&](Thread&, MatrixLane& desk, int id) {
-      desk.flush(0);
+    each([&](Thread&, MatrixPart& part, int id) {
+      part.flush(0);
       each_slot(id, [](i32 support, i64& word) { word = word < 0 ? ~i64(support) : word; });
     });
   }
 };
 
-GP_HOST_KERNEL(PeelMatrix)
+GP_HOST_KERNEL(PeelBitMatrix)

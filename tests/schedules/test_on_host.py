@@ -1,4 +1,4 @@
-"""The host's lanes, and its fans, against brute force and against the kernels of every backend."""
+"""The host's peel, union-find and packed triangles, against brute force and against the kernels of every backend."""
 
 from functools import partial
 from itertools import combinations
@@ -32,11 +32,12 @@ def backend(cpu):
 @pytest.fixture(params=["narrow", "packed", "wide"])
 def widths(request, monkeypatch):
     if request.param == "packed":
-        monkeypatch.setattr("gpeel.schedules.lanes.PACKED_ITEMS", 0)
+        monkeypatch.setattr("gpeel.schedules.on_host.PACKED_ITEMS", 0)
     if request.param == "wide":
-        monkeypatch.setattr("gpeel.schedules.lanes.NARROW_SUPPORT", 0)
+        monkeypatch.setattr("gpeel.schedules.on_host.NARROW_SUPPORT", 0)
         monkeypatch.setattr(
-            "gpeel.structures.packed_triangles._code", lambda *_, code=packed_triangles._code: code(2**31, 2**16)
+            "gpeel.structures.packed_triangles._code",
+            lambda *_, code=packed_triangles._code: code(2**31, 2**16),
         )
     return request.param
 
@@ -51,8 +52,7 @@ def same_as_shared(run, monkeypatch):
 
     found = frames()
     with monkeypatch.context() as patch:
-        patch.setattr("gpeel.backends.cpu.CpuBackend.has", lambda *_: False)
-        patch.setattr("gpeel.structures.packed_triangles.MOST_BYTES", -1)
+        patch.setattr("gpeel.backends.cpu.CpuBackend.has_host_kernels", False)
         for one, other in zip(found, frames(), strict=True):
             same_frames(one, other)
 
@@ -61,25 +61,9 @@ def same_as_shared(run, monkeypatch):
 def test_against_brute_force(backend, launched, widths, shared_steps, name):
     for seed in range(3):
         check_decomposition(PROBLEMS[name](seed), backend=backend, threads=(1, 2, 5)[seed])
-    in_lanes = widths != "wide" or name in ("core", "tip")
-    assert launched & {"PeelLanes", "Peel"} == {"PeelLanes" if in_lanes else "Peel"}
-    assert ("Nest" in launched) == (name != "wing") or name == "tip"
-
-
-@pytest.mark.parametrize("patience", [0, 150])
-@pytest.mark.parametrize("job", [gpeel.wing, gpeel.tip])
-def test_losses_on_credit(backend, widths, monkeypatch, job, patience):
-    """With patience, shared steps alternate with those on one thread."""
-    monkeypatch.setattr("gpeel.backends.cpu.PATIENCE_MICROSECONDS", patience)
-    monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
-    for name in "LANE_ENTRIES", "LOAN_ENTRIES":
-        monkeypatch.setattr(f"gpeel.schedules.lanes.{name}", 0)
-    rng = np.random.default_rng(patience)
-    graph = gpeel.BipartiteGraph(
-        np.argwhere(rng.random((150, 90)) < np.outer(rng.random(150), rng.random(90)))
-    )
-    for threads in 2, 3:
-        assert (job(graph, threads=threads).numbers == job(graph, threads=1).numbers).all()
+    on_host = widths != "wide" or name in ("core", "tip")
+    assert launched & {"HostPeel", "Peel"} == {"HostPeel" if on_host else "Peel"}
+    assert ("FindComponents" in launched) == (name != "wing") or name == "tip"
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -117,7 +101,7 @@ def test_the_longest_step_that_so_many_bits_hold_and_one_more(backend, targets):
         assert len(hierarchy) == 2 and hierarchy.members(1)["node"].tolist() == [0, 1, targets]
 
 
-def test_fans_are_counted_first_if_their_bound_does_not_fit(backend, launched):
+def test_packed_triangles_are_counted_first_if_their_bound_does_not_fit(backend, launched):
     """A biclique has very many wedges and no triangle."""
     edges = [(a, b) for a in range(60) for b in range(60, 120)] + [(0, 1)]
     expected = gpeel.truss(edges, backend=backend).numbers
@@ -128,7 +112,7 @@ def test_fans_are_counted_first_if_their_bound_does_not_fit(backend, launched):
 
 
 @pytest.mark.parametrize("limit", ["SIZE_BITS", "MOST_BYTES"])
-def test_hyperedges_take_what_fans_cannot_hold(backend, launched, limit, monkeypatch):
+def test_hyperedges_take_what_cannot_be_packed(backend, launched, limit, monkeypatch):
     monkeypatch.setattr(f"gpeel.structures.packed_triangles.{limit}", 2)
     check_decomposition(PROBLEMS["truss"](0), backend=backend)
     assert launched & {"PackedTriangles", "Hyperedges2"} == {"Hyperedges2"}
@@ -200,7 +184,7 @@ def test_lists_of_very_different_lengths_are_intersected(backend, seed):
 
 
 @pytest.mark.parametrize("motif", [None, "acyclic"])
-def test_fans_search_a_row_far_longer_than_the_nodes_own(backend, widths, motif, monkeypatch):
+def test_packing_searches_a_row_far_longer_than_the_nodes_own(backend, widths, motif, monkeypatch):
     """The larger side of a biclique points at all the smaller, where a node has an edge or two that leave it."""
     biclique = [(a, b) for a in range(100) for b in range(100, 210)]
     edges = biclique + [(a, a + step) for a in range(0, 90, 2) for step in (1, 5)[: 1 + a % 4 // 2]]

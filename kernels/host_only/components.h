@@ -1,15 +1,15 @@
 // The components at every level on the host's threads, with the same result as forest.h. Items are added a level at
 // a time from the top down, so plain union-find will do, over sets that are far fewer than the items.
 #pragma once
-#include "host_only/lanes.h"
+#include "host_only/thread_pool.h"
 #include "host_only/removal.h"
 #include "host_only/trim.h"
 
 // A set is open from when it grows until the end of that level, and is then a new component. Most joins change
 // nothing, and take no lock.
-class Sets {
+class DisjointSets {
  public:
-  Sets(i64 most, i32* parents) : up_(new std::atomic<i32>[most]), component_(new std::atomic<i32>[most]), parents_(parents) {}
+  DisjointSets(i64 most, i32* parents) : up_(new std::atomic<i32>[most]), component_(new std::atomic<i32>[most]), parents_(parents) {}
 
   i32 components = 0;
 
@@ -60,7 +60,7 @@ class Sets {
 };
 
 template <class S>
-struct Nest {
+struct FindComponents {
   S structure;
   i64 items;
   i64 entries;
@@ -68,33 +68,33 @@ struct Nest {
   const i32* order;          // the items by rising level, and in a level by rising id
   const i64* starts;         // of the levels in that
   i64 levels;
-  i32* labels;  // each item's set; -1 before its level, and then BARE until it has one
+  i32* labels;  // each item's set; -1 before its level, and then NO_SET until it has one
   i64* added = nullptr;  // zeroed bits, if the labels are too many for the cache
   i32* own;     // -1 to begin with
   i32* parents;
   i64* components;
-  i64 lanes;
+  i64 threads;
   Trimmed room;  // for lists that are searched
   i64 rows = 0;
 
-  static constexpr i32 BARE = I32_MAX;
+  static constexpr i32 NO_SET = I32_MAX;
 
   void run(Grid& grid) const {
-    Lanes threads(grid, lanes);
-    Sets sets(items, parents);  // an item starts one at most
+    ThreadPool pool(grid, threads);
+    DisjointSets sets(items, parents);  // an item starts one at most
     S s = structure;
     for (i64 level = levels - 1, listed = levels; level > 0; --level) {
       if constexpr (!S::stored)
-        if (level < listed) s.lists = widen(threads, listed = floor_for(level));
+        if (level < listed) s.lists = widen(pool, listed = floor_for(level));
       const i32* const first = order + starts[level];
       const i64 size = starts[level + 1] - starts[level];
-      threads.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
-        for (const i32* at = first + begin; at < first + end; ++at) labels[*at] = BARE;
+      pool.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
+        for (const i32* at = first + begin; at < first + end; ++at) labels[*at] = NO_SET;
         if (added) mark(added, first + begin, first + end);
       });
-      threads.pieces(size, size * (entries / items + 16), [&](Thread& team, i64 begin, i64 end) { connect(s, team, sets, first + begin, first + end); });
+      pool.pieces(size, size * (entries / items + 16), [&](Thread& team, i64 begin, i64 end) { connect(s, team, sets, first + begin, first + end); });
       sets.end_level();
-      threads.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
+      pool.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
         for (const i32* at = first + begin; at < first + end; ++at) own[ids ? ids[*at] : *at] = sets.component(labels[*at]);
       });
     }
@@ -108,11 +108,11 @@ struct Nest {
     return level;
   }
 
-  SortedLists widen(Lanes& threads, i64 floor) const {
+  SortedLists widen(ThreadPool& pool, i64 floor) const {
     std::vector<i64> bits(items / 64 + 1);
     const i32* const first = order + starts[floor];
-    threads.pieces(items - starts[floor], items, [&](Thread&, i64 begin, i64 end) { mark(bits.data(), first + begin, first + end); });
-    threads.pieces(rows, items, [&, bits = bits.data()](Thread& team, i64 begin, i64 end) {
+    pool.pieces(items - starts[floor], items, [&](Thread&, i64 begin, i64 end) { mark(bits.data(), first + begin, first + end); });
+    pool.pieces(rows, items, [&, bits = bits.data()](Thread& team, i64 begin, i64 end) {
       for (i64 row = begin; row < end; ++row, team.check_interrupt())
         room.take_row(team, structure.lists, row, [bits](i32 item) { return bits[item >> 6] >> (item & 63) & 1; });
     });
@@ -129,7 +129,7 @@ struct Nest {
   }
 
   // Joins the sets of the instances that are whole.
-  __attribute__((noinline, flatten)) void connect(const S s, Thread& team, Sets& sets, const i32* at, const i32* end) const {
+  __attribute__((noinline, flatten)) void connect(const S s, Thread& team, DisjointSets& sets, const i32* at, const i32* end) const {
     constexpr int batch = 256;
     for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
     for (; at < end; ++at) {
@@ -163,27 +163,27 @@ struct Nest {
   }
 
   // An item of this level that has no set yet is given one by whoever meets it first.
-  __attribute__((noinline)) i32 join(Sets& sets, i32 top, i32* begin, i32* end) const {
+  __attribute__((noinline)) i32 join(DisjointSets& sets, i32 top, i32* begin, i32* end) const {
     for (const i32* at = begin; added && at < end; ++at) prefetch(labels + *at);
-    i32* bare = begin;
+    i32* without_set = begin;
     for (const i32* at = begin; at < end; ++at) {
       const i32 item = *at, label = __atomic_load_n(labels + item, __ATOMIC_ACQUIRE);
-      *bare = item, bare += label == BARE;
-      if (GP_RARELY((label != top) & (label != BARE)) && (top = sets.join(top, label)) != label)
+      *without_set = item, without_set += label == NO_SET;
+      if (GP_RARELY((label != top) & (label != NO_SET)) && (top = sets.join(top, label)) != label)
         __atomic_store_n(labels + item, top, __ATOMIC_RELEASE);
     }
     if (top < 0) top = sets.add();
-    for (const i32* at = begin; at < bare; ++at)
-      if (i32 label = BARE; !__atomic_compare_exchange_n(labels + *at, &label, top, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+    for (const i32* at = begin; at < without_set; ++at)
+      if (i32 label = NO_SET; !__atomic_compare_exchange_n(labels + *at, &label, top, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
         top = sets.join(top, label);
     return top;
   }
 };
 
-GP_HOST_KERNEL_ON(Nest, Neighbours)
-GP_HOST_KERNEL_ON(Nest, Hyperedges2)
-GP_HOST_KERNEL_ON(Nest, Hyperedges3)
-GP_HOST_KERNEL_ON(Nest, Hyperedges5)
-GP_HOST_KERNEL_ON(Nest, PackedTriangles)
-GP_HOST_KERNEL_ON(Nest, EdgeIntersection)
-GP_HOST_KERNEL_ON(Nest, TriangleIntersection)
+GP_HOST_KERNEL_ON(FindComponents, Neighbours)
+GP_HOST_KERNEL_ON(FindComponents, Hyperedges2)
+GP_HOST_KERNEL_ON(FindComponents, Hyperedges3)
+GP_HOST_KERNEL_ON(FindComponents, Hyperedges5)
+GP_HOST_KERNEL_ON(FindComponents, PackedTriangles)
+GP_HOST_KERNEL_ON(FindComponents, EdgeIntersection)
+GP_HOST_KERNEL_ON(FindComponents, TriangleIntersection)

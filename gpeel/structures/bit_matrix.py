@@ -1,11 +1,11 @@
-"""A dense bipartite graph's edges, for the `cpu` backend to peel on bits: see kernels/host_only/matrix.h."""
+"""A dense bipartite graph's edges, for the `cpu` backend to peel on bits: see kernels/host_only/bit_matrix.h."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 from ..arrays.blocks import scattered
-from ..backends import Struct
+from ..backends.structs import BitMatrix
 from ..engine import Run, Structure
 from .wedges import BloomSizes, Wedges
 
@@ -17,7 +17,7 @@ BATCH = 128
 MOST_PER_MEMBER = 16
 # Bits up to this size take the room that the ranked copy of the graph had, which memory_limit does not count.
 FREE_BYTES_PER_EDGE = 16
-EDGES_PER_LANE = 1 << 13
+EDGES_PER_THREAD = 1 << 13
 
 
 def bit_matrix(
@@ -26,7 +26,12 @@ def bit_matrix(
     """None unless it is faster than blooms and fits. `listed` builds a structure that can list the butterflies."""
     adjacency, members = wedges.adjacency, int(sizes.members[-1])
     edges = adjacency.num_pairs
-    if run.backend.name != "cpu" or run.method != "peel" or members < LEAST_MEMBERS or edges >= MOST_EDGES:
+    if (
+        not run.backend.has_host_kernels
+        or run.method != "peel"
+        or members < LEAST_MEMBERS
+        or edges >= MOST_EDGES
+    ):
         return None
     degrees, first_right = adjacency.degrees, int(adjacency.low[-1]) + 1
     left, right = (side[side > 1].astype(float) for side in (degrees[:first_right], degrees[first_right:]))
@@ -36,13 +41,13 @@ def bit_matrix(
     if words > MEMBER_WORDS * members + BUTTERFLY_WORDS * min(sizes.pairs, MOST_PER_MEMBER * members):
         return None
 
-    def fits(lanes: int) -> bool:
-        nbytes = lanes * (len(left) * len(right) // 4 + 32 * (len(left) + len(right)))
+    def fits(threads: int) -> bool:
+        nbytes = threads * (len(left) * len(right) // 4 + 32 * (len(left) + len(right)))
         return nbytes <= FREE_BYTES_PER_EDGE * edges or run.fits(nbytes, edges)
 
-    lanes = min(run.backend.lanes, edges // EDGES_PER_LANE + 1)
-    if not (lanes := next(filter(fits, range(lanes, 0, -1)), 0)):
+    threads = min(run.backend.pool_size, edges // EDGES_PER_THREAD + 1)
+    if not (threads := next(filter(fits, range(threads, 0, -1)), 0)):
         return None
     counts = scattered(wedges.count("edge"), wedges.pairs, edges)
-    matrix = Struct("Matrix", low=adjacency.low, high=adjacency.high, nodes=adjacency.num_nodes, lanes=lanes)
+    matrix = BitMatrix(adjacency.low, adjacency.high, adjacency.num_nodes, threads)
     return Structure(matrix, counts, 4 * sizes.pairs, stand_in=listed)

@@ -15,8 +15,8 @@ def backend(cpu):
 
 @pytest.fixture
 def always(monkeypatch):
-    for name, value in {"LEAST_MEMBERS": 1, "MEMBER_WORDS": 10**9, "EDGES_PER_LANE": 1}.items():
-        monkeypatch.setattr(f"gpeel.structures.matrix.{name}", value)
+    for name, value in {"LEAST_MEMBERS": 1, "MEMBER_WORDS": 10**9, "EDGES_PER_THREAD": 1}.items():
+        monkeypatch.setattr(f"gpeel.structures.bit_matrix.{name}", value)
 
 
 def uneven(seed, left, right, edges):
@@ -29,7 +29,7 @@ def uneven(seed, left, right, edges):
 def test_against_brute_force(cpu, always, shared_steps, launched, threads):
     for seed in range(4):
         check_decomposition(oracles.wing(cases.bipartite(seed)), backend=cpu, threads=threads)
-    assert "PeelMatrix" in launched and "PeelLanes" not in launched
+    assert "PeelBitMatrix" in launched and "HostPeel" not in launched
 
 
 @pytest.mark.parametrize("shape", [(150, 90, 3000), (40, 700, 4000), (300, 300, 2500), (30, 30, 9000)])
@@ -49,19 +49,19 @@ def test_levels_that_are_far_apart(cpu, always, shared_steps):
 def test_a_search_hands_over_once_the_bits_fit(cpu, always, launched, small_batches, monkeypatch):
     graph = uneven(1, 200, 200, 4000)
     expected = gpeel.wing(graph, backend=cpu, method="hindex").numbers
-    monkeypatch.setattr("gpeel.structures.matrix.FREE_BYTES_PER_EDGE", 0)
+    monkeypatch.setattr("gpeel.structures.bit_matrix.FREE_BYTES_PER_EDGE", 0)
     assert (gpeel.wing(graph, backend=cpu, memory_limit=40 * graph.num_edges).numbers == expected).all()
-    assert {"ButterflyIntersection", "PeelMatrix"} <= launched
+    assert {"ButterflyIntersection", "PeelBitMatrix"} <= launched
 
 
 @pytest.mark.parametrize(("shape", "chosen"), [((400, 400, 30_000), True), ((2500, 2500, 50_000), False)])
 def test_only_dense_graphs_take_it(cpu, launched, shape, chosen):
     gpeel.wing(uneven(2, *shape), backend=cpu)
-    assert ("PeelMatrix" in launched) == chosen
+    assert ("PeelBitMatrix" in launched) == chosen
 
 
 def test_a_dense_block_in_a_sparse_graph_does_not(cpu, launched):
     block = [(a, b) for a in range(100) for b in range(100)]
     band = [(100 + a, 100 + a + b) for a in range(12_000) for b in range(3)]
     gpeel.wing(gpeel.BipartiteGraph(block + band), backend=cpu)
-    assert "PeelMatrix" not in launched
+    assert "PeelBitMatrix" not in launched

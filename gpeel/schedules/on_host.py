@@ -1,0 +1,163 @@
+"""Launching the host's own peel and union-find: see host_peel.h, bit_matrix.h and components.h in kernels/host_only/.
+
+Each public function returns None for what it cannot do, and the kernels that every backend has do it instead.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, largest
+from ..arrays.blocks import mapped
+from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
+from ..backends.structs import (
+    BitMatrix,
+    Blooms,
+    EdgeIntersection,
+    Hyperedges,
+    Intersection,
+    Neighbours,
+    PackedTriangles,
+    Projection,
+    SortedLists,
+    Struct,
+    TriangleIntersection,
+)
+from ..engine import Run, Structure
+from ..engine.forest import Components
+from ..host.threads import is_long
+
+# The structures that each kernel is compiled for.
+PEELED: tuple[type[Struct], ...] = (
+    Neighbours,
+    Hyperedges,
+    PackedTriangles,
+    Blooms,
+    Projection,
+    *Intersection.__args__,
+)
+CONNECTED: tuple[type[Struct], ...] = (
+    Neighbours,
+    Hyperedges,
+    PackedTriangles,
+    EdgeIntersection,
+    TriangleIntersection,
+)
+
+# A key needs a sign and two more bits than the supports.
+NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
+# Past this a label for each item would not stay in the cache, and a bit is tested first.
+PACKED_ITEMS = 1 << 21
+# Sorted lists are trimmed each time that only this share of the items is left, and later once they are few beside the
+# arrays that each launch passes over. Their cliques are never stored later: finding them all again costs what the rest
+# of the search would.
+TRIM_AT, TRIM_LATER = 0.65, 0.25
+# On two cores, a second thread broke even at this many stored entries of triangles or cliques.
+SHARED_ENTRIES = 1 << 21
+
+
+def host_peel(structure: Structure, run: Run, state: Array) -> Array | None:
+    struct = structure.struct
+    weighted = structure.pairwise or (isinstance(struct, Blooms) and struct.weights is not None)
+    fits = largest(structure.support) < (WIDE_SUPPORT if weighted else NARROW_SUPPORT)
+    if not (
+        isinstance(struct, BitMatrix)
+        or (run.backend.has_host_kernels and isinstance(struct, PEELED) and fits)
+    ):
+        return None
+    numbers = _peel(structure, run, state)
+    live = np.flatnonzero(numbers < 0) if state[PHASE] != DONE else numbers[:0]
+    while len(live):
+        # What is left is counted again as a smaller graph, and stored if it now fits.
+        assert structure.rebuild is not None
+        rest, floor = structure.rebuild(run, live), state[LEVEL]
+        found = rest.outward(_peel(rest, run, state), len(live), floor) if len(rest.support) else floor
+        numbers[live] = found
+        live = live[numbers[live] < 0]
+        del rest
+    return numbers
+
+
+def _peel_matrix(matrix: BitMatrix, support: Array, run: Run, state: Array) -> Array:
+    floor = state[LEVEL]
+    number = np.where(support > 0, ~support, floor)
+    state[PROGRESS] += len(support) - np.count_nonzero(support)
+    run.launch("PeelBitMatrix", matrix=matrix, items=len(number), number=number, floor=floor, state=state)
+    return number
+
+
+def _threads_for(structure: Structure, run: Run) -> int:
+    """Threads share the listing of instances. For stored pairs and blooms, the decrements are nearly all the work."""
+    if isinstance(structure.struct, Hyperedges | PackedTriangles):
+        return run.backend.pool_size if structure.entries >= SHARED_ENTRIES else 1
+    return run.backend.pool_size if isinstance(structure.struct, Intersection | Projection) else 1
+
+
+def _peel(structure: Structure, run: Run, state: Array) -> Array:
+    """Items that are left for the structure's `rebuild` have negative numbers."""
+    support = structure.support
+    if isinstance(structure.struct, BitMatrix):
+        return _peel_matrix(structure.struct, support, run, state)
+    struct, items, most = structure.for_peel(run, in_place=True), len(support), largest(support)
+    number = mapped(np.invert, np.int64, support) if is_long(support) else np.invert(support, dtype=np.int64)
+    narrow = most < NARROW_SUPPORT
+    given = {
+        "items": items,
+        "number": number,
+        "most": most,
+        "budget": structure.budget,
+        "narrow_keys" if narrow else "wide_keys": np.empty(items, dtype=np.int32 if narrow else np.int64),
+        "status": (status := np.zeros(items, dtype=bool)),
+        "threads": _threads_for(structure, run),
+        "state": state,
+    }
+    if not isinstance(struct, EdgeIntersection | TriangleIntersection):
+        run.launch("HostPeel", structure=struct, **given, floor=state[LEVEL], leave=0)
+        return number
+    trimmed, left = None, items
+    while True:
+        leave = int(left * (TRIM_AT if 32 * left > items else TRIM_LATER))
+        run.launch("HostPeel", structure=struct, **given, floor=state[LEVEL], leave=leave)
+        if state[PHASE] == DONE:
+            return number
+        trimmed, left = trimmed or _room_for(struct.lists), items - int(state[PROGRESS])
+        run.launch("Trim", lists=struct.lists, rows=len(trimmed.ends), status=status, into=trimmed)
+        struct = struct.replace(lists=trimmed)
+
+
+def _room_for(lists: SortedLists) -> SortedLists:
+    return SortedLists(lists.offsets, *map(np.empty_like, (lists.ends, lists.nodes, lists.items)))
+
+
+def host_components(structure: Structure, run: Run, numbers: Array) -> Components | None:
+    """`numbers` and the result are by the result's ids."""
+    struct, items, most = structure.struct, len(structure.support), largest(numbers)
+    if (
+        not (run.backend.has_host_kernels and isinstance(struct, CONNECTED))
+        or most > items
+        or len(numbers) >= 2**31
+    ):
+        return None
+    starts, order = run.backend.sort_keys(structure.inward(numbers, np.int32), most + 1)
+    own, count = np.full(len(numbers), -1, dtype=np.int32), np.zeros(1, dtype=np.int64)
+    parents = np.empty(items, dtype=np.int32)
+    room = _room_for(struct.lists) if isinstance(struct, Intersection) else None
+    run.launch(
+        "FindComponents",
+        structure=struct,
+        items=items,
+        entries=structure.entries,
+        ids=None if structure.ids is None else structure.ids.astype(np.int32, copy=False),
+        order=order,
+        starts=starts,
+        levels=most + 1,
+        labels=np.full(items, -1, dtype=np.int32),
+        added=np.zeros(items // 64 + 1, dtype=np.int64) if items > PACKED_ITEMS else None,
+        own=own,
+        parents=parents,
+        components=count,
+        threads=run.backend.pool_size,
+        room=room,
+        rows=len(room.ends) if room else 0,
+    )
+    return Components(parents[: count[0]].copy(), own)

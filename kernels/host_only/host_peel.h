@@ -1,0 +1,169 @@
+// Frontier peeling on the host, with the same numbers as peel.h and without its atomics. One step does this:
+//
+//   1. If no item is queued, the level rises until one is (countdown.h).
+//   2. The queued items are the frontier. They get the level as their number, and are marked as leaving.
+//   3. Their instances are listed, and every other item of an instance that breaks is decremented (removal.h).
+//   4. The frontier is marked as gone. The items that fell to the level are queued for the next step.
+//
+// Most of the time goes into listing, which only reads. So threads share a large frontier, and each takes a lock to apply
+// a buffer of decrements. Everything else runs on the calling thread.
+#pragma once
+#include "host_only/countdown.h"
+#include "host_only/removal.h"
+#include "host_only/thread_pool.h"
+
+template <class S>
+constexpr bool has_blooms = std::is_same_v<S, NodeBlooms> || std::is_same_v<S, EdgeBlooms>;
+template <class S>
+constexpr bool has_pairs = std::is_same_v<S, Neighbours> || std::is_same_v<S, Projection>;
+
+template <class S, class Key>
+class FrontierPeel {
+ public:
+  FrontierPeel(const S& structure, ThreadPool& pool, i64* number, i64 items, i64 most, Key* keys, u8* status)
+      : s_(structure), pool_(pool), countdown_(number, items, most, keys), number_(number), status_(status) {}
+
+  // See HostPeel for the arguments.
+  void run(i64 floor, i64 leave, i64 budget, PeelState& state) {
+    ItemList& frontier = countdown_.queue;
+    for (i64 left = countdown_.alive.size; left > 0;) {
+      if (left <= leave) return write_supports();
+      if (frontier.size == 0) countdown_.raise_level();
+      state.level = larger(floor, countdown_.level), state.queued += frontier.size, left -= frontier.size;
+      take_frontier(state.level);
+      if (left == 0) break;
+      const i64 entries = budget < I64_MAX ? work(frontier.size) : pool_.size > 1 ? work(16) : 0;
+      if (budget < I64_MAX && (budget -= entries) < 0) return;
+      const Decrements<Key> applied = pool_.worth_sharing(entries) ? remove_shared(entries) : remove_alone();
+      for (const i32 item : frontier) status_[item] = GONE;
+      countdown_.requeue(applied);
+    }
+    state.phase = DONE;
+  }
+
+ private:
+  void write_supports() {
+    for (const i32 item : countdown_.alive)
+      if (number_[item] < 0) number_[item] = ~countdown_.support(item);
+  }
+
+  // An item with no support left has no instance to break, so it is gone at once.
+  void take_frontier(i64 level) {
+    const Key *const keys = countdown_.keys, zero = countdown_.key_of_zero();
+    i64* const number = number_;
+    u8* const status = status_;
+    i32* kept = countdown_.queue.begin();
+    for (const i32 item : countdown_.queue) {
+      const bool has_instances = keys[item] != zero;
+      number[item] = level, status[item] = has_instances ? LEAVING : GONE;
+      *kept = item, kept += has_instances;
+    }
+    countdown_.queue.end_at(kept);
+  }
+
+  // Roughly how many entries the step will visit, judged from a sample of the frontier.
+  i64 work(i64 sample) const {
+    const ItemList& frontier = countdown_.queue;
+    const i64 stride = larger<i64>(frontier.size / larger<i64>(sample, 1), 1);
+    i64 sum = 0, seen = 0;
+    for (i64 at = 0; at < frontier.size; at += stride) sum += s_.work(frontier.items[at]) + 8, ++seen;
+    return seen ? i64(double(sum) / seen * frontier.size) : 0;
+  }
+
+  // Calls f(item) for a piece of the frontier, and fetches the rows of the items that come next.
+  template <class F>
+  void visit(Thread& team, i64 first, i64 last, F f) const {
+    const S s = s_;
+    const i32 *at = countdown_.queue.begin() + first, *const end = countdown_.queue.begin() + last;
+    for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
+    for (; at < end; ++at) {
+      if (at + 12 < end) look_far_ahead(s, at[12]);
+      if (at + 4 < end) look_ahead(s, *smaller(at + 8, end - 1), at[4]);
+      team.check_interrupt();
+      f(*at);
+    }
+  }
+
+  __attribute__((noinline, flatten)) Decrements<Key> remove_alone() {
+    const S s = s_;
+    Thread& team = pool_.caller();
+    Decrements<Key> decrements = countdown_.decrements();
+    // An item may have lost its last instance to those before it in this step.
+    auto items = [&, keys = countdown_.keys, zero = countdown_.key_of_zero()](auto f) {
+      visit(team, 0, countdown_.queue.size, [&](i32 item) {
+        if (keys[item] != zero) f(item);
+      });
+    };
+    if constexpr (has_blooms<S>) remove_members(s, team, items, status_, marked_, decrements);
+    else remove(s, team, items, [&](auto f) { f(decrements); });
+    return decrements;
+  }
+
+  Decrements<Key> remove_shared(i64 entries) {
+    alignas(128) Decrements<Key> decrements = countdown_.decrements();
+    SpinLock lock;
+    auto apply = [&](auto f) {
+      std::lock_guard<SpinLock> guard(lock);
+      Decrements<Key> in_registers = decrements;
+      f(in_registers);
+      decrements = in_registers;
+    };
+    pool_.pieces(countdown_.queue.size, entries, [&](Thread& team, i64 first, i64 last) __attribute__((flatten)) {
+      auto items = [&](auto f) { visit(team, first, last, f); };
+      if constexpr (!has_blooms<S>) remove(S(s_), team, items, apply);
+    });
+    return decrements;
+  }
+
+  template <class Items, class Apply>
+  void remove(const S& s, Thread& team, Items items, Apply apply) const {
+    if constexpr (has_pairs<S>) remove_pairs(s, team, items, apply);
+    else remove_instances(s, team, items, status_, apply);
+  }
+
+  const S s_;
+  ThreadPool& pool_;
+  Countdown<Key> countdown_;
+  i64* const number_;
+  u8* const status_;
+  std::vector<i32> marked_;  // The blooms that this step must sweep.
+};
+
+template <class S>
+struct HostPeel {
+  S structure;
+  i64 items;
+  i64* number;  // At first the complement of the support, which is negative, for each item that is still there.
+  i64 most;     // The largest support.
+  i64 floor;    // No number is lower than this.
+  i64 leave;    // Once only so many items are left, it stops and writes their supports back.
+  i64 budget;   // Before it visits more entries than this it stops, and the supports must be counted again.
+  i32* narrow_keys = nullptr;  // Used where an eighth of their range holds `most`.
+  i64* wide_keys = nullptr;    // Used otherwise, by structures with weights.
+  u8* status;   // Zeroed, or as the last launch left it when it stopped at `leave`.
+  i64 threads;  // Blooms take one.
+  PeelState* state;
+
+  void run(Grid& grid) const {
+    ThreadPool pool(grid, has_blooms<S> ? 1 : threads, table_keys(structure.tables));
+    auto peel = [&](auto* keys) {
+      FrontierPeel(structure, pool, number, items, most, keys, status).run(floor, leave, budget, *state);
+    };
+    if constexpr (has_pairs<S> || std::is_same_v<S, NodeBlooms>) {
+      if (wide_keys) return peel(wide_keys);
+    }
+    peel(narrow_keys);
+  }
+};
+
+GP_HOST_KERNEL_ON(HostPeel, Neighbours)
+GP_HOST_KERNEL_ON(HostPeel, Hyperedges2)
+GP_HOST_KERNEL_ON(HostPeel, Hyperedges3)
+GP_HOST_KERNEL_ON(HostPeel, Hyperedges5)
+GP_HOST_KERNEL_ON(HostPeel, PackedTriangles)
+GP_HOST_KERNEL_ON(HostPeel, NodeBlooms)
+GP_HOST_KERNEL_ON(HostPeel, EdgeBlooms)
+GP_HOST_KERNEL_ON(HostPeel, Projection)
+GP_HOST_KERNEL_ON(HostPeel, EdgeIntersection)
+GP_HOST_KERNEL_ON(HostPeel, TriangleIntersection)
+GP_HOST_KERNEL_ON(HostPeel, ButterflyIntersection)
