@@ -6,11 +6,11 @@ import sys
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from . import Array, Frame, Namespace, move, on_device, to_host
+from . import Array, Frame, Namespace, move, namespace, on_device, to_host
 from .allocator import import_rapids
 
 
@@ -65,10 +65,64 @@ def to_array(series: Any) -> Array:
     return series.to_cupy() if is_cudf(series) else series.to_numpy()
 
 
+def from_series(series: Any, xp: Namespace) -> Array:
+    """A Series or Index of numbers as an array of `xp`, not to be written to."""
+    return move(to_array(series), xp)
+
+
 def column(frame: Frame, name: str, xp: Namespace) -> Array:
-    """A numeric column as an array, not to be written to."""
-    return move(to_array(frame[name]), xp)
+    return from_series(frame[name], xp)
 
 
 def to_pandas(frame: Frame) -> Frame:
     return frame.to_pandas() if is_cudf(frame) else frame
+
+
+def table(**columns: Array) -> Frame:
+    """A frame to work in. It shares its columns with these arrays of numbers, and is where they are if it can be."""
+    library = frame_library(namespace(next(iter(columns.values()))))
+    if library.__name__ == "cudf":
+        return library.DataFrame(columns)
+    return library.DataFrame({name: to_host(values) for name, values in columns.items()}, copy=False)
+
+
+def series(values: Array) -> Any:
+    """The same for one column, which costs pandas much less than a frame does."""
+    library = frame_library(namespace(values))
+    return (
+        library.Series(values) if library.__name__ == "cudf" else library.Series(to_host(values), copy=False)
+    )
+
+
+def stably_sorted(values: Array) -> Any:
+    """A Series whose index says where each value came from. cuDF's sort is always stable, and warns if asked to be."""
+    unsorted = series(values)
+    return unsorted.sort_values() if is_cudf(unsorted) else unsorted.sort_values(kind="stable")
+
+
+def by_id(grouped: Any, size: int, xp: Namespace, missing: int = 0) -> Array:
+    """A Series that is indexed by ids, as an array with a place for each of range(size).
+
+    A join on those ids is then a `take`, which needs no hashing and keeps the order of the rows.
+    """
+    values = xp.full(size, missing, dtype=grouped.dtype)
+    values[from_series(grouped.index, xp)] = from_series(grouped, xp)
+    return values
+
+
+def count_by(ids: Array, size: int) -> Array:
+    """How often each of range(size) occurs."""
+    return by_id(series(ids).value_counts(sort=False), size, namespace(ids))
+
+
+def aggregate(
+    values: Array, how: Literal["min", "max", "sum"], ids: Array, size: int, missing: int = 0
+) -> Array:
+    """A group-by on ids in range(size). For "min" and "max" the values are int32, which pandas may hold as floats."""
+    xp, grouped = namespace(ids), series(values)
+    if is_cudf(grouped):
+        return by_id(grouped.groupby(series(ids), sort=False).agg(how), size, xp, missing)
+    # As the codes of a Categorical the ids need no hashing, which is most of what a group-by costs pandas.
+    pd = frame_library(np)
+    groups = pd.Categorical.from_codes(to_host(ids), pd.RangeIndex(size), validate=False)
+    return move(grouped.groupby(groups, observed=False).agg(how).to_numpy(values.dtype, na_value=missing), xp)

@@ -10,14 +10,13 @@ from ..arrays import (
     Array,
     distinct,
     largest,
+    move,
     namespace,
-    offsets_from,
     pack,
-    run_starts,
-    sort_with_order,
     unpack,
 )
 from ..arrays.blocks import gathered, mapped, scattered, selected
+from ..arrays.frames import from_series, series
 from ..backends import structs
 from .run import Run
 from .structure import Structure
@@ -59,8 +58,8 @@ class Forest:
     def edges(self) -> tuple[Array, Array, Array]:
         """Joining these in another forest carries over everything that this one knows."""
         items = self._run.xp.flatnonzero(self._struct.pointers)
-        levels, parents_of = unpack(self._struct.pointers[items])
-        return items.astype(np.int32), parents_of, levels
+        levels, above = unpack(self._struct.pointers[items])
+        return items.astype(np.int32), above, levels
 
     def climb(self, items: Array, levels: Array) -> Array:
         """The item that names each item's component at a level."""
@@ -72,31 +71,22 @@ class Forest:
         return tops
 
     def components(self, ranks: Array) -> Components:
-        """A component is a name and a level, and it changes only at a level where it gains an item.
+        """A component is a root and a level, and it changes only at a level where it gains an item.
 
-        So its parent has the same name and the next level down or, failing that, is where the name's pointer leads.
+        So its parent has the same root and the next level down. The lowest one of each root has as its parent the
+        component that the root's pointer leads into, or none.
         """
         xp = self._run.xp
         items = selected(lambda part: part > 0, ranks)
         levels = gathered(ranks, items)
-        span = largest(levels) + 1
-        keys = mapped(
-            lambda tops, part: tops.astype(np.int64) * span + part,
-            np.int64,
-            self.climb(items, levels),
-            levels,
-        )
-        ordered, order = sort_with_order(keys, len(ranks) * span)
-        first = run_starts(ordered)
-        ids = mapped(lambda part: part - 1, np.int32, offsets_from(first)[1:])
-        own = scattered(ids, gathered(items, order), len(ranks), -1)
-        keys = pack(*xp.divmod(ordered[first], span))
-
-        names = unpack(keys)[0]
+        ids, keys = series(pack(self.climb(items, levels), levels)).factorize(sort=True)
+        own = scattered(move(ids, xp).astype(np.int32), items, len(ranks), -1)
+        # The components are now sorted by root and then by level.
         parents = xp.arange(-1, len(keys) - 1, dtype=np.int32)
-        lowest = xp.flatnonzero(run_starts(names))
+        roots = series(from_series(keys, xp) >> 32).drop_duplicates()
+        lowest, pointers = from_series(roots.index, xp), self._struct.pointers[from_series(roots, xp)]
         parents[lowest] = -1
-        pointing = lowest[self._struct.pointers[names[lowest]] != 0]
-        levels, parents_of = unpack(self._struct.pointers[names[pointing]])
-        parents[pointing] = xp.searchsorted(keys, pack(self.climb(parents_of, levels), levels))
+        levels, above = unpack(pointers[pointers != 0])
+        joined = keys.get_indexer(series(pack(self.climb(above, levels), levels)))
+        parents[lowest[pointers != 0]] = move(joined, xp)
         return Components(parents, own)

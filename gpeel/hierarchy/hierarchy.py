@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Frame, device_of, move, namespace, scalar, unpack, using_device
-from ..arrays.frames import make_frame, to_pandas
+from ..arrays import NONE, Frame, device_of, move, namespace, scalar, using_device
+from ..arrays.frames import column, make_frame, to_pandas
 from ..engine import running
 from ..engine.answers import answers
 from ..engine.items import Items, node_columns
@@ -45,7 +45,7 @@ class Hierarchy(Shell[HierarchyRecord]):
     @answers
     def subgraphs(self) -> Frame:
         """A row per subgraph: id, parent, level, k, [left, right], nodes, edges, density, leaf."""
-        return self._record.rows(self._record.items.xp.arange(len(self)))
+        return self._record.subgraphs.copy()
 
     @answers
     def top(self, n: int = 10) -> Frame:
@@ -54,37 +54,31 @@ class Hierarchy(Shell[HierarchyRecord]):
         That is edges / sqrt(left x right), or edges / nodes. The root and single nodes are left out.
         """
         record = self._record
-        xp, sizes, tree = record.items.xp, record.sizes, record.tree
+        xp, rows, ends = record.items.xp, record.subgraphs, record.tree.ends
         # One division of exact integers, so that equal scores tie and the lower id wins.
-        edges = sizes["edges"].astype(float)
-        if "left" in sizes:
-            scores = xp.sqrt(edges * edges / xp.maximum(possible_edges(sizes), 1))
-        else:
-            scores = edges / xp.maximum(sizes["nodes"], 1)
-        members = sizes["nodes"] if record.items.side is None else sizes[("left", "right")[record.items.side]]
-        ids, picks = xp.arange(len(tree)), list[int]()
-        left = xp.where((members > 1) & (ids > 0), scores, 0)
+        edges = rows["edges"].astype(float)
+        score = (edges * edges / possible_edges(rows)) ** 0.5 if "left" in rows else edges / rows["nodes"]
+        members = rows["nodes" if record.items.side is None else ("left", "right")[record.items.side]]
+        rows = rows.assign(score=score)[(members > 1) & (rows["id"] > 0) & (edges > 0)]
+        rows = rows.sort_values(["score", "id"], ascending=[False, True])
+        # Each pick rules out its ancestors and descendants, so the picks must be made one after another.
+        ids, picks = column(rows, "id", xp), list[int]()
         for _ in range(check_whole("n", n, 0)):
-            if float(left.max()) <= 0:
+            if not len(ids):
                 break
-            pick = int(left.argmax())
-            left[xp.where(ids < pick, tree.ends > pick, ids < tree.ends[pick])] = 0
-            picks.append(pick)
-        chosen = xp.asarray(picks, dtype=np.int64)
-        return record.rows(chosen, score=scores[chosen])
+            picks.append(pick := int(ids[0]))
+            ids = ids[(ends[ids] <= pick) | (ids >= ends[pick])]
+        return rows[rows["id"].isin(picks)].reset_index(drop=True)
 
     @answers
     def leaves(self, *, min_nodes: int = 0, max_nodes: int | None = None, min_density: float = 0) -> Frame:
         """The subgraphs that contain no other, within limits on size and density."""
-        record = self._record
-        xp, nodes = record.items.xp, record.sizes["nodes"]
-        wanted = (record.tree.ends == xp.arange(1, len(self) + 1)) & (
-            nodes >= check_whole("min_nodes", min_nodes, 0)
-        )
-        wanted &= record.density >= check_share("min_density", min_density)
+        rows = self._record.subgraphs
+        wanted = rows["leaf"] & (rows["nodes"] >= min(check_whole("min_nodes", min_nodes, 0), NONE))
+        wanted = wanted & (rows["density"] >= check_share("min_density", min_density))
         if max_nodes is not None:
-            wanted &= nodes <= check_whole("max_nodes", max_nodes, 0)
-        return record.rows(xp.flatnonzero(wanted))
+            wanted = wanted & (rows["nodes"] <= min(check_whole("max_nodes", max_nodes, 0), NONE))
+        return rows[wanted].reset_index(drop=True)
 
     @answers
     def containing(self, node: Any, *, side: str | None = None) -> Frame:
@@ -101,8 +95,8 @@ class Hierarchy(Shell[HierarchyRecord]):
             other = ("right", "left")[at]
             hint = f' (for a {other} node, pass side="{other}")' if bipartite and side is None else ""
             raise InputError(f"{error}{hint}") from None
-        nodes, homes = unpack(record.node_placements)
-        holds = record.tree.count(homes[nodes == wanted]) > 0
+        rows = record.placements
+        holds = record.tree.count(column(rows[rows["node"] == wanted], "subgraph", record.items.xp)) > 0
         holds[0] = True
         return record.rows(record.items.xp.flatnonzero(holds))
 
@@ -145,13 +139,12 @@ class Hierarchy(Shell[HierarchyRecord]):
     @answers
     def summary(self) -> dict[str, float]:
         """The counts of subgraphs and leaves, the height, and the total and mean height and density."""
-        record = self._record
-        tree, count = record.tree, len(self)
-        height, density = int(tree.levels.sum(dtype=np.int64)), float(record.density.sum())
+        rows, count = self._record.subgraphs, len(self)
+        height, density = int(rows["level"].sum()), float(rows["density"].sum())
         return {
             "subgraphs": count,
-            "leaves": int((tree.ends == record.items.xp.arange(1, count + 1)).sum()),
-            "height": int(tree.levels.max()),
+            "leaves": int(rows["leaf"].sum()),
+            "height": int(rows["level"].max()),
             "total_height": height,
             "mean_height": height / count,
             "total_density": density,

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..arrays import Array, Frame, Namespace, move, on_device, run_starts, unpack, using_device
-from ..arrays.frames import frame_library, is_cudf, make_frame, to_array, to_pandas
+from ..arrays import Array, Frame, Namespace, move, on_device, to_host, using_device
+from ..arrays.frames import by_id, column, frame_library, is_cudf, make_frame, to_array, to_pandas
 from ..engine.answers import handed_over, library_for
 from ..engine.items import node_columns, words
 from ..graphs.storage import fingerprint
@@ -41,8 +41,9 @@ def phd_score(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -
             missing value wins no point for either hierarchy.
     """
     with using_device(_checked(a, b).device):
-        first, second, _ = _points(a, b, features)
-        won, lost = int((first > second).sum()), int((first < second).sum())
+        points = _points(a, b, features)
+        lead = points["points_a"] - points["points_b"]
+        won, lost = int((lead > 0).sum()), int((lead < 0).sum())
     return won / (won + lost) if won else 0.0
 
 
@@ -50,10 +51,11 @@ def phd_votes(a: Hierarchy, b: Hierarchy, *, features: Features | None = None) -
     """Per node: its innermost subgraph, each feature and its points in both hierarchies, and its `vote`."""
     record = _checked(a, b)
     with using_device(record.device):
-        (first, second, details), xp = _points(a, b, features), record.items.xp
-        details |= {"points_a": first, "points_b": second}
-        details["vote"] = words(("b", "none", "a"), xp.sign(first - second) + 1, xp)
-        votes = make_frame(node_columns(inner(a.graph), xp.arange(a.graph.num_nodes), xp) | details, xp)
+        points, xp = _points(a, b, features), record.items.xp
+        lead = column(points, "points_a", xp) - column(points, "points_b", xp)
+        columns = {name: points[name] for name in points}
+        columns["vote"] = words(("b", "none", "a"), xp.sign(lead) + 1, xp)
+        votes = make_frame(node_columns(inner(a.graph), xp.arange(a.graph.num_nodes), xp) | columns, xp)
     return handed_over(votes, record.options)
 
 
@@ -65,36 +67,34 @@ def _checked(a: Hierarchy, b: Hierarchy) -> HierarchyRecord:
     return inner(a)
 
 
-def _points(a: Hierarchy, b: Hierarchy, features: Features | None) -> tuple[Array, Array, dict[str, Any]]:
-    """Each node's points for both, and the columns that explain them.
-
-    Arrays are compared, not frames: in cuDF a NaN is a null, which would spread to the node's other points.
-    """
-    chosen, xp = _features(features), inner(a).items.xp
-    custom = any(function not in BUILT_IN.values() for function in chosen.values())
-    first, second = (_per_node(inner(hierarchy), xp, custom) for hierarchy in (a, b))
-    frames = [
-        make_frame(columns, library_for(inner(a).options, xp)) if custom else columns
-        for columns in (first, second)
-    ]
-    won, lost = xp.zeros((2, a.graph.num_nodes), dtype=np.int64)
-    shown = {"subgraph_a": first["id"], "subgraph_b": second["id"]}
+def _points(a: Hierarchy, b: Hierarchy, features: Features | None) -> Frame:
+    """A row for each node: its innermost subgraph, its features and its points, in both hierarchies."""
+    chosen, record = _features(features), inner(a)
+    xp, size = record.items.xp, a.graph.num_nodes
+    first, second = (_innermost(inner(hierarchy), xp) for hierarchy in (a, b))
+    given = [first, second]
+    if any(function not in BUILT_IN.values() for function in chosen.values()):
+        names = node_columns(record.job.graph, xp.arange(size), xp)
+        given = [make_frame(names | columns, library_for(record.options, xp)) for columns in given]
+    columns = {"subgraph_a": first["id"], "subgraph_b": second["id"]}
     for name, function in chosen.items():
-        ours, theirs = (_values(function(frame), len(won), name, xp) for frame in frames)
-        ahead, behind = _exceeds(ours, theirs, xp), _exceeds(theirs, ours, xp)
+        columns[f"{name}_a"], columns[f"{name}_b"] = (
+            _values(function(rows), size, name, xp) for rows in given
+        )
+
+    frame = make_frame(columns, xp)
+    won = lost = frame["subgraph_a"] * 0
+    for name, function in chosen.items():
+        ours, theirs = frame[f"{name}_a"], frame[f"{name}_b"]
+        # A comparison with a missing value is itself missing in cuDF, and must win no point.
+        ahead, behind = (ours > theirs).fillna(False), (ours < theirs).fillna(False)
         if function is BUILT_IN["density"]:
             # Fractions that round alike are close, so this difference is exact even if its terms wrap around.
-            gap = first["edges"] * second["possible"] - second["edges"] * first["possible"]
-            tied = ours == theirs
-            ahead, behind = ahead | (tied & (gap > 0)), behind | (tied & (gap < 0))
-        won, lost = won + ahead, lost + behind
-        shown |= {f"{name}_a": ours, f"{name}_b": theirs}
-    return won, lost, shown
-
-
-def _exceeds(ours: Any, theirs: Any, xp: Namespace) -> Array:
-    above = ours > theirs
-    return move(above.to_numpy(dtype=bool, na_value=False), xp) if hasattr(above, "iloc") else above
+            gap = first["edges"] * possible_edges(second) - second["edges"] * possible_edges(first)
+            gap = frame.assign(gap=gap if is_cudf(frame) else to_host(gap))["gap"] * (ours == theirs)
+            ahead, behind = ahead | (gap > 0), behind | (gap < 0)
+        won, lost = won + ahead.astype(np.int64), lost + behind.astype(np.int64)
+    return frame.assign(points_a=won, points_b=lost)
 
 
 def _features(features: Features | None) -> dict[str, Callable[[Frame], Any]]:
@@ -132,24 +132,16 @@ def _values(values: Any, size: int, name: str, xp: Namespace) -> Any:
     return frame_library(np).Series(to_pandas(series).to_numpy())
 
 
-def _per_node(hierarchy: HierarchyRecord, xp: Any, named: bool) -> dict[str, Any]:
-    """Each node's innermost subgraph, with that subgraph's columns."""
+def _innermost(hierarchy: HierarchyRecord, xp: Namespace) -> dict[str, Array]:
+    """The columns of `subgraphs` for each node's innermost subgraph, as arrays of `xp`."""
     with using_device(hierarchy.device):
-        columns = _innermost(hierarchy.exclusive)
-    graph = hierarchy.job.graph
-    names = node_columns(graph, xp.arange(graph.num_nodes), xp) if named else {}
-    return names | {name: move(values, xp) for name, values in columns.items()}
-
-
-def _innermost(hierarchy: HierarchyRecord) -> dict[str, Array]:
-    xp, tree = hierarchy.items.xp, hierarchy.tree
-    nodes, homes = unpack(hierarchy.node_placements)
-    last = run_starts(nodes[::-1])[::-1]
-    if bool(((homes[1:] >= tree.ends[homes[:-1]]) & ~last[:-1]).any()):
-        raise InputError(
-            f"PHDscore needs one innermost subgraph for each node, and this {hierarchy.job.name} hierarchy's "
-            "subgraphs overlap; use one on nodes, such as tip, core or Weighted Linking"
-        )
-    places = xp.zeros(hierarchy.job.graph.num_nodes, dtype=np.int32)
-    places[nodes[last]] = homes[last]
-    return hierarchy.columns(places) | {"possible": xp.maximum(possible_edges(hierarchy.sizes), 1)[places]}
+        record, own_xp = hierarchy.exclusive, hierarchy.items.xp
+        placed = record.placements.set_index("node")["subgraph"]
+        if not placed.index.is_unique:
+            raise InputError(
+                f"PHDscore needs one innermost subgraph for each node, and this {record.job.name} hierarchy's "
+                "subgraphs overlap; use one on nodes, such as tip, core or Weighted Linking"
+            )
+        rows = record.rows(by_id(placed, record.job.graph.num_nodes, own_xp))
+        columns = {name: column(rows, name, own_xp) for name in rows}
+    return {name: move(values, xp) for name, values in columns.items()}

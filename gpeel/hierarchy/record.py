@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Frame, device_of, distinct, least_by, scalar, to_host, unpack, using_device
+from ..arrays import Array, Frame, device_of, scalar, to_host, using_device
 from ..arrays.blocks import gathered
-from ..arrays.frames import make_frame, to_pandas
+from ..arrays.frames import column, series, table, to_pandas
 from ..engine import Run
 from ..engine.forest import Components
 from ..engine.items import Items
 from ..engine.job import Job
 from ..interface.errors import InputError
-from .sizes import count_sizes, place_all, place_other_side, possible_edges
+from .placements import Placements, first_items, place_all, place_other_side
+from .sizes import count_sizes, possible_edges
 from .tree import Tree
 
 
@@ -31,19 +32,18 @@ class HierarchyRecord:
     placed_once: bool = False  # whether the other side is exclusive
     alpha: float | None = None  # of Weighted Linking
     places: Array | None = field(init=False)  # with an exclusive other side, each node's subgraph
-    node_placements: Array = field(init=False)  # see Tree.placements
-    sizes: dict[str, Array] = field(init=False)
-    density: Array = field(init=False)
+    node_placements: Placements = field(init=False)
+    subgraphs: Frame = field(init=False)  # row i is subgraph i; users get copies
 
     @classmethod
     def of(
-        cls, job: Job, run: Run, items: Items, nesting: Components, numbers: Array, exclusive: bool = False
+        cls, job: Job, run: Run, items: Items, components: Components, numbers: Array, exclusive: bool = False
     ) -> HierarchyRecord:
-        xp, (parents, own) = run.xp, nesting
-        tops = xp.flatnonzero(parents < 0)
-        if len(tops) != 1 or bool((own < 0).any()):
+        xp, (parents, own) = run.xp, components
+        # The whole graph is the root, unless one component has every item and so is the root already.
+        if int((parents < 0).sum()) != 1 or bool((own < 0).any()):
             parents, own = xp.concatenate([xp.full(1, -1, dtype=parents.dtype), parents + 1]), own + 1
-        first = xp.minimum(least_by(own, xp.arange(len(own), dtype=np.int32), len(parents)), len(own))
+        first = first_items(own, len(parents))
         tree = Tree(parents, first)
         k = xp.zeros(len(tree), dtype=np.int64)
         filled = xp.flatnonzero(first < len(own))
@@ -51,44 +51,51 @@ class HierarchyRecord:
         return cls(job, run.later(), items, tree, gathered(tree.ids, own), k, exclusive)
 
     def __post_init__(self) -> None:
-        items, tree = self.items, self.tree
+        items, tree, ids = self.items, self.tree, self.items.xp.arange(len(self.tree))
         self.places = place_other_side(items, tree, self.own) if self.placed_once else None
         self.node_placements, edges = place_all(items, tree, self.own, self.places)
-        self.sizes = count_sizes(items, tree, self.own, self.places, self.node_placements, edges)
-        self.density = self.sizes["edges"] / items.xp.maximum(possible_edges(self.sizes), 1)
+        sizes = count_sizes(items, tree, self.own, self.places, self.node_placements, edges)
+        self.subgraphs = table(
+            id=ids,
+            parent=tree.parents.astype(np.int64),
+            level=tree.levels.astype(np.int64),
+            k=self.job.reported(self.k + self.job.shift),
+            **sizes,
+            density=sizes["edges"] / possible_edges(sizes),
+            leaf=tree.ends == ids + 1,
+        )
 
     @property
     def device(self) -> int | None:
         return device_of(self.own)
 
     @property
+    def placements(self) -> Frame:
+        """A row of `node` and `subgraph` for each of the node's deepest subgraphs."""
+        return table(node=self.node_placements.members, subgraph=self.node_placements.subgraphs)
+
+    @property
     def exclusive(self) -> HierarchyRecord:
         """The same hierarchy with each node of the other side placed once."""
-        return self if self.items.side is None or self.placed_once else self._twin
+        return self if self.items.side is None or self.placed_once else self._exclusive_copy
 
     @cached_property
-    def _twin(self) -> HierarchyRecord:
+    def _exclusive_copy(self) -> HierarchyRecord:
         return replace(self, placed_once=True)
 
-    def rows(self, ids: Array, **more: Array) -> Frame:
-        return make_frame(self.columns(ids) | more, self.items.xp)
-
-    def columns(self, ids: Array) -> dict[str, Array]:
-        tree, sizes = self.tree, {name: values[ids] for name, values in self.sizes.items()}
-        columns = {"id": ids.astype(np.int64), "parent": tree.parents[ids].astype(np.int64)}
-        columns |= {
-            "level": tree.levels[ids].astype(np.int64),
-            "k": self.job.reported(self.k[ids] + self.job.shift),
-        }
-        return columns | sizes | {"density": self.density[ids], "leaf": tree.ends[ids] == ids + 1}
+    def rows(self, ids: Array) -> Frame:
+        """Those rows of `subgraphs`, in that order."""
+        return self.subgraphs.take(series(ids)).reset_index(drop=True)
 
     def nodes(self, id: int) -> Array:
+        """A subgraph's nodes, sorted: those that are placed in its subtree."""
         (id,) = self.checked([id]).tolist()
         with using_device(self.device):
             if id == 0:
                 return self.items.xp.arange(self.job.graph.num_nodes)
-            nodes, homes = unpack(self.node_placements)
-            return distinct(nodes[(homes >= id) & (homes < self.tree.ends[id])])
+            rows = self.placements
+            inside = rows[(rows["subgraph"] >= id) & (rows["subgraph"] < int(self.tree.ends[id]))]
+            return column(inside.drop_duplicates("node"), "node", self.items.xp)
 
     def checked(self, ids: Any) -> Array:
         values = to_pandas(to_host(ids))

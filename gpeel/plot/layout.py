@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, inverse, offsets_from, to_host, unpack, using_device
+from ..arrays import Array, inverse, offsets_from, to_host, using_device
 from ..arrays.frames import to_pandas
 from ..graphs.base import BaseGraph
 from ..hierarchy import Hierarchy
@@ -75,9 +75,9 @@ class Layout:
         return self.rows[to_pandas(self.hierarchy.top(count))["id"].to_numpy()]
 
     def placements(self) -> tuple[Array, Array]:
-        """Each node, and each row below the root that it is in directly, sorted by node."""
-        nodes, homes = unpack(to_host(inner(self.hierarchy).node_placements))
-        return nodes, self.rows[homes]
+        """Each node, and its deepest row on each branch below the root, sorted by node."""
+        nodes, subgraphs = map(to_host, inner(self.hierarchy).node_placements)
+        return nodes, self.rows[subgraphs]
 
     def size(self, row: int) -> str:
         if "left" in self.table:

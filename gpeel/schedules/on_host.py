@@ -13,6 +13,7 @@ from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
 from ..backends.structs import (
     BitMatrix,
     Blooms,
+    ButterflyIntersection,
     EdgeIntersection,
     Hyperedges,
     Intersection,
@@ -20,29 +21,14 @@ from ..backends.structs import (
     PackedTriangles,
     Projection,
     SortedLists,
-    Struct,
     TriangleIntersection,
 )
 from ..engine import Run, Structure
 from ..engine.forest import Components
-from ..host.threads import is_long
 
 # The structures that each kernel is compiled for.
-PEELED: tuple[type[Struct], ...] = (
-    Neighbours,
-    Hyperedges,
-    PackedTriangles,
-    Blooms,
-    Projection,
-    *Intersection.__args__,
-)
-CONNECTED: tuple[type[Struct], ...] = (
-    Neighbours,
-    Hyperedges,
-    PackedTriangles,
-    EdgeIntersection,
-    TriangleIntersection,
-)
+CONNECTED = Neighbours | Hyperedges | PackedTriangles | EdgeIntersection | TriangleIntersection
+PEELED = CONNECTED | Blooms | Projection | ButterflyIntersection | BitMatrix
 
 # A key needs a sign and two more bits than the supports.
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
@@ -58,12 +44,10 @@ SHARED_ENTRIES = 1 << 21
 
 def host_peel(structure: Structure, run: Run, state: Array) -> Array | None:
     struct = structure.struct
+    if not (run.backend.has_host_kernels and isinstance(struct, PEELED)):
+        return None
     weighted = structure.pairwise or (isinstance(struct, Blooms) and struct.weights is not None)
-    fits = largest(structure.support) < (WIDE_SUPPORT if weighted else NARROW_SUPPORT)
-    if not (
-        isinstance(struct, BitMatrix)
-        or (run.backend.has_host_kernels and isinstance(struct, PEELED) and fits)
-    ):
+    if largest(structure.support) >= (WIDE_SUPPORT if weighted else NARROW_SUPPORT):
         return None
     numbers = _peel(structure, run, state)
     live = np.flatnonzero(numbers < 0) if state[PHASE] != DONE else numbers[:0]
@@ -99,7 +83,7 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
     if isinstance(structure.struct, BitMatrix):
         return _peel_matrix(structure.struct, support, run, state)
     struct, items, most = structure.for_peel(run, in_place=True), len(support), largest(support)
-    number = mapped(np.invert, np.int64, support) if is_long(support) else np.invert(support, dtype=np.int64)
+    number = mapped(np.invert, np.int64, support)
     narrow = most < NARROW_SUPPORT
     given = {
         "items": items,
@@ -131,12 +115,10 @@ def _room_for(lists: SortedLists) -> SortedLists:
 
 def host_components(structure: Structure, run: Run, numbers: Array) -> Components | None:
     """`numbers` and the result are by the result's ids."""
-    struct, items, most = structure.struct, len(structure.support), largest(numbers)
-    if (
-        not (run.backend.has_host_kernels and isinstance(struct, CONNECTED))
-        or most > items
-        or len(numbers) >= 2**31
-    ):
+    struct, items = structure.struct, len(structure.support)
+    if not (run.backend.has_host_kernels and isinstance(struct, CONNECTED)):
+        return None
+    if (most := largest(numbers)) > items or len(numbers) >= 2**31:
         return None
     starts, order = run.backend.sort_keys(structure.inward(numbers, np.int32), most + 1)
     own, count = np.full(len(numbers), -1, dtype=np.int32), np.zeros(1, dtype=np.int64)

@@ -4,6 +4,9 @@
 
 #ifdef __SSE2__
 #include <emmintrin.h>
+constexpr bool USES_SSE2 = true;
+#else
+constexpr bool USES_SSE2 = false;
 #endif
 
 // Finds rising keys in a sorted list of distinct values, which is not empty.

@@ -9,7 +9,6 @@ from bench.gpu import timing
 from bench.graphs import write_edges
 from bench.libraries import LIBRARIES, networkx_core
 from gpeel.backends import launcher, source
-from gpeel.schedules import hindex
 from tests.gpu import standins
 from tests.gpu.conftest import emulation, need  # noqa: F401
 
@@ -68,7 +67,7 @@ def test_idle_lanes_and_hot_totals_are_missed(check, folder, monkeypatch):
 
 
 def test_rounds_that_scan_are_missed(check, monkeypatch):
-    monkeypatch.setitem(hindex.FEW, "cuda", 0)
+    monkeypatch.setattr("gpeel.backends.cuda.CudaBackend.few_active", 0)
     status, _, misses = check("rounds core")
     assert status == 1 and "an idle item costs" in misses
 

@@ -108,7 +108,7 @@ def from_wide_ranges(work):
         for many in 0, 10**6:
             with (
                 patch.multiple("gpeel.schedules.ranges", SHARE=1, MANY=many),
-                patch.dict("gpeel.schedules.hindex.FEW", cuda=1),
+                patch("gpeel.backends.cuda.CudaBackend.few_active", 1),
             ):
                 yield from work(graph, **options)
 
@@ -116,7 +116,7 @@ def from_wide_ranges(work):
 
 
 def stoppable(decompose):
-    """A run that may stop starts from the supports, and tip then takes links."""
+    """A run that may stop starts from the supports, and tip then takes a stored projection."""
     return lambda graph, **options: [decompose(graph, max_rounds=1000, **options).to_frame()]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from gpeel.hierarchy.placements import deepest_placements
 from gpeel.hierarchy.tree import Tree
 
 
@@ -27,4 +28,4 @@ def test_random_trees(size, reach):
         max(above[u] & above[v]) for u, v in zip(a, b, strict=True)
     ]
     counts = [len(set(a[np.isin(b, nodes) & (b > 0)])) for nodes in below]  # a place at the root is dropped
-    assert tree.count_distinct(tree.placements([a], b, size)).tolist() == counts
+    assert tree.count_distinct(*deepest_placements(tree, [a], b, size)).tolist() == counts

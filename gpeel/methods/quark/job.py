@@ -141,7 +141,11 @@ class Quark(PeelingJob):
         sizes = support if owned is None else support * owned
         entries, width = int(sizes.sum()), self.arity - 1
         structure = Structure(Hyperedges(None, None), support, entries, ids, owned, 4 * width * entries)
-        crowded = self._can_intersect(matcher, items) and entries > CROWDED * items
+        crowded = (
+            self.order == 3
+            and self._can_intersect(matcher, items, motif.orbits)
+            and entries > CROWDED * items
+        )
         if not run.fits(structure.nbytes, items) or (
             crowded and run.backend.has_host_kernels and run.method == "peel"
         ):
@@ -153,8 +157,11 @@ class Quark(PeelingJob):
             run.launch("FindHyperedges", **given, owned=owned, others=others)
         return structure
 
-    def _can_intersect(self, matcher: Matcher, items: int) -> bool:
-        return self.order == 3 and matcher.plain and 3 * items <= MOST_ITEMS
+    def _can_intersect(self, matcher: Matcher, items: int, orbits: int) -> bool:
+        """Whether an item's instances are where two or three sorted lists meet. Other motifs need a search."""
+        if self.order == 3:
+            return matcher.plain and 3 * items <= MOST_ITEMS
+        return (self.order, self.pattern.size, orbits) == (2, 3, 1)
 
     def _result_ids(self, run: Run, oriented: Oriented, complete: bool) -> Array | None:
         """The result's id for each of the oriented graph's nodes, edges or triangles."""
@@ -176,7 +183,8 @@ class Quark(PeelingJob):
         """A structure on the result's own ids that stores no instance. `counted` has the supports, if known."""
         xp, adjacency, items = run.xp, oriented.adjacency, self.items(run)
         check_count(len(items), "items")  # those that cannot be in the motif have ids here too
-        if counted is not None and self._can_intersect(matcher, len(items)):
+        intersects = self._can_intersect(matcher, len(items), motif.orbits)
+        if counted is not None and intersects and self.order == 3:
             return _on_result_ids(triangle_intersection(run, oriented, counted.ids), counted, len(items))
         kept = None
         if not matcher.plain:
@@ -184,7 +192,7 @@ class Quark(PeelingJob):
             kept = reverse[kinds] >= 0
             motif = motif.replace(kinds=xp.stack([kinds, xp.where(kept, reverse[kinds], kinds)], axis=1))
         lists, ends = edge_lists(adjacency, kept), (adjacency.low, adjacency.high)
-        if counted is not None and (self.order, self.pattern.size, motif.orbits) == (2, 3, 1):
+        if counted is not None and intersects:
             return _on_result_ids(EdgeIntersection(lists, *ends, motif), counted, len(items))
         graph = Csr(lists.offsets, lists.nodes, lists.items, *ends)
         search = CliqueSearch(graph, motif, self.order, self.pattern.size, adjacency.num_pairs)
