@@ -6,29 +6,14 @@ gets the whole array as one block.
 
 from __future__ import annotations
 
-import mmap
 from collections.abc import Callable
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from ..host.threads import BLOCK, LONG, blocks_of, in_blocks, sort, threads, together
+from ..host.threads import BLOCK, LONG, blocks_of, in_blocks, sort, together
 from . import Array, as_index, namespace
-
-_STRETCH = 1 << 22  # bytes
-
-
-def paged_in(array: Array) -> Array:
-    """An array that is empty or all zeros, about to be written all over by several threads.
-
-    They would each wait for the system to clear the same pages. Here they share those out.
-    """
-    if namespace(array) is np and array.nbytes >= 4 * _STRETCH and threads() > 1:
-        pages = array.reshape(-1).view(np.uint8)[:: mmap.PAGESIZE]
-        step = _STRETCH // mmap.PAGESIZE
-        together(lambda at: pages[at : at + step].fill(0), range(0, len(pages), step), array.nbytes, np)
-    return array
 
 
 def mapped(function: Callable[..., Array], dtype: Any, *columns: Array) -> Array:
@@ -72,7 +57,7 @@ def gathered(table: Array, places: Array) -> Array:
 def scattered(values: Array, places: Array, size: int, missing: int = 0) -> Array:
     """An array of that size with the values at their distinct places."""
     xp = namespace(values)
-    spread = paged_in(xp.zeros(size, dtype=values.dtype))
+    spread = xp.zeros(size, dtype=values.dtype)
     if missing:
         spread.fill(missing)
 

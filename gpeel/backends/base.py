@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array, Namespace, histogram, inverse, offsets_from, sort_with_order
-from ..arrays.blocks import mapped, paged_in
+from ..arrays.blocks import mapped
 from ..host.machine import free_host_memory
 from ..host.threads import in_blocks
 from ..interface.errors import MemoryLimitError
@@ -33,8 +33,6 @@ class Tally:
         self._xp, self.size, self.pinned = xp, size, pinned
         self.stride = size + 16 if rows > 1 else 0  # rows must not share a cache line
         self.counts = xp.zeros((rows, self.stride or size), dtype=np.int64)
-        if rows > 1:
-            paged_in(self.counts)
 
     def total(self) -> Array:
         counts = self.counts[:, : self.size]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..arrays.blocks import gathered, paged_in, selected
+from ..arrays.blocks import gathered, selected
 from ..backends import Tally, structs
 from ..backends.structs import Blooms, Values
 from ..host.threads import in_blocks
@@ -39,7 +39,7 @@ class BloomStructure(Structure):
         given |= {"owned": owned, "ranges": ranges}
         run.launch("IndexBlooms", **given, support=support)
         offsets = cursors.to_cursors(cursors.total())
-        entries = paged_in(run.xp.empty((int(offsets[-1]), blooms.members.shape[1]), dtype=np.int32))
+        entries = run.xp.empty((int(offsets[-1]), blooms.members.shape[1]), dtype=np.int32)
         if len(entries):
             run.launch("IndexBlooms", **given, entries=entries)
         struct = blooms.replace(offsets=offsets, entries=entries)

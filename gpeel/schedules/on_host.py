@@ -20,7 +20,6 @@ from ..backends.structs import (
     Neighbours,
     PackedTriangles,
     Projection,
-    SortedLists,
     TriangleIntersection,
 )
 from ..engine import Run, Structure
@@ -32,12 +31,6 @@ PEELED = CONNECTED | Blooms | Projection | ButterflyIntersection | BitMatrix
 
 # A key needs a sign and two more bits than the supports.
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
-# Past this a label for each item would not stay in the cache, and a bit is tested first.
-PACKED_ITEMS = 1 << 21
-# Sorted lists are trimmed each time that only this share of the items is left, and later once they are few beside the
-# arrays that each launch passes over. Their cliques are never stored later: finding them all again costs what the rest
-# of the search would.
-TRIM_AT, TRIM_LATER = 0.65, 0.25
 # On two cores, a second thread broke even at this many stored entries of triangles or cliques.
 SHARED_ENTRIES = 1 << 21
 
@@ -85,32 +78,21 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
     struct, items, most = structure.for_peel(run, in_place=True), len(support), largest(support)
     number = mapped(np.invert, np.int64, support)
     narrow = most < NARROW_SUPPORT
-    given = {
-        "items": items,
-        "number": number,
-        "most": most,
-        "budget": structure.budget,
-        "narrow_keys" if narrow else "wide_keys": np.empty(items, dtype=np.int32 if narrow else np.int64),
-        "status": (status := np.zeros(items, dtype=bool)),
-        "threads": _threads_for(structure, run),
-        "state": state,
-    }
-    if not isinstance(struct, EdgeIntersection | TriangleIntersection):
-        run.launch("HostPeel", structure=struct, **given, floor=state[LEVEL], leave=0)
-        return number
-    trimmed, left = None, items
-    while True:
-        leave = int(left * (TRIM_AT if 32 * left > items else TRIM_LATER))
-        run.launch("HostPeel", structure=struct, **given, floor=state[LEVEL], leave=leave)
-        if state[PHASE] == DONE:
-            return number
-        trimmed, left = trimmed or _room_for(struct.lists), items - int(state[PROGRESS])
-        run.launch("Trim", lists=struct.lists, rows=len(trimmed.ends), status=status, into=trimmed)
-        struct = struct.replace(lists=trimmed)
-
-
-def _room_for(lists: SortedLists) -> SortedLists:
-    return SortedLists(lists.offsets, *map(np.empty_like, (lists.ends, lists.nodes, lists.items)))
+    keys = {"narrow_keys" if narrow else "wide_keys": np.empty(items, dtype=np.int32 if narrow else np.int64)}
+    run.launch(
+        "HostPeel",
+        structure=struct,
+        items=items,
+        number=number,
+        most=most,
+        floor=state[LEVEL],
+        budget=structure.budget,
+        **keys,
+        status=np.zeros(items, dtype=bool),
+        threads=_threads_for(structure, run),
+        state=state,
+    )
+    return number
 
 
 def host_components(structure: Structure, run: Run, numbers: Array) -> Components | None:
@@ -123,7 +105,6 @@ def host_components(structure: Structure, run: Run, numbers: Array) -> Component
     starts, order = run.backend.sort_keys(structure.inward(numbers, np.int32), most + 1)
     own, count = np.full(len(numbers), -1, dtype=np.int32), np.zeros(1, dtype=np.int64)
     parents = np.empty(items, dtype=np.int32)
-    room = _room_for(struct.lists) if isinstance(struct, Intersection) else None
     run.launch(
         "FindComponents",
         structure=struct,
@@ -134,12 +115,9 @@ def host_components(structure: Structure, run: Run, numbers: Array) -> Component
         starts=starts,
         levels=most + 1,
         labels=np.full(items, -1, dtype=np.int32),
-        added=np.zeros(items // 64 + 1, dtype=np.int64) if items > PACKED_ITEMS else None,
         own=own,
         parents=parents,
         components=count,
         threads=run.backend.pool_size,
-        room=room,
-        rows=len(room.ends) if room else 0,
     )
     return Components(parents[: count[0]].copy(), own)

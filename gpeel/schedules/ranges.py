@@ -15,8 +15,6 @@ from ..engine.run import NEED_HINDEX
 
 # A range should take one in so many of the items that are left.
 SHARE = 256
-# A sweep tallies its losses if it has about this many members for each counter of the tally.
-MANY = 0.25
 
 
 def starts_from_ranges(run: Run) -> bool:
@@ -34,19 +32,8 @@ def narrowed(structure: BloomStructure, run: Run) -> tuple[BloomStructure, Array
         return structure, support
     state = xp.zeros(STATE_WORDS, dtype=np.int64)
     run.progress.stage("finding ranges", lambda: int(state[PROGRESS]) / items)
-    losses = run.backend.tally(items)
-    tops = run.backend.peel(
-        structure.for_peel(run),
-        support,
-        shift,
-        state,
-        job="Ranges",
-        range=xp.zeros(4, dtype=np.int64),
-        share=SHARE,
-        losses=losses,
-        rows=len(losses.counts),
-        many=int(MANY * items * len(losses.counts) * structure.blooms / len(members)),
-    )
+    given = {"range": xp.zeros(2, dtype=np.int64), "share": SHARE}
+    tops = run.backend.peel(structure.for_peel(run), support, shift, state, job="Ranges", **given)
     levels = distinct(tops)
     ranges = mapped(lambda part: xp.searchsorted(levels, part), np.int32, tops)
     # The items of a range of one number are settled.

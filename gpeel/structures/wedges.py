@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, histogram, largest, offsets_from, pack, row_ids, unpack
-from ..arrays.blocks import paged_in
 from ..backends import structs
 from ..backends.structs import Blooms, Tables
 from ..engine import WHOLE, BloomStructure, Run, Share
@@ -47,7 +46,7 @@ class Wedges:
 
         middle_offsets, places = run.backend.group(middles, len(inner))
         firsts, lasts = xp.empty((2, len(middles)), dtype=np.int64)
-        ends, onward = paged_in(xp.empty((2, 2 * len(middles)), dtype=np.int32))
+        ends, onward = xp.empty((2, 2 * len(middles)), dtype=np.int32)
         fields = {"offsets": offsets, "middles": middles, "firsts": firsts, "lasts": lasts, "ends": ends}
         fields |= {"onward": onward, "work": xp.empty(len(inner), dtype=np.int64)}
         run.launch("LayWedges", **fields, middle_offsets=middle_offsets, places=places, nodes=len(inner))

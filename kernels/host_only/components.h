@@ -1,12 +1,11 @@
-// The components at every level on the host's threads, with the same result as forest.h. Items are added a level at
-// a time from the top down, so plain union-find will do, over sets that are far fewer than the items.
+// The components at every level on the host, with the same result as forest.h. Items are added a level at a time from
+// the top down, so components only ever merge, and plain union-find will do. Its sets are far fewer than the items.
 #pragma once
-#include "host_only/thread_pool.h"
 #include "host_only/removal.h"
-#include "host_only/trim.h"
+#include "host_only/thread_pool.h"
 
-// A set is open from when it grows until the end of that level, and is then a new component. Most joins change
-// nothing, and take no lock.
+// Union-find that records the tree of components. A set is open from when it grows until the end of that level. It then
+// becomes a new component, the parent of those that it grew from. Most joins change nothing, and take no lock.
 class DisjointSets {
  public:
   DisjointSets(i64 most, i32* parents) : up_(new std::atomic<i32>[most]), component_(new std::atomic<i32>[most]), parents_(parents) {}
@@ -64,35 +63,30 @@ struct FindComponents {
   S structure;
   i64 items;
   i64 entries;
-  const i32* ids = nullptr;  // each item's place in `own`
-  const i32* order;          // the items by rising level, and in a level by rising id
-  const i64* starts;         // of the levels in that
+  const i32* ids = nullptr;  // Each item's place in `own`.
+  const i32* order;          // The items by rising level, and in a level by rising id.
+  const i64* starts;         // Where each level begins in `order`.
   i64 levels;
-  i32* labels;  // each item's set; -1 before its level, and then NO_SET until it has one
-  i64* added = nullptr;  // zeroed bits, if the labels are too many for the cache
-  i32* own;     // -1 to begin with
+  i32* labels;  // Each item's set. It is -1 before the item's level, and then NO_SET until the item has one.
+  i32* own;     // Each item's smallest component; -1 to begin with.
   i32* parents;
   i64* components;
   i64 threads;
-  Trimmed room;  // for lists that are searched
-  i64 rows = 0;
 
   static constexpr i32 NO_SET = I32_MAX;
 
   void run(Grid& grid) const {
     ThreadPool pool(grid, threads);
-    DisjointSets sets(items, parents);  // an item starts one at most
-    S s = structure;
-    for (i64 level = levels - 1, listed = levels; level > 0; --level) {
-      if constexpr (!S::stored)
-        if (level < listed) s.lists = widen(pool, listed = floor_for(level));
+    DisjointSets sets(items, parents);  // An item starts one set at most.
+    for (i64 level = levels - 1; level > 0; --level) {
       const i32* const first = order + starts[level];
       const i64 size = starts[level + 1] - starts[level];
       pool.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
         for (const i32* at = first + begin; at < first + end; ++at) labels[*at] = NO_SET;
-        if (added) mark(added, first + begin, first + end);
       });
-      pool.pieces(size, size * (entries / items + 16), [&](Thread& team, i64 begin, i64 end) { connect(s, team, sets, first + begin, first + end); });
+      pool.pieces(size, size * (entries / items + 16), [&](Thread& team, i64 begin, i64 end) {
+        connect(structure, team, sets, first + begin, first + end);
+      });
       sets.end_level();
       pool.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
         for (const i32* at = first + begin; at < first + end; ++at) own[ids ? ids[*at] : *at] = sets.component(labels[*at]);
@@ -101,70 +95,31 @@ struct FindComponents {
     *components = sets.components;
   }
 
-  // SortedLists that are searched grow as a peel's shrink: they hold the items from this level up, half as many again as there are.
-  i64 floor_for(i64 level) const {
-    const i64 wanted = larger((items - starts[level + 1]) * 3 / 2, items / 8);
-    while (level > 1 && items - starts[level - 1] <= wanted) --level;
-    return level;
-  }
-
-  SortedLists widen(ThreadPool& pool, i64 floor) const {
-    std::vector<i64> bits(items / 64 + 1);
-    const i32* const first = order + starts[floor];
-    pool.pieces(items - starts[floor], items, [&](Thread&, i64 begin, i64 end) { mark(bits.data(), first + begin, first + end); });
-    pool.pieces(rows, items, [&, bits = bits.data()](Thread& team, i64 begin, i64 end) {
-      for (i64 row = begin; row < end; ++row, team.check_interrupt())
-        room.take_row(team, structure.lists, row, [bits](i32 item) { return bits[item >> 6] >> (item & 63) & 1; });
-    });
-    return {structure.lists.offsets, room.ends, room.nodes, room.items};
-  }
-
-  static void mark(i64* words, const i32* at, const i32* end) {
-    while (at < end) {
-      const i32 word = *at >> 6;
-      u64 bits = 0;
-      for (; at < end && *at >> 6 == word; ++at) bits |= u64(1) << (*at & 63);
-      __atomic_fetch_or(words + word, bits, __ATOMIC_RELAXED);
-    }
-  }
-
-  // Joins the sets of the instances that are whole.
+  // Joins each of these items with the others of every instance whose items have all been added.
   __attribute__((noinline, flatten)) void connect(const S s, Thread& team, DisjointSets& sets, const i32* at, const i32* end) const {
-    constexpr int batch = 256;
     for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
     for (; at < end; ++at) {
       if (at + 12 < end) look_far_ahead(s, at[12]);
       if (at + 8 < end) look_ahead(s, at[8], at[4]), prefetch(labels + at[8]);
       team.check_interrupt();
-      i32 met[batch + 8], *found = met, top = -1;
-      if (added) {
-        // The items are noted first, so that the misses on their labels overlap.
-        each_instance(s, team, *at, [&, bits = added](const i32* others, int count) {
-          i64 whole = 1;
-          GP_UNROLL
-          for (int j = 0; j < count; ++j) whole &= bits[others[j] >> 6] >> (others[j] & 63), found[j] = others[j];
-          found += count * whole;
-          if (GP_RARELY(found >= met + batch)) top = join(sets, top, met, std::exchange(found, met));
-        });
-      } else {
-        each_instance(s, team, *at, [&, labels = labels](const i32* others, int count) {
-          i32 any = 0, differ = 0;
-          GP_UNROLL
-          for (int j = 0; j < count; ++j) {
-            const i32 label = peek(labels + others[j]);
-            any |= label, differ |= label ^ top;
-          }
-          if (GP_RARELY(differ & ~(any >> 31))) std::copy_n(others, count, met), top = join(sets, top, met, met + count);
-        });
-      }
-      *found = *at;
-      join(sets, top, met, found + 1);
+      i32 met[S::width], top = -1;  // `top` is the set that this item is joining.
+      each_instance(s, team, *at, [&, labels = labels](const i32* others, int count) {
+        i32 any = 0, differ = 0;
+        GP_UNROLL
+        for (int j = 0; j < count; ++j) {
+          const i32 label = peek(labels + others[j]);
+          any |= label, differ |= label ^ top;
+        }
+        // `any` is negative if some item is not added yet. Otherwise the labels nearly always equal `top` already.
+        if (GP_RARELY(differ & ~(any >> 31))) std::copy_n(others, count, met), top = join(sets, top, met, met + count);
+      });
+      met[0] = *at;
+      join(sets, top, met, met + 1);
     }
   }
 
   // An item of this level that has no set yet is given one by whoever meets it first.
   __attribute__((noinline)) i32 join(DisjointSets& sets, i32 top, i32* begin, i32* end) const {
-    for (const i32* at = begin; added && at < end; ++at) prefetch(labels + *at);
     i32* without_set = begin;
     for (const i32* at = begin; at < end; ++at) {
       const i32 item = *at, label = __atomic_load_n(labels + item, __ATOMIC_ACQUIRE);

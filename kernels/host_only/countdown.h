@@ -55,18 +55,13 @@ struct ItemList {
 template <class Key>
 class Countdown {
  public:
-  // `number` has the complement of the support of each item that is still there. No support is above `most`.
+  // `number` has the complement of each item's support. No support is above `most`.
   __attribute__((noinline)) Countdown(const i64* number, i64 items, i64 most, Key* keys)
-      : alive(items), queue(items), keys(keys), near_(items), crossed_(items), most_(most) {
-    i32* end = alive.begin();
-    for (i64 i = 0; i < items; ++i) {
-      keys[i] = number[i] < 0 ? Key(2 * ~number[i]) : -1;
-      *end = i32(i), end += number[i] < 0;
-    }
-    alive.end_at(end);
+      : queue(items), keys(keys), alive_(items), near_(items), crossed_(items), most_(most) {
+    for (i64 i = 0; i < items; ++i) keys[i] = Key(2 * ~number[i]), alive_.items[i] = i32(i);
+    alive_.size = items;
   }
 
-  ItemList alive;  // The items that were not yet queued when the limit last moved.
   ItemList queue;  // The next frontier.
   Key* const keys;
   i64 level = -1;
@@ -75,8 +70,6 @@ class Countdown {
 
   // The key of a queued item that has no support left.
   Key key_of_zero() const { return Key(-2 * level - 1); }
-
-  i64 support(i32 item) const { return (keys[item] + offset(keys[item] & 1)) / 2; }
 
   // Ends a step. The items that crossed their threshold become the queue if they are at the level, and else near.
   __attribute__((noinline)) void requeue(Decrements<Key> applied) {
@@ -93,10 +86,10 @@ class Countdown {
   // Goes to the lowest level that queues an item. It tries the very next one, and that scan finds the lowest support.
   __attribute__((noinline)) void raise_level() {
     for (i64 next = level + 1; queue.size == 0;) {
-      if (next > limit_ || near_.size == 0 || sifted_ > 6 * alive.size) {
+      if (next > limit_ || near_.size == 0 || sifted_ > 6 * alive_.size) {
         // Size the window so that sifting it costs about as much as refilling it.
-        if (sifted_ <= alive.size) width_ = smaller(2 * width_, most_);
-        else if (sifted_ > 3 * alive.size) width_ = width_ / 2 + 1;
+        if (sifted_ <= alive_.size) width_ = smaller(2 * width_, most_);
+        else if (sifted_ > 3 * alive_.size) width_ = width_ / 2 + 1;
         next = move_limit(smaller(next + width_, most_));
         if (next > limit_) continue;
       }
@@ -114,11 +107,11 @@ class Countdown {
   i64 move_limit(i64 limit) {
     const Key from[2] = {offset(false), offset(true)}, to[2] = {Key(2 * (limit + 1)), from[1]};
     Key* const keys = this->keys;
-    i32 *kept = alive.begin(), *near = near_.begin();
-    for (const i32 item : alive) *kept = item, kept += keys[item] >= 0;
-    alive.end_at(kept);
+    i32 *kept = alive_.begin(), *near = near_.begin();
+    for (const i32 item : alive_) *kept = item, kept += keys[item] >= 0;
+    alive_.end_at(kept);
     Key least = Key(2 * most_);
-    for (const i32 item : alive) {
+    for (const i32 item : alive_) {
       const Key twice = keys[item] + from[keys[item] & 1];
       const bool is_near = twice < to[0];
       keys[item] = twice - to[is_near], least = smaller(least, twice);
@@ -147,6 +140,7 @@ class Countdown {
     return next + 1 + i64(least / 2);
   }
 
+  ItemList alive_;  // The items that were not yet queued when the limit last moved.
   ItemList near_, crossed_;
   const i64 most_;
   i64 limit_ = -1, width_ = 2;

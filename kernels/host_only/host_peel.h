@@ -21,13 +21,12 @@ template <class S, class Key>
 class FrontierPeel {
  public:
   FrontierPeel(const S& structure, ThreadPool& pool, i64* number, i64 items, i64 most, Key* keys, u8* status)
-      : s_(structure), pool_(pool), countdown_(number, items, most, keys), number_(number), status_(status) {}
+      : s_(structure), pool_(pool), countdown_(number, items, most, keys), items_(items), number_(number), status_(status) {}
 
   // See HostPeel for the arguments.
-  void run(i64 floor, i64 leave, i64 budget, PeelState& state) {
+  void run(i64 floor, i64 budget, PeelState& state) {
     ItemList& frontier = countdown_.queue;
-    for (i64 left = countdown_.alive.size; left > 0;) {
-      if (left <= leave) return write_supports();
+    for (i64 left = items_; left > 0;) {
       if (frontier.size == 0) countdown_.raise_level();
       state.level = larger(floor, countdown_.level), state.queued += frontier.size, left -= frontier.size;
       take_frontier(state.level);
@@ -42,11 +41,6 @@ class FrontierPeel {
   }
 
  private:
-  void write_supports() {
-    for (const i32 item : countdown_.alive)
-      if (number_[item] < 0) number_[item] = ~countdown_.support(item);
-  }
-
   // An item with no support left has no instance to break, so it is gone at once.
   void take_frontier(i64 level) {
     const Key *const keys = countdown_.keys, zero = countdown_.key_of_zero();
@@ -124,6 +118,7 @@ class FrontierPeel {
   const S s_;
   ThreadPool& pool_;
   Countdown<Key> countdown_;
+  const i64 items_;
   i64* const number_;
   u8* const status_;
   std::vector<i32> marked_;  // The blooms that this step must sweep.
@@ -133,21 +128,20 @@ template <class S>
 struct HostPeel {
   S structure;
   i64 items;
-  i64* number;  // At first the complement of the support, which is negative, for each item that is still there.
+  i64* number;  // At first the complement of each item's support, which is negative.
   i64 most;     // The largest support.
   i64 floor;    // No number is lower than this.
-  i64 leave;    // Once only so many items are left, it stops and writes their supports back.
-  i64 budget;   // Before it visits more entries than this it stops, and the supports must be counted again.
+  i64 budget;   // Before it visits more entries than this it stops, and Python counts what is left again.
   i32* narrow_keys = nullptr;  // Used where an eighth of their range holds `most`.
   i64* wide_keys = nullptr;    // Used otherwise, by structures with weights.
-  u8* status;   // Zeroed, or as the last launch left it when it stopped at `leave`.
+  u8* status;   // Zeroed, which is ALIVE.
   i64 threads;  // Blooms take one.
   PeelState* state;
 
   void run(Grid& grid) const {
     ThreadPool pool(grid, has_blooms<S> ? 1 : threads, table_keys(structure.tables));
     auto peel = [&](auto* keys) {
-      FrontierPeel(structure, pool, number, items, most, keys, status).run(floor, leave, budget, *state);
+      FrontierPeel(structure, pool, number, items, most, keys, status).run(floor, budget, *state);
     };
     if constexpr (has_pairs<S> || std::is_same_v<S, NodeBlooms>) {
       if (wide_keys) return peel(wide_keys);

@@ -69,13 +69,13 @@ GP_FN void with_lists(const Blooms<W>& b, G& grid, const Peeler& peeler, F f) {
   grid.appending(f, peeler, peeler.near, List<'p'>{b.marked, &peeler.state->pending});
 }
 
-// lose(team, item, weight) takes the losses.
-template <int W, class G, class Lose>
-GP_FN void sweep_marked(const Blooms<W>& b, G& grid, const Peeler& peeler, Lose lose) {
+// Sweeps the marked blooms: each member that stays loses its instances with the dying ones.
+template <int W, class G>
+GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
   const i64 count = peeler.state->pending;
   grid.teams(
       count, [&](i64 i) { return b.states[b.marked[i]].size; },
-      [b, peeler, lose, count, stop = peeler.state->stop](auto& team, i64 i) {
+      [b, peeler, count, stop = peeler.state->stop](auto& team, i64 i) {
         if (i + 16 < count) prefetch(b.states + b.marked[i + 16]), prefetch(b.live + b.states[b.marked[i + 8]].start * W);
         const i32 bloom = b.marked[i];
         BloomState& state = b.states[bloom];
@@ -83,17 +83,12 @@ GP_FN void sweep_marked(const Blooms<W>& b, G& grid, const Peeler& peeler, Lose 
         const i64 kept = team.template retain<W>(b.live + state.start * W, size, [&](const i32* member) {
           const i32 first = member[0], last = member[W - 1];
           if (peeler.queued_before(team, first, stop) | (W == 2 && peeler.queued_before(team, last, stop))) return false;
-          lose(team, first, loss);
-          if (W == 2) lose(team, last, loss);
+          peeler.lose(team, first, loss);
+          if (W == 2) peeler.lose(team, last, loss);
           return true;
         });
         if (team.rank == 0) state.size = i32(kept), state.dying = 0;
       });
-}
-
-template <int W, class G>
-GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
-  sweep_marked(b, grid, peeler, [peeler](auto& team, i32 item, i64 loss) { peeler.lose(team, item, loss); });
 }
 
 // The forest. Each member shares an instance with the highest one, at its own rank.

@@ -22,10 +22,8 @@ def jobs():
         with patch.object(cpu.CpuBackend, "has_host_kernels", False):
             job.results(graph, "cpu", job.methods[0])
     edges = gpeel.generate.rmat(3000, scale=8, seed=1)
-    for packed in 0, 1 << 20:
-        with patch.multiple("gpeel.schedules.on_host", PACKED_ITEMS=packed):
-            for run in gpeel.core, gpeel.truss, gpeel.tip, gpeel.wing:
-                run(edges).hierarchy()
+    for run in gpeel.core, gpeel.truss, gpeel.tip, gpeel.wing:
+        run(edges).hierarchy()
     with patch.multiple(
         "gpeel.structures.bit_matrix", LEAST_MEMBERS=1, MEMBER_WORDS=10**9, EDGES_PER_THREAD=1
     ):

@@ -102,15 +102,11 @@ def tip_on_blooms(graph, **options):
 
 
 def from_wide_ranges(work):
-    """Few ranges leave h-index iteration most to do. Both of Ranges' sweeps are taken, and rounds are given lists."""
+    """Few ranges leave h-index iteration most to do. Its rounds are given lists of the active items."""
 
     def patched(graph, **options):
-        for many in 0, 10**6:
-            with (
-                patch.multiple("gpeel.schedules.ranges", SHARE=1, MANY=many),
-                patch("gpeel.backends.cuda.CudaBackend.few_active", 1),
-            ):
-                yield from work(graph, **options)
+        with patch("gpeel.schedules.ranges.SHARE", 1), patch("gpeel.backends.cuda.CudaBackend.few_active", 1):
+            yield from work(graph, **options)
 
     return patched
 

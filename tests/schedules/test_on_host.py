@@ -29,10 +29,8 @@ def backend(cpu):
     return cpu
 
 
-@pytest.fixture(params=["narrow", "packed", "wide"])
+@pytest.fixture(params=["narrow", "wide"])
 def widths(request, monkeypatch):
-    if request.param == "packed":
-        monkeypatch.setattr("gpeel.schedules.on_host.PACKED_ITEMS", 0)
     if request.param == "wide":
         monkeypatch.setattr("gpeel.schedules.on_host.NARROW_SUPPORT", 0)
         monkeypatch.setattr(
@@ -123,9 +121,9 @@ def lumpy(seed, nodes=500, edges=9000):
 
 
 SEARCHED = {
-    "truss": (partial(gpeel.truss, lumpy(0)), {"EdgeIntersection", "Trim"}),
-    "quark": (partial(gpeel.quark, lumpy(1), "acyclic"), {"EdgeIntersection", "Trim"}),
-    "nucleus": (partial(gpeel.nucleus, lumpy(2, edges=4000), 3, 4), {"TriangleIntersection", "Trim"}),
+    "truss": (partial(gpeel.truss, lumpy(0)), {"EdgeIntersection"}),
+    "quark": (partial(gpeel.quark, lumpy(1), "acyclic"), {"EdgeIntersection"}),
+    "nucleus": (partial(gpeel.nucleus, lumpy(2, edges=4000), 3, 4), {"TriangleIntersection"}),
     "wing": (partial(gpeel.wing, lumpy(3, edges=4000)), {"ButterflyIntersection"}),
     "tip": (partial(gpeel.tip, lumpy(4)), {"Projection"}),
     "tip right": (partial(gpeel.tip, lumpy(5), "right"), {"Projection"}),

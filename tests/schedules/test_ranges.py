@@ -18,10 +18,8 @@ def ratings(seed):
 
 
 @pytest.mark.parametrize("share", [1, 4, 64])
-@pytest.mark.parametrize("many", [0, 10**6])
-def test_the_numbers_do_not_depend_on_the_ranges(backend, shared_steps, monkeypatch, share, many):
+def test_the_numbers_do_not_depend_on_the_ranges(backend, shared_steps, monkeypatch, share):
     monkeypatch.setattr(ranges, "SHARE", share)
-    monkeypatch.setattr(ranges, "MANY", many)
     monkeypatch.setattr("gpeel.methods.tip.DENSE", 10**9)
     options = {"backend": backend, "method": "hindex", "threads": 3}
     problem = oracles.wing(cases.bipartite(share))

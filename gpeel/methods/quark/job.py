@@ -9,7 +9,6 @@ from typing import Any, Unpack
 import numpy as np
 
 from ...arrays import Array, Frame, inverse, move, sort_with_order
-from ...arrays.blocks import paged_in
 from ...backends import structs
 from ...backends.structs import CliqueSearch, Csr, EdgeIntersection, Hyperedges, Struct
 from ...engine import WHOLE, Options, Run, Share, Structure
@@ -151,7 +150,7 @@ class Quark(PeelingJob):
         ):
             del cursors, given
             return self._recomputed(run, matcher, oriented, motif, structure)
-        others = paged_in(xp.empty((entries, width), dtype=np.int32))
+        others = xp.empty((entries, width), dtype=np.int32)
         structure.struct = Hyperedges(cursors.to_cursors(sizes), others)
         if entries:
             run.launch("FindHyperedges", **given, owned=owned, others=others)
