@@ -117,12 +117,12 @@ class Backend(ABC):
     def free_memory(self) -> int:
         return free_host_memory()
 
-    def components(self, a: Array, b: Array, size: int, strong: bool = False) -> Array:
-        """An arbitrary label in range(size) for each node's component under the edges a -> b."""
+    def strong_components(self, a: Array, b: Array, size: int) -> Array:
+        """An arbitrary label in range(size) for each node's strongly connected component under the arcs a -> b."""
         from scipy.sparse import coo_array, csgraph
 
         matrix = coo_array((np.ones(len(a), dtype=bool), (a, b)), shape=(size, size))
-        return csgraph.connected_components(matrix, connection="strong" if strong else "weak")[1]
+        return csgraph.connected_components(matrix, connection="strong")[1]
 
     @contextmanager
     def guard(self) -> Iterator[None]:

@@ -73,19 +73,19 @@ class CudaBackend(Backend):
             yield
         allocator.make_room(self.xp)
 
-    def components(self, a: Array, b: Array, size: int, strong: bool = False) -> Array:
+    def strong_components(self, a: Array, b: Array, size: int) -> Array:
         xp = self.xp
         try:
             cudf, cugraph = allocator.import_rapids("cudf"), allocator.import_rapids("cugraph")
         except ImportError:
-            return move(super().components(to_host(a), to_host(b), size, strong), xp)
+            return move(super().strong_components(to_host(a), to_host(b), size), xp)
         labels = xp.arange(size, dtype=np.int32)
         if len(a) == 0:
             return labels
         allocator.make_room(xp, always=True)
-        graph = cugraph.Graph(directed=strong)
+        graph = cugraph.Graph(directed=True)
         graph.from_cudf_edgelist(cudf.DataFrame({"a": a, "b": b}), source="a", destination="b")
-        found = (cugraph.strongly_connected_components if strong else cugraph.connected_components)(graph)
+        found = cugraph.strongly_connected_components(graph)
         # cuGraph's labels are arbitrary and it omits isolated nodes, so name each component by its least node.
         nodes = found["vertex"].to_cupy().astype(np.int32)
         _, groups = xp.unique(found["labels"].to_cupy(), return_inverse=True)

@@ -20,6 +20,7 @@ from .known import known_nodes
 from .layers import edge_layers
 from .result import Groups, GroupsRecord
 from .search import best_groups, groups_around
+from .seeds import layer_pieces
 from .sets import Network
 
 # What may be chosen anew for a result that is already there.
@@ -61,11 +62,12 @@ def find_groups(graph: Any, n: int = 10, around: Any = None, **options: Unpack[O
         layers = _layers(record, later)
         with running(record.options | later) as run:
             run.progress.stage("finding groups")
-            network, layers = Network(record.job.graph, run.xp), move(layers, run.xp)
+            network = Network(record.job.graph, run.xp)
+            pieces = layer_pieces(run, network, move(layers, run.xp))
             if known is None:
-                sets = best_groups(network, layers, n)
+                sets = best_groups(network, pieces, n)
             else:
-                sets = groups_around(network, layers, run.xp.asarray(known), n)
+                sets = groups_around(network, pieces, run.xp.asarray(known), n)
             return Groups(GroupsRecord(record.job, run.later(), sets, known, n > 0))
 
 

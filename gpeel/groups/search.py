@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Array, chunks, largest
 from .choice import ranked
 from .polish import Candidates, polish
-from .seeds import by_promise, layer_pieces, peer_groups
+from .seeds import by_promise, peer_groups
 from .sets import Network, Sets
 
 # A batch has this many seeds at first, and twice as many each time, unless their degrees add up to too much.
@@ -21,8 +21,7 @@ FIRST_BATCH, LARGEST_BATCH = 128, 2048
 LEAST_VOLUME = 1 << 20
 
 
-def best_groups(network: Network, layers: Array, n: int) -> Sets:
-    seeds = layer_pieces(network, layers)
+def best_groups(network: Network, seeds: Sets, n: int) -> Sets:
     chosen = seeds.take(network.xp.arange(0))
     for batch in _batches(network, seeds):
         new = ranked(network, polish(network, batch), chosen).sets
@@ -32,9 +31,9 @@ def best_groups(network: Network, layers: Array, n: int) -> Sets:
     return chosen.take(network.xp.arange(min(n, chosen.count)))
 
 
-def groups_around(network: Network, layers: Array, known: Array, n: int) -> Sets:
+def groups_around(network: Network, pieces: Sets, known: Array, n: int) -> Sets:
     """Those that hold any of some sorted nodes. Every seed that touches one is tried, however faint."""
-    xp, pieces = network.xp, layer_pieces(network, layers)
+    xp = network.xp
     is_known = xp.zeros(network.num_nodes, dtype=bool)
     is_known[known] = True
 

@@ -12,11 +12,13 @@ from ..arrays import (
     Array,
     histogram,
     largest,
+    least_by,
     namespace,
     order_by,
     run_starts,
     sort_with_order,
 )
+from ..engine import Forest, Run
 from .evidence import Evidence, rounded
 from .sets import Network, Sets, neighbourhoods
 
@@ -26,68 +28,51 @@ FIRM = 9
 PEERS = (3, 12, 48)
 
 
-def layer_pieces(network: Network, layers: Array) -> Sets:
+def layer_pieces(run: Run, network: Network, layers: Array) -> Sets:
     """The pieces of all layers, and then those of their firm edges, which come apart from what only touches them."""
     xp, adjacency, degrees, size = network.xp, network.adjacency, network.degrees, network.num_nodes
-    # Two hubs are expected to be linked: their edge is no evidence, and would only glue pieces together.
+    # Two hubs are expected to be adjacent: their edge is no evidence, and would only glue pieces together.
     edges = xp.flatnonzero(layers >= 0)
     low, high = (end.take(edges).astype(np.int64) for end in (adjacency.low, adjacency.high))
     telling = xp.flatnonzero(degrees.take(low) * degrees.take(high) < network.ends)
     low, high, layers = low.take(telling), high.take(telling), layers.take(edges.take(telling))
 
-    # A spot is a node in one layer.
+    # A node gets a copy in each layer that it has an edge in.
     count = largest(layers) + 1
     keys = xp.concatenate([end * count + layers for end in (low, high)])
     keys, order = sort_with_order(keys, size * count)
     first = run_starts(keys)
-    spots = xp.empty(len(keys), dtype=np.int64)
-    spots[order] = xp.cumsum(first) - 1
-    nodes, a, b = keys[first] // count, spots[: len(low)], spots[len(low) :]
-    links = histogram(spots, len(nodes))
+    copies = xp.empty(len(keys), dtype=np.int64)
+    copies[order] = xp.cumsum(first) - 1
+    nodes, a, b = keys[first] // count, copies[: len(low)], copies[len(low) :]
+    inner_degrees = histogram(copies, len(nodes))
 
-    shares = xp.where(links > 1, links / degrees[nodes], 0.0)
+    shares = xp.where(inner_degrees > 1, inner_degrees / degrees[nodes], 0.0)
     strength = shares.take(a) * shares.take(b)
     firm, loose = xp.flatnonzero(strength * FIRM >= 1), xp.flatnonzero((strength > 0) & (strength * FIRM < 1))
-    inner = _components(xp.arange(len(nodes)), a.take(firm), b.take(firm))
-    outer = _components(inner, a.take(loose), b.take(loose))
-    firm_links, loose_links = (
+    # In one forest, the firm edges hold at level 2 and the loose ones at level 1.
+    forest, ids = Forest(run, len(nodes)), xp.arange(len(nodes))
+    for level, some in (2, firm), (1, loose):
+        forest.join(a.take(some), b.take(some), xp.full(len(some), level))
+    # Each component is named by its least member, so that the order of the seeds does not depend on the forest's hash.
+    roots = (forest.climb(ids, xp.full(len(ids), level)) for level in (2, 1))
+    inner, outer = (least_by(root, ids, len(ids))[root] for root in roots)
+    firm_degrees, loose_degrees = (
         histogram(a.take(some), len(nodes)) + histogram(b.take(some), len(nodes)) for some in (firm, loose)
     )
-    grown = histogram(outer[loose_links > 0], len(nodes))[outer] > 0
+    grown = histogram(outer[loose_degrees > 0], len(nodes))[outer] > 0
     return Sets.joined(
-        [_pieces(outer, nodes, firm_links + loose_links), _pieces(inner, nodes, firm_links * grown)]
+        [_pieces(outer, nodes, firm_degrees + loose_degrees), _pieces(inner, nodes, firm_degrees * grown)]
     )
 
 
-def _components(roots: Array, a: Array, b: Array) -> Array:
-    """Each spot's least connected spot, once these edges are added. Rounds of hooking and pointer doubling."""
-    xp, roots, rounds = namespace(roots), roots.copy(), []
-    while True:
-        a, b = roots.take(a), roots.take(b)
-        apart = xp.flatnonzero(a != b)
-        if not len(apart):
-            break
-        a, b = a.take(apart), b.take(apart)
-        a, b, moved = xp.minimum(a, b), xp.maximum(a, b), xp.zeros(len(roots), dtype=bool)
-        xp.minimum.at(roots, b, a)
-        moved[b] = True
-        rounds.append(hooked := xp.flatnonzero(moved))
-        while len(hooked):
-            parents = roots.take(hooked)
-            roots[hooked] = above = roots.take(parents)
-            hooked = hooked[above != parents]
-    for hooked in reversed(rounds):
-        roots[hooked] = roots.take(roots.take(hooked))
-    return roots.take(roots)
-
-
-def _pieces(roots: Array, nodes: Array, links: Array) -> Sets:
-    """Spots are in the order of their nodes, so a stable sort by root leaves the members sorted."""
+def _pieces(roots: Array, nodes: Array, inner_degrees: Array) -> Sets:
+    """Copies are in the order of their nodes, so a stable sort by root leaves the members sorted."""
     xp = namespace(roots)
-    spots = xp.flatnonzero((links > 0) & (histogram(roots, len(roots))[roots] > 2))
-    ordered, order = sort_with_order(roots[spots], len(roots))
-    first, spots = run_starts(ordered), spots[order]
-    return Sets(int(xp.count_nonzero(first)), xp.cumsum(first) - 1, nodes[spots], links[spots])
+    copies = xp.flatnonzero((inner_degrees > 0) & (histogram(roots, len(roots))[roots] > 2))
+    ordered, order = sort_with_order(roots[copies], len(roots))
+    first, copies = run_starts(ordered), copies[order]
+    return Sets(int(xp.count_nonzero(first)), xp.cumsum(first) - 1, nodes[copies], inner_degrees[copies])
 
 
 def by_promise(network: Network, seeds: Sets) -> tuple[Array, Array]:

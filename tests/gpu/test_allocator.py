@@ -18,7 +18,7 @@ EDGES = [(1, 2), (2, 3), (3, 1)]
 IMPORTS = {
     "frame": lambda: frame_library(sys.modules["cupy"]),
     "cugraph": lambda: gpeel.Graph(EDGES).to_cugraph(),
-    "components": lambda: open_backend("cuda").components(*sys.modules["cupy"].asarray(EDGES).T, 4),
+    "components": lambda: open_backend("cuda").strong_components(*sys.modules["cupy"].asarray(EDGES).T, 4),
 }
 
 

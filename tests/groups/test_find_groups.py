@@ -12,7 +12,7 @@ import pytest
 
 import gpeel
 from bench.recovery import shuffled
-from gpeel.groups import search, seeds, sets
+from gpeel.groups import search, sets
 from gpeel.interface.records import inner
 from tests.checks import host
 from tests.groups.rings import FAINT, RING, blurred, clubs, graph_of, shop, sides
@@ -100,18 +100,6 @@ def test_working_in_small_chunks_changes_nothing(monkeypatch):
     assert_same(gpeel.find_groups(wings), expected)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_components_are_those_of_networkx(seed):
-    edges = np.random.default_rng(seed).integers(0, 200, (150, 2), dtype=np.int32)
-    roots = np.arange(200, dtype=np.int32)
-    for part in edges[:70], edges[70:]:
-        roots = seeds._components(roots, *part.T)
-    expected = np.arange(200)
-    for component in nx.connected_components(nx.Graph(edges.tolist())):
-        expected[list(component)] = min(component)
-    assert roots.tolist() == expected.tolist()
-
-
 @KINDS
 def test_a_shuffled_graph_has_no_group(bipartite):
     for seed in range(5):
@@ -167,7 +155,7 @@ def test_around_needs_no_layer(bipartite):
     """The nodes most like a known one are a seed, wherever the decomposition put its edges."""
     graph = inner(graph_of(shop() if bipartite else clubs(), bipartite))
     network, known = sets.Network(graph, np), np.array([graph.locate(1000 if bipartite else 0)])
-    found = search.groups_around(network, np.full(graph.num_edges, -1), known, 5)
+    found = search.groups_around(network, sets.Sets(0, known[:0], known[:0], known[:0]), known, 5)
     assert found.sizes.tolist() == [20 if bipartite else 12]
 
 

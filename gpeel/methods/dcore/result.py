@@ -230,7 +230,7 @@ class DCore(Result[DCoreRecord]):
                 tails, heads = tails[kept], heads[kept]
                 if len(tails) == 0:
                     break
-                labels = run.backend.components(tails, heads, size, strong=True)
+                labels = run.backend.strong_components(tails, heads, size)
                 nodes = xp.flatnonzero(histogram(labels, size)[labels] > 1)
                 ranks[nodes] = rank
                 forest.join(nodes, least_by(labels, xp.arange(size), size)[labels[nodes]], ranks[nodes])
