@@ -57,7 +57,9 @@ struct Triangles {
         team.select_nested(
             offsets[u], offsets[u + 1], targets, [&](i64 uv) { return row(targets[uv]); },
             [&](i32 w) { return team.table.get(w) != 0; },
-            [&](i64 uv, i64 vw) { put(team, Ids<4>{{i32(u), i32(uv), i32(before + team.table.get(targets[vw])), i32(vw)}}); });
+            [&](i64 uv, i64 vw) {
+              put(team, Ids<4>{{i32(u), i32(uv), i32(before + team.table.get(targets[vw])), i32(vw)}});
+            });
       });
     });
   }
@@ -68,7 +70,7 @@ struct ListTriangles {
   Triangles graph;
   i64* places;
   i32* thirds = nullptr;  // w
-  i32* sides = nullptr;  // uw, vw
+  i32* sides = nullptr;   // uw, vw
   const i32* pairs = nullptr;
   i64 num_pairs = 0;
   i64* keys = nullptr;
@@ -111,7 +113,8 @@ struct FourCliques {
     auto found = [*this, f](auto& member, const Ids<4>& ids) {
       const auto& [uv, uvw, uvx, uwx] = ids.of;
       const i32 x = thirds[uwx], uw = sides[2 * i64(uvw)], vw = sides[2 * i64(uvw) + 1];
-      const i64 vwx = partition_point(offsets[vw], offsets[vw + 1], [thirds = thirds, x](i64 t) { return thirds[t] < x; });
+      const i64 vwx =
+          partition_point(offsets[vw], offsets[vw + 1], [thirds = thirds, x](i64 t) { return thirds[t] < x; });
       f(member, Clique<4>{{sources[uv], targets[uv], thirds[uvw], x},
                           {uv, uw, vw, sides[2 * i64(uwx)], sides[2 * i64(uvx) + 1], sides[2 * i64(uwx) + 1]},
                           {uvw, uvx, uwx, i32(vwx)}});
@@ -138,7 +141,9 @@ struct FourCliques {
     team.select_nested(
         begin, end, thirds, [&](i64 uvw) { return Span{offsets[sides[2 * uvw]], offsets[sides[2 * uvw] + 1]}; },
         [&](i32 x) { return team.table.get(x) != 0; },
-        [&](i64 uvw, i64 uwx) { put(team, Ids<4>{{i32(uv), i32(uvw), i32(begin - 1 + team.table.get(thirds[uwx])), i32(uwx)}}); });
+        [&](i64 uvw, i64 uwx) {
+          put(team, Ids<4>{{i32(uv), i32(uvw), i32(begin - 1 + team.table.get(thirds[uwx])), i32(uwx)}});
+        });
   }
 };
 

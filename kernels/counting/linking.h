@@ -54,7 +54,8 @@ struct LevelLists {
       const i64 end = back_to(begin, high <= item ? i64(places[e]) : starts[middles[e] + 1], high);
       return Span{back_to(begin, end, low), end};
     };
-    team.nested(offsets[item] + skips[item], offsets[item + 1], window, [&](i64, i64 j) { team.table.add(members[j], 1); });
+    team.nested(offsets[item] + skips[item], offsets[item + 1], window,
+                [&](i64, i64 j) { team.table.add(members[j], 1); });
     team.sync();
   }
 

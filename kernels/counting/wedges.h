@@ -86,7 +86,8 @@ struct CountButterflies {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.totalling(total, [&] { wedges.each_start(grid, first, last, [*this](auto& team, i64 start) { visit(team, start); }); });
+    grid.totalling(
+        total, [&] { wedges.each_start(grid, first, last, [*this](auto& team, i64 start) { visit(team, start); }); });
   }
 
   template <class Team>
@@ -177,8 +178,8 @@ struct FindBlooms {
     if (ends_only) return;
     team.sync();
     team.select_nested(
-        wedges.offsets[start], wedges.offsets[start + 1], wedges.ends,
-        [&](i64 e) { return wedges.beyond(e); }, [&](i32 end) { return team.table.get(end) >= 0; },
+        wedges.offsets[start], wedges.offsets[start + 1], wedges.ends, [&](i64 e) { return wedges.beyond(e); },
+        [&](i32 end) { return team.table.get(end) >= 0; },
         [&](i64 e, i64 j) {
           const i64 at = base + team.table.next(wedges.ends[j]);
           if (node_items) members[at] = node_items[wedges.middles[e]];

@@ -1,7 +1,7 @@
 // A forest that says which items are connected at every level, built in one pass, in any order, lock-free.
 //
-// It is union-find with a level on each parent pointer. pointers[a] = level << 32 | b says that a and b are connected at
-// that level and below, and 0 says that a is a root. A pointer leads to the item with the larger hash of its id
+// It is union-find with a level on each parent pointer. pointers[a] = level << 32 | b says that a and b are connected
+// at that level and below, and 0 says that a is a root. A pointer leads to the item with the larger hash of its id
 // (randomised linking), which keeps paths short however deep the hierarchy is. A higher pointer replaces a lower one,
 // whose two items are then joined again further up. So the root of a component at any level is its item with the
 // largest hash, whatever the order of the joins.
@@ -79,7 +79,9 @@ struct Connect {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    auto join = [*this](auto& member, const Ids<2>& ids) { join_hinted(member, forest, hints, ids.of[0], ids.of[1], ranks[ids.of[0]]); };
+    auto join = [*this](auto& member, const Ids<2>& ids) {
+      join_hinted(member, forest, hints, ids.of[0], ids.of[1], ranks[ids.of[0]]);
+    };
     grid.template pooling<2>(join, [&](auto& pooling, auto put) {
       pooling.teams(
           count, [&](i64 i) { return structure.work(order[i]); },

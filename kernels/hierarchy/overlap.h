@@ -17,7 +17,8 @@ struct Overlap {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.teams(sets, [&](i64 set) { return set_work[set]; }, [*this](auto& team, i64 set) { visit(team, set); }, tables);
+    grid.teams(
+        sets, [&](i64 set) { return set_work[set]; }, [*this](auto& team, i64 set) { visit(team, set); }, tables);
   }
 
   template <class Team>
@@ -58,13 +59,15 @@ struct OverlapBlooms {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.teams(sets, [&](i64 set) { return set_work[set]; }, [*this](auto& team, i64 set) { visit(team, set); }, tables);
+    grid.teams(
+        sets, [&](i64 set) { return set_work[set]; }, [*this](auto& team, i64 set) { visit(team, set); }, tables);
   }
 
   template <class Team>
   GP_FN void visit(Team& team, i64 set) const {
     team.nested(
-        set_offsets[set], set_offsets[set + 1], [&](i64 j) { return Span{offsets[set_nodes[j]], offsets[set_nodes[j] + 1]}; },
+        set_offsets[set], set_offsets[set + 1],
+        [&](i64 j) { return Span{offsets[set_nodes[j]], offsets[set_nodes[j] + 1]}; },
         [&](i64, i64 e) { team.table.add(entries[e] >> 1, entries[e] & 1 ? END : 1); });
     team.sync();
     i64 whole = 0, some = 0;

@@ -1,9 +1,11 @@
 // Peeling the edges of a dense bipartite graph on its matrix of bits, with no butterfly stored or listed.
 //
 // When an edge uv goes, an edge xv loses a butterfly for each neighbour that x and u still share, and likewise an edge
-// uy: those losses are counted in the bits at once. Any other edge xy loses one at most, if xv and uy are there. Those
-// losses wait: the k-th edge to go sets bit k in the masks of its nodes' neighbours, and a batch of them is taken
-// with one count of the bits that x's and y's masks share. Only edges near the level are looked at in between.
+// uy. Those decrements are a population count of two rows of bits, and are applied at once.
+//
+// Any other edge xy loses one butterfly at most, if xv and uy are there. Those decrements are put off and batched. The
+// k-th edge to go sets bit k in the masks of its nodes' neighbours, so that the bits which x's and y's masks share
+// count all that xy has lost in the batch. Until the batch is full, only the edges near the level are looked at.
 //
 // Each thread keeps the supports of some edges, and follows every removal in bits and masks of its own.
 #pragma once
@@ -51,11 +53,14 @@ struct MatrixEdges {
     each([&, next = stretches](i32 id, auto pair, i64 thread) mutable {
       const i32 slot = i32(next[thread]++);
       ends[slot] = pair, ids[slot] = id;
-      for (int side : {0, 1}) sides[side].entries[sides[side].offsets[i64(pair[side]) * threads + thread + 1]++] = {pair[1 - side], slot};
+      for (int side : {0, 1})
+        sides[side].entries[sides[side].offsets[i64(pair[side]) * threads + thread + 1]++] = {pair[1 - side], slot};
     });
   }
 
-  const Entry* entries(int side, i64 node, int thread) const { return sides[side].entries.data() + sides[side].offsets[node * threads + thread]; }
+  const Entry* entries(int side, i64 node, int thread) const {
+    return sides[side].entries.data() + sides[side].offsets[node * threads + thread];
+  }
   i64 words(int side) const { return (sides[1 - side].nodes + 127) / 128 * 2; }
 };
 
@@ -64,7 +69,7 @@ class alignas(128) MatrixPart {
   // Whatever an edge loses after it has gone, its support stays above any other's.
   static constexpr i32 REMOVED = I32_MAX;
 
-  std::vector<i32> lowest[2];  // the slots at the lowest level that the thread can go to, in steps by turns
+  std::vector<i32> lowest[2];  // The slots at this thread's lowest level. Steps use the two lists in turn.
   i64 level[2];
 
   void open(const MatrixEdges& edges, int thread, i32* supports) {
@@ -82,15 +87,19 @@ class alignas(128) MatrixPart {
     const auto pair = edges_->ends[slot];
     for (int side : {0, 1}) row(side, pair[side])[pair[1 - side] >> 6] &= ~(u64(1) << (pair[1 - side] & 63));
     for (int side : {0, 1}) {
-      const u64 *const beside = row(side, pair[side]), *const own = row(1 - side, pair[1 - side]), *const rows = row(1 - side, 0);
+      const u64 *const beside = row(side, pair[side]), *const own = row(1 - side, pair[1 - side]),
+                       *const rows = row(1 - side, 0);
       const auto there = [beside](i32 node) { return beside[node >> 6] >> (node & 63) & 1; };
       Mask* const masks = masks_[1 - side].data();
       const i64 words = edges_->words(1 - side), word = pending_ >> 6, bit = pending_ & 63;
       const i32 limit = i32(limit_);
-      for (auto *at = edges_->entries(side, pair[side], 0), *end = edges_->entries(side, pair[side] + 1, 0); at < end; ++at)
+      for (auto *at = edges_->entries(side, pair[side], 0), *end = edges_->entries(side, pair[side] + 1, 0); at < end;
+           ++at)
         masks[at->node][word] |= there(at->node) << bit;
-      for (auto *at = edges_->entries(side, pair[side], thread_), *end = edges_->entries(side, pair[side], thread_ + 1); at < end; ++at) {
-        const i32 old = supports_[at->slot], left = supports_[at->slot] = old - shared(own, rows + at->node * words, words);
+      for (auto *at = edges_->entries(side, pair[side], thread_), *end = edges_->entries(side, pair[side], thread_ + 1);
+           at < end; ++at) {
+        const i32 old = supports_[at->slot],
+                  left = supports_[at->slot] = old - shared(own, rows + at->node * words, words);
         if (GP_RARELY((left <= limit) & (old > limit))) near_.push_back(at->slot);
       }
     }
@@ -104,7 +113,7 @@ class alignas(128) MatrixPart {
       lowest[turn].clear();
       if (cut >= floor)
         for (const i32 slot : near_)
-          if (const i64 support = supports_[slot] - waiting(slot); GP_RARELY(support <= cut)) {
+          if (const i64 support = supports_[slot] - batched(slot); GP_RARELY(support <= cut)) {
             if (larger(support, floor) < cut) cut = larger(support, floor), lowest[turn].clear();
             lowest[turn].push_back(slot);
           }
@@ -114,13 +123,13 @@ class alignas(128) MatrixPart {
     }
   }
 
-  // Takes the losses that wait, lists the edges that are near that level, and returns the lowest support.
+  // Applies the batched decrements, lists the edges that are near that level, and returns the lowest support.
   i64 flush(i64 anchor) {
     const i32 limit = i32(limit_ = smaller<i64>(anchor + batch + width_, REMOVED / 2));
     i32 least = REMOVED;
     near_.clear();
     for (i64 slot = edges_->stretches[thread_], end = edges_->stretches[thread_ + 1]; slot < end; ++slot) {
-      const i32 support = supports_[slot] -= waiting(slot);
+      const i32 support = supports_[slot] -= batched(slot);
       least = smaller(least, support);
       if (GP_RARELY(support <= limit)) near_.push_back(i32(slot));
     }
@@ -135,16 +144,19 @@ class alignas(128) MatrixPart {
 
   static i32 shared(const u64* a, const u64* b, i64 words) {
     i64 even = 0, odd = 0;
-    for (i64 k = 0; k < words; k += 2) even += __builtin_popcountll(a[k] & b[k]), odd += __builtin_popcountll(a[k + 1] & b[k + 1]);
+    for (i64 k = 0; k < words; k += 2)
+      even += __builtin_popcountll(a[k] & b[k]), odd += __builtin_popcountll(a[k + 1] & b[k + 1]);
     return i32(even + odd);
   }
 
   u64* row(int side, i64 node) { return bits_[side].data() + node * edges_->words(side); }
-  i32 waiting(i64 slot) const { return shared(masks_[0][edges_->ends[slot][0]].data(), masks_[1][edges_->ends[slot][1]].data(), mask_words); }
+  i32 batched(i64 slot) const {
+    return shared(masks_[0][edges_->ends[slot][0]].data(), masks_[1][edges_->ends[slot][1]].data(), mask_words);
+  }
 
   const MatrixEdges* edges_;
   int thread_;
-  i32* supports_;  // by slot, with the losses that wait
+  i32* supports_;  // By slot, before the batched decrements.
   std::vector<u64> bits_[2];
   std::vector<Mask> masks_[2];
   std::vector<i32> near_;  // every slot with a support up to the limit
@@ -182,9 +194,12 @@ struct PeelBitMatrix {
   void peel_some(ThreadPool& pool, std::vector<MatrixPart>& parts, const MatrixEdges& edges) const {
     const i64 size = edges.ids.size();
     std::vector<i32> supports(size);
-    auto each = [&](auto f) { pool.each([&](Thread& team, int id) { counting_bits([&] { f(team, parts[id], id); }); }); };
+    auto each = [&](auto f) {
+      pool.each([&](Thread& team, int id) { counting_bits([&] { f(team, parts[id], id); }); });
+    };
     auto each_slot = [&](int id, auto f) {
-      for (i64 slot = edges.stretches[id]; slot < edges.stretches[id + 1]; ++slot) f(supports[slot], number[edges.ids[slot]]);
+      for (i64 slot = edges.stretches[id]; slot < edges.stretches[id + 1]; ++slot)
+        f(supports[slot], number[edges.ids[slot]]);
     };
     each([&](Thread&, MatrixPart& part, int id) {
       each_slot(id, [](i32& support, i64 word) { support = i32(~word); });
@@ -197,7 +212,8 @@ struct PeelBitMatrix {
       state->level = level, state->queued += going, left -= going;
       each([&](Thread& team, MatrixPart& part, int) {
         if (part.level[turn] == level)
-          for (const i32 slot : part.lowest[turn]) number[edges.ids[slot]] = level, supports[slot] = MatrixPart::REMOVED;
+          for (const i32 slot : part.lowest[turn])
+            number[edges.ids[slot]] = level, supports[slot] = MatrixPart::REMOVED;
         if (left == 0) return;
         for (const MatrixPart& from : parts)
           if (from.level[turn] == level)

@@ -8,7 +8,8 @@
 // becomes a new component, the parent of those that it grew from. Most joins change nothing, and take no lock.
 class DisjointSets {
  public:
-  DisjointSets(i64 most, i32* parents) : up_(new std::atomic<i32>[most]), component_(new std::atomic<i32>[most]), parents_(parents) {}
+  DisjointSets(i64 most, i32* parents)
+      : up_(new std::atomic<i32>[most]), component_(new std::atomic<i32>[most]), parents_(parents) {}
 
   i32 components = 0;
 
@@ -20,7 +21,8 @@ class DisjointSets {
 
   i32 find(i32 set) {
     for (i32 above; (above = up_[set].load(std::memory_order_acquire)) != set; set = above)
-      if (const i32 next = up_[above].load(std::memory_order_acquire); next != above) up_[set].store(above = next, std::memory_order_release);
+      if (const i32 next = up_[above].load(std::memory_order_acquire); next != above)
+        up_[set].store(above = next, std::memory_order_release);
     return set;
   }
 
@@ -30,7 +32,8 @@ class DisjointSets {
     if (top < 0 ? component_[set].load(relaxed) < 0 : set == top || set == find(top)) return set;
     std::lock_guard<std::mutex> lock(mutex_);
     set = find(set), top = top < 0 ? set : find(top);
-    if (const i32 was = component_[set].load(relaxed); was >= 0) grown_.push_back({set, was}), component_[set].store(-1, relaxed);
+    if (const i32 was = component_[set].load(relaxed); was >= 0)
+      grown_.push_back({set, was}), component_[set].store(-1, relaxed);
     up_[larger(top, set)].store(smaller(top, set), std::memory_order_release);
     return smaller(top, set);
   }
@@ -89,14 +92,16 @@ struct FindComponents {
       });
       sets.end_level();
       pool.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
-        for (const i32* at = first + begin; at < first + end; ++at) own[ids ? ids[*at] : *at] = sets.component(labels[*at]);
+        for (const i32* at = first + begin; at < first + end; ++at)
+          own[ids ? ids[*at] : *at] = sets.component(labels[*at]);
       });
     }
     *components = sets.components;
   }
 
   // Joins each of these items with the others of every instance whose items have all been added.
-  __attribute__((noinline, flatten)) void connect(const S s, Thread& team, DisjointSets& sets, const i32* at, const i32* end) const {
+  __attribute__((noinline, flatten)) void connect(const S s, Thread& team, DisjointSets& sets, const i32* at,
+                                                  const i32* end) const {
     for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
     for (; at < end; ++at) {
       if (at + 12 < end) look_far_ahead(s, at[12]);
@@ -129,7 +134,8 @@ struct FindComponents {
     }
     if (top < 0) top = sets.add();
     for (const i32* at = begin; at < without_set; ++at)
-      if (i32 label = NO_SET; !__atomic_compare_exchange_n(labels + *at, &label, top, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+      if (i32 label = NO_SET;
+          !__atomic_compare_exchange_n(labels + *at, &label, top, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
         top = sets.join(top, label);
     return top;
   }

@@ -9,8 +9,8 @@
 //
 //   key = 2 * (support - threshold - 1) + (1 if near, else 0)
 //
-// A decrement then needs no look-up of the bucket. It subtracts twice its weight, and the item has reached its threshold
-// if that takes the key below zero. A queued item's key stays negative, so it is never found twice.
+// A decrement then needs no look-up of the bucket. It subtracts twice its weight, and the item has reached its
+// threshold if that takes the key below zero. A queued item's key stays negative, so it is never found twice.
 #pragma once
 #include "platform/team.h"
 

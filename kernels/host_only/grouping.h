@@ -16,13 +16,17 @@ struct Group {
   void run(Grid& grid) const {
     grid.side_by_side(rows, [*this](Thread& team, i64 row) {
       i64* const counts = cursors.counts + row * cursors.stride;
-      for (i64 begin = count * row / rows, last = count * (row + 1) / rows; begin < last; begin += 256, team.check_interrupt()) {
+      for (i64 begin = count * row / rows, last = count * (row + 1) / rows; begin < last;
+           begin += 256, team.check_interrupt()) {
         const i64 end = smaller(begin + 256, last);
         if (places || order)
           for (i64 i = begin; i < end && size > Table::cached_keys; ++i) prefetch(counts + keys[i]);
-        if (places) for (i64 i = begin; i < end; ++i) places[i] = i32(counts[keys[i]]++);
-        else if (order) for (i64 i = begin; i < end; ++i) order[counts[keys[i]]++] = i32(i);
-        else for (i64 i = begin; i < end; ++i) ++counts[keys[i]];
+        if (places)
+          for (i64 i = begin; i < end; ++i) places[i] = i32(counts[keys[i]]++);
+        else if (order)
+          for (i64 i = begin; i < end; ++i) order[counts[keys[i]]++] = i32(i);
+        else
+          for (i64 i = begin; i < end; ++i) ++counts[keys[i]];
       }
     });
   }

@@ -5,8 +5,8 @@
 //   3. Their instances are listed, and every other item of an instance that breaks is decremented (removal.h).
 //   4. The frontier is marked as gone. The items that fell to the level are queued for the next step.
 //
-// Most of the time goes into listing, which only reads. So threads share a large frontier, and each takes a lock to apply
-// a buffer of decrements. Everything else runs on the calling thread.
+// Most of the time goes into listing, which only reads. So threads share a large frontier, and each takes a lock to
+// apply a buffer of decrements. Everything else runs on the calling thread.
 #pragma once
 #include "host_only/countdown.h"
 #include "host_only/removal.h"
@@ -21,7 +21,12 @@ template <class S, class Key>
 class FrontierPeel {
  public:
   FrontierPeel(const S& structure, ThreadPool& pool, i64* number, i64 items, i64 most, Key* keys, u8* status)
-      : s_(structure), pool_(pool), countdown_(number, items, most, keys), items_(items), number_(number), status_(status) {}
+      : s_(structure),
+        pool_(pool),
+        countdown_(number, items, most, keys),
+        items_(items),
+        number_(number),
+        status_(status) {}
 
   // See HostPeel for the arguments.
   void run(i64 floor, i64 budget, PeelState& state) {
@@ -134,8 +139,8 @@ struct HostPeel {
   i64 budget;   // Before it visits more entries than this it stops, and Python counts what is left again.
   i32* narrow_keys = nullptr;  // Used where an eighth of their range holds `most`.
   i64* wide_keys = nullptr;    // Used otherwise, by structures with weights.
-  u8* status;   // Zeroed, which is ALIVE.
-  i64 threads;  // Blooms take one.
+  u8* status;                  // Zeroed, which is ALIVE.
+  i64 threads;                 // Blooms take one.
   PeelState* state;
 
   void run(Grid& grid) const {

@@ -17,11 +17,13 @@ struct ParseIntegers {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.teams(blocks, [](i64) { return 1; }, [*this](auto& team, i64 block) {
-      const char *at = text + cuts[block], *end = text + cuts[block + 1] - 1;
-      if (!columns) lines[block] = 1 + std::count(at, end, '\n');
-      else if (!parse(at, end, lines[block], lines[block + 1])) team.store(failed, i64(1));
-    });
+    grid.teams(
+        blocks, [](i64) { return 1; },
+        [*this](auto& team, i64 block) {
+          const char *at = text + cuts[block], *end = text + cuts[block + 1] - 1;
+          if (!columns) lines[block] = 1 + std::count(at, end, '\n');
+          else if (!parse(at, end, lines[block], lines[block + 1])) team.store(failed, i64(1));
+        });
   }
 
   // Up to 18 digits, so that nothing overflows, and no leading zero, since 007 is not 7.

@@ -44,7 +44,8 @@ struct PackedTriangles {
   template <class F>
   void scan(i32 item, i64 begin, i64 end, F f) const {
     const TriangleCode c = code;
-    for (const char *at = row(item) + begin * c.bytes, *last = row(item) + end * c.bytes; at < last; at += c.bytes) c.read(at, item, f);
+    for (const char *at = row(item) + begin * c.bytes, *last = row(item) + end * c.bytes; at < last; at += c.bytes)
+      c.read(at, item, f);
   }
 
   template <class Team, class Test, class F>
@@ -83,7 +84,8 @@ struct PackTriangles {
   static constexpr i64 long_row = 32;
   static constexpr i64 ahead = 3;  // rows that are being fetched
 
-  // One thread's rows in the making. No target of a node has a lower degree, so they are linear in the graph.
+  // A thread drafts one node's rows here before it knows their sizes. No target of a node has a lower degree than the
+  // node, so the drafts are linear in the size of the graph.
   struct alignas(128) Workspace {
     std::vector<u8> is_target;
     std::vector<i32> around, hits;
@@ -106,7 +108,8 @@ struct PackTriangles {
   template <bool selective>
   __attribute__((noinline, flatten)) void visit(Thread& team, Workspace& work, i32 v) const {
     const TriangleCode entry = code;
-    const i64 *starts = graph.offsets, first = starts[v], degree = starts[v + 1] - first, edges = starts[graph.tables.keys];
+    const i64 *starts = graph.offsets, first = starts[v], degree = starts[v + 1] - first,
+              edges = starts[graph.tables.keys];
     const i64 stride = (offsets[v + 1] - offsets[v]) * entry.bytes + 8;
     const i32 *targets = graph.targets, *places = team.table.values;
     if (work.is_target.empty()) work.is_target.resize(graph.tables.keys);
@@ -130,8 +133,8 @@ struct PackTriangles {
       *end = *z, end += !is_target[*z] & (starts[*z + 1] - starts[*z] > 1);
     std::fill_n(end, ahead, v);
 
-    // A hit is an edge z -> w to a target w of v. If v -> z, that is a triangle of vz and of vw; if z -> v, of vw alone.
-    // An entry that the motif refuses is written all the same, for which a draft has room, and its cursor stays.
+    // A hit is an edge z -> w to a target w of v. If v -> z, that is a triangle of vz and of vw; if z -> v, of vw
+    // alone. An entry that the motif refuses is written all the same, for which a draft has room, and its cursor stays.
     for (const i32* z = around + (degree == 1); z < end; ++z) {
       prefetch_start(targets + starts[z[ahead]], 4 * (starts[z[ahead] + 1] - starts[z[ahead]]));
       const i64 begin = starts[*z], stop = starts[*z + 1];
@@ -154,7 +157,8 @@ struct PackTriangles {
           const i64 advance = fits & allows(first + to_w - 1, 1) & allows(zw, 2) ? entry.bytes : 0;
           char* other = cursors[to_w];
           cursors[to_w] = other + advance;
-          entry.write(own, entry.with(zw, false) + to_w - to_z), entry.write(other, entry.with(zw, false) + to_z - to_w);
+          entry.write(own, entry.with(zw, false) + to_w - to_z),
+              entry.write(other, entry.with(zw, false) + to_z - to_w);
           own += advance;
         }
         cursors[to_z] = own;

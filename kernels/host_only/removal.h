@@ -15,7 +15,9 @@
 enum Status : u8 { ALIVE, LEAVING, GONE };
 
 // Whether `other` is removed before `item`, which is leaving. Within a frontier, the lower id counts as earlier.
-inline bool goes_first(const u8* status, i32 other, i32 item) { return status[other] > (other > item ? LEAVING : ALIVE); }
+inline bool goes_first(const u8* status, i32 other, i32 item) {
+  return status[other] > (other > item ? LEAVING : ALIVE);
+}
 
 // Calls f(others, count) for all of an item's instances.
 template <class S, class F>
@@ -68,7 +70,8 @@ struct DyingMember {
 // Counts the members in their blooms' states, and lists each bloom that needs a sweep once. A twin loses all its
 // butterflies in the bloom.
 template <int W, class Decrements>
-void count_dying(const Blooms<W>& b, const DyingMember* at, const DyingMember* end, std::vector<i32>& marked, Decrements& decrements) {
+void count_dying(const Blooms<W>& b, const DyingMember* at, const DyingMember* end, std::vector<i32>& marked,
+                 Decrements& decrements) {
   const i64 before = marked.size();
   marked.resize(before + (end - at));
   i32* mark = marked.data() + before;
@@ -115,7 +118,8 @@ void sweep(const Blooms<W>& b, i32 bloom, const u8* status, Decrements& decremen
 
 // As in blooms.h, the dying members are counted first, so that a bloom is swept once however many it loses.
 template <int W, class Items, class Decrements>
-void remove_members(const Blooms<W>& b, Thread& team, Items items, const u8* status, std::vector<i32>& marked, Decrements& decrements) {
+void remove_members(const Blooms<W>& b, Thread& team, Items items, const u8* status, std::vector<i32>& marked,
+                    Decrements& decrements) {
   constexpr i64 batch = 256;
   DyingMember buffer[2 * batch], *end = buffer;
   marked.clear();

@@ -1,4 +1,4 @@
-// Threads for a kernel whose steps are too short to start threads for. They last for one launch, and spin between steps.
+// Threads for a kernel whose steps are too short to start threads for. They last one launch, and spin between steps.
 //
 // A step runs once for each index below `size`. The caller runs any index whose thread has not turned up, so a busy
 // machine slows a run down but does not stall it.

@@ -1,6 +1,6 @@
-// A grid is as many blocks as can be resident at once. They sweep the indices in waves, doing the light items as they go
-// and putting off the heavy ones. Then they meet at a barrier, and share those out: each gets as many blocks as its part of all the
-// work, or as its table needs for room.
+// A grid is as many blocks as can be resident at once. They sweep the indices in waves, doing the light items as they
+// go and putting off the heavy ones. Then they meet at a barrier, and share those out: each gets as many blocks as its
+// part of all the work, or as its table needs for room.
 #pragma once
 #include "platform/wave_cuda.h"
 
@@ -67,7 +67,8 @@ struct Grid {
       if (heavy_items) run_heavy_items(heavy_items, body, tables);
       if (!unswept) return;
       barrier(&counters.arrivals, gridDim.x);
-      if (blockIdx.x == 0 && threadIdx.x == 0) counters.heavy_items = counters.steps = counters.unswept = counters.multiblock = counters.tickets = 0;
+      if (blockIdx.x == 0 && threadIdx.x == 0)
+        counters.heavy_items = counters.steps = counters.unswept = counters.multiblock = counters.tickets = 0;
       barrier(&counters.arrivals, gridDim.x);
     }
   }
@@ -103,17 +104,21 @@ struct Grid {
   }
 
  private:
-  // From that wave on, until the indices end or enough heavy items wait. Heavy items tend to sit together, so a block takes only
-  // short runs of indices: up to a sector's worth, as long as a run cannot have over 4 steps for each of the block's items.
-  // In a small launch an item gets a lane for each step, and a block a whole run, for which it has warps enough.
+  // From that wave on, until the indices end or enough heavy items wait. Heavy items tend to sit together, so a block
+  // takes only short runs of indices: up to a sector's worth, as long as a run cannot have over 4 steps for each of the
+  // block's items. In a small launch an item gets a lane for each step, and a block a whole run, for which it has warps
+  // enough.
   template <class Work, class Body, class T>
   GP_FN void sweep(i64& wave, i64 n, Work& work, Body& body, T tables) {
     GridCounters& counters = *scratch.counters;
     Wave& items = shared<Wave>();
     BlockTeam block;
     const bool few = n < i64(gridDim.x) * GP_FEW;
-    const int run = few ? 3 : smaller(bit_length(n / (i64(gridDim.x) * (GP_BLOCK_WORK / 2))), 3), lane_work = few ? 1 : GP_LANE_WORK;
-    auto index = [&](int slot) { return (((wave * GP_WAVE + slot) >> run) * gridDim.x + blockIdx.x << run) + (slot & ((1 << run) - 1)); };
+    const int run = few ? 3 : smaller(bit_length(n / (i64(gridDim.x) * (GP_BLOCK_WORK / 2))), 3),
+              lane_work = few ? 1 : GP_LANE_WORK;
+    auto index = [&](int slot) {
+      return (((wave * GP_WAVE + slot) >> run) * gridDim.x + blockIdx.x << run) + (slot & ((1 << run) - 1));
+    };
     if (index(0) >= n) return;
     i64 steps = 0;
     do {
@@ -124,10 +129,13 @@ struct Grid {
         i32 keys = 0;
         if constexpr (has_table<T>) keys = larger<i64>(smaller(mine.size, tables.most ? tables.most : tables.keys), 1);
         const bool heavy = mine.size >= 0 && (mine.steps >= GP_BLOCK_WORK || keys > GP_SLOTS / 2);
-        items.enter(slot, mine.size < 0 || heavy ? -1 : Wave::grade_of(mine.steps, (64 * keys + GP_SLOTS - 1) / GP_SLOTS, lane_work));
+        items.enter(slot, mine.size < 0 || heavy
+                              ? -1
+                              : Wave::grade_of(mine.steps, (64 * keys + GP_SLOTS - 1) / GP_SLOTS, lane_work));
         steps += mine.size < 0 ? 0 : mine.steps;
         if (const u32 heavies = block.tile.vote(heavy)) {
-          const i64 first = block.tile.from(0, block.tile.lane == 0 ? block.add(&counters.heavy_items, __popc(heavies)) : 0);
+          const i64 first =
+              block.tile.from(0, block.tile.lane == 0 ? block.add(&counters.heavy_items, __popc(heavies)) : 0);
           if (heavy) scratch.heavy_items[first + block.tile.below(heavies)] = {index(slot), mine.steps, 0, 0, keys, 1};
         }
       }
@@ -141,14 +149,15 @@ struct Grid {
       });
       flush_lists(GP_BUFFER / 2);
       ++wave;
-    } while (index(0) < n && block.first(threadIdx.x == 0 && peek(&counters.heavy_items) < i64(gridDim.x) * GP_BACKLOG));
+    } while (index(0) < n &&
+             block.first(threadIdx.x == 0 && peek(&counters.heavy_items) < i64(gridDim.x) * GP_BACKLOG));
     steps = block.sum(steps);
     if (threadIdx.x == 0 && steps) block.add(&counters.steps, steps);
     if (threadIdx.x == 0 && index(0) < n) block.store(&counters.unswept, i64(1));
   }
 
-  // Every block goes through the multi-block items in the same order, and so knows its own. Single blocks then take the rest as they
-  // come free.
+  // Every block goes through the multi-block items in the same order, and so knows its own. Single blocks then take the
+  // rest as they come free.
   template <class Body, class T>
   GP_FN void run_heavy_items(i64 heavy_items, Body& body, T tables) {
     GridCounters& counters = *scratch.counters;
@@ -157,7 +166,8 @@ struct Grid {
       HeavyItem& heavy = scratch.heavy_items[at];
       i64 blocks = smaller<i64>((heavy.steps - 1) / share + 1, gridDim.x);
       if constexpr (has_table<T>)
-        if (blocks > 1 || !fits_block(heavy)) blocks = larger(blocks, (smaller(2 * i64(heavy.keys), tables.keys) - 1) / scratch.room + 1);
+        if (blocks > 1 || !fits_block(heavy))
+          blocks = larger(blocks, (smaller(2 * i64(heavy.keys), tables.keys) - 1) / scratch.room + 1);
       if (blocks > 1) heavy.blocks = blocks, scratch.multiblock[Member().add(&counters.multiblock, 1)] = at;
     }
     barrier(&counters.arrivals, gridDim.x);
@@ -190,9 +200,11 @@ struct Grid {
   GP_FN Table table_for(const HeavyItem& heavy, u32 first, u32 blocks, const Tables& tables) const {
     if (blocks == 1 && fits_block(heavy)) return shared<SharedTables>().of(0, GP_BLOCK, tables);
     GP_PATH(overflow_table);
-    const i64 all = gridDim.x * scratch.room, at = first * scratch.room, slots = smaller(blocks * scratch.room, 4 * i64(heavy.keys));
+    const i64 all = gridDim.x * scratch.room, at = first * scratch.room,
+              slots = smaller(blocks * scratch.room, 4 * i64(heavy.keys));
     u32* const marks = reinterpret_cast<u32*>(scratch.tables + 2 * all) + at / 32;
-    return {tables.keys <= slots ? nullptr : scratch.tables + at, scratch.tables + all + at, marks, u32(smaller(slots, tables.keys))};
+    return {tables.keys <= slots ? nullptr : scratch.tables + at, scratch.tables + all + at, marks,
+            u32(smaller(slots, tables.keys))};
   }
 
   template <class Team, class Body, class T>
@@ -202,8 +214,8 @@ struct Grid {
   }
 };
 
-// The last block to finish clears the counters. It also advances a looping kernel, so that steps can be queued without a read
-// by the host in between.
+// The last block to finish clears the counters. It also advances a looping kernel, so that steps can be queued without
+// a read by the host in between.
 template <bool loops, class Job>
 GP_FN void run_job(const Job& job, const Scratch& scratch) {
   Grid<> grid{scratch, {}, {}};
@@ -214,6 +226,7 @@ GP_FN void run_job(const Job& job, const Scratch& scratch) {
   __threadfence();
   if (member.add(&scratch.counters->finished, 1) != gridDim.x - 1) return;
   __threadfence();
-  for (int word = 0; word < sizeof(GridCounters) / 8; ++word) member.store(reinterpret_cast<i64*>(scratch.counters) + word, i64(0));
+  for (int word = 0; word < sizeof(GridCounters) / 8; ++word)
+    member.store(reinterpret_cast<i64*>(scratch.counters) + word, i64(0));
   if constexpr (loops) job.advance(member);
 }

@@ -32,7 +32,11 @@ class Grid {
 
   // Tallies have a row for each thread; `pinned` ties each index to one row. `poll` returns false to cancel.
   Grid(int threads, bool pinned, i64 patience_us, std::function<bool()> poll)
-      : threads_(threads), pinned_(pinned), patience_(patience_us), poll_(std::move(poll)), scratch_(threads),
+      : threads_(threads),
+        pinned_(pinned),
+        patience_(patience_us),
+        poll_(std::move(poll)),
+        scratch_(threads),
         next_poll_(Clock::now() + poll_interval) {}
 
   int size() const { return threads_; }
@@ -55,7 +59,8 @@ class Grid {
   template <class Body>
   void ranges(i64 n, Body body) {
     const i64 span = patience_.count() ? 4096 : 3;
-    deal((n + span - 1) / span, 1, 16, 0, [=](Thread& team, i64 i) { body(team, i * span, std::min(n, (i + 1) * span)); });
+    deal((n + span - 1) / span, 1, 16, 0,
+         [=](Thread& team, i64 i) { body(team, i * span, std::min(n, (i + 1) * span)); });
   }
 
   template <class Work, class Body, class T = NoTables>
@@ -97,7 +102,12 @@ class Grid {
       prefer_huge_pages(scratch.table.get(), keys * sizeof(i32));
     }
     i32* table = scratch.table.get();
-    return {this, scratch.bins.get(), {table, table + keys, 0, keys > Table::cached_keys ? table + 2 * keys : nullptr}, 0, id == 0, id == 0};
+    return {this,
+            scratch.bins.get(),
+            {table, table + keys, 0, keys > Table::cached_keys ? table + 2 * keys : nullptr},
+            0,
+            id == 0,
+            id == 0};
   }
 
   // For the thread that made the launch.
@@ -138,7 +148,8 @@ class Grid {
   void deal(i64 n, i64 least, i64 most, i64 keys, const Body& body, const Cut& cut = {}) {
     const bool shared = threads_ > 1;
     const i64 chunk = !shared ? most : patience_.count() ? std::clamp<i64>(n / (64 * threads_), least, most) : 1;
-    deal_chunks(n, chunk, keys, shared, cut, [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
+    deal_chunks(n, chunk, keys, shared, cut,
+                [&body](Thread& team, i64 begin, i64 end) { run_chunk(team, body, begin, end); });
   }
 
   void deal_chunks(i64 n, i64 chunk, i64 keys, bool may_share, const Cut& cut, const Chunk& run) {
@@ -160,7 +171,8 @@ class Grid {
       };
       if (pinned_) {
         while ((team.row = int(next++)) < total)
-          for (i64 begin = team.row * chunk; begin < n; begin += total * chunk) run_one(begin, std::min(n, begin + chunk));
+          for (i64 begin = team.row * chunk; begin < n; begin += total * chunk)
+            run_one(begin, std::min(n, begin + chunk));
         return;
       }
       team.row = id;
@@ -182,7 +194,8 @@ class Grid {
     }
   }
 
-  static void start_helpers(std::vector<std::future<void>>& helpers, const std::function<void(int)>& work, i64 threads) {
+  static void start_helpers(std::vector<std::future<void>>& helpers, const std::function<void(int)>& work,
+                            i64 threads) {
     try {
       for (int id = 1; id < threads; ++id) helpers.push_back(std::async(std::launch::async, std::cref(work), id));
     } catch (const std::system_error&) {

@@ -13,7 +13,8 @@ static PyObject* launch(PyObject*, PyObject* call) {
   int threads, pinned;
   i64 patience;
   PyObject* tick;
-  if (!PyArg_ParseTuple(call, "sy#ipLO", &name, &arguments, &bytes, &threads, &pinned, &patience, &tick)) return nullptr;
+  if (!PyArg_ParseTuple(call, "sy#ipLO", &name, &arguments, &bytes, &threads, &pinned, &patience, &tick))
+    return nullptr;
   auto kernel = host_kernels().find(name);
   if (kernel == host_kernels().end() || kernel->second.bytes != size_t(bytes))
     return PyErr_Format(PyExc_RuntimeError, "kernel %s differs from its source; reinstall gpeel", name);

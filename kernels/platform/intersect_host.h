@@ -52,7 +52,9 @@ class Seeker {
     static __m128i load(const i32* at) { return _mm_loadu_si128(reinterpret_cast<const __m128i*>(at)); }
     u32 equal(i32 key) const {
       const __m128i keys = _mm_set1_epi32(key);
-      auto half = [keys](__m128i x, __m128i y) { return _mm_packs_epi32(_mm_cmpeq_epi32(x, keys), _mm_cmpeq_epi32(y, keys)); };
+      auto half = [keys](__m128i x, __m128i y) {
+        return _mm_packs_epi32(_mm_cmpeq_epi32(x, keys), _mm_cmpeq_epi32(y, keys));
+      };
       return _mm_movemask_epi8(_mm_packs_epi16(half(a, b), half(c, d)));
     }
   };

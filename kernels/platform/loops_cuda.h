@@ -18,7 +18,8 @@ struct Loops : Member {
   int rank, size, max_bins;
   Table table;
 
-  GP_FN Loops(int width, int rank, int size) : tile(width), rank(rank), size(size), max_bins(smaller(size, GP_BLOCK) * BINS) {}
+  GP_FN Loops(int width, int rank, int size)
+      : tile(width), rank(rank), size(size), max_bins(smaller(size, GP_BLOCK) * BINS) {}
 
   GP_FN Team& self() { return static_cast<Team&>(*this); }
 
@@ -176,8 +177,8 @@ struct Loops : Member {
     if (bin < count) add_in_shared(bins + bin, n);
   }
 
-  // A bitonic network whose comparisons all point one way, so that any length will do. Those that lie within a chunk are
-  // made in the memory of the bins, and the blocks of a team share out the chunks.
+  // A bitonic network whose comparisons all point one way, so that any length will do. Those that lie within a chunk
+  // are made in the memory of the bins, and the blocks of a team share out the chunks.
   GP_FN void sort_descending(i64* values, i64 n) {
     auto local = self().local();
     const i64 chunk = max_bins;
@@ -194,7 +195,8 @@ struct Loops : Member {
         GP_ROLLED
         for (int part = run == chunk ? 2 : chunk; part <= chunk && (run > chunk || part / 2 < count); part *= 2) {
           GP_ROLLED
-          for (int gap = part / 2; gap > 0; gap /= 2) local.compare(own_bins(), count, gap, run == chunk && gap == part / 2);
+          for (int gap = part / 2; gap > 0; gap /= 2)
+            local.compare(own_bins(), count, gap, run == chunk && gap == part / 2);
         }
         local.sync();
         local.each(0, count, [&](i64 j) { values[first + j] = own_bins()[j]; });

@@ -1,5 +1,5 @@
-// A light item may have one find for many steps, and handling it at once would leave most lanes idle. So a warp pools
-// the finds of its tile teams, and handles them 32 at a time.
+// A light item may find one instance in many steps, and handling it at once would leave most lanes idle. So a warp
+// pools the finds of its tile teams, and handles them 32 at a time.
 #pragma once
 #include "platform/teams_cuda.h"
 

@@ -18,7 +18,7 @@
 // These take effect by the time that they return. A kernel with `bool advance(member)` is a loop: advance runs alone
 // after each step, and says whether to go on.
 //
-// A team is some lanes of a warp, or one block or several, on CUDA; and one thread on the host. All its members call these:
+// A team is some lanes of a warp, or one block or several, on CUDA; and one thread on the host. Its members all call
 //
 //   rank, size, sync()
 //   each(begin, end, f)            f(j), shared among the members
@@ -35,7 +35,7 @@
 //   sum(x), max(x), first(x)       for all members; each is also a sync()
 //   deferred(f)                    .when(condition, id, n) calls f(id, n), by .flush() at the latest
 //   sort_descending(values, n)
-//   bins(n), max_bins              a zeroed histogram in fast memory: add_to_bin(), then merge_bins() and a sync, then read it
+//   bins(n), max_bins              a zeroed histogram in fast memory: add_to_bin(), merge_bins(), a sync, then read it
 //   table                          given `tables`: empty at first, and has room for work(i) keys
 //       .add(key, n > 0), seen after a sync;  .get(key);  on keys added: .next(key)  .flag(key, bits)
 //       .each(team, f(key, value&))  .select(team, test(key, value&), f)

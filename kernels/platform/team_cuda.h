@@ -4,8 +4,8 @@
 //   GP_BLOCK                 threads a block
 //   GP_LANE_WORK             the most steps that a lane is given, until an item has a whole warp
 //   GP_BLOCK_WORK            the least steps that earn a block
-//   GP_MULTIBLOCK_WORK, GP_SPREAD  an item gets a block for every so many steps, or for every so-manyth of a block's mean work
-//                            if that is more
+//   GP_MULTIBLOCK_WORK       an item gets a block for every so many steps
+//   GP_SPREAD                or for every so-manyth of a block's mean work, if that is more
 //   GP_FEW                   a launch with fewer items for each block is small, and spreads them thinly
 //   GP_WAVE, GP_BACKLOG      the items that a block weighs at once, and the heavy ones that it may put off
 //   GP_SLOTS, GP_BINS        a warp's share of the table and a lane's of the bins in shared memory; powers of two

@@ -1,5 +1,5 @@
-// The two kinds of team: a TileTeam is one tile, and a BlockTeam is one block or several. Their sizes are set at run time, so a
-// kernel's body is compiled twice however many sizes there are.
+// The two kinds of team: a TileTeam is one tile, and a BlockTeam is one block or several. Their sizes are set at run
+// time, so a kernel's body is compiled twice however many sizes there are.
 #pragma once
 #include "platform/loops_cuda.h"
 
@@ -58,7 +58,10 @@ struct BlockTeam : Loops<BlockTeam> {
   int blocks, turn = 0;
 
   GP_FN BlockTeam(HeavyItem* heavy, Partials* partials, int block, int blocks)
-      : Loops(32, block * GP_BLOCK + threadIdx.x, blocks * GP_BLOCK), heavy(heavy), partials(partials), blocks(blocks) {}
+      : Loops(32, block * GP_BLOCK + threadIdx.x, blocks * GP_BLOCK),
+        heavy(heavy),
+        partials(partials),
+        blocks(blocks) {}
   GP_FN BlockTeam() : BlockTeam(nullptr, nullptr, 0, 1) {}
 
   GP_FN BlockTeam local() const { return BlockTeam(); }
@@ -96,12 +99,14 @@ struct BlockTeam : Loops<BlockTeam> {
     const u32 kept = tile.vote(keep);
     const i64* by_warp = gather(__popc(kept));
     i64 counts = 0;  // all, and in the high half those before this warp
-    for (u32 warp = 0; warp < WARPS; ++warp) counts += by_warp[warp] + (warp < threadIdx.x / 32 ? by_warp[warp] << 32 : 0);
+    for (u32 warp = 0; warp < WARPS; ++warp)
+      counts += by_warp[warp] + (warp < threadIdx.x / 32 ? by_warp[warp] << 32 : 0);
     if (blocks > 1) {
       publish(u32(counts));
       i64 others = 0;
       GP_ROLLED
-      for (int block = tile.lane; block < blocks; block += 32) others += published(block) * (block < rank / GP_BLOCK ? (i64(1) << 32) + 1 : 1);
+      for (int block = tile.lane; block < blocks; block += 32)
+        others += published(block) * (block < rank / GP_BLOCK ? (i64(1) << 32) + 1 : 1);
       counts = (counts >> 32 << 32) + tile.reduce(others, [](i64 a, i64 b) { return a + b; });
     }
     return (total += u32(counts)) - u32(counts) + (counts >> 32) + tile.below(kept);

@@ -117,7 +117,8 @@ i32* passing(i64 begin, i64 end, i64 limit, i32* hits, Test test) {
     u32 byte = 0;
     _Pragma("GCC unroll 8") for (int k = 7; k >= 0; --k) byte = 2 * byte + test(begin + k);
     byte &= 255 >> larger<i64>(begin + 8 - end, 0);
-    for (int half : {0, 4}) *reinterpret_cast<Four*>(hits + half) = *reinterpret_cast<const Four*>(bit_places.of[byte] + half) + i32(begin);
+    for (int half : {0, 4})
+      *reinterpret_cast<Four*>(hits + half) = *reinterpret_cast<const Four*>(bit_places.of[byte] + half) + i32(begin);
     hits += bit_places.count[byte];
   }
   return hits;
@@ -157,7 +158,7 @@ struct Thread {
     for (i64 j = begin; j < end; ++j) f(j);
   }
 
-  // Collecting the hits first trades a mispredicted branch per element for one per batch, and lets the tests' misses overlap.
+  // Collecting the hits first trades a mispredicted branch per element for one per batch, and lets misses overlap.
   template <class Test, class F>
   void select(i64 begin, i64 end, Test test, F f) {
     for (; begin < end; begin += 64) {
@@ -214,9 +215,11 @@ struct Thread {
     matches(values, spans[first], spans[second], [&](i64* walked, i64* probed, int found) {
       i64 further[match_batch], *places[3];
       int kept = 0;
-      last.each(found, [&](i64 k) { return values[walked[k]]; }, [&](i64 k, bool hit, i64 place) {
-        walked[kept] = walked[k], probed[kept] = probed[k], further[kept] = place, kept += hit;
-      });
+      last.each(
+          found, [&](i64 k) { return values[walked[k]]; },
+          [&](i64 k, bool hit, i64 place) {
+            walked[kept] = walked[k], probed[kept] = probed[k], further[kept] = place, kept += hit;
+          });
       places[first] = walked, places[second] = probed, places[third] = further;
       for (int k = 0; k < kept; ++k) f(places[0][k], places[1][k], places[2][k]);
     });
@@ -231,9 +234,9 @@ struct Thread {
     for (i64 begin = walked.begin; begin < walked.end; begin += match_batch) {
       i64 here[match_batch], there[match_batch];
       int found = 0;
-      seeker.each(std::min(match_batch, walked.end - begin), [&](i64 k) { return values[begin + k]; }, [&](i64 k, bool hit, i64 place) {
-        here[found] = begin + k, there[found] = place, found += hit;
-      });
+      seeker.each(
+          std::min(match_batch, walked.end - begin), [&](i64 k) { return values[begin + k]; },
+          [&](i64 k, bool hit, i64 place) { here[found] = begin + k, there[found] = place, found += hit; });
       f(here, there, found);
     }
   }

@@ -81,8 +81,9 @@ struct RowBatch {
   u32 stops[GP_BLOCK];
 };
 
-// Walks the Spans row(i) as if they lay end to end, so that short ones share a tile. Each lane fetches one row of a batch,
-// and then finds the row that its element is in. Several tiles may share the batches and, unless `whole`, their elements.
+// Walks the Spans row(i) as if they lay end to end, so that short ones share a tile. Each lane fetches one row of a
+// batch, and then finds the row that its element is in. Several tiles may share the batches and, unless `whole`, their
+// elements.
 template <class Row>
 struct Walk {
   const Tile tile;
@@ -99,7 +100,7 @@ struct Walk {
     else if (tiles > 1) ways = smaller(2 * tiles / (rows / batch + 1) + 1, tiles);
   }
 
-  // Moves on to the next elements, if there are any. done(i) is called by the lane that fetched a row, when it is let go.
+  // Moves on to the next elements, if there are any. done(i) is called by the lane that fetched a row, at its end.
   template <class Done>
   GP_FN bool next(Done done) {
     for (at += ways * tile.width; at >= total; task += tiles) {
@@ -131,7 +132,9 @@ struct Walk {
     return lane;
   }
   GP_FN i64 row_of(int owner) const { return begin + first + owner; }
-  GP_FN i64 index_in(int owner) const { return shared<RowBatch>().shifts[tile.first_thread() + owner] + at + tile.lane; }
+  GP_FN i64 index_in(int owner) const {
+    return shared<RowBatch>().shifts[tile.first_thread() + owner] + at + tile.lane;
+  }
 
   // How many lanes now have an element that lies before that place in the batch.
   GP_FN int lanes_before(u32 place) const { return place > at ? smaller<u32>(place - at, tile.width) : 0; }

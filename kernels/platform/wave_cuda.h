@@ -1,5 +1,5 @@
-// A block's light items, sorted by the tile team that they need and then by their steps. Tile teams are packed into warps in that
-// order, so a warp's lanes all have work, and about as much.
+// A block's light items, sorted by the tile team that they need and then by their steps. Tile teams are packed into
+// warps in that order, so a warp's lanes all have work, and about as much.
 #pragma once
 #include "platform/pool_cuda.h"
 
@@ -27,7 +27,9 @@ struct Wave {
     if (threadIdx.x < grades) counts[threadIdx.x] = 0;
     __syncthreads();
   }
-  GP_FN void enter(int slot, int grade) { graded[slot] = grade < 0 ? NO_GRADE : grade << 10 | atomicAdd(counts + grade, 1u); }
+  GP_FN void enter(int slot, int grade) {
+    graded[slot] = grade < 0 ? NO_GRADE : grade << 10 | atomicAdd(counts + grade, 1u);
+  }
 
   GP_FN void sort() {
     __syncthreads();

@@ -41,7 +41,8 @@ struct Values {
   template <class Team>
   GP_FN void add_slack(Team& team, i32 item, i64 change) const {
     const i64 before = team.add(slack + item, change);
-    if (woken && before >= 0 && before + change < 0 && !team.exchange(listed + item, 1)) team.append(woken_list(), item);
+    if (woken && before >= 0 && before + change < 0 && !team.exchange(listed + item, 1))
+      team.append(woken_list(), item);
   }
 
   template <class Team>
@@ -79,7 +80,8 @@ GP_FN Estimate search(const S& structure, Team& team, const Values& values, i32 
     const i64 used = ((span - 1) >> shift) + 1;
     i64* bins = team.bins(used);
     i64 reach = 0;
-    auto count = team.deferred([&](i64 level, i64 weight) { team.add_to_bin(bins, u64(high - 1 - level) >> shift, used, weight); });
+    auto count = team.deferred(
+        [&](i64 level, i64 weight) { team.add_to_bin(bins, u64(high - 1 - level) >> shift, used, weight); });
     structure.each(team, item, Everything{}, [&](const i32* others, int n, i64 weight) {
       const i64 level = values.least(team, others, n) >> 1;
       reach += level >= high ? weight : 0;
@@ -115,7 +117,8 @@ GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item,
     if (team.load(values.slack + other) > Values::UNVISITED) values.add_slack(team, i32(other), -weight);
   });
   structure.each(team, item, Everything{}, [&](const i32* others, int count, i64 weight) {
-    // A busy member may not have told the others of its fall yet, so its value does not say what the instance was worth.
+    // A busy member may not have told the others of its fall yet, so its value does not say what the instance was
+    // worth.
     i64 before = 2 * old, least = I64_MAX;
     GP_UNROLL
     for (int j = 0; j < count; ++j) {
@@ -139,7 +142,8 @@ GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item,
 // Lowers the item to its h-index, publishes that, and returns it with a lower bound on its support.
 template <class S, class Team>
 GP_FN Estimate revise(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 old) {
-  Estimate now = search(structure, team, values, item, old <= smaller<i64>(team.max_bins, structure.work(item)) ? 0 : low, old, -1);
+  Estimate now = search(structure, team, values, item,
+                        old <= smaller<i64>(team.max_bins, structure.work(item)) ? 0 : low, old, -1);
   if (now.value == old) return now;
   values.publish(team, item, now.value);
   return {now.value, notify(structure, team, values, item, old, now.value)};
@@ -167,8 +171,7 @@ struct HIndex {
   template <class G>
   GP_FN void sweep(G& grid) const {
     grid.teams(
-        count,
-        [&](i64 i) { return peek(values.slack + order[i]) < 0 ? structure.work(order[i]) : -1; },
+        count, [&](i64 i) { return peek(values.slack + order[i]) < 0 ? structure.work(order[i]) : -1; },
         [*this](auto& team, i64 i) {
           if (i + 8 < count) {
             look_ahead(structure, order[i + 8], order[i + 4]);

@@ -12,11 +12,11 @@ enum Phase : i64 { START, SIFT_ALL, SIFT_NEAR, REMOVE, FLUSH, DONE };
 struct PeelState {
   i64 phase, queued;
   i64 level;
-  i64 head, stop;      // the frontier's place in the queue
-  i64 limit, width;    // the near list has every live item with a support up to `limit`
+  i64 head, stop;    // the frontier's place in the queue
+  i64 limit, width;  // the near list has every live item with a support up to `limit`
   i64 near, old_near, flip, sifted;
-  i64 least;           // the lowest support that a sift met
-  i64 pending;         // what the structure put off until FLUSH
+  i64 least;    // the lowest support that a sift met
+  i64 pending;  // what the structure put off until FLUSH
 };
 
 // What a structure may do while it removes an item.
@@ -36,7 +36,8 @@ struct Peeler {
 
   GP_FN i64 word_of(i64 at) const { return QUEUED + (at << shift); }
 
-  // The peeler is itself the list of queued items. Until one is put there, it only looks unqueued, with too little support.
+  // The peeler is itself the list of queued items. Until one is put there, it only looks unqueued, with too little
+  // support.
   template <class Member>
   GP_FN void put(Member& member, i64 at, i32 item) const {
     queue[at] = item;
@@ -122,7 +123,8 @@ struct Peel {
   PeelState* state;
 
   GP_FN Peeler peeler() const {
-    return {support, number, queue, &state->queued, {near + state->flip * items, &state->near}, state, state->level, state->limit, shift};
+    return {support, number,       queue,        &state->queued, {near + state->flip * items, &state->near},
+            state,   state->level, state->limit, shift};
   }
 
   template <class G>
@@ -143,7 +145,10 @@ struct Peel {
     } else if (phase == REMOVE) {
       const i64 stop = state->stop;
       grid.teams(
-          stop - head, [&](i64 i) { return is_spent(structure, peeler, queue[head + i], head + i) ? -1 : structure.work(queue[head + i]); },
+          stop - head,
+          [&](i64 i) {
+            return is_spent(structure, peeler, queue[head + i], head + i) ? -1 : structure.work(queue[head + i]);
+          },
           [=, s = structure](auto& team, i64 i) {
             const i64 at = head + i;
             if (at + 8 < stop) look_ahead(s, peeler.queue[at + 8], peeler.queue[at + 4]);

@@ -1,4 +1,5 @@
-// H-index iteration on blooms. A bloom keeps its members' levels in order, so that a search says how many reach a level.
+// H-index iteration on blooms. A bloom keeps its members' levels in order, so that a search says how many reach a
+// level.
 #pragma once
 #include "schedules/ranges.h"
 #include "structures/blooms.h"
@@ -13,7 +14,8 @@ GP_FN void count_reaching(const i64* ranked, i64 n, const i64* levels, i64* coun
   counts[0] = count;
   GP_UNROLL
   for (int p = 1; p < PROBES; ++p) {
-    if (count < n && ranked[count] >= levels[p]) count = partition_point(count + 1, n, [&](i64 j) { return ranked[j] >= levels[p]; });
+    if (count < n && ranked[count] >= levels[p])
+      count = partition_point(count + 1, n, [&](i64 j) { return ranked[j] >= levels[p]; });
     counts[p] = count;
   }
 }
@@ -48,7 +50,8 @@ GP_FN void probe(const Blooms<W>& b, Team& team, const Values& values, i32 item,
   for (int p = 0; p < PROBES; ++p) supports[p] = team.sum(supports[p]);
 }
 
-// The h-index is at least `guess`. Most falls are short, so the first probes are near the top. Refresh does the notifying.
+// The h-index is at least `guess`. Most falls are short, so the first probes are near the top. Refresh does the
+// notifying.
 template <int W, class Team>
 GP_FN Estimate revise(const Blooms<W>& b, Team& team, const Values& values, i32 item, i64 guess, i64 old) {
   Estimate low{0, 0};
@@ -120,13 +123,16 @@ struct Refresh {
     const i64 weight = b.weight(bloom);
     auto value_of = [&](i64 j, int e) { return values.words[b.members[j * S::width + e]] >> 1; };
     auto level_of = [&](i64 j) { return smaller(value_of(j, 0), value_of(j, S::width - 1)); };
-    // Only a member's lower item counts on the bloom. `levels` holds where that stood until it is known where it stands.
+    // Only a member's lower item gets support from the bloom at its own value. While the bloom is sorted again,
+    // `levels` keeps how many members reached that value before, so that the item's slack can be corrected by the
+    // difference.
     if (!first) {
       team.each(begin, end, [&](i64 j) {
         const i64 level = level_of(j);
         for (int e = 0; e < S::width; ++e)
           if (const i64 value = value_of(j, e); GP_RARELY((value > level) & (value <= b.levels[j])))
-            values.add_slack(team, b.members[j * S::width + e], (begin - b.others(bloom) - b.first_below(begin, end, value)) * weight);
+            values.add_slack(team, b.members[j * S::width + e],
+                             (begin - b.others(bloom) - b.first_below(begin, end, value)) * weight);
         b.levels[j] = b.first_below(begin, end, level);
       });
       team.sync();
@@ -136,7 +142,8 @@ struct Refresh {
     auto correct = team.deferred([&](i64 item, i64 change) { values.add_slack(team, i32(item), change); });
     team.each(begin, end, [&](i64 j) {
       const i64 level = level_of(j), change = first ? 0 : (b.first_below(begin, end, level) - b.levels[j]) * weight;
-      for (int e = 0; e < S::width; ++e) correct.when((change != 0) & (value_of(j, e) == level), b.members[j * S::width + e], change);
+      for (int e = 0; e < S::width; ++e)
+        correct.when((change != 0) & (value_of(j, e) == level), b.members[j * S::width + e], change);
       b.levels[j] = level;
     });
     correct.flush();
@@ -164,7 +171,8 @@ struct SplitBlooms {
           const i64 begin = structure.starts[bloom], size = structure.size(bloom);
           const i32* old = structure.members + begin * W;
           i64* key = keys + begin;
-          team.each(0, size, [&](i64 j) { key[j] = i64(smaller(ranges[old[j * W]], ranges[old[j * W + W - 1]])) << 32 | j; });
+          team.each(0, size,
+                    [&](i64 j) { key[j] = i64(smaller(ranges[old[j * W]], ranges[old[j * W + W - 1]])) << 32 | j; });
           team.sort_descending(key, size);
           team.each(0, size, [&](i64 j) {
             for (int e = 0; e < W; ++e) members[(begin + j) * W + e] = old[i64(i32(key[j])) * W + e];

@@ -20,7 +20,7 @@ struct Blooms {
   const i32* higher = nullptr;   // once split by ranges: the members in the ranges above, which count at every level
   const i64* offsets = nullptr;  // each item's entries
   const i32* entries = nullptr;  // a bloom, then for wing the other edge of the wedge
-  BloomState* states = nullptr;         // peel: one per bloom
+  BloomState* states = nullptr;  // peel: one per bloom
   i32* marked = nullptr;         // peel.h: the blooms with dying members; hindex, if given: those with marks
   i64* num_marked = nullptr;     // hindex
   i32* live = nullptr;           // peel: a copy of `members` (in host_peel.h, `members` itself), the live ones first
@@ -45,7 +45,8 @@ GP_FN void look_ahead(const Blooms<W>& b, i32 later, i32 sooner) {
   prefetch_row(b.offsets, b.entries, W, later, sooner);
 }
 
-// Peeling. Dying members are counted first, so a bloom is swept once a step however many it loses.
+// Peeling. Dying members are counted first, so a bloom is swept once a step however many it loses. For wing, a member's
+// twin is the other edge of its wedge.
 template <int W, class Team>
 GP_FN void remove(const Blooms<W>& b, Team& team, const Peeler& peeler, i32 item, i64 at) {
   auto die = team.deferred([&](i64 bloom, i64 twin) {
@@ -76,13 +77,15 @@ GP_FN void flush(const Blooms<W>& b, G& grid, const Peeler& peeler) {
   grid.teams(
       count, [&](i64 i) { return b.states[b.marked[i]].size; },
       [b, peeler, count, stop = peeler.state->stop](auto& team, i64 i) {
-        if (i + 16 < count) prefetch(b.states + b.marked[i + 16]), prefetch(b.live + b.states[b.marked[i + 8]].start * W);
+        if (i + 16 < count)
+          prefetch(b.states + b.marked[i + 16]), prefetch(b.live + b.states[b.marked[i + 8]].start * W);
         const i32 bloom = b.marked[i];
         BloomState& state = b.states[bloom];
         const i64 size = state.size, loss = state.dying * b.weight(bloom);
         const i64 kept = team.template retain<W>(b.live + state.start * W, size, [&](const i32* member) {
           const i32 first = member[0], last = member[W - 1];
-          if (peeler.queued_before(team, first, stop) | (W == 2 && peeler.queued_before(team, last, stop))) return false;
+          if (peeler.queued_before(team, first, stop) | (W == 2 && peeler.queued_before(team, last, stop)))
+            return false;
           peeler.lose(team, first, loss);
           if (W == 2) peeler.lose(team, last, loss);
           return true;

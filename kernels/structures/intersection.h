@@ -39,7 +39,9 @@ struct EdgeIntersection {
     const i32 u = low[edge], v = high[edge];
     team.common(lists.nodes, lists.span(u), lists.span(v), [&](i64 i, i64 j) {
       const i32 others[2] = {lists.items[i], lists.items[j]}, w = lists.nodes[i];
-      auto kind = [&](int side) { return side == 0 ? 2 * i64(edge) : side == 1 ? 2 * i64(others[0]) + (u > w) : 2 * i64(others[1]) + (v > w); };
+      auto kind = [&](int side) {
+        return side == 0 ? 2 * i64(edge) : side == 1 ? 2 * i64(others[0]) + (u > w) : 2 * i64(others[1]) + (v > w);
+      };
       if (motif.match(3, kind) >= 0 && test(others, 2)) f(others, 2, 1);
     });
   }
@@ -60,14 +62,17 @@ struct TriangleIntersection {
   static constexpr int width = 3;
   GP_PLAIN_STRUCTURE(false)
   GP_FN i32 edge(i32 triangle, int k) const { return edges[3 * i64(triangle) + k]; }
-  GP_FN i64 work(i32 t) const { return smaller(lists.size(edge(t, 0)), smaller(lists.size(edge(t, 1)), lists.size(edge(t, 2)))); }
+  GP_FN i64 work(i32 t) const {
+    return smaller(lists.size(edge(t, 0)), smaller(lists.size(edge(t, 1)), lists.size(edge(t, 2))));
+  }
 
   template <class Team, class Test, class F>
   GP_FN void each(Team& team, i32 t, Test test, F f) const {
-    team.common(lists.nodes, lists.span(edge(t, 0)), lists.span(edge(t, 1)), lists.span(edge(t, 2)), [&](i64 i, i64 j, i64 k) {
-      const i32 others[3] = {lists.items[i], lists.items[j], lists.items[k]};
-      if (test(others, 3)) f(others, 3, 1);
-    });
+    team.common(lists.nodes, lists.span(edge(t, 0)), lists.span(edge(t, 1)), lists.span(edge(t, 2)),
+                [&](i64 i, i64 j, i64 k) {
+                  const i32 others[3] = {lists.items[i], lists.items[j], lists.items[k]};
+                  if (test(others, 3)) f(others, 3, 1);
+                });
   }
 };
 
@@ -86,7 +91,9 @@ struct ButterflyIntersection {
 
   static constexpr int width = 3;
   GP_PLAIN_STRUCTURE(false)
-  GP_FN i32 thinner_end(i32 edge) const { return lists.size(high[edge]) < lists.size(low[edge]) ? high[edge] : low[edge]; }
+  GP_FN i32 thinner_end(i32 edge) const {
+    return lists.size(high[edge]) < lists.size(low[edge]) ? high[edge] : low[edge];
+  }
 
   // Passing over a value takes about a quarter as long as a butterfly. A few of the lists stand for all.
   GP_FN i64 work(i32 edge) const {

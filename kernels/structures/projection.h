@@ -67,7 +67,9 @@ struct ListProjection {
       const i64 base = places[i];
       return team.table.lay_out(
           team, adjacent, [](i32) { return 1; },
-          [&](i32 other, i32 common, i64 place) { others[base + place] = other, weights[base + place] = pairs_among(common); });
+          [&](i32 other, i32 common, i64 place) {
+            others[base + place] = other, weights[base + place] = pairs_among(common);
+          });
     }
     i64 found = 0;
     team.table.each(team, [&](i32 other, i32 common) { found += adjacent(other, common); });

@@ -45,14 +45,18 @@ struct Hyperedges {
 
   template <class Team, class Test, class F>
   GP_FN void each(Team& team, i32 item, Test test, F f) const {
-    if constexpr (is_everything<Test>) team.each(offsets[item], offsets[item + 1], [&](i64 j) { f(others + j * N, N, 1); });
-    else team.select(
-        offsets[item], offsets[item + 1], [&](i64 j) { return test(others + j * N, N); },
-        [&](i64 j) { f(others + j * N, N, 1); });
+    if constexpr (is_everything<Test>)
+      team.each(offsets[item], offsets[item + 1], [&](i64 j) { f(others + j * N, N, 1); });
+    else
+      team.select(
+          offsets[item], offsets[item + 1], [&](i64 j) { return test(others + j * N, N); },
+          [&](i64 j) { f(others + j * N, N, 1); });
   }
 };
 
-GP_FN void look_ahead(const Neighbours& s, i32 later, i32 sooner) { prefetch_row(s.offsets, s.others, 1, later, sooner); }
+GP_FN void look_ahead(const Neighbours& s, i32 later, i32 sooner) {
+  prefetch_row(s.offsets, s.others, 1, later, sooner);
+}
 
 template <int N>
 GP_FN void look_ahead(const Hyperedges<N>& s, i32 later, i32 sooner) {
