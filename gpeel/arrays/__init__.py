@@ -7,15 +7,14 @@ are shared among threads.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
-from functools import reduce
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..host.threads import in_blocks, in_stretches, is_long, sort, together
+from ..host.threads import in_blocks, sort
 
 Array: TypeAlias = Any  # numpy.ndarray or cupy.ndarray
 Frame: TypeAlias = Any  # pandas.DataFrame or cudf.DataFrame
@@ -66,36 +65,11 @@ def as_index(ids: Array) -> Array:
     return ids if on_device(ids) else ids.astype(np.intp, copy=False)
 
 
-def _passes(work: Callable[[slice], None], array: Array) -> None:
-    if is_long(array):
-        in_blocks(work, len(array), np)
-    else:
-        work(slice(0, len(array)))
-
-
-def _folded(fold: Callable[[slice], Array], join: Any, ids: Array, size: int) -> Array:
-    """Each thread folds a stretch of the ids into a table of its own, if that is small beside them."""
-    if is_long(ids) and 4 * size <= len(ids):
-        return reduce(join, in_stretches(fold, len(ids)))
-    return fold(slice(None))
-
-
 def offsets_from(sizes: Array) -> Array:
     """Where each row starts, and where the last one ends."""
     xp = namespace(sizes)
     offsets = xp.zeros(len(sizes) + 1, dtype=np.int64)
-    if not is_long(sizes):
-        xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
-        return offsets
-
-    def total(part: slice) -> Array:
-        return np.cumsum(sizes[part], dtype=np.int64, out=offsets[1:][part])
-
-    parts = in_stretches(total, len(sizes))
-    before = np.cumsum([part[-1] for part in parts])
-    together(
-        lambda at: np.add(parts[at], before[at - 1], out=parts[at]), range(1, len(parts)), len(sizes), np
-    )
+    xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
     return offsets
 
 
@@ -108,7 +82,7 @@ def histogram(ids: Array, size: int) -> Array:
         counts = xp.zeros(size, dtype=np.int64)
         xp.add.at(counts, ids, 1)
         return counts
-    return _folded(lambda part: np.bincount(ids[part], minlength=size), np.add, ids, size)
+    return np.bincount(ids, minlength=size)
 
 
 def sum_by(ids: Array, values: Array, size: int) -> Array:
@@ -122,13 +96,9 @@ def sum_by(ids: Array, values: Array, size: int) -> Array:
 def least_by(groups: Array, values: Array, size: int) -> Array:
     """The least int32 value in each group, or NONE."""
     xp = namespace(groups)
-
-    def fold(part: slice) -> Array:
-        least = xp.full(size, NONE, dtype=np.int32)
-        xp.minimum.at(least, groups[part], values[part].astype(np.int32, copy=False))
-        return least
-
-    return _folded(fold, np.minimum, groups, size)
+    least = xp.full(size, NONE, dtype=np.int32)
+    xp.minimum.at(least, groups, values.astype(np.int32, copy=False))
+    return least
 
 
 def row_sums(values: Array, offsets: Array) -> Array:
@@ -153,13 +123,9 @@ def spans(starts: Array, sizes: Array) -> Array:
 
 def pack(high: Array, low: Array) -> Array:
     """Two ids as one int64 that sorts as the pair does."""
-    if not is_long(high) or np.shape(low) != high.shape:
-        keys = high.astype(np.int64)
-        keys <<= 32
-        keys |= low
-        return keys
-    keys = np.empty(high.shape, dtype=np.int64)
-    in_blocks(lambda part: np.copyto(keys[part], pack(high[part], low[part])), len(keys), np)
+    keys = high.astype(np.int64)
+    keys <<= 32
+    keys |= low
     return keys
 
 
@@ -207,9 +173,9 @@ def sort_with_order(keys: Array, bound: int) -> tuple[Array, Array]:
         order[part] = words[part] & ((1 << bits) - 1)
         words[part] >>= bits
 
-    _passes(join, keys)
+    in_blocks(join, len(keys), xp)
     sort(words)
-    _passes(split, keys)
+    in_blocks(split, len(keys), xp)
     return words, order
 
 
@@ -227,7 +193,7 @@ def inverse(order: Array) -> Array:
     def place(part: slice) -> None:
         places[as_index(order[part])] = xp.arange(part.start, part.stop, dtype=np.int32)
 
-    _passes(place, order)
+    in_blocks(place, len(order), xp)
     return places
 
 

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -77,20 +76,9 @@ def in_blocks(work: Callable[[slice], None], size: int, xp: Any) -> None:
     together(work, blocks_of(size, xp), size, xp)
 
 
-def is_long(array: Any) -> bool:
-    return isinstance(array, np.ndarray) and len(array) >= LONG and threads() > 1
-
-
-def in_stretches(work: Callable[[slice], T], size: int) -> list[T]:
-    """`work` on one slice of range(size) for each thread."""
-    count = threads()
-    cuts = pairwise(size * at // count for at in range(count + 1))
-    return together(work, [slice(*cut) for cut in cuts], size, np)
-
-
 def sort(keys: Any) -> None:
     """Sort in place. Partitioning gives parts that can be sorted at the same time."""
-    if not is_long(keys):
+    if not isinstance(keys, np.ndarray) or len(keys) < LONG:
         keys.sort()
         return
     parts = [keys]

@@ -167,10 +167,18 @@ struct FindHyperedges {
 
   template <class G>
   GP_FN void run(G& grid) const {
+    if (r == 1) find<1>(grid);
+    else if (r == 2) find<2>(grid);
+    else if constexpr (Finder::size == 4) find<3>(grid);
+  }
+
+  // With r a constant, the compiler leaves out the parts of each clique that are not its items.
+  template <int R, class G>
+  GP_FN void find(G& grid) const {
     finder.each(grid, [*this](auto& team, const auto& c) {
       const int arrangement = motif.match(c.sides, [&](int e) { return c.edges[e]; });
       if (arrangement < 0) return;
-      with_items(c, r, [&](const auto& ids) { add(team, ids, arrangement); });
+      with_items(c, R, [&](const auto& ids) { add(team, ids, arrangement); });
     });
   }
 

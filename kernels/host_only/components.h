@@ -104,7 +104,6 @@ struct FindComponents {
                                                   const i32* end) const {
     for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
     for (; at < end; ++at) {
-      if (at + 12 < end) look_far_ahead(s, at[12]);
       if (at + 8 < end) look_ahead(s, at[8], at[4]), prefetch(labels + at[8]);
       team.check_interrupt();
       i32 met[S::width], top = -1;  // `top` is the set that this item is joining.

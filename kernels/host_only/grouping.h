@@ -19,8 +19,6 @@ struct Group {
       for (i64 begin = count * row / rows, last = count * (row + 1) / rows; begin < last;
            begin += 256, team.check_interrupt()) {
         const i64 end = smaller(begin + 256, last);
-        if (places || order)
-          for (i64 i = begin; i < end && size > Table::cached_keys; ++i) prefetch(counts + keys[i]);
         if (places)
           for (i64 i = begin; i < end; ++i) places[i] = i32(counts[keys[i]]++);
         else if (order)

@@ -2,8 +2,9 @@
 //
 //   1. If no item is queued, the level rises until one is (countdown.h).
 //   2. The queued items are the frontier. They get the level as their number, and are marked as leaving.
-//   3. Their instances are listed, and every other item of an instance that breaks is decremented (removal.h).
-//   4. The frontier is marked as gone. The items that fell to the level are queued for the next step.
+//   3. Each is removed and marked as gone: its instances are listed, and for each one that is still whole, the other
+//      items are decremented (removal.h).
+//   4. The items that fell to the level are queued for the next step.
 //
 // Most of the time goes into listing, which only reads. So threads share a large frontier, and each takes a lock to
 // apply a buffer of decrements. Everything else runs on the calling thread.
@@ -39,14 +40,13 @@ class FrontierPeel {
       const i64 entries = budget < I64_MAX ? work(frontier.size) : pool_.size > 1 ? work(16) : 0;
       if (budget < I64_MAX && (budget -= entries) < 0) return;
       const Decrements<Key> applied = pool_.worth_sharing(entries) ? remove_shared(entries) : remove_alone();
-      for (const i32 item : frontier) status_[item] = GONE;
       countdown_.requeue(applied);
     }
     state.phase = DONE;
   }
 
  private:
-  // An item with no support left has no instance to break, so it is gone at once.
+  // An item with no support left has no instance to break, so it is gone at once. Pairs never ask for a status.
   void take_frontier(i64 level) {
     const Key *const keys = countdown_.keys, zero = countdown_.key_of_zero();
     i64* const number = number_;
@@ -54,7 +54,8 @@ class FrontierPeel {
     i32* kept = countdown_.queue.begin();
     for (const i32 item : countdown_.queue) {
       const bool has_instances = keys[item] != zero;
-      number[item] = level, status[item] = has_instances ? LEAVING : GONE;
+      number[item] = level;
+      if constexpr (!has_pairs<S>) status[item] = has_instances ? LEAVING : GONE;
       *kept = item, kept += has_instances;
     }
     countdown_.queue.end_at(kept);
@@ -76,7 +77,6 @@ class FrontierPeel {
     const i32 *at = countdown_.queue.begin() + first, *const end = countdown_.queue.begin() + last;
     for (const i32* early = at; early < smaller(at + 8, end); ++early) look_ahead(s, *early, *early);
     for (; at < end; ++at) {
-      if (at + 12 < end) look_far_ahead(s, at[12]);
       if (at + 4 < end) look_ahead(s, *smaller(at + 8, end - 1), at[4]);
       team.check_interrupt();
       f(*at);
@@ -87,14 +87,14 @@ class FrontierPeel {
     const S s = s_;
     Thread& team = pool_.caller();
     Decrements<Key> decrements = countdown_.decrements();
-    // An item may have lost its last instance to those before it in this step.
-    auto items = [&, keys = countdown_.keys, zero = countdown_.key_of_zero()](auto f) {
+    auto items = [&, status = status_, keys = countdown_.keys, zero = countdown_.key_of_zero()](auto f) {
       visit(team, 0, countdown_.queue.size, [&](i32 item) {
-        if (keys[item] != zero) f(item);
+        if constexpr (!has_pairs<S>) status[item] = GONE;
+        if (keys[item] != zero) f(item);  // It may have lost its last instance to those before it in this step.
       });
     };
     if constexpr (has_blooms<S>) remove_members(s, team, items, status_, marked_, decrements);
-    else remove(s, team, items, [&](auto f) { f(decrements); });
+    else remove<false>(s, team, items, [&](auto f) { f(decrements); });
     return decrements;
   }
 
@@ -109,15 +109,16 @@ class FrontierPeel {
     };
     pool_.pieces(countdown_.queue.size, entries, [&](Thread& team, i64 first, i64 last) __attribute__((flatten)) {
       auto items = [&](auto f) { visit(team, first, last, f); };
-      if constexpr (!has_blooms<S>) remove(S(s_), team, items, apply);
+      if constexpr (!has_blooms<S>) remove<true>(S(s_), team, items, apply);
     });
+    for (const i32 item : countdown_.queue) status_[item] = GONE;
     return decrements;
   }
 
-  template <class Items, class Apply>
+  template <bool shared, class Items, class Apply>
   void remove(const S& s, Thread& team, Items items, Apply apply) const {
     if constexpr (has_pairs<S>) remove_pairs(s, team, items, apply);
-    else remove_instances(s, team, items, status_, apply);
+    else remove_instances(s, team, items, GoesFirst<shared>{status_}, apply);
   }
 
   const S s_;

@@ -50,16 +50,9 @@ struct PackedTriangles {
 
   template <class Team, class Test, class F>
   void each(Team&, i32 item, Test test, F f) const {
-    if constexpr (is_everything<Test>) return scan(item, 0, work(item), [&](const i32* others) { f(others, 2, 1); });
-    constexpr i64 batch = 128;
-    for (i64 begin = 0, size = work(item); begin < size; begin += batch) {
-      i32 hits[2 * batch], *found = hits;
-      scan(item, begin, smaller(size, begin + batch), [&](const i32* others) {
-        found[0] = others[0], found[1] = others[1];
-        found += 2 * bool(test(others, 2));
-      });
-      for (const i32* others = hits; others < found; others += 2) f(others, 2, 1);
-    }
+    scan(item, 0, work(item), [&](const i32* others) {
+      if (test(others, 2)) f(others, 2, 1);
+    });
   }
 };
 

@@ -11,13 +11,17 @@
 #include "structures/projection.h"
 #include "structures/rows.h"
 
-// An item is LEAVING while it is in the frontier.
+// An item is LEAVING from when it joins the frontier until it has been removed.
 enum Status : u8 { ALIVE, LEAVING, GONE };
 
-// Whether `other` is removed before `item`, which is leaving. Within a frontier, the lower id counts as earlier.
-inline bool goes_first(const u8* status, i32 other, i32 item) {
-  return status[other] > (other > item ? LEAVING : ALIVE);
-}
+// Says whether `other` is removed before `item`, which is leaving. One thread marks each item as gone when it comes to
+// it. Several threads cannot see each other's progress, so for them the lower id in the frontier counts as earlier.
+template <bool shared>
+struct GoesFirst {
+  const u8* status;
+
+  u32 operator()(i32 other, i32 item) const { return shared ? status[other] > (other > item) : status[other] / GONE; }
+};
 
 // Calls f(others, count) for all of an item's instances.
 template <class S, class F>
@@ -42,8 +46,8 @@ void remove_pairs(const S& s, Thread& team, Items items, Apply apply) {
 
 // For larger instances, which have a weight of 1. Each is broken once, by the first of its items to go. The decrements
 // are gathered in a buffer, so that their cache misses overlap and the lock is seldom taken.
-template <class S, class Items, class Apply>
-void remove_instances(const S& s, Thread& team, Items items, const u8* status, Apply apply) {
+template <class S, class Items, bool shared, class Apply>
+void remove_instances(const S& s, Thread& team, Items items, GoesFirst<shared> goes_first, Apply apply) {
   constexpr int batch = 512, N = S::width;
   i32 buffer[batch + N], *end = buffer;
   auto flush = [&] {
@@ -54,7 +58,7 @@ void remove_instances(const S& s, Thread& team, Items items, const u8* status, A
     each_instance(s, team, item, [&](const i32* others, int) {
       u32 broken = 0;
       GP_UNROLL
-      for (int j = 0; j < N; ++j) broken |= goes_first(status, end[j] = others[j], item);
+      for (int j = 0; j < N; ++j) broken |= goes_first(end[j] = others[j], item);
       end += N & (broken - 1);
       if (GP_RARELY(end >= buffer + batch)) flush();
     });
@@ -128,7 +132,7 @@ void remove_members(const Blooms<W>& b, Thread& team, Items items, const u8* sta
       const i32* const last = b.entries + smaller(stop, begin + batch) * W;
       for (const i32* at = b.entries + begin * W; at < last; at += W) {
         *end = {at[0], at[W - 1]};
-        end += W == 1 || !goes_first(status, at[W - 1], item);
+        end += W == 1 || status[at[W - 1]] != GONE;
       }
       if (end >= buffer + batch) count_dying(b, buffer, std::exchange(end, buffer), marked, decrements);
     }

@@ -97,17 +97,11 @@ class Grid {
     Scratch& scratch = scratch_[id];
     if (!scratch.bins) scratch.bins.reset(new i64[Thread::max_bins + 1]());
     if (keys && !scratch.table) {
-      scratch.table.reset(static_cast<i32*>(std::calloc(2 * (keys + Table::batch), sizeof(i32))));
+      scratch.table.reset(static_cast<i32*>(std::calloc(2 * keys + 1, sizeof(i32))));
       if (!scratch.table) throw std::bad_alloc();
-      prefer_huge_pages(scratch.table.get(), keys * sizeof(i32));
     }
     i32* table = scratch.table.get();
-    return {this,
-            scratch.bins.get(),
-            {table, table + keys, 0, keys > Table::cached_keys ? table + 2 * keys : nullptr},
-            0,
-            id == 0,
-            id == 0};
+    return {this, scratch.bins.get(), {table, table + keys}, 0, id == 0, id == 0};
   }
 
   // For the thread that made the launch.

@@ -73,7 +73,6 @@ struct Member {
   }
   GP_FN void check_interrupt() const {}
   GP_FN void fence_after_exchange() const { __threadfence(); }
-  GP_FN void fetch_tally(const Tally&, i64) const {}
   GP_FN i64 tally(const Tally& t, i64 i, i64 n) const { return add(t.counts + i, n); }
 
   GP_FN void total(const Tally& t, i64 i, i64 n) const {

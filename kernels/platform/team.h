@@ -42,7 +42,7 @@
 //       .lay_out(team, test, size(value), f(key, value&, place)), once an item: those that pass lie end to end from 0
 //
 // and each member has load, store, add, exchange, swap_if, lower_to and fence_after_exchange on memory that others
-// use at the same time (work(i) has peek), and tally() and fetch_tally() on a Tally.
+// use at the same time (work(i) has peek), and tally() on a Tally.
 #pragma once
 
 #ifdef __CUDACC__
@@ -146,10 +146,6 @@ GP_FN i64 locate(const T* values, i64 begin, i64 end, T key) {
 // the place of a later item's row, and the row of a sooner one.
 template <class S>
 GP_FN void look_ahead(const S&, i32, i32) {}
-
-// For a structure that takes one more step to find that place.
-template <class S>
-GP_FN void look_far_ahead(const S&, i32) {}
 
 GP_FN void prefetch_row(const i64* offsets, const i32* entries, int width, i32 later, i32 sooner) {
   prefetch(offsets + later);

@@ -10,7 +10,7 @@
 //   GP_WAVE, GP_BACKLOG      the items that a block weighs at once, and the heavy ones that it may put off
 //   GP_SLOTS, GP_BINS        a warp's share of the table and a lane's of the bins in shared memory; powers of two
 //   GP_POOL                  the words that a warp has for finds that it puts off
-//   GP_BUFFER                   the least room that a block has for the items of a list
+//   GP_BUFFER                the least room that a block has for the items of a list
 // and before the source of each kernel, GP_HAS_TABLE.
 #pragma once
 

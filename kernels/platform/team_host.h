@@ -5,10 +5,6 @@
 #include <array>
 #include <cstddef>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
 #define GP_UNROLL _Pragma("GCC unroll 6")
 #define GP_RARELY(x) __builtin_expect(x, 0)
 #define GP_ROLLED
@@ -49,14 +45,6 @@ void counting_bits(F f) {
 inline void relax() {
 #ifdef __x86_64__
   __builtin_ia32_pause();
-#endif
-}
-
-// For memory that is read all over.
-inline void prefer_huge_pages([[maybe_unused]] void* at, [[maybe_unused]] size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  const size_t page = 1 << 21, begin = (size_t(at) + page - 1) & -page, end = (size_t(at) + bytes) & -page;
-  if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
 #endif
 }
 

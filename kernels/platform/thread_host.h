@@ -16,22 +16,8 @@ struct Table {
   i32* values = nullptr;
   i32* keys = nullptr;
   u64 used = 0;
-  i32* pending = nullptr;  // for a table larger than the cache: additions whose slots are being fetched
-  u64 waiting = 0;
-
-  static constexpr i64 cached_keys = 1 << 17, batch = 64;
 
   void add(i32 key, i32 n) {
-    if (!pending) return add_now(key, n);
-    prefetch(values + key);
-    pending[waiting] = key, pending[batch + waiting] = n;
-    if (++waiting == batch) flush();
-  }
-  void flush() {
-    for (u64 j = 0; j < waiting; ++j) add_now(pending[j], pending[batch + j]);
-    waiting = 0;
-  }
-  void add_now(i32 key, i32 n) {
     i32 old = values[key];
     values[key] = old + n;
     keys[used] = key;
@@ -60,7 +46,7 @@ struct Table {
   }
   void clear() {
     for (u64 j = 0; j < used; ++j) values[keys[j]] = 0;
-    used = waiting = 0;
+    used = 0;
   }
 };
 
@@ -135,13 +121,13 @@ struct Thread {
   bool caller;  // this thread made the launch
   u64 turns = 0;
 
-  void sync() { table.flush(); }
+  void sync() {}
   void check_interrupt() {
     if (++turns % 1024 == 0) stop_if_cancelled();
   }
-  i64 sum(i64 x) { return sync(), x; }
-  i64 max(i64 x) { return sync(), x; }
-  i64 first(i64 x) { return sync(), x; }
+  i64 sum(i64 x) { return x; }
+  i64 max(i64 x) { return x; }
+  i64 first(i64 x) { return x; }
   void sort_descending(i64* values, i64 n) { std::sort(values, values + n, std::greater<i64>()); }
   i64* bins(i64 count) { return std::fill_n(histogram, count, 0), histogram; }
   void merge_bins(i64*, i64) {}
@@ -324,7 +310,6 @@ struct Thread {
     if (!alone) std::atomic_thread_fence(std::memory_order_seq_cst);
 #endif
   }
-  void fetch_tally(const Tally& t, i64 i) { prefetch(t.counts + row * t.stride + i); }
   i64 tally(const Tally& t, i64 i, i64 n) {
     return GP_RARELY(t.stride == 0) ? add(t.counts + i, n) : (t.counts[row * t.stride + i] += n) - n;
   }

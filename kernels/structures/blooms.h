@@ -144,15 +144,11 @@ struct IndexBlooms {
   GP_FN void run(G& grid) const {
     grid.teams(
         blooms, [&](i64 bloom) { return structure.size(bloom); },
-        [*this, last = structure.starts[blooms] * S::width - 1](auto& team, i64 bloom) {
+        [*this](auto& team, i64 bloom) {
           constexpr int W = S::width;
           const bool fills = entries != nullptr;
           const i64 instances = fills ? 0 : (structure.size(bloom) + structure.others(bloom)) * structure.weight(bloom);
           team.each(structure.starts[bloom] * W, structure.starts[bloom + 1] * W, [&](i64 j) {
-            if (last >> 22) {  // fewer have their counters in the cache
-              team.fetch_tally(cursors, structure.members[smaller(j + 24, last)]);
-              if (!fills) team.fetch_tally(support, structure.members[smaller(j + 24, last)]);
-            }
             const i32 item = structure.members[j];
             if (owned && !owned[item]) return;
             if (W == 2 && ranges && ranges[item] > ranges[structure.members[j ^ 1]]) return;

@@ -47,8 +47,6 @@ struct EdgeIntersection {
   }
 };
 
-GP_FN void look_far_ahead(const EdgeIntersection& s, i32 edge) { prefetch(s.low + edge), prefetch(s.high + edge); }
-
 GP_FN void look_ahead(const EdgeIntersection& s, i32 later, i32 sooner) {
   s.lists.fetch_span(s.low[later]), s.lists.fetch_span(s.high[later]);
   s.lists.fetch(s.low[sooner]), s.lists.fetch(s.high[sooner]);
@@ -75,8 +73,6 @@ struct TriangleIntersection {
                 });
   }
 };
-
-GP_FN void look_far_ahead(const TriangleIntersection& s, i32 triangle) { prefetch(s.edges + 3 * i64(triangle)); }
 
 GP_FN void look_ahead(const TriangleIntersection& s, i32 later, i32 sooner) {
   for (int k = 0; k < 3; ++k) s.lists.fetch_span(s.edge(later, k)), s.lists.fetch(s.edge(sooner, k));

@@ -18,7 +18,6 @@ def short_is_long(request, monkeypatch):
     for name, value in {"LONG": 8, "BLOCK": 4, "recent_cores": lambda: request.param}.items():
         monkeypatch.setattr(threads, name, value)
     monkeypatch.setattr(blocks, "LONG", 8)
-    monkeypatch.setattr(blocks, "_STRETCH", 4096)
 
 
 @pytest.mark.parametrize("size", [8, 9, 101])
