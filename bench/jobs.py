@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,21 @@ def decompose(job: str, graph: Any, side: str = "", **options: Any) -> Any:
         options["side"] = side
     arguments = {"nucleus": (3, 4), "quark": ("acyclic",)}.get(job, ())
     return getattr(gpeel, job)(graph, *arguments, **options)
+
+
+def least_limit(work: Callable[..., Any]) -> int:
+    """The least `memory_limit` that a job accepts. It then recomputes its instances."""
+    import gpeel
+
+    limit = 1
+    while True:
+        try:
+            work(memory_limit=limit)
+            return limit
+        except gpeel.MemoryLimitError as refusal:
+            if (refusal.needed or 0) <= limit:
+                raise
+            limit = refusal.needed or 0
 
 
 def as_graph(kind: str, edges: Any) -> Any:
