@@ -6,6 +6,7 @@ from "..." and those that depend on the machine.
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -15,7 +16,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", ROOT / "bench" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "bench" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 VARYING = ("...", "Run ", "Time ")
 
 
@@ -52,7 +53,7 @@ def test_python_examples(page, folder):
 
 @pages_with("pycon")
 def test_interactive_examples(page, folder):
-    (folder / "page.txt").write_text("\n".join(blocks(page, "pycon")))
+    (folder / "page.txt").write_text("\n".join([">>> import gpeel\n", *blocks(page, "pycon")]))
     run(folder, "-m", "doctest", "page.txt")
 
 
@@ -74,3 +75,9 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+def test_the_api_reference_is_current_and_whole():
+    written = runpy.run_path(str(ROOT / "docs" / "api.py"))["page"]()
+    assert (ROOT / "docs" / "api.md").read_text() == written, "run python docs/api.py"
+    assert re.findall(r"^.*\*\*: $", written, re.MULTILINE) == [], "these have no docstring"

@@ -19,6 +19,7 @@ class BaseGraph(Shell[GraphRecord]):
 
     @property
     def num_nodes(self) -> int:
+        """Isolated ones included."""
         return self._record.num_nodes
 
     @property

@@ -17,34 +17,27 @@ from .sources import edge_list, own_kinds
 class Graph(BaseGraph):
     """An undirected graph. Self-loops and repeated edges are dropped, and counted.
 
-    Parameters
-    ----------
-    edges
-        An (m, 2) array, pairs, a dict of columns, a pandas, cuDF, Polars or Arrow table, a square sparse
-        matrix, or a NetworkX, igraph or cuGraph graph. It is never changed.
-    weights, edge_labels
-        One value per edge, or the name of a column or edge attribute. Weights are positive.
-    node_labels
-        A mapping or Series from node to category, or the name of a node attribute.
-    nodes
-        Nodes to include even if they have no edge.
-    names
-        A mapping or Series from node to display name. Names need not be unique.
-    columns
-        The names or positions of the two columns that hold nodes. With more, the first is linked to each other.
-    where
-        The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
-    drop_missing
-        Whether to skip rows with a blank end, which are otherwise an error.
-    max_degree
-        Nodes with more neighbours than this are left out.
-    duplicates
-        What an edge given with different values gets: "error", "min", "max", "first" or "last"; "sum" or
-        "mean" of its weights; or "drop" if its labels differ.
+    Args:
+        edges: An (m, 2) array, pairs, a dict of columns, a pandas, cuDF, Polars or Arrow table, a square sparse
+            matrix, or a NetworkX, igraph or cuGraph graph. It is never changed.
+        weights, edge_labels: One value per edge, or the name of a column or edge attribute. Weights are positive.
+        node_labels: A mapping or Series from node to category, or the name of a node attribute.
+        nodes: Nodes to include even if they have no edge.
+        names: A mapping or Series from node to display name. Names need not be unique.
+        columns: The names or positions of the two columns that hold nodes. With more, the first is linked to each
+            other.
+        where: The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
+        drop_missing: Whether to skip rows with a blank end, which are otherwise an error.
+        max_degree: Nodes with more neighbours than this are left out.
+        duplicates: What an edge given with different values gets: "error", "min", "max", "first" or "last"; "sum" or
+            "mean" of its weights; or "drop" if its labels differ.
 
-    Examples
-    --------
-    >>> Graph([("a", "b"), ("b", "c"), ("b", "a")])
+    Attributes:
+        kind: "undirected", "directed" or "bipartite".
+        source: Which file, format and columns it was read from, if any.
+        dropped_loops, dropped_repeats: How many edges were left out as either.
+
+    >>> gpeel.Graph([("a", "b"), ("b", "c"), ("b", "a")])
     <Graph: 3 nodes, 2 edges, 1 repeat dropped>
     """
 
@@ -89,17 +82,12 @@ class Graph(BaseGraph):
 class DiGraph(BaseGraph):
     """A directed graph. It takes what `Graph` takes, with signs in place of weights.
 
-    Parameters
-    ----------
-    signs
-        Numbers other than 0, or "+" and "-": one per edge, or the name of a column or edge attribute.
-    duplicates
-        What an arc given with different signs or labels gets: "error", "min", "max", "first", "last", or
-        "drop" to leave it out.
+    Args:
+        signs: Numbers other than 0, or "+" and "-": one per edge, or the name of a column or edge attribute.
+        duplicates: What an arc given with different signs or labels gets: "error", "min", "max", "first", "last", or
+            "drop" to leave it out.
 
-    Examples
-    --------
-    >>> DiGraph([(1, 2), (2, 1), (2, 3)], signs=[1, -1, 5])
+    >>> gpeel.DiGraph([(1, 2), (2, 1), (2, 3)], signs=[1, -1, 5])
     <DiGraph: 3 nodes, 3 edges, signed>
     """
 
@@ -148,21 +136,14 @@ class DiGraph(BaseGraph):
 class BipartiteGraph(BaseGraph):
     """A graph with two separate sets of nodes: the same label on both sides is two nodes.
 
-    Parameters
-    ----------
-    edges
-        As for `Graph`, with the left node first. A matrix has left nodes as rows. NetworkX nodes need the
-        attribute "bipartite", and igraph nodes "type": 0 for left and 1 for right.
-    left, right
-        Nodes to include even if they have no edge.
-    left_names, right_names
-        Mappings or Series from node to display name.
-    columns, where, drop_missing, max_degree
-        As for `Graph`. The first of `columns` holds the left nodes.
+    Args:
+        edges: As for `Graph`, with the left node first. A matrix has left nodes as rows. NetworkX nodes need the
+            attribute "bipartite", and igraph nodes "type": 0 for left and 1 for right.
+        left, right: Nodes to include even if they have no edge.
+        left_names, right_names: Mappings or Series from node to display name.
+        columns, where, drop_missing, max_degree: As for `Graph`. The first of `columns` holds the left nodes.
 
-    Examples
-    --------
-    >>> BipartiteGraph([(1, 1), (1, 2), (2, 2)])
+    >>> gpeel.BipartiteGraph([(1, 1), (1, 2), (2, 2)])
     <BipartiteGraph: 2 left and 2 right nodes, 3 edges>
     """
 
@@ -187,10 +168,12 @@ class BipartiteGraph(BaseGraph):
 
     @property
     def num_left(self) -> int:
+        """The nodes on the left."""
         return len(self._record.sides[0])
 
     @property
     def num_right(self) -> int:
+        """The nodes on the right."""
         return len(self._record.sides[1])
 
 

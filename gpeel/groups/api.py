@@ -36,11 +36,12 @@ def find_groups(graph: Any, n: int = 10, around: Any = None, **options: Unpack[O
 
     Args:
         graph: A graph, which is decomposed by `wing` if it is bipartite and else by `truss`; or any exact
-            decomposition or hierarchy to start from. Directions, signs and weights are no part of the evidence.
+            decomposition, hierarchy or `DCore` to start from. Directions, signs and weights are no evidence.
         n: The most groups to give. The first ones are the same whatever it is.
-        around: A node or a list of them, by label or display name: give only groups that hold one, however faint
-            beside the graph's others. A name on both sides means the left node; `{"right": [...]}` says otherwise.
-        options: Those of any decomposition.
+        around: A node, or a list, array or Series of them, by label or display name: give only groups that hold one,
+            however faint beside the graph's others. A name on both sides means the left node, unless it is given as
+            `{"left": [...], "right": [...]}`.
+        options: For a graph, those of any decomposition. Otherwise `backend`, `threads`, `memory_limit` or `progress`.
     """
     n = check_whole("n", n, 0)
     source: Any = graph.forest() if isinstance(graph, DCore) else graph

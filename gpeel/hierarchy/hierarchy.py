@@ -27,15 +27,20 @@ from .tree import Tree
 
 
 class Hierarchy(Shell[HierarchyRecord]):
-    """Nested dense subgraphs. Subgraph 0 is the root, the whole graph, and each is listed before its descendants."""
+    """Nested dense subgraphs. Subgraph 0 is the root, the whole graph, and each is listed before its descendants.
 
-    alpha = Shown[float | None]()  # set by Weighted Linking
+    Attributes:
+        alpha: That of Weighted Linking, or None.
+    """
+
+    alpha = Shown[float | None]()
 
     def __init__(self, record: HierarchyRecord) -> None:
         self._record = record
 
     @cached_property
     def graph(self) -> BaseGraph:
+        """The graph that was decomposed."""
         return self._record.job.given
 
     def __len__(self) -> int:
@@ -138,7 +143,7 @@ class Hierarchy(Shell[HierarchyRecord]):
 
     @answers
     def summary(self) -> dict[str, float]:
-        """The counts of subgraphs and leaves, the height, and the total and mean height and density."""
+        """`subgraphs`, `leaves`, `height`, `total_height`, `mean_height`, `total_density` and `mean_density`."""
         rows, count = self._record.subgraphs, len(self)
         height, density = int(rows["level"].sum()), float(rows["density"].sum())
         return {

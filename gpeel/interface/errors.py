@@ -14,15 +14,19 @@ class GpeelError(Exception):
 
 
 class InputError(GpeelError, ValueError):
-    """A file, graph or argument cannot be used as it is."""
+    """A file, graph or argument cannot be used as it is. It is also a `ValueError`."""
 
 
 class BackendError(GpeelError, RuntimeError):
-    """The backend that was asked for cannot run here."""
+    """The backend that was asked for cannot run here. It is also a `RuntimeError`."""
 
 
 class MemoryLimitError(GpeelError, MemoryError):
-    """The job needs more memory than it may have. `needed` is how many bytes, where that is known."""
+    """The job needs more memory than it may have. It is also a `MemoryError`.
+
+    Attributes:
+        needed: How many bytes, where that is known.
+    """
 
     def __init__(self, message: str, needed: int | None = None) -> None:
         super().__init__(message)
@@ -30,4 +34,4 @@ class MemoryLimitError(GpeelError, MemoryError):
 
 
 class InexactError(GpeelError, ValueError):
-    """Exact numbers are needed, and the run was stopped early."""
+    """Exact numbers are needed, and the run was stopped early. It is also a `ValueError`."""

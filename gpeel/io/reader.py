@@ -61,47 +61,28 @@ def read(
     The format, compression, encoding and layout are told from the content. `graph.source` says how the
     file was read, and a guess that could be wrong is also a warning that names the option to settle it.
 
-    Parameters
-    ----------
-    path
-        A path, "-" for standard input, or a binary file. It may be compressed or an archive.
-        A list, a folder or a pattern such as "part-*.csv" is several files of one table.
-    kind
-        "bipartite", "undirected" or "directed". Needed unless the file says.
-    columns
-        The two ends, by name or by position from 0. With more columns, the first is linked to each other.
-    weights, signs, edge_labels
-        A column by name or position, or True for the file's usual one.
-    node_labels
-        A category per node: a mapping, a Series, or a file of two columns.
-    header
-        Whether the first row names the columns.
-    separator
-        Such as "," or "::", or "tab", "comma", "semicolon", "pipe" or "space" (any run of blanks).
-    encoding
-        The encoding of text that has no byte-order mark.
-    skip_rows
-        How many lines precede the table.
-    comments
-        Whether every line that starts with # or % is a comment (True), or none is (False).
-    format
-        "edgelist", "konect", "mtx", "pajek", "parquet", "npz", "matrix", "adjlist", "metis", "graphml",
-        "gexf", "gml", "json", "xlsx" or "mat".
-    member
-        The file within an archive, the network within a Pajek project, a sheet, or a MATLAB variable.
-    duplicates
-        What an edge that is given twice with different values gets, as in `Graph`.
-    where
-        The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
-    drop_missing
-        Whether to skip rows with a blank end, which are otherwise an error.
-    max_degree
-        Nodes with more neighbours than this are left out.
+    Args:
+        path: A path, "-" for standard input, or a binary file. It may be compressed or an archive. A list, a folder
+            or a pattern such as "part-*.csv" is several files of one table.
+        kind: "bipartite", "undirected" or "directed". Needed unless the file says.
+        columns: The two ends, by name or by position from 0. With more columns, the first is linked to each other.
+        weights, signs, edge_labels: A column by name or position, or True for the file's usual one.
+        node_labels: A category per node: a mapping, a Series, or a file of two columns.
+        header: Whether the first row names the columns.
+        separator: Such as "," or "::", or "tab", "comma", "semicolon", "pipe" or "space" (any run of blanks).
+        encoding: The encoding of text that has no byte-order mark.
+        skip_rows: How many lines precede the table.
+        comments: Whether every line that starts with # or % is a comment (True), or none is (False).
+        format: "edgelist", "konect", "mtx", "pajek", "parquet", "npz", "matrix", "adjlist", "metis", "graphml",
+            "gexf", "gml", "json", "xlsx" or "mat".
+        member: The file within an archive, the network within a Pajek project, a sheet, or a MATLAB variable.
+        duplicates: What an edge that is given twice with different values gets, as in `Graph`.
+        where: The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
+        drop_missing: Whether to skip rows with a blank end, which are otherwise an error.
+        max_degree: Nodes with more neighbours than this are left out.
 
-    Examples
-    --------
     >>> import io
-    >>> read(io.BytesIO(b"user,item\\nu1,a\\nu1,b\\nu2,a\\n"), "bipartite").num_edges
+    >>> gpeel.read(io.BytesIO(b"user,item\\nu1,a\\nu1,b\\nu2,a\\n"), "bipartite").num_edges
     3
     """
     return read_graph(**locals(), warn=warn_caller)

@@ -91,9 +91,7 @@ class Decomposition(Result[DecompositionRecord]):
     """A number for every item of a graph: what `core`, `truss`, `nucleus`, `quark`, `tip` and `wing` return.
 
     Attributes:
-        graph: The graph that was decomposed.
         exact: False if the run was stopped early; the numbers are then upper bounds.
-        num_motifs: How many instances (edges, triangles, butterflies...) the graph has.
         backend, method: What ran.
     """
 
@@ -102,12 +100,13 @@ class Decomposition(Result[DecompositionRecord]):
     @cached_property
     @answers
     def num_motifs(self) -> int:
+        """How many instances (edges, triangles, butterflies...) the graph has."""
         return self._record.job.count_instances(self._record.support)
 
     @property
     @answers
     def numbers(self) -> Array:
-        """A new array in the row order of `to_frame()`: CuPy under `cuda`, else NumPy."""
+        """The `number` column of `to_frame()` as a new array: CuPy under `cuda`, else NumPy."""
         return self._record.reported()
 
     def __len__(self) -> int:
@@ -115,7 +114,11 @@ class Decomposition(Result[DecompositionRecord]):
 
     @answers
     def to_frame(self) -> Frame:
-        """A row per item, in label order: its nodes, [role], `motifs` (the instances it is in) and `number`."""
+        """A row per item, in label order: its nodes, [role], `motifs` (the instances it is in) and `number`.
+
+        The nodes are `node`, or `source, target`, or `left, right`, or `node_1, node_2, node_3`, with display names if
+        there are any.
+        """
         record = self._record
         items = record.items()
         values = {"motifs": record.job.reported(record.support.copy()), "number": record.reported()}

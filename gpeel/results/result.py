@@ -23,7 +23,6 @@ class Result(Shell[R]):
     """A run and what it found.
 
     Attributes:
-        graph: The graph that was decomposed.
         exact: False if the run was stopped early; its figures are then upper bounds.
         backend, method: What ran.
     """
@@ -38,6 +37,7 @@ class Result(Shell[R]):
 
     @cached_property
     def graph(self) -> BaseGraph:
+        """The graph that was decomposed."""
         return self._record.job.given
 
     def __len__(self) -> int:
@@ -46,8 +46,8 @@ class Result(Shell[R]):
 
     @property
     def trace(self) -> Frame:
-        """Per h-index round: the share of items still active, changes, passes over the structure, seconds,
-        and the bytes of changed values that a cluster's workers sent.
+        """A row for each h-index round, and none under `peel`: the `active` share of the items after it, `changes`,
+        `passes` over the structure, `seconds` and, on a cluster, the `bytes_sent` by its workers.
         """
         active, changes, passes, seconds, sent = np.array(self._record.rounds, dtype=float).reshape(-1, 5).T
         columns = {"round": np.arange(1, len(active) + 1), "active": active / max(len(self), 1)}

@@ -126,3 +126,23 @@ def test_running_out_of_device_memory_says_how_much_and_what_helps(gpu):
             gpeel.MemoryLimitError, match=r"GPU.*allocating [\d,]+ bytes.*600 B free.*memory_limit"
         ):
             work()
+
+
+def test_a_hierarchy_takes_the_same_frame_operations_however_deep_it_is(gpu, monkeypatch):
+    """A clique has one node beside it for each smaller degree, and each of those has a core number of its own."""
+    calls, note = [], standins.cudf.note
+    monkeypatch.setattr(standins.cudf, "note", lambda name, *rest: (calls.append(name), note(name, *rest)))
+
+    def work(depth):
+        edges = [(a, b) for a in range(depth) for b in range(a)]
+        edges += [(a, depth + b) for a in range(depth) for b in range(a)]
+        result = gpeel.core(edges, backend="cuda")
+        gpu.reset(), calls.clear()
+        tree = result.hierarchy()
+        tree.innermost(), tree.members(1), tree.top(1), tree.measure([1]), gpeel.phd_votes(tree, tree)
+        return list(calls), gpu.operations, tree.summary()["height"]
+
+    (shallow, few, low), (deep, more, high) = work(6), work(48)
+    assert high > 8 * low - 8 and shallow == deep
+    assert {"cudf.Series.groupby", "cudf.Series.sort_values", "cudf.DataFrame.take"} <= set(deep)
+    assert more < 1.15 * few  # pointer doubling adds a few array operations each time that the depth doubles

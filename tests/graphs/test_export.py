@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+import gpeel
 from gpeel import BackendError, BipartiteGraph, DiGraph, Graph, InputError, core
 from gpeel.graphs import classes, graph_of, subgraph_of
 from gpeel.graphs.storage import fingerprint, from_arrays, to_arrays
@@ -88,7 +89,7 @@ def test_repr_and_html():
 
 
 def test_docstring_examples():
-    results = doctest.testmod(classes)
+    results = doctest.testmod(classes, extraglobs={"gpeel": gpeel})
     assert results.attempted and not results.failed
 
 

@@ -18,15 +18,12 @@ GRAPH_SUFFIXES = (*TABLE_SUFFIXES, ".graphml")
 def write(data: Any, path: Destination) -> None:
     """Write a table or a graph. An existing file is replaced only once the new one is whole.
 
-    Parameters
-    ----------
-    data
-        A pandas or cuDF frame, such as `Decomposition.to_frame()`, or a graph. As a table, a graph is its
-        edges; GraphML also keeps its names, node labels and isolated nodes.
-    path
-        Ends in .csv, .tsv or .json (each may add .gz, .bz2, .xz or .zst), in .parquet, or for a graph in
-        .graphml. "-" is standard output, as CSV. In CSV and TSV, text that a spreadsheet would run as a
-        formula gets an apostrophe in front, which `read` removes.
+    Args:
+        data: A pandas or cuDF frame, such as `Decomposition.to_frame()`, or a graph. As a table, a graph is its
+            edges; GraphML also keeps its names, node labels and isolated nodes.
+        path: Ends in .csv, .tsv or .json (each may add .gz, .bz2, .xz or .zst), in .parquet, or for a graph in
+            .graphml. "-" is standard output, as CSV. In CSV and TSV, text that a spreadsheet would run as a formula
+            gets an apostrophe in front, which `read` removes.
     """
     graph = data if isinstance(data, BaseGraph) else None
     inputs = () if graph is None else inner(graph).inputs

@@ -45,9 +45,10 @@ class Cell(NamedTuple):
 class Indices:
     """The collaboration indices of a graph or a set of its nodes; see the manual's definitions.
 
-    `robustness` is against the set's own rectangle and `global_robustness` against the graph's. `angle` is in
-    radians from the out axis. `cells` has, for "bci", "oci", "ici" and "aci", where each is reached; ACI is a
-    mean, so its cells are the frontier's nearest to it.
+    The fields are `max_out`, `max_in`, `bci`, `oci`, `ici`, `aci`, `robustness`, `global_robustness`, `angle` and
+    `cells`. `robustness` is against the set's own rectangle and `global_robustness` against the graph's. `angle` is in
+    radians from the out axis. `cells` has, for "bci", "oci", "ici" and "aci", where each is reached, with the sizes;
+    ACI is a mean, so its cells are the frontier's nearest to it.
     """
 
     max_out: int
@@ -127,8 +128,7 @@ class DCore(Result[DCoreRecord]):
     """What `dcore` returns. `nodes` is always a label or display name, a list of them, or None for the whole graph.
 
     Attributes:
-        matrix: The number of nodes in each D-core, indexed [min_out, min_in].
-        graph, exact, backend, method: As for `Decomposition`.
+        exact, backend, method: As for `Decomposition`.
     """
 
     _kind = DCoreRecord
@@ -139,6 +139,7 @@ class DCore(Result[DCoreRecord]):
     @property
     @answers
     def matrix(self) -> Array:
+        """The number of nodes in each D-core, indexed [min_out, min_in]."""
         return move(self._record.sizes.copy(), namespace(self._record.out))
 
     @answers
@@ -176,7 +177,7 @@ class DCore(Result[DCoreRecord]):
 
     @answers
     def indices(self, nodes: Any = None) -> Indices:
-        """BCI, OCI, ICI, ACI, robustness and the mean angle."""
+        """BCI, OCI, ICI, ACI, robustness and the mean angle, as `Indices`."""
         record = self._record
         stairs = record.staircase(nodes, "an index")
         values = {
