@@ -11,7 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from importlib.util import module_from_spec, spec_from_file_location
@@ -32,7 +32,7 @@ from .text import figure, machine, new_parser, positive, progress, section, sele
 
 WORTH_KEEPING = 1.3
 THREADS = (1, 2)
-# A short job is repeated for the first of these times, since it scatters. A long one is not repeated after the second.
+# Runs are repeated for at least LEAST_SECONDS, since short ones scatter. No repeat starts after MOST_SECONDS.
 LEAST_SECONDS, MOST_SECONDS = 0.7, 10
 
 
@@ -56,17 +56,19 @@ def build(flags: str, folder: Path) -> Path:
     """The host's kernels, compiled with more flags."""
     command = [sys.executable, "setup.py", "-q", "build_ext", "-b", str(folder), "-t", str(folder)]
     environment = os.environ | {"CPPFLAGS": flags}
-    subprocess.run(
-        command, cwd=Path(__file__).parent.parent, env=environment, check=True, capture_output=True
+    done = subprocess.run(
+        command, cwd=Path(__file__).parent.parent, env=environment, capture_output=True, text=True
     )
-    return next(folder.rglob("_host*.so"))
+    for built in folder.rglob("_host*.so"):
+        return built
+    raise RuntimeError(f"the kernels did not compile with {flags}:\n{done.stderr}")
 
 
 @contextmanager
 def without(path: SpecialPath, kernels: Path | None) -> Iterator[None]:
-    with path.turned_off(), ExitStack() as stack:
+    with path.turned_off(), patch.dict(sys.modules) if kernels else nullcontext():
         if kernels and (spec := spec_from_file_location("gpeel.backends._host", kernels)):
-            stack.enter_context(patch.dict(sys.modules, {spec.name: module_from_spec(spec)}))
+            sys.modules[spec.name] = module_from_spec(spec)
         yield
 
 
@@ -126,7 +128,9 @@ def measure(name: str, case: Case, file: Path, kernels: Path | None, repeats: in
     for threads in THREADS:
         ratios, start = list[list[float]](), time.perf_counter()
         while time.perf_counter() - start < (MOST_SECONDS if len(ratios) < repeats else LEAST_SECONDS):
-            (on, answers), (off, others) = attempt(True, threads), attempt(False, threads)
+            # The second of two runs finds the allocator warm, so each goes first in turn.
+            runs = {on: attempt(on, threads) for on in ((True, False), (False, True))[len(ratios) % 2]}
+            (on, answers), (off, others) = runs[True], runs[False]
             if not all(map(np.array_equal, answers, others)):
                 raise RuntimeError(f"the answer to {case} changes without {name}")
             ratios.append([off[stage] / on[stage] for stage in path.stages])
@@ -157,7 +161,7 @@ def main(argv: list[str] | None = None) -> int:
     parser = new_parser("bench.ablation", __doc__, "bit matrix: wing")
     add = parser.add_argument
     add("folder", type=Path, help="holds bipartite/, directed/ and undirected/: see bench/README.md")
-    add("--repeats", type=positive, default=3, metavar="N", help="runs of each, or more if short (default 3)")
+    add("--repeats", type=positive, default=4, metavar="N", help="runs of each, or more if short (default 4)")
     add("--all-graphs", action="store_true", help="every graph in the folder, not only the standard ones")
     args = parser.parse_args(argv)
     try:
@@ -168,7 +172,8 @@ def main(argv: list[str] | None = None) -> int:
     found: dict[str, list[tuple[Case, Gain]]] = {}
     fresh = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
     with tempfile.TemporaryDirectory(prefix="gpeel-bench-") as scratch, fresh:
-        builds = {flags: build(flags, Path(scratch)) for flags in {path.flags for path, _ in trials} if flags}
+        flag_sets = {path.flags for path, _ in trials} - {""}
+        builds = {flags: build(flags, Path(tempfile.mkdtemp(dir=scratch))) for flags in flag_sets}
         for path, case in trials:
             file = Path(scratch, f"{case.job} {case.name}.txt")
             if not file.exists():

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any
 from unittest.mock import patch
 
-from gpeel.backends import Backend
 from gpeel.backends.structs import BitMatrix
 
 NEVER = 1 << 60
 CLIQUES = ("truss", "nucleus", "quark")
 BIPARTITE = ("tip", "wing")
+ONE_THREAD = {"backends.cpu.CpuBackend.pool_size": 1}
 EVERY_JOB = (*BIPARTITE, *CLIQUES, "core")
 
 
@@ -42,22 +42,18 @@ class SpecialPath:
 PATHS = [
     SpecialPath("host peel", EVERY_JOB, {"schedules.on_host.PEELED": BitMatrix}),
     SpecialPath("host components", (*CLIQUES, "core"), {"schedules.on_host.CONNECTED": ()}, ("hierarchy",)),
-    SpecialPath("threads in the peel", CLIQUES, {"backends.cpu.CpuBackend.pool_size": 1}),
-    SpecialPath("threads in components", CLIQUES, {"backends.cpu.CpuBackend.pool_size": 1}, ("hierarchy",)),
+    SpecialPath("threads in the peel", CLIQUES, ONE_THREAD),
+    SpecialPath("threads in a search", (*BIPARTITE, *CLIQUES), ONE_THREAD, recomputed=True),
+    SpecialPath("threads in the bit matrix", ("wing",), ONE_THREAD),
+    SpecialPath("threads in components", CLIQUES, ONE_THREAD, ("hierarchy",)),
     SpecialPath("bit matrix", ("wing",), {"methods.wing.bit_matrix": nothing}),
     SpecialPath("packed triangles", ("truss", "quark"), {"methods.quark.job.pack_triangles": nothing}),
     SpecialPath("recounting", BIPARTITE, {"structures.wedges.FIXED_COST": NEVER}, recomputed=True),
     SpecialPath("SSE2 intersection", ("wing", "truss"), {}, recomputed=True, flags="-U__SSE2__"),
-    SpecialPath(
-        "counting sort",
-        EVERY_JOB,
-        {f"backends.cpu.CpuBackend.{name}": getattr(Backend, name) for name in ("group", "sort_keys")},
-        ("numbers", "hierarchy"),
-    ),
-    SpecialPath("integer parser", ("truss",), {"io.splitting.rows.parse_integers": nothing}, ("reading",)),
+    SpecialPath("integer parser", ("core",), {"io.splitting.rows.parse_integers": nothing}, ("reading",)),
     SpecialPath(
         "threads in array passes",
-        ("truss",),
+        ("core",),
         {"host.threads._MAX_THREADS": 1},
         ("reading", "numbers", "hierarchy"),
     ),
@@ -75,6 +71,9 @@ PATHS = [
         "intersection", CLIQUES, {"methods.quark.job.Quark._can_intersect": nothing}, recomputed=True
     ),
     SpecialPath(
-        "ranges", BIPARTITE, {"schedules.solve.starts_from_ranges": nothing}, options={"method": "hindex"}
+        "ranges",
+        BIPARTITE,
+        {f"{module}.starts_from_ranges": nothing for module in ("schedules.solve", "methods.tip")},
+        options={"method": "hindex"},
     ),
 ]

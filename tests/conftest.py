@@ -68,7 +68,6 @@ def method(request):
 def shared_steps(monkeypatch):
     """The cpu backend shares every step among its threads, however small the graph."""
     monkeypatch.setattr("gpeel.backends.cpu.PATIENCE_MICROSECONDS", 0)
-    monkeypatch.setattr("gpeel.backends.cpu.KEYS_PER_THREAD", 1)
     monkeypatch.setattr("gpeel.schedules.on_host.SHARED_ENTRIES", 0)
 
 

@@ -179,6 +179,11 @@ def sort_with_order(keys: Array, bound: int) -> tuple[Array, Array]:
     return words, order
 
 
+def grouped(keys: Array, size: int) -> tuple[Array, Array]:
+    """Sort fewer than 2**31 keys in range(size) stably: where each key's run begins, and where each came from."""
+    return offsets_from(histogram(keys, size)), sort_with_order(keys, size)[1].astype(np.int32)
+
+
 def order_by(*keys: Array) -> Array:
     """The permutation that sorts by the first key, then the second, and so on."""
     xp = namespace(keys[0])

@@ -118,7 +118,10 @@ def count_by(ids: Array, size: int) -> Array:
 def aggregate(
     values: Array, how: Literal["min", "max", "sum"], ids: Array, size: int, missing: int = 0
 ) -> Array:
-    """A group-by on ids in range(size). For "min" and "max" the values are int32, which pandas may hold as floats."""
+    """A group-by on ids in range(size), as an array.
+
+    The values must be int64 for "sum", and else int32, because pandas gives floats if a group is empty.
+    """
     xp, grouped = namespace(ids), series(values)
     if is_cudf(grouped):
         return by_id(grouped.groupby(series(ids), sort=False).agg(how), size, xp, missing)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..arrays import Array, Namespace, histogram, inverse, offsets_from, sort_with_order
+from ..arrays import Array, Namespace, offsets_from
 from ..arrays.blocks import mapped
 from ..host.machine import free_host_memory
 from ..host.threads import in_blocks
@@ -105,14 +105,6 @@ class Backend(ABC):
 
     def tally(self, size: int, pinned: bool = False) -> Tally:
         return Tally(self.xp, 1, size, pinned)
-
-    def group(self, keys: Array, size: int) -> tuple[Array, Array]:
-        """Sort fewer than 2**31 keys in range(size) stably: each key's offset, and each element's place."""
-        return offsets_from(histogram(keys, size)), inverse(sort_with_order(keys, size)[1])
-
-    def sort_keys(self, keys: Array, size: int) -> tuple[Array, Array]:
-        """The same, with where each place's element comes from."""
-        return offsets_from(histogram(keys, size)), sort_with_order(keys, size)[1].astype(np.int32)
 
     def free_memory(self) -> int:
         return free_host_memory()

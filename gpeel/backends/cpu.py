@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..host.machine import recent_cores
 from ..interface.errors import BackendError
 from .base import Backend, Tally
@@ -20,8 +19,6 @@ PATIENCE_MICROSECONDS = 150
 TALLY_BYTES = 1 << 30
 TALLY_SHARE = 0.5
 MOST_THREADS = 1024
-# A counting sort gives a thread at least this many keys.
-KEYS_PER_THREAD = 1 << 18
 
 
 class CpuBackend(Backend):
@@ -46,33 +43,9 @@ class CpuBackend(Backend):
             min(self.threads, recent_cores()) if PATIENCE_MICROSECONDS and self.threads > 1 else self.threads
         )
 
-    def _room_for_rows(self, size: int) -> int:
-        room = min(TALLY_BYTES, int(TALLY_SHARE * self.memory_limit)) if self.memory_limit else TALLY_BYTES
-        return max(1, room // (8 * size + 1))
-
     def tally(self, size: int, pinned: bool = False) -> Tally:
-        return Tally(np, self.threads if self.threads <= self._room_for_rows(size) else 1, size, pinned)
-
-    def group(self, keys: Array, size: int) -> tuple[Array, Array]:
-        return self._counting_sort(keys, size, "places")
-
-    def sort_keys(self, keys: Array, size: int) -> tuple[Array, Array]:
-        return self._counting_sort(keys, size, "order")
-
-    def _counting_sort(self, keys: Array, size: int, wanted: str) -> tuple[Array, Array]:
-        rows = min(self.threads, self._room_for_rows(size), 1 + len(keys) // max(KEYS_PER_THREAD, size))
-        cursors, found = Tally(np, rows, size, False), np.empty(len(keys), dtype=np.int32)
-        given = {
-            "keys": keys.astype(np.int32, copy=False),
-            "count": len(keys),
-            "size": size,
-            "rows": rows,
-            "cursors": cursors,
-        }
-        self.launch("Group", **given)
-        offsets = cursors.to_cursors(cursors.total())
-        self.launch("Group", **given, **{wanted: found})
-        return offsets, found
+        room = min(TALLY_BYTES, int(TALLY_SHARE * self.memory_limit)) if self.memory_limit else TALLY_BYTES
+        return Tally(np, self.threads if self.threads * (8 * size + 1) <= room else 1, size, pinned)
 
     def launch(self, job: str, /, **fields: Any) -> None:
         kernel = find_kernel(job, fields)

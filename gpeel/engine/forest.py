@@ -30,7 +30,7 @@ class Components(NamedTuple):
 
 
 def ranks_of(numbers: Array) -> Array:
-    """int32 levels in the order of the numbers, with 0 for 0."""
+    """Each item's level in the forest: an int32 in the order of the numbers, with 0 for 0."""
     if largest(numbers) < 2**31 - 1:
         return mapped(lambda part: part, np.int32, numbers)
     return (
@@ -71,7 +71,7 @@ class Forest:
         return tops
 
     def components(self, ranks: Array) -> Components:
-        """A component is a root and a level, and it changes only at a level where it gains an item.
+        """A component is named by its root in the forest and a level, and changes only where it gains an item.
 
         So its parent has the same root and the next level down. The lowest one of each root has as its parent the
         component that the root's pointer leads into, or none.

@@ -112,10 +112,7 @@ class Structure:
         """The wanted items that are owned, by rising key."""
         items = run.xp.flatnonzero(wanted if self.owned is None else wanted & self.owned).astype(np.int32)
         keys = gathered(keys, items)
-        bound = largest(keys) + 1
-        if bound > len(keys):
-            return items[sort_with_order(keys, bound)[1]]
-        return gathered(items, run.backend.sort_keys(keys, bound)[1])
+        return gathered(items, sort_with_order(keys, largest(keys) + 1)[1])
 
     def for_peel(self, run: Run, in_place: bool = False) -> Struct:
         """With whatever a peel keeps beside it. `in_place` is for the host's peel, which only reorders it."""

@@ -19,8 +19,8 @@ def edge_layers(items: Items, own: Array, numbers: Array) -> Array:
     covered = items.nodes(order) if items.order == 1 else items.pairs(order)
     size = adjacency.num_nodes if items.order == 1 else adjacency.num_pairs
     best = xp.full(size, NONE, dtype=np.int32)
-    for things in covered:
-        best = xp.minimum(best, least_by(things, xp.arange(len(order), dtype=np.int32), size))
+    for ids in covered:
+        best = xp.minimum(best, least_by(ids, xp.arange(len(order), dtype=np.int32), size))
     if items.order == 1:
         low, high = best[adjacency.low], best[adjacency.high]
         best = xp.maximum(low, high) if items.side is None else (low, high)[items.side]

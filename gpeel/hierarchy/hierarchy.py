@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import NONE, Frame, device_of, move, namespace, scalar, using_device
-from ..arrays.frames import column, make_frame, to_pandas
+from ..arrays.frames import column, from_series, make_frame, series, to_pandas
 from ..engine import running
 from ..engine.answers import answers
 from ..engine.items import Items, node_columns
@@ -62,7 +62,9 @@ class Hierarchy(Shell[HierarchyRecord]):
         xp, rows, ends = record.items.xp, record.subgraphs, record.tree.ends
         # One division of exact integers, so that equal scores tie and the lower id wins.
         edges = rows["edges"].astype(float)
-        score = (edges * edges / possible_edges(rows)) ** 0.5 if "left" in rows else edges / rows["nodes"]
+        score = edges * edges / possible_edges(rows) if "left" in rows else edges / rows["nodes"]
+        if "left" in rows:  # cuDF's power is not correctly rounded, and a square root is
+            score = series(xp.sqrt(from_series(score, xp)))
         members = rows["nodes" if record.items.side is None else ("left", "right")[record.items.side]]
         rows = rows.assign(score=score)[(members > 1) & (rows["id"] > 0) & (edges > 0)]
         rows = rows.sort_values(["score", "id"], ascending=[False, True])

@@ -90,7 +90,7 @@ def _points(a: Hierarchy, b: Hierarchy, features: Features | None) -> Frame:
         ahead, behind = (ours > theirs).fillna(False), (ours < theirs).fillna(False)
         if function is BUILT_IN["density"]:
             # Fractions that round alike are close, so this difference is exact even if its terms wrap around.
-            gap = first["edges"] * possible_edges(second) - second["edges"] * possible_edges(first)
+            gap = first["edges"] * second["possible"] - second["edges"] * first["possible"]
             gap = frame.assign(gap=gap if is_cudf(frame) else to_host(gap))["gap"] * (ours == theirs)
             ahead, behind = ahead | (gap > 0), behind | (gap < 0)
         won, lost = won + ahead.astype(np.int64), lost + behind.astype(np.int64)
@@ -133,7 +133,7 @@ def _values(values: Any, size: int, name: str, xp: Namespace) -> Any:
 
 
 def _innermost(hierarchy: HierarchyRecord, xp: Namespace) -> dict[str, Array]:
-    """The columns of `subgraphs` for each node's innermost subgraph, as arrays of `xp`."""
+    """The columns of `subgraphs` for each node's innermost subgraph, and its `possible` edges, as arrays of `xp`."""
     with using_device(hierarchy.device):
         record, own_xp = hierarchy.exclusive, hierarchy.items.xp
         placed = record.placements.set_index("node")["subgraph"]
@@ -144,4 +144,5 @@ def _innermost(hierarchy: HierarchyRecord, xp: Namespace) -> dict[str, Array]:
             )
         rows = record.rows(by_id(placed, record.job.graph.num_nodes, own_xp))
         columns = {name: column(rows, name, own_xp) for name in rows}
+        columns["possible"] = possible_edges(columns)
     return {name: move(values, xp) for name, values in columns.items()}

@@ -95,19 +95,19 @@ def place_all(
     if items.order == 2 and items.orbits == 1:
         return deepest_placements(tree, [adjacency.low, adjacency.high], own, nodes), None
     subgraphs = own if places is None else places
-    inner = selected(lambda part: part > 0, subgraphs).astype(np.int32)
-    subgraphs = gathered(subgraphs, inner)
+    below_root = selected(lambda part: part > 0, subgraphs).astype(np.int32)
+    subgraphs = gathered(subgraphs, below_root)
     if items.order > 1:
-        edges = deepest_placements(tree, items.pairs(inner), subgraphs, adjacency.num_pairs)
+        edges = deepest_placements(tree, items.pairs(below_root), subgraphs, adjacency.num_pairs)
         ends = [gathered(end, edges.members) for end in (adjacency.low, adjacency.high)]
         return deepest_placements(tree, ends, edges.subgraphs, nodes), edges
     if items.orbits > 1:
-        return deepest_placements(tree, items.nodes(inner), subgraphs, nodes), None
+        return deepest_placements(tree, items.nodes(below_root), subgraphs, nodes), None
     if items.side is None or places is not None:
-        return Placements(inner, subgraphs), None
-    mine, others = _side_edges(items)
-    sides = [
-        (inner + items.first_node, subgraphs),
-        deepest_placements(tree, [others], gathered(own, mine), nodes),
-    ]
+        return Placements(below_root, subgraphs), None
+    # The other side is numbered from 0 meanwhile, since a group-by also pays for its empty groups.
+    (mine, others), first = _side_edges(items), 0 if items.side else len(own)
+    others, theirs = deepest_placements(tree, [others - first], gathered(own, mine), nodes - len(own))
+    sides = [(below_root + items.first_node, subgraphs), (others + first, theirs)]
+    # The left nodes come first, so that the rows stay sorted.
     return Placements(*map(xp.concatenate, zip(*sides[:: -1 if items.side else 1], strict=True))), None

@@ -1,7 +1,7 @@
 """A rooted tree of subgraphs, numbered in preorder so that a subtree is a range of ids.
 
-Two steps are on arrays, because no sort, join or group-by can follow a path of unknown length: sums along paths, by
-pointer doubling, and lowest common ancestors, from a sparse table. Both take a logarithmic number of passes.
+Two steps follow paths of unknown length, which no sort, join or group-by can do: sums along paths, by pointer doubling,
+and lowest common ancestors, from a sparse table. Both take a logarithmic number of passes.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ class Tree:
     Attributes:
         ids: The id of each subgraph, in the order in which they were given. The other arrays are indexed by id.
         parents: -1 for the root, which is 0.
-        levels: 1 for the root.
+        levels: Depths, with 1 for the root.
         ends: The first id after each one's subtree.
     """
 
@@ -40,11 +40,12 @@ class Tree:
         steps[0, by_key], steps[1, :count] = by_id(with_earlier, count, xp) - sizes[by_key] + 1, 1
         for jump in jumps:
             steps += steps[:, jump]
+        places, depths = steps[:, :count]
 
-        self.ids = (steps[0, :count] - 1).astype(np.int32)
+        self.ids = (places - 1).astype(np.int32)
         order = inverse(self.ids)
         self.parents = xp.where(parents < 0, -1, self.ids[xp.maximum(parents, 0)])[order].astype(np.int32)
-        self.levels = steps[1][order].astype(np.int32)
+        self.levels = depths[order].astype(np.int32)
         self.ends = (xp.arange(count) + sizes[order]).astype(np.int32)
 
     def __len__(self) -> int:

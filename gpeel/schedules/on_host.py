@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, largest
+from ..arrays import Array, grouped, largest
 from ..arrays.blocks import mapped
 from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
 from ..backends.structs import (
@@ -29,7 +29,7 @@ from ..engine.forest import Components
 CONNECTED = Neighbours | Hyperedges | PackedTriangles | EdgeIntersection | TriangleIntersection
 PEELED = CONNECTED | Blooms | Projection | ButterflyIntersection | BitMatrix
 
-# A key needs a sign and two more bits than the supports.
+# A key is twice a support, and may fall as far below zero. These limits leave it two bits to spare.
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60
 # On two cores, a second thread broke even at this many stored entries of triangles or cliques.
 SHARED_ENTRIES = 1 << 21
@@ -88,7 +88,7 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
         floor=state[LEVEL],
         budget=structure.budget,
         **keys,
-        status=np.zeros(items, dtype=bool),
+        status=np.zeros(items, dtype=bool),  # bytes, which only the kernel reads
         threads=_threads_for(structure, run),
         state=state,
     )
@@ -100,9 +100,10 @@ def host_components(structure: Structure, run: Run, numbers: Array) -> Component
     struct, items = structure.struct, len(structure.support)
     if not (run.backend.has_host_kernels and isinstance(struct, CONNECTED)):
         return None
+    # The kernel visits every level up to the highest, so there must not be more of those than items.
     if (most := largest(numbers)) > items or len(numbers) >= 2**31:
         return None
-    starts, order = run.backend.sort_keys(structure.inward(numbers, np.int32), most + 1)
+    starts, order = grouped(structure.inward(numbers, np.int32), most + 1)
     own, count = np.full(len(numbers), -1, dtype=np.int32), np.zeros(1, dtype=np.int64)
     parents = np.empty(items, dtype=np.int32)
     run.launch(

@@ -6,7 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, histogram, largest, offsets_from, pack, row_ids, unpack
+from ..arrays import (
+    Array,
+    grouped,
+    histogram,
+    inverse,
+    largest,
+    offsets_from,
+    pack,
+    row_ids,
+    sort_with_order,
+    unpack,
+)
 from ..backends import structs
 from ..backends.structs import Blooms, Tables
 from ..engine import WHOLE, BloomStructure, Run, Share
@@ -38,13 +49,14 @@ class Wedges:
         degrees = adjacency.degrees
         inner, top = xp.flatnonzero(degrees > 1), largest(degrees)
         ranks = xp.full(adjacency.num_nodes, -1, dtype=np.int32)
-        ranks[inner] = places = run.backend.group(top - degrees[inner], top + 1)[1]
+        ranks[inner] = places = inverse(sort_with_order(top - degrees[inner], top + 1)[1])
         self.run, self.adjacency = run, adjacency
         self.nodes = xp.empty(len(inner), dtype=np.int32)  # the graph's id for each rank
         self.nodes[places] = inner
         offsets, middles, self.pairs, _ = orient(adjacency, run, ranks, order=self.nodes)
 
-        middle_offsets, places = run.backend.group(middles, len(inner))
+        middle_offsets, order = grouped(middles, len(inner))
+        places = inverse(order)
         firsts, lasts = xp.empty((2, len(middles)), dtype=np.int64)
         ends, onward = xp.empty((2, 2 * len(middles)), dtype=np.int32)
         fields = {"offsets": offsets, "middles": middles, "firsts": firsts, "lasts": lasts, "ends": ends}

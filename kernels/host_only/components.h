@@ -1,5 +1,6 @@
-// The components at every level on the host, with the same result as forest.h. Items are added a level at a time from
-// the top down, so components only ever merge, and plain union-find will do. Its sets are far fewer than the items.
+// The components at every level on the host, which make the same tree as those of forest.h. Items are added a level at
+// a time from the top down, so components only ever merge, and plain union-find will do. Its sets are far fewer than
+// the items.
 #pragma once
 #include "host_only/removal.h"
 #include "host_only/thread_pool.h"

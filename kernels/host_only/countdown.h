@@ -55,7 +55,7 @@ struct ItemList {
 template <class Key>
 class Countdown {
  public:
-  // `number` has the complement of each item's support. No support is above `most`.
+  // `number` has ~support for each item. No support is above `most`.
   __attribute__((noinline)) Countdown(const i64* number, i64 items, i64 most, Key* keys)
       : queue(items), keys(keys), alive_(items), near_(items), crossed_(items), most_(most) {
     for (i64 i = 0; i < items; ++i) keys[i] = Key(2 * ~number[i]), alive_.items[i] = i32(i);
@@ -86,10 +86,11 @@ class Countdown {
   // Goes to the lowest level that queues an item. It tries the very next one, and that scan finds the lowest support.
   __attribute__((noinline)) void raise_level() {
     for (i64 next = level + 1; queue.size == 0;) {
-      if (next > limit_ || near_.size == 0 || sifted_ > 6 * alive_.size) {
-        // Size the window so that sifting it costs about as much as refilling it.
-        if (sifted_ <= alive_.size) width_ = smaller(2 * width_, most_);
-        else if (sifted_ > 3 * alive_.size) width_ = width_ / 2 + 1;
+      if (next > limit_ || near_.size == 0 || scanned_ > 6 * alive_.size) {
+        // The window is the supports from the level to the limit. Its width is adapted, so that scanning the near items
+        // costs about as much as moving the limit.
+        if (scanned_ <= alive_.size) width_ = smaller(2 * width_, most_);
+        else if (scanned_ > 3 * alive_.size) width_ = width_ / 2 + 1;
         next = move_limit(smaller(next + width_, most_));
         if (next > limit_) continue;
       }
@@ -100,7 +101,7 @@ class Countdown {
  private:
   using Unsigned = std::make_unsigned_t<Key>;
 
-  // Twice the support, less the key.
+  // Adding this to a key gives twice the support.
   Key offset(bool near) const { return Key(near ? 2 * level + 1 : 2 * (limit_ + 1)); }
 
   // Sorts all live items into near and far again. Returns the lowest support.
@@ -117,7 +118,7 @@ class Countdown {
       keys[item] = twice - to[is_near], least = smaller(least, twice);
       *near = item, near += is_near;
     }
-    near_.end_at(near), limit_ = limit, sifted_ = 0;
+    near_.end_at(near), limit_ = limit, scanned_ = 0;
     return least / 2;
   }
 
@@ -135,7 +136,7 @@ class Countdown {
       *kept = *queued = item;
       kept += key >= 0, queued += Unsigned(old) < Unsigned(step);
     }
-    sifted_ += near_.size, level = next;
+    scanned_ += near_.size, level = next;
     near_.end_at(kept), queue.end_at(queued);
     return next + 1 + i64(least / 2);
   }
@@ -144,5 +145,5 @@ class Countdown {
   ItemList near_, crossed_;
   const i64 most_;
   i64 limit_ = -1, width_ = 2;
-  i64 sifted_ = 0;  // The near items that were scanned since the limit last moved.
+  i64 scanned_ = 0;  // The near items that were scanned since the limit last moved.
 };

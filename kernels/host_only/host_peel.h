@@ -37,7 +37,7 @@ class FrontierPeel {
       state.level = larger(floor, countdown_.level), state.queued += frontier.size, left -= frontier.size;
       take_frontier(state.level);
       if (left == 0) break;
-      const i64 entries = budget < I64_MAX ? work(frontier.size) : pool_.size > 1 ? work(16) : 0;
+      const i64 entries = budget < I64_MAX ? work(frontier.size) : pool_.size > 1 ? work(sample_size) : 0;
       if (budget < I64_MAX && (budget -= entries) < 0) return;
       const Decrements<Key> applied = pool_.worth_sharing(entries) ? remove_shared(entries) : remove_alone();
       countdown_.requeue(applied);
@@ -46,6 +46,9 @@ class FrontierPeel {
   }
 
  private:
+  // The items from which a step's work is judged, and what it costs to take up an item, in entries.
+  static constexpr i64 sample_size = 16, entries_per_item = 8;
+
   // An item with no support left has no instance to break, so it is gone at once. Pairs never ask for a status.
   void take_frontier(i64 level) {
     const Key *const keys = countdown_.keys, zero = countdown_.key_of_zero();
@@ -66,7 +69,7 @@ class FrontierPeel {
     const ItemList& frontier = countdown_.queue;
     const i64 stride = larger<i64>(frontier.size / larger<i64>(sample, 1), 1);
     i64 sum = 0, seen = 0;
-    for (i64 at = 0; at < frontier.size; at += stride) sum += s_.work(frontier.items[at]) + 8, ++seen;
+    for (i64 at = 0; at < frontier.size; at += stride) sum += s_.work(frontier.items[at]) + entries_per_item, ++seen;
     return seen ? i64(double(sum) / seen * frontier.size) : 0;
   }
 
@@ -134,11 +137,11 @@ template <class S>
 struct HostPeel {
   S structure;
   i64 items;
-  i64* number;  // At first the complement of each item's support, which is negative.
+  i64* number;  // At first ~support, and so negative until the item is peeled.
   i64 most;     // The largest support.
   i64 floor;    // No number is lower than this.
   i64 budget;   // Before it visits more entries than this it stops, and Python counts what is left again.
-  i32* narrow_keys = nullptr;  // Used where an eighth of their range holds `most`.
+  i32* narrow_keys = nullptr;  // Used where `most` is small enough.
   i64* wide_keys = nullptr;    // Used otherwise, by structures with weights.
   u8* status;                  // Zeroed, which is ALIVE.
   i64 threads;                 // Blooms take one.

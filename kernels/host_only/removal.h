@@ -11,11 +11,12 @@
 #include "structures/projection.h"
 #include "structures/rows.h"
 
-// An item is LEAVING from when it joins the frontier until it has been removed.
+// An item of the frontier is LEAVING until its turn comes or, with several threads, until the step ends.
 enum Status : u8 { ALIVE, LEAVING, GONE };
 
-// Says whether `other` is removed before `item`, which is leaving. One thread marks each item as gone when it comes to
-// it. Several threads cannot see each other's progress, so for them the lower id in the frontier counts as earlier.
+// Says whether `other` is removed before `item`, which is leaving. A lone thread marks each item as it comes to it, so
+// that is whether `other` is GONE. Several threads cannot see each other's progress, so for them it is also true if
+// `other` is LEAVING and has the lower id.
 template <bool shared>
 struct GoesFirst {
   const u8* status;

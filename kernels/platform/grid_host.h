@@ -44,13 +44,6 @@ class Grid {
   // Whether to share every step, however small, as the tests ask.
   bool eager() const { return patience_.count() == 0; }
 
-  // body(team, i) for a few long pieces of work, which all start at once.
-  template <class Body>
-  void side_by_side(i64 n, Body body) {
-    patience_ = {};
-    deal(n, 1, 1, 0, body);
-  }
-
   template <class Body>
   void threads(i64 n, Body body) {
     deal(n, 4096, 4096, 0, [body](Thread& team, i64 i) { body(team, i); });

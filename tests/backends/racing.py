@@ -9,7 +9,8 @@ from unittest.mock import patch
 import numpy as np
 
 import gpeel
-from gpeel.backends import Tally, cpu
+from gpeel.backends import cpu
+from gpeel.backends.structs import Forest
 from tests.gpu.jobs import JOBS
 
 
@@ -34,11 +35,10 @@ def jobs():
 
 
 def race():
-    """Threads that are given one row of counters, where each needs its own."""
-    keys = np.zeros(1 << 20, dtype=np.int32)
-    cpu.CpuBackend().launch(
-        "Group", keys=keys, count=len(keys), size=1, rows=3, cursors=Tally(np, 1, 1, False)
-    )
+    """Threads that write where their neighbours read."""
+    ids, forest = np.zeros(1 << 18, dtype=np.int32), Forest(np.zeros(1, dtype=np.int64))
+    given = {"items": ids[1:], "levels": ids[1:] + 1, "tops": ids[:-1]}
+    cpu.CpuBackend().launch("Climb", forest=forest, **given, count=len(ids) - 1)
 
 
 if __name__ == "__main__":
@@ -46,7 +46,7 @@ if __name__ == "__main__":
     sys.modules[spec.name] = module_from_spec(spec)
     launched, launch = set(), cpu.CpuBackend.launch
     with (
-        patch.multiple(cpu, PATIENCE_MICROSECONDS=0, KEYS_PER_THREAD=1, recent_cores=lambda: 3),
+        patch.multiple(cpu, PATIENCE_MICROSECONDS=0, recent_cores=lambda: 3),
         patch("gpeel.schedules.on_host.SHARED_ENTRIES", 0),
         patch.object(
             cpu.CpuBackend, "launch", lambda self, job, /, **f: launched.add(job) or launch(self, job, **f)

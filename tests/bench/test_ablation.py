@@ -41,11 +41,12 @@ TAKEN = {
     "host peel": (lambda **_: gpeel.core(LUMPY), "HostPeel"),
     "host components": (lambda **_: gpeel.truss(LUMPY).hierarchy(), "FindComponents"),
     "threads in the peel": (lambda **_: gpeel.truss(clique(170)), "HostPeel on threads"),
+    "threads in a search": (lambda **_: recomputed(gpeel.tip, LUMPY), "HostPeel on threads"),
+    "threads in the bit matrix": (lambda **_: gpeel.wing(DENSE), "PeelBitMatrix on threads"),
     "threads in components": (lambda **_: gpeel.truss(LUMPY).hierarchy(), "FindComponents on threads"),
     "bit matrix": (lambda **_: gpeel.wing(DENSE), "PeelBitMatrix"),
     "packed triangles": (lambda **_: gpeel.truss(LUMPY), "PackedTriangles"),
     "recounting": (lambda **_: recomputed(gpeel.wing, LUMPY), "EdgeBlooms"),
-    "counting sort": (lambda **_: gpeel.core(LUMPY).hierarchy(), "Group"),
     "integer parser": (read_integers, "ParseIntegers"),
     "threads in array passes": (lambda **_: gpeel.Graph(np.tile(LUMPY, (60, 1))), "array threads"),
     "rows side by side": (lambda **_: gpeel.dcore(LUMPY), "Peel alone"),
@@ -64,10 +65,9 @@ def evidence(monkeypatch):
     seen, launch, pool = set(), CpuBackend.launch, threads.ThreadPoolExecutor
 
     def spy(self, job, /, **fields):
+        threads = fields["matrix"].threads if "matrix" in fields else fields.get("threads", 1)
         seen.update([job, getattr(fields.get("structure"), "name", job)])
-        seen.update(
-            [f"{job} on threads"] * (fields.get("threads", 1) > 1), [f"{job} alone"] * (self.threads == 1)
-        )
+        seen.update([f"{job} on threads"] * (threads > 1), [f"{job} alone"] * (self.threads == 1))
         launch(self, job, **fields)
 
     def run(job, **given):
@@ -101,6 +101,7 @@ def test_a_build_without_sse2_gives_the_same_numbers(tmp_path):
     with ablation.without(path, ablation.build(path.flags, tmp_path)):
         assert not CpuBackend()._host.uses_sse2()
         numbers = recomputed(gpeel.truss, LUMPY).numbers
+    assert CpuBackend()._host.uses_sse2() == (platform.machine() == "x86_64")
     assert (numbers == gpeel.truss(LUMPY, backend="numpy").numbers).all()
 
 
@@ -109,7 +110,7 @@ def test_the_command_gives_a_verdict_for_each_path(tmp_path, capsys):
     (tmp_path / "bipartite").mkdir()
     np.savetxt(tmp_path / "bipartite" / "dense.txt", DENSE, fmt="%d")
     assert (
-        ablation.main([str(tmp_path), "--only", "bit matrix|^ranges: tip dense left", "--repeats", "1"]) == 0
+        ablation.main([str(tmp_path), "--only", "^bit matrix|^ranges: tip dense left", "--repeats", "1"]) == 0
     )
     rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if line.startswith("| ")]
     assert [row[0] for row in rows] == ["| path", "| bit matrix", "| ranges"]

@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import (
     Array,
     chunks,
+    grouped,
     histogram,
     inverse,
     largest,
@@ -50,9 +51,8 @@ class LevelLists:
         keys.sort()
         items, self.middles = unpack(keys)
         self.offsets = offsets_from(histogram(items, self.size))
-        self.starts, self._places = run.backend.group(self.middles, useful)
-        self.members = xp.empty_like(items)
-        self.members[self._places] = items
+        self.starts, order = grouped(self.middles, useful)
+        self.members, self._places = items.take(order), inverse(order)
         marked = self.starts[: MARKED + 1]
         bits = 1 << row_ids(marked).astype(np.int64)
         self._marks = sum_by(self.members[: len(bits)], bits, self.size)
