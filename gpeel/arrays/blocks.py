@@ -7,12 +7,11 @@ gets the whole array as one block.
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from ..host.threads import BLOCK, LONG, blocks_of, in_blocks, sort, together
+from ..host.threads import LONG, blocks_of, in_blocks, sort, together
 from . import Array, as_index, namespace
 
 
@@ -28,16 +27,6 @@ def mapped(function: Callable[..., Array], dtype: Any, *columns: Array) -> Array
     return result
 
 
-def joined(parts: list[Array]) -> Array:
-    """Host arrays of one type, end to end."""
-    starts = list(accumulate(map(len, parts), initial=0))
-    result = np.empty(starts[-1], dtype=parts[0].dtype)
-    together(
-        lambda i: np.copyto(result[starts[i] : starts[i + 1]], parts[i]), range(len(parts)), len(result), np
-    )
-    return result
-
-
 def selected(test: Callable[..., Array], *columns: Array) -> Array:
     """The places where an element-wise test of equally long arrays holds."""
     xp, size = namespace(columns[0]), len(columns[0])
@@ -47,7 +36,7 @@ def selected(test: Callable[..., Array], *columns: Array) -> Array:
     def find(part: slice) -> Array:
         return np.flatnonzero(test(*(column[part] for column in columns))) + part.start
 
-    return joined(together(find, blocks_of(size, np), size, np))
+    return np.concatenate(together(find, blocks_of(size, np), size, np))
 
 
 def gathered(table: Array, places: Array) -> Array:
@@ -66,18 +55,6 @@ def scattered(values: Array, places: Array, size: int, missing: int = 0) -> Arra
 
     in_blocks(place, len(places), xp)
     return spread
-
-
-def compacted(values: Array, keep: Array) -> Array:
-    """`values[keep]`, written over `values`."""
-    if namespace(values) is not np:
-        return values[keep]
-    size = 0
-    for start in range(0, len(values), BLOCK):
-        kept = values[start : start + BLOCK][keep[start : start + BLOCK]]
-        values[size : size + len(kept)] = kept
-        size += len(kept)
-    return values[:size]
 
 
 def sorted_with_order(keys: Array) -> tuple[Array, Array]:

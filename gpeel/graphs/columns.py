@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, move, namespace, on_device, to_host
-from ..arrays.blocks import joined
 from ..arrays.frames import is_cudf, text_dtype, to_array, to_pandas
 from ..interface.errors import InputError
 
@@ -106,7 +105,7 @@ def _from_arrow(values: Any) -> Any:
         values = values.cast(pa.dictionary(values.type.index_type, inner)).cast(inner)
     if (pa.types.is_integer(values.type) or pa.types.is_floating(values.type)) and not values.null_count:
         parts = [part.to_numpy(zero_copy_only=False) for part in getattr(values, "chunks", ())]
-        return joined(parts) if len(parts) > 1 else values.to_numpy(zero_copy_only=False)
+        return np.concatenate(parts) if len(parts) > 1 else values.to_numpy(zero_copy_only=False)
     if values.type in (pa.string(), pa.large_string(), pa.string_view()):
         import pandas as pd
 

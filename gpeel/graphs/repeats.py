@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, histogram, namespace, run_starts, sum_by
-from ..arrays.blocks import compacted, gathered, sorted_with_order
+from ..arrays.blocks import gathered, sorted_with_order
 from ..interface.errors import InputError
 from .columns import first, value_at
 from .weights import fixed_point, narrowed
@@ -34,7 +34,7 @@ class Repeats:
         self._xp = xp = namespace(keys)
         keys, order = sorted_with_order(keys)
         starts = run_starts(keys)
-        self.keys = compacted(keys, starts)
+        self.keys = keys[starts]
         self._used, self._order, self._starts, self._name = used, order, starts, name
         self._edges = xp.cumsum(starts, dtype=np.int32)
         self._edges -= 1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, histogram, namespace, pack, run_starts, unpack
-from ..arrays.blocks import compacted, mapped
+from ..arrays.blocks import mapped
 from ..host.threads import sort
 from ..interface.errors import InputError
 from .adjacency import Adjacency
@@ -52,7 +52,7 @@ class OneModeSorter:
         keys = mapped(_arc_keys if self.arcs else _pair_keys, np.int64, u, v)
         del u, v
         if self.loops:
-            keys = compacted(keys, proper)
+            keys = keys[proper]
         given, codes = len(keys), None
         if weights is None and ids is None:
             keys = _distinct_in_place(keys)
@@ -111,8 +111,9 @@ class OneModeSorter:
 
 
 def _distinct_in_place(keys: Array) -> Array:
+    """As `distinct`, without a copy to sort."""
     sort(keys)
-    return compacted(keys, run_starts(keys))
+    return keys[run_starts(keys)]
 
 
 def _pair_keys(u: Array, v: Array) -> Array:
@@ -138,7 +139,7 @@ def _fold_arcs(arcs: Array, codes: Array | None) -> tuple[Array, Array, Array]:
     if codes is not None:
         forward *= codes[starts]
         backward *= codes[ends]
-    return compacted(keys, starts), forward, backward
+    return keys[starts], forward, backward
 
 
 def _used(ids: Array, names: tuple[Any, ...]) -> tuple[Array, tuple[Any, ...]]:
