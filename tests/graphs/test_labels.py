@@ -11,9 +11,9 @@ import pyarrow as pa
 import pytest
 
 from gpeel import BipartiteGraph, DiGraph, Graph, InputError
-from gpeel.arrays import blocks
 from gpeel.graphs import graph_of
 from gpeel.graphs.storage import fingerprint, from_arrays, to_arrays
+from gpeel.host import threads
 from gpeel.interface.records import inner
 
 SORTED_LABELS = [
@@ -38,10 +38,10 @@ def nodes_of(graph):
     return graph.node_frame()["node"].tolist()
 
 
-@pytest.mark.parametrize("block", [1, blocks.BLOCK])
+@pytest.mark.parametrize("block", [1, threads.BLOCK])
 @pytest.mark.parametrize("labels", SORTED_LABELS, ids=ascii)
 def test_labels_are_kept_sorted_found_and_saved(labels, block, tmp_path, monkeypatch):
-    monkeypatch.setattr(blocks, "BLOCK", block)
+    monkeypatch.setattr(threads, "BLOCK", block)
     source = nx.cycle_graph(labels[::-1])
     graph = Graph(source, node_labels={labels[1]: "x"}, names={labels[0]: "first"})
     assert [(type(x), x) for x in nodes_of(graph)] == [(type(x), x) for x in labels]

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from gpeel import BipartiteGraph, DiGraph, Graph, InputError
 from gpeel.arrays import blocks
+from gpeel.host import threads
 from gpeel.interface.records import inner
 
 PATH = [(0, 1), (1, 2)]
@@ -21,11 +22,11 @@ def rows(graph):
     return list(graph.to_frame().itertuples(index=False, name=None))
 
 
-@pytest.fixture(params=[(seed, block) for seed in range(3) for block in (7, blocks.BLOCK)])
+@pytest.fixture(params=[(seed, block) for seed in range(3) for block in (7, threads.BLOCK)])
 def arcs(request, monkeypatch):
     """Random rows with loops and repeats, over dense, scattered or text labels."""
     seed, block = request.param
-    monkeypatch.setattr(blocks, "BLOCK", block)
+    monkeypatch.setattr(threads, "BLOCK", block)
     rng = random.Random(seed)
     label = [lambda i: i + i // 3, lambda i: (i - 5) * 10**12, str][seed]
     return [(label(rng.randrange(12)), label(rng.randrange(12)), rng.randint(1, 3)) for _ in range(150)]
