@@ -1,158 +1,153 @@
-"""A cluster against one thread: seconds, rounds, bytes sent and each worker's share. Prints Markdown."""
+"""A partitioned graph on local workers against one thread: memory, CPU seconds, the critical path. Prints Markdown."""
 
 from __future__ import annotations
 
+import multiprocessing
+import re
 import sys
+import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import gpeel
-from gpeel.cluster import connect
-from gpeel.cluster.peeling import SharedRounds
-from gpeel.engine import running
-from gpeel.interface.records import inner
 
-from .graphs import list_files, read_pairs
-from .jobs import as_graph
 from .text import figure, new_parser, positive, progress, section, select
 
-JOBS: dict[str, tuple[str, Callable[..., Any]]] = {
-    "tip left": ("bipartite", gpeel.tip),
-    "tip right": ("bipartite", partial(gpeel.tip, side="right")),
-    "wing": ("bipartite", gpeel.wing),
-    "core": ("undirected", gpeel.core),
-    "truss": ("undirected", gpeel.truss),
-    "nucleus (3, 4)": ("undirected", partial(gpeel.nucleus, r=3, s=4)),
-    "quark acyclic": ("directed", partial(gpeel.quark, motif="acyclic")),
-    "dcore": ("directed", gpeel.dcore),
+FILES = 32
+# Each job, and the file in the folder that it runs on, or else what makes its graph from a number of edges.
+CASES: dict[str, tuple[str, str | Callable[[int], Any]]] = {
+    "truss fb100": ("truss", "fb100"),
+    "core fb100": ("core", "fb100"),
+    "tip skewed": ("tip", lambda edges: gpeel.generate.skewed_bipartite(edges, seed=1)),
+    "wing skewed": ("wing", lambda edges: gpeel.generate.skewed_bipartite(edges, seed=1)),
+    "truss rmat": ("truss", lambda edges: gpeel.generate.rmat(edges // 4, seed=1)),
 }
-STANDARD = ("youtube", "web-nd", "eat")
-LARGER = ("truss fb100",)
-TOO_LARGE = ("nucleus (3, 4) web-nd",)  # for one machine to hold both alone and in shares
-OPTIONS = {"backend": "cpu", "method": "hindex", "threads": 1}  # of the process alone, and of each worker
-_TINY = np.argwhere(np.tri(6, k=-1))
 
 
-@dataclass(frozen=True)
-class Case:
-    job: str
-    name: str
-    path: Path
-
-    def __str__(self) -> str:
-        return f"{self.job} {self.name}"
+def peak() -> int:
+    """Of this process, in MB."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) // 1024
 
 
-def list_cases(folder: Path) -> list[Case]:
-    """Every job on the standard graphs or, if the folder has none of them, on all."""
-    cases = [
-        Case(job, name, path)
-        for job, (kind, _) in JOBS.items()
-        for name, path in list_files(folder, kind).items()
-    ]
-    standard = [case for case in cases if case.name in STANDARD and str(case) not in TOO_LARGE]
-    return standard + [case for case in cases if str(case) in LARGER] if standard else cases
+def apart(function: Callable[..., Any], *arguments: Any) -> Any:
+    """In a new process, whose peak is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
-def same(ours: Any, theirs: Any, hierarchy: bool) -> bool:
-    """Whether two results have the same numbers and, if asked, the same hierarchy."""
-    dcore = isinstance(ours, gpeel.DCore)
-    if not (dcore or hierarchy):
-        return np.array_equal(ours.numbers, theirs.numbers)
-    if not ours.to_frame().equals(theirs.to_frame()):
-        return False
-    if not hierarchy:
-        return True
-    a, b = (result.forest() if dcore else result.hierarchy() for result in (ours, theirs))
-    return a.subgraphs.equals(b.subgraphs) and a.innermost().equals(b.innermost())
+def file_of(name: str, folder: Path) -> Path | None:
+    return next((folder / "undirected").glob(f"{CASES[name][1]}.*"), None)
 
 
-def structure_bytes(result: Any, client: Any) -> tuple[int, list[int]]:
-    """What one process stores, and what each worker does."""
-    with running({"client": client, **OPTIONS}) as run:
-        shared = SharedRounds(inner(result).job, run, len(result))
-        with shared.workers:
-            shared.begin()
-        return inner(result).job.build(run).nbytes, shared.held
+def lay_out(name: str, folder: Path, edges: int, target: str) -> None:
+    """With ids and rows shuffled, so that neither says where a node belongs."""
+    source, random = CASES[name][1], np.random.default_rng(0)
+    made = source(edges) if callable(source) else gpeel.read(str(file_of(name, folder)), "undirected").to_frame()
+    pairs = made.to_numpy()[random.permutation(len(made))]
+    for at, part in enumerate(np.array_split(random.permutation(pairs.max() + 1)[pairs], FILES)):
+        pd.DataFrame(part, columns=["source", "target"]).to_parquet(f"{target}/part-{at}.parquet")
 
 
-def timed(decompose: Callable[..., Any], graph: Any, client: Any) -> tuple[Any, float]:
-    start = time.perf_counter()
-    result = decompose(graph, client=client, **OPTIONS)
-    if not isinstance(result, gpeel.DCore):
-        len(result.numbers)
-    return result, time.perf_counter() - start
+def digest(rows: pd.DataFrame) -> pd.Series:
+    """The same for the same rows in any order."""
+    return pd.Series([int(pd.util.hash_pandas_object(rows, index=False).sum()) % 2**32])
 
 
-def measure(case: Case, client: Any, repeats: int, shares: bool, hierarchy: bool) -> dict[str, object]:
-    kind, decompose = JOBS[case.job]
-    for where in (None, client):  # so that imports are not timed
-        timed(decompose, as_graph(kind, _TINY), where)
-    graph = as_graph(kind, read_pairs(case.path))
-    times = []
-    for _ in range(repeats):
-        alone = shared = None  # a result holds on to its structure
-        shared, together = timed(decompose, graph, client)
-        alone, single = timed(decompose, graph, None)
-        times.append((single, together))
-    assert alone is not None and shared is not None
-    single, together = map(median, zip(*times, strict=True))
-    row: dict[str, object] = {
-        "job": case.job,
-        "graph": case.name,
-        "equal": "yes" if same(alone, shared, hierarchy) else "NO",
-        "alone s": figure(single),
-        "cluster s": figure(together),
-        "cluster / alone": figure(together / single),
-    }
-    if case.job == "dcore":
-        return row
-    whole, held = structure_bytes(shared, client) if shares else (0, [])
-    sent = shared.trace["bytes_sent"].to_numpy() / 1e3
-    if whole:
-        row |= {
-            "alone, MB": figure(whole / 1e6),
-            "per worker, MB": f"{figure(min(held) / 1e6)} to {figure(max(held) / 1e6)}",
-            "largest share": f"{max(held) / whole:.0%}",
-        }
-    row |= {"rounds alone": len(alone.trace), "rounds": len(sent)}
-    if len(sent):
-        row |= {"kB a round, mean": f"{sent.mean():,.0f}", "most": f"{sent.max():,.0f}"}
-    return row
+def decomposed(folder: str, job: str, **where: Any) -> Any:
+    graph = gpeel.read(folder, "bipartite" if job in ("tip", "wing") else "undirected", client=where.get("client"))
+    return getattr(gpeel, job)(graph, backend="cpu", **where)
+
+
+def alone(folder: str, job: str) -> dict[str, Any]:
+    started = time.process_time()
+    total = digest(decomposed(folder, job, threads=1, method="peel").to_frame()).sum()
+    return {"digest": total, "cpu": time.process_time() - started, "peak": peak()}
+
+
+def together(folder: str, job: str, workers: int, hierarchy: bool) -> dict[str, Any]:
+    from distributed import Client, LocalCluster
+
+    from .chains import Chains
+
+    cluster = LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with cluster, Client(cluster) as client, Chains(client) as chains:
+
+        def spent() -> float:
+            return time.process_time() + sum(client.run(lambda: time.process_time()).values())
+
+        # Only what a worker imports for gpeel itself is idle memory, so the function goes by value.
+        client.run(exec, "import gpeel")
+        status = "/proc/self/status"
+
+        def peaks() -> int:
+            texts = client.run(lambda: Path(status).read_text()).values()
+            return max(int(re.findall(r"VmHWM:\s*(\d+)", text)[0]) for text in texts) // 1024
+
+        idle, before, started = peaks(), spent(), time.perf_counter()
+        result = decomposed(folder, job, client=client)
+        total = result.to_frame().map_partitions(digest, meta=(None, "int64")).sum().compute()
+        if hierarchy:
+            progress(repr(result.hierarchy()))
+        found = {"digest": total % 2**32, "cpu": spent() - before, "seconds": time.perf_counter() - started}
+        found |= {"worker": peaks(), "idle": idle, "client": peak(), "trace": result.trace}
+        found["chain"], found["steps"] = chains.longest()
+        return found
+
+
+def measure(name: str, args: Any) -> tuple[str, bool]:
+    job, rows, held = CASES[name][0], [], None
+    with tempfile.TemporaryDirectory(suffix=".parquet") as folder:
+        apart(lay_out, name, args.folder, args.edges, folder)
+        one = apart(alone, folder, job)
+        for workers in args.workers:
+            run = apart(together, folder, job, workers, args.hierarchy)
+            before, held = held, run["worker"] - run["idle"]
+            rows.append(
+                {
+                    "workers": workers,
+                    "worker, MB": f"{run['worker']:,}",
+                    "less idle": f"{held:,}",
+                    "times less": "" if before is None else f"{before / max(held, 1):.2f}",
+                    "client, MB": f"{run['client']:,}",
+                    "CPU / alone": figure(run["cpu"] / one["cpu"]),
+                    "chain / alone": figure(run["chain"] / one["cpu"]),
+                    "seconds": figure(run["seconds"]),
+                    "rounds": len(run["trace"]),
+                    "MB sent in them": figure(run["trace"]["bytes_sent"].sum() / 1e6),
+                    "equal": "yes" if run["digest"] == one["digest"] else "NO",
+                }
+            )
+            progress(f"{name}: {' '.join(map(str, rows[-1].values()))}")
+            steps = Counter(run["steps"]).most_common(args.steps)
+            if steps:
+                progress(", ".join(f"{step} {seconds:.1f}" for step, seconds in steps))
+    note = f"One thread's `peel`, from the same files to the frame: {figure(one['cpu'])} CPU seconds, {one['peak']:,} MB."
+    return section(name, note, rows), all(row["equal"] == "yes" for row in rows)
 
 
 def main(argv: list[str] | None = None) -> int:
-    parser = new_parser("bench.cluster", __doc__, "wing|truss")
+    parser = new_parser("bench.cluster", __doc__, "wing|core")
     add = parser.add_argument
-    add("folder", type=Path, help="as for python -m bench")
-    add("--workers", type=positive, default=4, metavar="N", help="processes of one thread (default 4)")
-    add("--repeats", type=positive, default=3, metavar="N", help="runs per median (default 3)")
-    add("--shares", action="store_true", help="also measure the bytes of structure that each worker holds")
-    add("--hierarchy", action="store_true", help="also compare the hierarchies")
+    add("folder", type=Path, help="as for python -m bench; without undirected/fb100, its cases are left out")
+    add("--workers", type=positive, nargs="+", default=[2, 4, 8], metavar="N", help="processes of one thread")
+    add("--edges", type=positive, default=20_000_000, help="of the skewed graph; R-MAT has a quarter as many")
+    add("--hierarchy", action="store_true", help="also build the hierarchy on the workers")
+    add("--steps", type=positive, default=0, metavar="N", help="also print the N kinds of task that cost most")
     args = parser.parse_args(argv)
-    cases, rows = select(parser, list_cases(args.folder), args.only), []
-    try:
-        with connect(workers=args.workers, backend="cpu") as client:
-            for case in cases:
-                rows.append(measure(case, client, args.repeats, args.shares, args.hierarchy))
-                progress(" ".join(map(str, rows[-1].values())))
-    except gpeel.GpeelError as error:
-        parser.error(str(error))
-    note = (
-        f"{args.workers} worker processes of one thread against one thread alone, both under `hindex`. Seconds are "
-        f"the median of {args.repeats}, from the graph in memory to the numbers, with the cluster up. `equal` "
-        f"compares every number{' and the hierarchy' if args.hierarchy else ''}. Bytes are the changed values sent."
-        f"{' Sizes are of the stored structure, beyond the graph.' if args.shares else ''}"
-    )
-    print(section("On a cluster", note, rows), end="")
-    return int(any(row["equal"] != "yes" for row in rows))
+    names = [name for name, (_, source) in CASES.items() if callable(source) or file_of(name, args.folder)]
+    equal = True
+    for name in select(parser, names, args.only):
+        table, agrees = measure(name, args)
+        print(table, end="", flush=True)
+        equal &= agrees
+    return int(not equal)
 
 
 if __name__ == "__main__":

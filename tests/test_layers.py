@@ -16,6 +16,7 @@ LAYERS = [
         "host",
         "arrays",
         "backends",
+        "tasks",
         "graphs",
         "io",
         "generate",

@@ -19,6 +19,11 @@ def is_cudf(value: object) -> bool:
     return cudf is not None and isinstance(value, (cudf.DataFrame, cudf.Series, cudf.Index))
 
 
+def is_dask(value: object) -> bool:
+    frames = sys.modules.get("dask.dataframe")
+    return frames is not None and isinstance(value, frames.DataFrame)
+
+
 def frame_library(xp: Namespace) -> Any:
     if xp is not np:
         try:
@@ -75,6 +80,8 @@ def column(frame: Frame, name: str, xp: Namespace) -> Array:
 
 
 def to_pandas(frame: Frame) -> Frame:
+    if is_dask(frame):
+        frame = frame.compute().reset_index(drop=True)
     return frame.to_pandas() if is_cudf(frame) else frame
 
 

@@ -53,7 +53,7 @@ def connect(
         if scheduler is None:
             with _sheltering_children(), import_module("dask").config.set(QUIET):
                 cluster = stack.enter_context(_start(distributed, workers, backend))
-            client = distributed.Client(cluster, set_as_default=False)
+            client = distributed.Client(cluster, set_as_default=_is_first(distributed))
         else:
             client = _join(distributed, scheduler)
         stack.callback(client.close)
@@ -76,9 +76,18 @@ def _sheltering_children() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def _is_first(distributed: Any) -> bool:
+    """A Dask frame is computed by the default client. One that the user has made stays that."""
+    try:
+        distributed.default_client()
+    except ValueError:
+        return True
+    return False
+
+
 def _join(distributed: Any, scheduler: str) -> Any:
     try:
-        return distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=_is_first(distributed))
     except (ValueError, TypeError) as error:
         raise InputError(
             f"{scheduler!r} is not a scheduler's address ({error}); give one such as tcp://10.0.0.5:8786"

@@ -37,7 +37,7 @@ class Items:
 
     @property
     def first_node(self) -> int:
-        return len(self.graph.sides[0]) if self.side else 0
+        return self.graph.sizes[0] if self.side else 0
 
     def __len__(self) -> int:
         if self.order == 1:

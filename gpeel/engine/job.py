@@ -78,6 +78,16 @@ class PeelingJob(Job):
     def build(self, run: Run, share: Share = WHOLE) -> Structure:
         """The structure for the items in a share. The shares of a job own each item once."""
 
+    @property
+    def clique_size(self) -> int:
+        """Nodes in an instance, if that is a clique."""
+        return 2
+
+    @property
+    def is_local(self) -> bool:
+        """Whether parts of a partitioned graph can run it. If not, the graph is gathered."""
+        return True
+
     def count_instances(self, support: Array) -> int:
         return int(support.sum()) // self.arity
 

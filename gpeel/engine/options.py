@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from numbers import Integral, Real
 from os import PathLike
 from typing import Any, TypedDict
@@ -49,18 +48,6 @@ def check_share(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{name} must be a share from 0 to 1, such as 0.1, not {value!r}")
     return float(value)
-
-
-def check_client(client: Any) -> None:
-    distributed = sys.modules.get("distributed")
-    if distributed is None or not isinstance(client, distributed.Client):
-        raise InputError(
-            f"client must be a distributed.Client, not {type(client).__name__}; get one from "
-            "gpeel.cluster.connect() or distributed.Client(address)"
-        )
-    if client.asynchronous or client.status != "running":
-        state = "asynchronous" if client.asynchronous else client.status
-        raise InputError(f"the client is {state}; pass an open, blocking one, or leave out client=")
 
 
 def parse_bytes(value: Any) -> int:

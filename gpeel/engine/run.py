@@ -14,15 +14,16 @@ from ..backends import Backend, open_backend
 from ..backends.choice import BACKENDS, answering_library, open_host_backend
 from ..backends.cuda import CudaBackend
 from ..graphs import GraphRecord
+from ..graphs.partitioned.record import PartitionedRecord
 from ..host.machine import TRIFLE, format_bytes
 from ..host.threads import limited
 from ..interface.errors import BackendError, InputError, MemoryLimitError
+from ..tasks import check_client
 from .options import (
     METHODS,
     UPLOADS,
     Options,
     check_choice,
-    check_client,
     check_share,
     check_whole,
     parse_bytes,
@@ -60,6 +61,10 @@ class Run:
         if stoppers and method == "peel":
             raise InputError(f'{stoppers[0]} needs method="hindex": peeling has no bounds to stop at')
 
+        if isinstance(graph, PartitionedRecord):
+            graph.partitions.check_open()
+            check_client(given.get("client", graph.partitions.client))
+            given["client"] = graph.partitions.client
         self.client: Any = given.get("client")
         backend = given.get("backend", "auto")
         if self.client is not None:

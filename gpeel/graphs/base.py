@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeVar
 from ..arrays import Array, Frame, using_device
 from ..interface.records import Shell, Shown, inner, wrap
 from . import export, storage
+from .partitioned.record import PartitionedRecord
 from .record import GraphRecord
 
 
@@ -28,7 +29,12 @@ class BaseGraph(Shell[GraphRecord]):
         return self._record.num_edges
 
     def to_frame(self) -> Frame:
-        """One row per edge: `source, target` or `left, right`, then any `weight`, `sign` or `label`."""
+        """One row per edge: `source, target` or `left, right`, then any `weight`, `sign` or `label`.
+
+        For a partitioned graph it is a Dask frame.
+        """
+        if isinstance(self._record, PartitionedRecord):
+            return self._record.edge_frame()
         with using_device(self._record.device):
             return export.edge_frame(self._record)
 
@@ -61,7 +67,7 @@ class BaseGraph(Shell[GraphRecord]):
             return export.to_cugraph(self._record)
 
     def _form(self) -> dict[str, Any]:
-        return storage.to_form(self._record)
+        return storage.to_form(self._record.whole())
 
     def _from_form(self, form: dict[str, Any]) -> GraphRecord:
         return storage.from_form(self.kind, form)
@@ -73,7 +79,8 @@ class BaseGraph(Shell[GraphRecord]):
         lines = [f"<b>{type(self).__name__}</b>: {escape(', '.join(self._record.facts()))}"]
         if self.source:
             lines.append(escape(self.source))
-        return f"<div><p>{'<br>'.join(lines)}</p>{export.preview_html(self._record)}</div>"
+        preview = "" if isinstance(self._record, PartitionedRecord) else export.preview_html(self._record)
+        return f"<div><p>{'<br>'.join(lines)}</p>{preview}</div>"
 
 
 G = TypeVar("G", bound=BaseGraph)

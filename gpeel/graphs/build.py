@@ -64,28 +64,15 @@ def build_one_mode(
     rule: str,
 ) -> GraphRecord:
     labelled = signs is not None or edge_labels is not None
-    check_rule(rule, LABEL_RULES if directed else WEIGHT_RULES + ("drop",) * labelled)
+    check_duplicates(rule, directed, labelled)
     xp = memory_of(*edges.ends)
     labels, (u, v) = _number(edges.ends, edges.nodes, {"nodes": nodes, "the nodes": edges.unlinked}, xp)
     side = _named(labels, edges, names, "names")
     proper = u != v
     loops = len(proper) - int(xp.count_nonzero(proper))
-    columns = [u, v, proper, None, None]
-    del u, v
-    asked, problem = weights is not None, None
-    categories: tuple[Any, ...] = ()
-    if asked or (not directed and edges.has_weights):
-        try:
-            columns[3] = as_weights(
-                edges.per_edge(weights if asked else WEIGHT, "weights"), proper, edges.where
-            )
-        except InputError as error:
-            if asked:
-                raise
-            problem = str(error)
-    if labelled:
-        columns[4], categories = _edge_categories(edges, signs, edge_labels, proper)
-    del proper
+    *values, categories, problem = edge_values(edges, proper, directed, weights, signs, edge_labels)
+    columns, asked = [u, v, proper, *values], weights is not None
+    del u, v, proper, values
     sorter = OneModeSorter(
         labels,
         arcs=directed and not edges.undirected,
@@ -103,7 +90,7 @@ def build_one_mode(
         built = when_needed(sorter.lay_out, sorter.merge(columns))
     else:
         built = when_needed(sorter.build, columns)
-    classes, class_names = _node_classes(labels, edges.per_node(node_labels, "node_labels"), xp)
+    classes, class_names = node_classes(labels, edges.per_node(node_labels, "node_labels"), xp)
     kind = "directed" if directed else "undirected"
     return GraphRecord(
         kind,
@@ -117,6 +104,27 @@ def build_one_mode(
         built,
         device_frames=xp is not np,
     )
+
+
+def check_duplicates(rule: str, directed: bool, labelled: bool) -> None:
+    check_rule(rule, LABEL_RULES if directed else WEIGHT_RULES + ("drop",) * labelled)
+
+
+def edge_values(
+    edges: EdgeList, proper: Array, directed: bool, weights: Any, signs: Any = None, edge_labels: Any = None
+) -> tuple[Array | None, Array | None, tuple[Any, ...], str | None]:
+    """Each row's weight and category, the categories' names, and any fault in weights that were not asked for."""
+    asked, checked, problem = weights is not None, None, None
+    if asked or (not directed and edges.has_weights):
+        try:
+            checked = as_weights(edges.per_edge(weights if asked else WEIGHT, "weights"), proper, edges.where)
+        except InputError as error:
+            if asked:
+                raise
+            problem = str(error)
+    if signs is None and edge_labels is None:
+        return checked, None, (), problem
+    return checked, *_edge_categories(edges, signs, edge_labels, proper), problem
 
 
 def _number(ends: Sequence[Any], listed: Sequence[Any], extras: dict[str, Any], xp: Any) -> tuple[Any, Any]:
@@ -187,7 +195,7 @@ def _spread(labels: Any, ids: Array, codes: Array, what: str) -> Array:
     return per_node
 
 
-def _node_classes(labels: Any, mapping: Any, xp: Any) -> tuple[Array | None, tuple[Any, ...]]:
+def node_classes(labels: Any, mapping: Any, xp: Any) -> tuple[Array | None, tuple[Any, ...]]:
     if mapping is None:
         return None, ()
     ids, values = _matched(labels, mapping, "node_labels", xp)

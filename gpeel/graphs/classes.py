@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..arrays.frames import is_dask
 from ..interface.errors import InputError
 from ..interface.records import wrap
 from .base import BaseGraph, G
 from .build import build_bipartite, build_one_mode
 from .edge_list import EdgeList
-from .hubs import without_hubs
+from .hubs import check_max_degree, without_hubs
+from .partitioned.from_dask import from_dask
 from .record import GraphRecord
 from .sources import edge_list, own_kinds
 
@@ -18,8 +20,8 @@ class Graph(BaseGraph):
     """An undirected graph. Self-loops and repeated edges are dropped, and counted.
 
     Args:
-        edges: An (m, 2) array, pairs, a dict of columns, a pandas, cuDF, Polars or Arrow table, a square sparse
-            matrix, or a NetworkX, igraph or cuGraph graph. It is never changed.
+        edges: An (m, 2) array, pairs, a dict of columns, a pandas, cuDF, Dask, Polars or Arrow table, a square
+            sparse matrix, or a NetworkX, igraph or cuGraph graph. It is never changed.
         weights, edge_labels: One value per edge, or the name of a column or edge attribute. Weights are positive.
         node_labels: A mapping or Series from node to category, or the name of a node attribute.
         nodes: Nodes to include even if they have no edge.
@@ -31,6 +33,7 @@ class Graph(BaseGraph):
         max_degree: Nodes with more neighbours than this are left out.
         duplicates: What an edge given with different values gets: "error", "min", "max", "first" or "last"; "sum" or
             "mean" of its weights; or "drop" if its labels differ.
+        client: The Dask client over whose workers a Dask frame is partitioned, if not the default one.
 
     Attributes:
         kind: "undirected", "directed" or "bipartite".
@@ -57,7 +60,11 @@ class Graph(BaseGraph):
         where: str | None = None,
         drop_missing: bool = False,
         max_degree: int | None = None,
+        client: Any = None,
     ) -> None:
+        if (partitioned := _partitioned(**locals())) is not None:
+            self._record = partitioned
+            return
         listed = edge_list(
             edges,
             columns,
@@ -107,7 +114,11 @@ class DiGraph(BaseGraph):
         where: str | None = None,
         drop_missing: bool = False,
         max_degree: int | None = None,
+        client: Any = None,
     ) -> None:
+        if (partitioned := _partitioned(**locals())) is not None:
+            self._record = partitioned
+            return
         listed = edge_list(
             edges,
             columns,
@@ -141,7 +152,7 @@ class BipartiteGraph(BaseGraph):
             attribute "bipartite", and igraph nodes "type": 0 for left and 1 for right.
         left, right: Nodes to include even if they have no edge.
         left_names, right_names: Mappings or Series from node to display name.
-        columns, where, drop_missing, max_degree: As for `Graph`. The first of `columns` holds the left nodes.
+        columns, where, drop_missing, max_degree, client: As for `Graph`. The first of `columns` holds the left nodes.
 
     >>> gpeel.BipartiteGraph([(1, 1), (1, 2), (2, 2)])
     <BipartiteGraph: 2 left and 2 right nodes, 3 edges>
@@ -161,7 +172,11 @@ class BipartiteGraph(BaseGraph):
         where: str | None = None,
         drop_missing: bool = False,
         max_degree: int | None = None,
+        client: Any = None,
     ) -> None:
+        if (partitioned := _partitioned(**locals())) is not None:
+            self._record = partitioned
+            return
         listed = edge_list(edges, columns, bipartite=True, where=where, drop_missing=drop_missing)
         record = build_bipartite(listed, (left, right), (left_names, right_names))
         self._record = _finished(record, listed, max_degree)
@@ -169,12 +184,24 @@ class BipartiteGraph(BaseGraph):
     @property
     def num_left(self) -> int:
         """The nodes on the left."""
-        return len(self._record.sides[0])
+        return self._record.sizes[0]
 
     @property
     def num_right(self) -> int:
         """The nodes on the right."""
-        return len(self._record.sides[1])
+        return self._record.sizes[1]
+
+
+def _partitioned(self: BaseGraph, edges: Any, client: Any, **options: Any) -> GraphRecord | None:
+    if not is_dask(edges):
+        if client is not None:
+            raise InputError(
+                "client= is for a Dask frame; for edges in memory, give it to the method instead"
+            )
+        return None
+    check_max_degree(options["max_degree"])
+    record = from_dask(edges, self.kind, client, options)
+    return record and without_hubs(record, options["max_degree"])
 
 
 def _finished(record: GraphRecord, edges: EdgeList, max_degree: int | None) -> GraphRecord:

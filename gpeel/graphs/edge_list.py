@@ -72,6 +72,7 @@ class EdgeList:
     height: int = 0  # of the input, where `rows` is given
     source: str | None = None
     dropped: tuple[str, ...] = ()
+    chosen: tuple[int, ...] = ()  # the columns of a table that hold the ends
 
     def per_edge(self, given: Any, option: str) -> Any:
         """An option that is either a column's name or the values themselves."""

@@ -23,6 +23,7 @@ def without_hubs(graph: GraphRecord, most: int | None) -> GraphRecord:
     check_max_degree(most)
     if most is None:
         return graph
+    graph = graph.whole()
     adjacency = graph.adjacency
     xp = namespace(adjacency.low)
     with using_device(device_of(adjacency.low)):

@@ -69,8 +69,21 @@ class GraphRecord:
         )
 
     @property
+    def sizes(self) -> list[int]:
+        """The nodes on each side."""
+        return [len(side) for side in self.sides]
+
+    @property
     def num_nodes(self) -> int:
-        return sum(map(len, self.sides))
+        return sum(self.sizes)
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.adjacency.weights is not None
+
+    @property
+    def has_node_labels(self) -> bool:
+        return self.node_classes is not None
 
     @property
     def num_edges(self) -> int:
@@ -90,6 +103,10 @@ class GraphRecord:
         if device not in self._copies:
             self._copies[device] = self.adjacency.moved(xp)
         return self._copies[device]
+
+    def whole(self) -> GraphRecord:
+        """The graph in this process. Only a partitioned one is anywhere else."""
+        return self
 
     def undirected(self) -> GraphRecord:
         """Without directions, signs or edge labels, in the same memory."""
@@ -143,15 +160,15 @@ class GraphRecord:
         return self.sides[side].locate(scalar(wanted), noun) + side * len(self.sides[0])
 
     def facts(self) -> list[str]:
-        sizes = [len(side) for side in self.sides]
+        sizes = self.sizes
         nodes = f"{sizes[0]:,} left and {sizes[1]:,} right nodes" if sizes[1:] else counted(sizes[0], "node")
         facts = [nodes, counted(self.num_edges, "edge")]
-        if self.adjacency.weights is not None:
+        if self.is_weighted:
             facts.append("weighted")
         if self.edge_label_names:
             labels = counted(len(self.edge_label_names), "edge label")
             facts.append("signed" if self.edge_label_names == SIGNS else labels)
-        if self.node_classes is not None:
+        if self.has_node_labels:
             facts.append(counted(len(self.node_label_names), "node label"))
         dropped = (self.dropped_loops, "self-loop"), (self.dropped_repeats, "repeat")
         losses = [*self.dropped, *(counted(number, noun) for number, noun in dropped if number)]

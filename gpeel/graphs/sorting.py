@@ -30,7 +30,7 @@ def sort_bipartite(left: int, right: int, columns: list[Array]) -> Built:
 
 @dataclass
 class OneModeSorter:
-    """Its two steps each take a list of columns, and empty it. The first fills in the last three fields."""
+    """Its steps each take a list of columns, and empty it. The first fills in the last three fields."""
 
     labels: Any  # of the nodes
     arcs: bool  # whether a row has a direction
@@ -70,7 +70,8 @@ class OneModeSorter:
         self.dropped = 0 if self.mirrored else given - len(keys)
         return [keys, weights, codes]
 
-    def lay_out(self, columns: list[Array]) -> Built:
+    def pairs(self, columns: list[Array]) -> tuple[Array, Array, dict[str, Array | None]]:
+        """From what `merge` gives, to the pairs and values of an Adjacency."""
         keys, weights, forward = columns
         columns.clear()
         backward = forward
@@ -78,9 +79,10 @@ class OneModeSorter:
             forward = backward = namespace(keys).ones(len(keys), dtype=np.int32)
         elif self.arcs:
             keys, forward, backward = _fold_arcs(keys, forward)
-        low, high = unpack(keys)
-        del keys
-        values = {"forward": forward, "backward": backward, "weights": weights}
+        return *unpack(keys), {"forward": forward, "backward": backward, "weights": weights}
+
+    def lay_out(self, columns: list[Array]) -> Built:
+        low, high, values = self.pairs(columns)
         return Built(Adjacency.from_pairs(low, high, len(self.labels), **values), self.dropped, self.problem)
 
     def build(self, columns: list[Array]) -> Built:
@@ -107,7 +109,10 @@ class OneModeSorter:
         ends = [key >> 32, key & _LOW_WORD]
         if self.arcs:
             ends = [ends[0], ends[1] >> 1][:: -1 if key & 1 else 1]
-        return repr(tuple(value_at(self.labels, end) for end in ends))
+        return repr(tuple(map(self.label, ends)))
+
+    def label(self, node: int) -> Any:
+        return value_at(self.labels, node)
 
 
 def _distinct_in_place(keys: Array) -> Array:

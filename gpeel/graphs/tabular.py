@@ -62,9 +62,8 @@ def from_table(
         )
     for doubt in notes.doubts:
         warn_caller(f"{notes.name}: {doubt}")
-    return replace(
-        edges, height=sheet.height, source=notes.source("a table in memory"), dropped=tuple(notes.dropped)
-    )
+    source = notes.source("a table in memory")
+    return replace(edges, height=sheet.height, source=source, dropped=tuple(notes.dropped), chosen=notes.ends)
 
 
 def _names_a_column(table: Table, key: Any) -> bool:

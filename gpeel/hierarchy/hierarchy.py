@@ -7,15 +7,12 @@ from functools import cached_property
 from html import escape
 from typing import Any
 
-import numpy as np
-
 from ..arrays import NONE, Frame, device_of, move, namespace, scalar, using_device
-from ..arrays.frames import column, from_series, make_frame, series, to_pandas
+from ..arrays.frames import column, from_series, series, to_pandas
 from ..engine import running
 from ..engine.answers import answers
-from ..engine.items import Items, node_columns
+from ..engine.items import Items
 from ..engine.options import check_choice, check_share, check_whole
-from ..graphs import subgraph_of
 from ..graphs.base import BaseGraph
 from ..interface.errors import InputError
 from ..interface.records import Shell, Shown, inner
@@ -110,28 +107,21 @@ class Hierarchy(Shell[HierarchyRecord]):
     @answers
     def members(self, id: int) -> Frame:
         """A subgraph's nodes, its descendants' included: [side], node, [name]."""
-        xp = self._record.items.xp
-        return make_frame(node_columns(inner(self.graph), self._record.nodes(id), xp), xp)
+        return self._record.members(id)
 
     @answers
     def subgraph(self, id: int) -> BaseGraph:
         """A subgraph as a graph of its own."""
-        record = self._record
-        xp, nodes, id = record.items.xp, record.nodes(id), scalar(id)
-        if id == 0:
-            return self.graph
-        inside = xp.flatnonzero((record.own >= id) & (record.own < record.tree.ends[id]))
-        return subgraph_of(self.graph, *record.items.span(inside, nodes))
+        (id,) = self._record.checked([id]).tolist()
+        return self._record.subgraph(id) if id else self.graph
 
     @answers
     def innermost(self) -> Frame:
-        """Each item's smallest subgraph, in the column `subgraph`. With an exclusive other side, every node's."""
-        record = self._record
-        xp = record.items.xp
-        if record.places is None:
-            return make_frame(record.items.columns() | {"subgraph": record.own.astype(np.int64)}, xp)
-        columns = node_columns(inner(self.graph), xp.arange(self.graph.num_nodes), xp)
-        return make_frame(columns | {"subgraph": record.places.astype(np.int64)}, xp)
+        """Each item's smallest subgraph, in the column `subgraph`. With an exclusive other side, every node's.
+
+        For a partitioned graph it is a Dask frame.
+        """
+        return self._record.innermost()
 
     @answers
     def measure(self, ids: int | Iterable[int]) -> Frame:

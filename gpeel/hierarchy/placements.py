@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, namespace, pack, unpack
+from ..arrays import Array, inverse, namespace, pack, unpack
 from ..arrays.blocks import gathered, selected
 from ..arrays.frames import aggregate, from_series, series, stably_sorted
 from ..engine.items import Items
@@ -57,11 +57,12 @@ def _side_edges(items: Items) -> tuple[Array, Array]:
     return (high - items.first_node, low) if items.side else (low, high)
 
 
-def place_other_side(items: Items, tree: Tree, own: Array) -> Array:
+def place_other_side(items: Items, tree: Tree, own: Array, ranks: Array | None = None) -> Array:
     """The innermost subgraph of every node of the graph, each node of the other side being placed once.
 
     Among its neighbours' innermost subgraphs it goes to the deepest, then to the one whose own nodes it has most
-    edges to, then to the one with the smallest own node.
+    edges to, then to the one with the smallest own node. If `own` has only some of the nodes, `ranks` gives the
+    subgraphs' order by that.
     """
     xp, size = items.xp, items.adjacency.num_nodes
     mine, others = _side_edges(items)
@@ -74,10 +75,11 @@ def place_other_side(items: Items, tree: Tree, own: Array) -> Array:
         from_series(choices, xp).astype(np.int32),
     )
     best = edges == aggregate(edges, "max", others, size)[others]
-    first = aggregate(first_items(own, len(tree))[subgraphs[best]], "min", others[best], size, missing=-1)
+    ranks, by_rank = (first_items(own, len(tree)), own) if ranks is None else (ranks, inverse(ranks))
+    first = aggregate(ranks[subgraphs[best]], "min", others[best], size, missing=-1)
 
     places = xp.zeros(size, dtype=np.int32)
-    places[first >= 0] = own[first[first >= 0]]
+    places[first >= 0] = by_rank[first[first >= 0]]
     places[items.first_node : items.first_node + len(own)] = own
     return places
 

@@ -8,17 +8,31 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Frame, device_of, scalar, to_host, using_device
+from ..arrays import Array, Frame, device_of, namespace, scalar, to_host, using_device
 from ..arrays.blocks import gathered
-from ..arrays.frames import column, series, table, to_pandas
+from ..arrays.frames import column, make_frame, series, table, to_pandas
 from ..engine import Run
 from ..engine.forest import Components
-from ..engine.items import Items
+from ..engine.items import Items, node_columns
 from ..engine.job import Job
+from ..graphs import BaseGraph, subgraph_of
 from ..interface.errors import InputError
 from .placements import Placements, first_items, place_all, place_other_side
 from .sizes import count_sizes, possible_edges
 from .tree import Tree
+
+
+def subgraph_table(job: Job, tree: Tree, k: Array, sizes: dict[str, Array]) -> Frame:
+    ids = namespace(k).arange(len(tree))
+    return table(
+        id=ids,
+        parent=tree.parents.astype(np.int64),
+        level=tree.levels.astype(np.int64),
+        k=job.reported(k + job.shift),
+        **sizes,
+        density=sizes["edges"] / possible_edges(sizes),
+        leaf=tree.ends == ids + 1,
+    )
 
 
 @dataclass(eq=False)
@@ -51,19 +65,11 @@ class HierarchyRecord:
         return cls(job, run.later(), items, tree, gathered(tree.ids, own), k, exclusive)
 
     def __post_init__(self) -> None:
-        items, tree, ids = self.items, self.tree, self.items.xp.arange(len(self.tree))
+        items, tree = self.items, self.tree
         self.places = place_other_side(items, tree, self.own) if self.placed_once else None
         self.node_placements, edges = place_all(items, tree, self.own, self.places)
         sizes = count_sizes(items, tree, self.own, self.places, self.node_placements, edges)
-        self.subgraphs = table(
-            id=ids,
-            parent=tree.parents.astype(np.int64),
-            level=tree.levels.astype(np.int64),
-            k=self.job.reported(self.k + self.job.shift),
-            **sizes,
-            density=sizes["edges"] / possible_edges(sizes),
-            leaf=tree.ends == ids + 1,
-        )
+        self.subgraphs = subgraph_table(self.job, tree, self.k, sizes)
 
     @property
     def device(self) -> int | None:
@@ -96,6 +102,20 @@ class HierarchyRecord:
             rows = self.placements
             inside = rows[(rows["subgraph"] >= id) & (rows["subgraph"] < int(self.tree.ends[id]))]
             return column(inside.drop_duplicates("node"), "node", self.items.xp)
+
+    def members(self, id: int) -> Frame:
+        return make_frame(node_columns(self.job.graph, self.nodes(id), self.items.xp), self.items.xp)
+
+    def subgraph(self, id: int) -> BaseGraph:
+        inside = self.items.xp.flatnonzero((self.own >= id) & (self.own < self.tree.ends[id]))
+        return subgraph_of(self.job.given, *self.items.span(inside, self.nodes(id)))
+
+    def innermost(self) -> Frame:
+        xp, graph = self.items.xp, self.job.graph
+        if self.places is None:
+            return make_frame(self.items.columns() | {"subgraph": self.own.astype(np.int64)}, xp)
+        columns = node_columns(graph, xp.arange(graph.num_nodes), xp)
+        return make_frame(columns | {"subgraph": self.places.astype(np.int64)}, xp)
 
     def checked(self, ids: Any) -> Array:
         values = to_pandas(to_host(ids))

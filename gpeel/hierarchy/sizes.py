@@ -28,14 +28,18 @@ def count_sizes(
         sizes = {"left": left, "right": right, "nodes": left + right}
     else:
         sizes = {"nodes": tree.count_distinct(*nodes)}
-    sizes["edges"] = _count_edges(items, tree, own, places) if edges is None else tree.count_distinct(*edges)
+    sizes["edges"] = count_edges(items, tree, own, places, edges)
     # The root also holds whatever is placed nowhere.
     sizes["nodes"][0], sizes["edges"][0] = graph.num_nodes, items.adjacency.num_pairs
     return sizes
 
 
-def _count_edges(items: Items, tree: Tree, own: Array, places: Array | None) -> Array:
+def count_edges(
+    items: Items, tree: Tree, own: Array, places: Array | None, placed: Placements | None
+) -> Array:
     xp, adjacency = items.xp, items.adjacency
+    if placed is not None:
+        return tree.count_distinct(*placed)
     if items.order == 2:
         return tree.count(own)
     if items.side is not None and places is None:

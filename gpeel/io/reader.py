@@ -6,18 +6,18 @@ import operator
 import os
 import re
 from collections.abc import Callable, Sequence
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, TypeAlias, cast
 
 import numpy as np
 
-from ..graphs import BipartiteGraph, DiGraph, Graph
+from ..graphs import BipartiteGraph, DiGraph, Graph, GraphRecord, graph_of
 from ..graphs.edge_list import Pairs
 from ..graphs.hubs import check_max_degree, without_hubs
 from ..graphs.tables import conditions
 from ..graphs.tables.cells import joined
 from ..graphs.tables.notes import warn_caller
 from ..interface.errors import GpeelError, InputError, MemoryLimitError
-from ..interface.records import inner, wrap
+from ..interface.records import inner
 from . import limits
 from .columns.ends import edges_of
 from .columns.table import Edges
@@ -25,14 +25,12 @@ from .formats.detection import FORMATS, content, parser
 from .formats.parts import joined_table
 from .opening import unpack
 from .opening.several import files_of
-from .request import Column, Request, option, show
+from .partitioned import read_partitioned
+from .request import KINDS, Column, KindChoice, Request, option, show
 from .splitting.dialect import SEPARATORS
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 AnyGraph: TypeAlias = Graph | DiGraph | BipartiteGraph
-
-KINDS = ("bipartite", "undirected", "directed")
-_TAKEN_BY = {"weights": ("undirected",), "signs": ("directed",)}
 
 
 def read(
@@ -55,6 +53,7 @@ def read(
     where: str | None = None,
     drop_missing: bool = False,
     max_degree: int | None = None,
+    client: Any = None,
 ) -> AnyGraph:
     """Read a graph from a table of edges, a matrix, or a file in one of the usual graph formats.
 
@@ -80,6 +79,7 @@ def read(
         where: The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
         drop_missing: Whether to skip rows with a blank end, which are otherwise an error.
         max_degree: Nodes with more neighbours than this are left out.
+        client: A Dask client. Its workers read the files of a table, and the graph stays partitioned over them.
 
     >>> import io
     >>> gpeel.read(io.BytesIO(b"user,item\\nu1,a\\nu1,b\\nu2,a\\n"), "bipartite").num_edges
@@ -98,6 +98,7 @@ def read_graph(
     format: str | None = None,
     duplicates: str = "error",
     max_degree: int | None = None,
+    client: Any = None,
     **options: Any,
 ) -> AnyGraph:
     """`read`, with a `default_kind` for files that state none. Guesses are in `source`, and go to `warn`."""
@@ -113,26 +114,27 @@ def read_graph(
     request.one_mode, request.matrix = (kind or default_kind) != "bipartite", format == "matrix"
     files = [file for file in (*paths, node_labels) if isinstance(file, (str, bytes, os.PathLike))]
 
-    def choose(stated: str | None, suggested: str | None) -> str:
-        nonlocal kind
-        if kind is None and stated is None and (default_kind or suggested):
-            request.facts.append(f"taken as {default_kind or suggested}, which {option('kind')} changes")
-        elif stated and kind not in (None, stated):
-            request.facts.append(f"{stated} in the file and read as {kind}")
-        kind = kind or stated or default_kind or suggested
-        if kind is None:
-            raise request.error(
-                f"it does not say what kind of graph it holds; set {option('kind')} to bipartite, "
-                "undirected or directed"
-            )
-        for role in (*request.values, *(() if node_labels is None else ("node_labels",))):
-            if kind not in (kinds := _TAKEN_BY.get(role, KINDS[1:])):
-                raise request.error(
-                    f"{option(role)} is for {' and '.join(kinds)} graphs, and this one is {kind}; "
-                    f"leave it out, or set {option('kind', kinds[0])}"
-                )
-        return kind
+    choose = KindChoice(request, kind, default_kind, node_labels is not None)
+    record = (
+        None if client is None else read_partitioned(client, paths, choose, format, node_labels, duplicates)
+    )
+    if record is None:
+        record = _read_here(paths, choose, format, node_labels, duplicates)
+    record = without_hubs(record, max_degree)
+    record.inputs = tuple(
+        os.path.abspath(os.path.expanduser(os.fsdecode(file))) for file in files if file != "-"
+    )
+    record.path = record.inputs[0] if paths[0] in files and paths[0] != "-" else None
+    for doubt in dict.fromkeys(request.doubts):
+        if warn:
+            warn(f"{request.name}: {doubt}")
+    return cast(AnyGraph, graph_of(record))
 
+
+def _read_here(
+    paths: list[Any], choose: KindChoice, format: str | None, node_labels: Any, duplicates: str
+) -> GraphRecord:
+    request = choose.request
     try:
         if len(paths) > 1:
             table, format = joined_table(paths, request, format)
@@ -148,7 +150,7 @@ def read_graph(
             from .formats.node_labels import read_node_labels
 
             node_labels = read_node_labels(node_labels, edges, request)
-        graph = _build(edges, str(kind), node_labels, duplicates, request)
+        record = inner(_build(edges, str(choose.kind), node_labels, duplicates, request))
     except MemoryError as error:
         if isinstance(error, GpeelError):
             raise
@@ -158,17 +160,8 @@ def read_graph(
             else "use a machine with more"
         )
         raise MemoryLimitError(f"{request.name} does not fit in memory; {advice}") from None
-    graph.source = request.source(FORMATS[format][0])
-    inner(graph).dropped = tuple(request.dropped)
-    graph = wrap(type(graph), record := without_hubs(inner(graph), max_degree))
-    record.inputs = tuple(
-        os.path.abspath(os.path.expanduser(os.fsdecode(file))) for file in files if file != "-"
-    )
-    record.path = record.inputs[0] if paths[0] in files and paths[0] != "-" else None
-    for doubt in dict.fromkeys(request.doubts):
-        if warn:
-            warn(f"{request.name}: {doubt}")
-    return graph
+    record.source, record.dropped = request.source(FORMATS[format][0]), tuple(request.dropped)
+    return record
 
 
 def _request(

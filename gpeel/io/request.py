@@ -7,7 +7,10 @@ from dataclasses import dataclass, field
 from ..graphs.tables.conditions import Condition
 from ..graphs.tables.notes import Column, Notes, option, show, show_all
 
-__all__ = ["Column", "Request", "option", "show", "show_all"]
+__all__ = ["KINDS", "Column", "KindChoice", "Request", "option", "show", "show_all"]
+
+KINDS = ("bipartite", "undirected", "directed")
+_TAKEN_BY = {"weights": ("undirected",), "signs": ("directed",)}
 
 
 @dataclass
@@ -46,3 +49,33 @@ class Request(Notes):
         for role, wanted in self.values.items():
             if wanted is not True and wanted not in (2, "2", "weight", "value"):
                 raise self.error(f"{form} has one value per edge, so set {option(role, 2)} or {role}=True")
+
+
+@dataclass
+class KindChoice:
+    """Settles `kind`, when a parser calls it with what the file states and what it only suggests."""
+
+    request: Request
+    kind: str | None
+    default: str | None
+    has_node_labels: bool
+
+    def __call__(self, stated: str | None, suggested: str | None) -> str:
+        request, kind = self.request, self.kind
+        if kind is None and stated is None and (self.default or suggested):
+            request.facts.append(f"taken as {self.default or suggested}, which {option('kind')} changes")
+        elif stated and kind not in (None, stated):
+            request.facts.append(f"{stated} in the file and read as {kind}")
+        self.kind = kind = kind or stated or self.default or suggested
+        if kind is None:
+            raise request.error(
+                f"it does not say what kind of graph it holds; set {option('kind')} to bipartite, "
+                "undirected or directed"
+            )
+        for role in (*request.values, *("node_labels",) * self.has_node_labels):
+            if kind not in (kinds := _TAKEN_BY.get(role, KINDS[1:])):
+                raise request.error(
+                    f"{option(role)} is for {' and '.join(kinds)} graphs, and this one is {kind}; "
+                    f"leave it out, or set {option('kind', kinds[0])}"
+                )
+        return kind

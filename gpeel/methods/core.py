@@ -51,6 +51,11 @@ class Core(PeelingJob):
         entries = int(adjacency.offsets[last] - adjacency.offsets[first])
         return Structure(neighbours, support, entries, owned=share.mask(degrees), nbytes=nbytes)
 
+    @property
+    def is_local(self) -> bool:
+        """Weights are scaled by the heaviest node of all."""
+        return not self.weighted
+
     def items(self, run: Run) -> Items:
         return Items(self.graph, run.xp, 1)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, Frame, distinct, move, sum_by, to_host
 from ..arrays.frames import make_frame
-from ..cluster.workers import on_shares
+from ..cluster.jobs import on_shares
 from ..engine import WHOLE, CountOptions, Run, Share, running
 from ..engine.answers import handed_over
 from ..engine.items import Items

@@ -19,7 +19,7 @@ from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from ..schedules.ranges import starts_from_ranges
 from ..structures.projection import dense_projection, list_projection, project, projection_degrees
-from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances
+from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, find_blooms, size_blooms
 
 SIDES = ("left", "right")
 BYTES_PER_NEIGHBOUR = 12
@@ -111,14 +111,14 @@ class Tip(PeelingJob):
         xp, ids = run.xp, wedges.nodes - side.first
         mine = (ids >= 0) & (ids < side.size)
         node_items, ids = xp.where(mine, xp.cumsum(mine) - 1, -1).astype(np.int32), ids[mine]
-        sizes = wedges.size_blooms(node_items=node_items)
+        sizes = size_blooms(run, wedges.struct, node_items=node_items)
         if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), *self._held(len(ids))):
             return None
         cheap = through < WEDGES_PER_MEMBER * int(sizes.members[-1]) and not starts_from_ranges(run)
         if run.method == "hindex" and cheap and run.fits(BYTES_PER_NEIGHBOUR * through // 2, side.size):
             return None
         return BloomStructure.indexed(
-            run, wedges.find_blooms(sizes, node_items=node_items), len(ids), ids, None
+            run, find_blooms(run, wedges.struct, sizes, node_items=node_items), len(ids), ids, None
         )
 
     def _projected(

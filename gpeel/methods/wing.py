@@ -18,7 +18,7 @@ from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from ..structures.bit_matrix import bit_matrix
 from ..structures.intersection import edge_lists
-from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances
+from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, find_blooms, size_blooms
 
 
 def wing(graph: Any, **options: Unpack[Options]) -> Decomposition:
@@ -58,13 +58,13 @@ class Wing(PeelingJob):
         wedges = Wedges(adjacency, run)
         edges = len(wedges.pairs)
         owned = None if share == WHOLE else _owned_edges(wedges, len(self.graph.sides[0]), share)
-        sizes = wedges.size_blooms(owned=owned)
+        sizes = size_blooms(run, wedges.struct, owned=owned)
         again = partial(self._structure, adjacency=adjacency, share=share, listed=True)
         if share == WHOLE and not listed and (matrix := bit_matrix(run, wedges, sizes, again)):
             return matrix
         if run.fits(bloom_bytes(run, sizes, 2), self.graph.num_edges, edges):
             return BloomStructure.indexed(
-                run, wedges.find_blooms(sizes, owned=owned), edges, wedges.pairs, owned
+                run, find_blooms(run, wedges.struct, sizes, owned=owned), edges, wedges.pairs, owned
             )
         counts = scattered(wedges.count("edge"), wedges.pairs, adjacency.num_pairs)
         owned = None if owned is None else scattered(owned, wedges.pairs, len(counts))
@@ -78,7 +78,7 @@ class Wing(PeelingJob):
 def _owned_edges(wedges: Wedges, left: int, share: Share) -> Array:
     """Edges go with their node on the side where most blooms end, so that such a bloom is in two shares at most."""
     adjacency, xp = wedges.adjacency, wedges.run.xp
-    members = xp.diff(wedges.size_blooms().members)
+    members = xp.diff(size_blooms(wedges.run, wedges.struct).members)
     on_left = 2 * int(members[wedges.nodes < left].sum()) >= int(members.sum())
     nodes = (adjacency.low if on_left else adjacency.high)[wedges.pairs]
     first, last = share.span(

@@ -19,6 +19,7 @@ _HOMES = {
     "DCoreJob": "methods.dcore",
     "EmptyFileError": "io.formats.detection",
     "Indices": "methods.dcore",
+    "NoTableError": "io.formats.parts",
     "Nucleus": "methods.nucleus",
     "Planted": "generate",
     "Quark": "methods.quark",

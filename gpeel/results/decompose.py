@@ -1,20 +1,17 @@
-"""Running a job that gives each item a number, here or on a cluster."""
+"""Running a job that gives each item a number."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ..arrays import move
-from ..cluster.peeling import SharedRounds
-from ..engine import Run, running
+from ..engine import running
 from ..engine.job import PeelingJob
-from ..interface.errors import InputError
-from ..schedules import Outcome, Rounds, iterate, solve
+from ..schedules import HIndex, Outcome, solve
 from .checkpoints import Checkpoints
 from .decomposition import Decomposition, DecompositionRecord
+from .on_cluster import decompose_on_cluster
 
 
 def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
@@ -22,7 +19,7 @@ def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
         checkpoints = Checkpoints(DecompositionRecord, job, run)
         run.progress.stage("counting")
         if run.client is not None:
-            return _decompose_on_cluster(job, run, checkpoints)
+            return Decomposition(decompose_on_cluster(job, run, checkpoints))
         structure = job.build(run)
         size = len(job.items(run))
         support = structure.outward(structure.support, size)
@@ -36,7 +33,7 @@ def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
             numbers = structure.outward(outcome.numbers, size)
             return DecompositionRecord(job, outcome.exact, outcome.rounds, run.later(), support, numbers)
 
-        def watch(rounds: Rounds) -> None:
+        def watch(rounds: HIndex) -> None:
             checkpoints.offer(lambda: result(Outcome(rounds.values(), exact=False)))
 
         finished = result(solve(structure, run, size, bounds, watch))
@@ -45,33 +42,3 @@ def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
         if finished.exact and run.fits(2 * structure.nbytes):
             finished.structure = structure
         return Decomposition(finished)
-
-
-def _decompose_on_cluster(
-    job: PeelingJob, run: Run, checkpoints: Checkpoints[DecompositionRecord]
-) -> Decomposition:
-    if run.options.get("method") == "peel":
-        raise InputError(
-            f'{job.name} on a cluster needs method="hindex": peeling takes thousands of steps, each of which '
-            "would wait for every worker; leave out method= (--method), or the client"
-        )
-    size = len(job.items(run))
-    bounds = None if checkpoints.earlier is None else move(checkpoints.earlier.numbers, np)
-    shared = SharedRounds(job, run, size, bounds)
-
-    def result(outcome: Outcome) -> DecompositionRecord:
-        found = DecompositionRecord(
-            job, outcome.exact, outcome.rounds, run.later(), shared.support, outcome.numbers
-        )
-        found.backend, found.method = shared.workers.backend, "hindex"
-        return found
-
-    def watch(rounds: Rounds) -> None:
-        checkpoints.offer(lambda: result(Outcome(rounds.values(), exact=False)))
-
-    with shared.workers:
-        shared.begin()
-        finished = result(iterate(shared, run, size, watch))
-    checkpoints.offer(lambda: finished, last=True)
-    finished.remember(run)
-    return Decomposition(finished)

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..arrays import Array, Frame, largest, scalar
 from ..arrays.frames import make_frame, to_pandas
-from ..cluster.peeling import components_on_cluster
-from ..engine import Forest, Run, Structure, running
+from ..cluster.components import components_of_whole
+from ..engine import Run, Structure, running
 from ..engine.answers import answers
-from ..engine.forest import Components, ranks_of
+from ..engine.forest import Components
 from ..engine.items import Items
 from ..engine.job import Job, PeelingJob
 from ..engine.options import check_choice
@@ -24,7 +24,7 @@ from ..graphs.export import NOT_TYPESET
 from ..hierarchy import Hierarchy, HierarchyRecord
 from ..interface.errors import InputError
 from ..interface.wording import counted
-from ..schedules.on_host import host_components
+from ..schedules.solve import find_components
 from .record import ResultRecord
 from .result import Result
 
@@ -57,6 +57,23 @@ class DecompositionRecord(ResultRecord):
             mine = {"client": run.client, "method": "hindex", "progress": run.options.get("progress")}
             self.cluster = run.for_workers() | mine
 
+    @property
+    def size(self) -> int:
+        return len(self.support)
+
+    @property
+    def num_instances(self) -> int:
+        return self.job.count_instances(self.support)
+
+    @property
+    def highest(self) -> int:
+        return largest(self.numbers)
+
+    @property
+    def top(self) -> Any:
+        """The highest number as the user gets it."""
+        return self.job.reported(np.int64(self.highest + self.job.shift)).item()
+
     def reported(self) -> Array:
         """The numbers as the user gets them."""
         return self.job.reported(self.numbers + self.job.shift)
@@ -75,16 +92,20 @@ class DecompositionRecord(ResultRecord):
         if self.cluster and self.cluster["client"].status == "running":
             with running(self.cluster) as shared:
                 shared.progress.stage("connecting")
-                return components_on_cluster(self.job, shared, self.numbers)
+                return components_of_whole(self.job, shared, self.numbers)
         structure = (self.structure or self.job.build(run)).listed(run)
         run.progress.stage("connecting")
-        if (found := host_components(structure, run, self.numbers)) is not None:
-            return found
-        ranks = ranks_of(structure.inward(self.numbers))
-        forest = Forest(run, len(ranks))
-        forest.connect(structure, ranks)
-        parents, own = forest.components(ranks)
-        return Components(parents, structure.outward(own, len(self.numbers), -1))
+        return find_components(structure, run, self.numbers)
+
+    def frame(self) -> Frame:
+        items = self.items()
+        values = {"motifs": self.job.reported(self.support.copy()), "number": self.reported()}
+        return make_frame(items.columns() | values, items.xp)
+
+    def hierarchy(self, exclusive: bool) -> HierarchyRecord:
+        with running(self.options) as run:
+            items = self.job.items(run)
+            return HierarchyRecord.of(self.job, run, items, self.components(run), self.numbers, exclusive)
 
 
 class Decomposition(Result[DecompositionRecord]):
@@ -101,7 +122,7 @@ class Decomposition(Result[DecompositionRecord]):
     @answers
     def num_motifs(self) -> int:
         """How many instances (edges, triangles, butterflies...) the graph has."""
-        return self._record.job.count_instances(self._record.support)
+        return self._record.num_instances
 
     @property
     @answers
@@ -110,19 +131,16 @@ class Decomposition(Result[DecompositionRecord]):
         return self._record.reported()
 
     def __len__(self) -> int:
-        return len(self._record.support)
+        return self._record.size
 
     @answers
     def to_frame(self) -> Frame:
         """A row per item, in label order: its nodes, [role], `motifs` (the instances it is in) and `number`.
 
         The nodes are `node`, or `source, target`, or `left, right`, or `node_1, node_2, node_3`, with display names if
-        there are any.
+        there are any. For a partitioned graph it is a Dask frame.
         """
-        record = self._record
-        items = record.items()
-        values = {"motifs": record.job.reported(record.support.copy()), "number": record.reported()}
-        return make_frame(items.columns() | values, items.xp)
+        return self._record.frame()
 
     @answers
     def subgraph(self, k: float) -> BaseGraph:
@@ -142,18 +160,13 @@ class Decomposition(Result[DecompositionRecord]):
         """
         record = self._record
         record.require_exact("a hierarchy")
-        with running(record.options) as run:
-            items = record.job.items(run)
-            if other_side is not None:
-                check_choice("other_side", other_side, ("all", "exclusive"))
-                if items.side is None:
-                    raise InputError(
-                        f"other_side is for tip, whose items are one side; drop it for {record.job.name}"
-                    )
-            exclusive = other_side == "exclusive"
-            return Hierarchy(
-                HierarchyRecord.of(record.job, run, items, record.components(run), record.numbers, exclusive)
-            )
+        if other_side is not None:
+            check_choice("other_side", other_side, ("all", "exclusive"))
+            if record.items().side is None:
+                raise InputError(
+                    f"other_side is for tip, whose items are one side; drop it for {record.job.name}"
+                )
+        return Hierarchy(record.hierarchy(other_side == "exclusive"))
 
     @answers
     def role_profile(self) -> Frame:
@@ -176,10 +189,9 @@ class Decomposition(Result[DecompositionRecord]):
     @answers
     def __repr__(self) -> str:
         record = self._record
-        top = record.job.reported(np.int64(largest(record.numbers) + record.job.shift))
         kind = "numbers" if self.exact else "upper bounds (stopped early)"
         sizes = f"{counted(len(self), 'item')}, {counted(self.num_motifs, 'motif')}"
-        return f"<Decomposition: {record.job.name} {kind} up to {top:,} for {sizes}>"
+        return f"<Decomposition: {record.job.name} {kind} up to {record.top:,} for {sizes}>"
 
     @answers
     def _repr_html_(self) -> str:

@@ -39,7 +39,7 @@ R = TypeVar("R", bound=ResultRecord)
 def write_file(result: ResultRecord, path: str | PathLike[str]) -> None:
     from ..io import atomic_write
 
-    graph, arrays = to_arrays(result.job.graph)
+    graph, arrays = to_arrays(result.job.graph.whole())
     header = {
         "format": FORMAT,
         "version": VERSION,

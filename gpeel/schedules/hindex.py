@@ -43,8 +43,6 @@ class Rounds(Protocol):
     active: int
     sent: int  # in the last round
 
-    def values(self) -> Array: ...
-
     def step(self) -> tuple[int, float]:
         """Run a round; return the changes and the passes."""
 
@@ -54,10 +52,11 @@ class HIndex:
 
     sent = 0
 
-    def __init__(self, structure: Structure, run: Run, bounds: Array) -> None:
-        self._structure, self._run = structure, run
+    def __init__(self, structure: Structure, run: Run, bounds: Array, settled: bool = False) -> None:
+        """If the bounds are `settled`, a fixed point already, no item is active until it is woken."""
+        self._structure, self.run, first = structure, run, 0 if settled else FIRST_SLACK
         self._values = Values(
-            words=2 * bounds, slack=mapped(lambda part: (part > 0) * FIRST_SLACK, np.int64, bounds)
+            words=2 * bounds, slack=mapped(lambda part: (part > 0) * first, np.int64, bounds)
         )
         self._struct = structure.for_hindex(run, self._values)
         self._order = structure.in_order(run, bounds, bounds > 0)
@@ -80,27 +79,27 @@ class HIndex:
         if len(items):
             self._few, old = None, self._values.words[items] >> 1
             self._values.words[items] = 2 * values
-            self._structure.after_falls(self._run, self._struct, self._values, items, old)
+            self._structure.after_falls(self.run, self._struct, self._values, items, old)
 
     def step(self) -> tuple[int, float]:
         return self._visit_all() if self._few is None else self._visit_few()
 
     def _round(self, struct: Struct, values: Values, order: Array) -> Array:
         """The items changed, the entries visited, and a spare word."""
-        totals = self._run.backend.tally(3)
-        self._run.launch(
+        totals = self.run.backend.tally(3)
+        self.run.launch(
             "HIndex", structure=struct, values=values, order=order, count=len(order), totals=totals
         )
-        self._structure.after_round(self._run, struct, values, totals)
+        self._structure.after_round(self.run, struct, values, totals)
         return totals.total()
 
     @cached_property
     def _listing(self) -> tuple[Struct, Values, Array]:
         """The structure and the values with their lists, and the lengths of those."""
-        xp, items = self._run.xp, len(self._values.words)
+        xp, items = self.run.xp, len(self._values.words)
         counts, listed = xp.zeros(2, dtype=np.int64), xp.zeros(items, dtype=np.int32)
         values = self._values.replace(woken=xp.empty_like(listed), num_woken=counts[:1], listed=listed)
-        return self._structure.listing(self._run, self._struct, counts[1:]), values, counts
+        return self._structure.listing(self.run, self._struct, counts[1:]), values, counts
 
     def _visit_few(self) -> tuple[int, float]:
         (struct, values, counts), owned = self._listing, self._structure.owned
@@ -117,13 +116,13 @@ class HIndex:
         self.active, self._few = len(active), active if self._are_few(len(active)) else None
         if self._few is not None and len(active) >= SORTED_FROM:
             active.sort()
-            self._few = active[self._run.xp.argsort(self._values.words[active], kind="stable")]
+            self._few = active[self.run.xp.argsort(self._values.words[active], kind="stable")]
 
     def _are_few(self, active: int) -> bool:
-        return 0 < active <= self._run.backend.few_active * len(self._order)
+        return 0 < active <= self.run.backend.few_active * len(self._order)
 
     def _visit_all(self) -> tuple[int, float]:
-        run, structure = self._run, self._structure
+        run, structure = self.run, self._structure
         summary = self._round(self._struct, self._values, self._order)
         waiting = self.waiting() if structure.owned is None else self.waiting() & structure.owned
         summary[2] = run.xp.count_nonzero(waiting)
@@ -149,15 +148,15 @@ def find_border(structure: Structure, run: Run) -> Border:
     return Border(items, outside[items])
 
 
-def iterate(rounds: Rounds, run: Run, size: int, watch: Callable[[Rounds], None] | None = None) -> Outcome:
+def iterate(rounds: Rounds, run: Run, size: int, watch: Callable[[], None]) -> Outcome:
+    """The caller fills in the numbers. `watch` is called after each round."""
     trace: list[Round] = []
     while rounds.active and len(trace) != run.max_rounds:
         run.progress.stage(f"round {len(trace) + 1}, settled", lambda: 1 - rounds.active / size)
         started = time.perf_counter()
         changes, passes = rounds.step()
         trace.append(Round(rounds.active, changes, passes, time.perf_counter() - started, rounds.sent))
-        if watch:
-            watch(rounds)
+        watch()
         if rounds.active <= run.stop_at_active * size:
             break
-    return Outcome(rounds.values(), not rounds.active, trace)
+    return Outcome(None, not rounds.active, trace)

@@ -87,37 +87,39 @@ class Wedges:
         counts[self.nodes] = self.count("node", share)
         return counts
 
-    def size_blooms(self, **which: Any) -> BloomSizes:
-        blooms, members, pairs = self.run.xp.zeros((3, len(self.nodes)), dtype=np.int64)
-        self.run.launch(
+
+def size_blooms(run: Run, wedges: structs.Wedges, **which: Any) -> BloomSizes:
+    blooms, members, pairs = run.xp.zeros((3, wedges.tables.keys), dtype=np.int64)
+    run.launch(
+        "FindBlooms",
+        wedges=wedges,
+        bloom_counts=blooms,
+        member_counts=members,
+        pair_counts=pairs,
+        **which,
+    )
+    return BloomSizes(offsets_from(blooms), offsets_from(members), int(pairs.sum()))
+
+
+def find_blooms(run: Run, wedges: structs.Wedges, sizes: BloomSizes, **which: Any) -> Blooms:
+    """Blooms of edges or, given `node_items`, of one side's nodes."""
+    xp, tip = run.xp, "node_items" in which
+    blooms, members = check_count(int(sizes.blooms[-1]), "blooms"), int(sizes.members[-1])
+    found = {
+        "starts": xp.full(blooms + 1, members, dtype=np.int64),
+        "members": xp.empty((members, 1 if tip else 2), dtype=np.int32),
+        "weights": xp.empty(blooms, dtype=np.int64) if tip else None,
+    }
+    if blooms:
+        run.launch(
             "FindBlooms",
-            wedges=self.struct,
-            bloom_counts=blooms,
-            member_counts=members,
-            pair_counts=pairs,
+            wedges=wedges,
+            bloom_counts=sizes.blooms,
+            member_counts=sizes.members,
+            **found,
             **which,
         )
-        return BloomSizes(offsets_from(blooms), offsets_from(members), int(pairs.sum()))
-
-    def find_blooms(self, sizes: BloomSizes, **which: Any) -> Blooms:
-        """Blooms of edges or, given `node_items`, of one side's nodes."""
-        xp, tip = self.run.xp, "node_items" in which
-        blooms, members = check_count(int(sizes.blooms[-1]), "blooms"), int(sizes.members[-1])
-        found = {
-            "starts": xp.full(blooms + 1, members, dtype=np.int64),
-            "members": xp.empty((members, 1 if tip else 2), dtype=np.int32),
-            "weights": xp.empty(blooms, dtype=np.int64) if tip else None,
-        }
-        if blooms:
-            self.run.launch(
-                "FindBlooms",
-                wedges=self.struct,
-                bloom_counts=sizes.blooms,
-                member_counts=sizes.members,
-                **found,
-                **which,
-            )
-        return Blooms(**found)
+    return Blooms(**found)
 
 
 def bloom_bytes(run: Run, sizes: BloomSizes, width: int) -> int:
@@ -126,10 +128,10 @@ def bloom_bytes(run: Run, sizes: BloomSizes, width: int) -> int:
 
 def butterfly_instances(graph: GraphRecord, run: Run) -> NodeInstances:
     xp, wedges = run.xp, Wedges(graph.on(run.xp), run)
-    sizes = wedges.size_blooms()
+    sizes = size_blooms(run, wedges.struct)
     run.require("measuring butterflies", 48 * int(sizes.members[-1]))
     blooms, start_nodes, middles = (
-        wedges.find_blooms(sizes),
+        find_blooms(run, wedges.struct, sizes),
         row_ids(wedges.struct.offsets),
         wedges.struct.middles,
     )

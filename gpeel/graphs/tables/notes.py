@@ -19,6 +19,7 @@ class Notes:
     facts: list[str] = field(default_factory=list, kw_only=True)  # how it was read
     doubts: list[str] = field(default_factory=list, kw_only=True)  # guesses that the user should check
     dropped: list[str] = field(default_factory=list, kw_only=True)  # what was left out on request, counted
+    ends: tuple[int, ...] = field(default=(), kw_only=True)  # the columns that were read as those
     lenient: bool = field(default=False, kw_only=True)  # whether a pair that can be read always is
 
     def error(self, problem: str, line: int | None = None) -> InputError:

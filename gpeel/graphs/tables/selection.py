@@ -24,6 +24,7 @@ def note_ends(sheet: Sheet, ends: tuple[int, ...]) -> None:
             raise sheet.notes.error(
                 f"{option('columns')} names column {sheet.title(at)} twice; name each column once"
             )
+    sheet.notes.ends = ends
     among = f" of {sheet.width}" if sheet.width > len(ends) else ""
     indexed = [sheet.title(at) for at in ends if at in sheet.index]
     sheet.notes.facts.append(

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...graphs.tables.cells import joined
+from ...interface.errors import InputError
 from ...interface.wording import counted
 from ..columns.stored_labels import as_text, in_one_type
 from ..columns.table import Table
@@ -31,25 +32,17 @@ def joined_table(files: list[Any], request: Request, format: str | None) -> tupl
     """The table, and the format of its first part."""
     parts, forms = list[Table](), []
     for file in files:
-        own = replace(request, name=name_of(file), facts=[], doubts=[])
-        try:
-            data, form = content(file, own, format)
-        except EmptyFileError:
-            continue
-        if form not in _TABLES:
-            raise own.error(f"it is {FORMATS[form][0]}, and only tables can be joined; read it by itself")
-        if parts and form == "edgelist" and own.header is None:
-            names = parts[0].names
-            own.header = None if names and names[0].encode() in data[:4096] else False
-        parts.append(_with_partition(parser(form, _TABLES[form])(data, own)))
-        forms.append(form)
-        request.doubts += [f"in {own.name}, {doubt}" for doubt in own.doubts if len(request.doubts) < 5]
+        if found := read_part(file, request, format, parts[0] if parts else None):
+            parts.append(found[0])
+            forms.append(found[1])
+            own = found[0].request
+            request.doubts += [f"in {own.name}, {doubt}" for doubt in own.doubts if len(request.doubts) < 5]
     if not parts:
         raise request.error("all of the files are empty; export them again")
     request.member = parts[0].request.member
     request.facts += [f"{counted(len(files), 'file')} joined", *parts[0].request.facts]
     parts = [part for part in parts if part.height or part.names] or parts
-    places = [_places(part, parts[0]) for part in parts]
+    places = [places_in(part, parts[0]) for part in parts]
     starts = np.cumsum([0, *(part.height for part in parts)])
     typed = all(part.lines is None for part in parts)
 
@@ -73,7 +66,29 @@ def joined_table(files: list[Any], request: Request, format: str | None) -> tupl
     return replace(whole, index=parts[0].index, size=int(starts[-1]), locate=locate), forms[0]
 
 
-def _places(part: Table, leader: Table) -> list[int]:
+class NoTableError(InputError):
+    """A file among the parts holds a graph in some other form."""
+
+
+def read_part(
+    file: Any, request: Request, format: str | None, leader: Table | None
+) -> tuple[Table, str] | None:
+    """One part, with a request of its own, and its format. None if it is empty. `leader` is the first part."""
+    own = replace(request, name=name_of(file), facts=[], doubts=[])
+    try:
+        data, form = content(file, own, format)
+    except EmptyFileError:
+        return None
+    if form not in _TABLES:
+        raise NoTableError(
+            f"{own.name}: it is {FORMATS[form][0]}, and only tables can be joined; read it by itself"
+        )
+    if leader and form == "edgelist" and own.header is None:
+        own.header = None if leader.names and leader.names[0].encode() in data[:4096] else False
+    return _with_partition(parser(form, _TABLES[form])(data, own)), form
+
+
+def places_in(part: Table, leader: Table) -> list[int]:
     """Where each column of the first part is in this one."""
     names = leader.names
     if part.width == leader.width and (not part.names or part.names == names):

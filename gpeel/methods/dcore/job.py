@@ -10,7 +10,7 @@ from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, edge_instances
 from ...graphs import DiGraph, as_graph
 from ...results.checkpoints import Checkpoints
-from .on_cluster import SharedRows
+from .on_cluster import Solved, solve_on_cluster
 from .result import DCore, DCoreRecord
 from .rows import Partial, Rows
 from .staircases import Staircases
@@ -49,15 +49,14 @@ def _record(job: Job, found: Partial, run: Run) -> DCoreRecord:
 def _dcore_on_cluster(
     job: Job, run: Run, checkpoints: Checkpoints[DCoreRecord], earlier: Staircases | None
 ) -> DCore:
-    shared = SharedRows(job.graph, run, earlier)
-
-    def result(found: Partial) -> DCoreRecord:
-        made = _record(job, found, run)
-        made.backend, made.method = shared.workers.backend, shared.workers.method
+    def result(solved: Solved) -> DCoreRecord:
+        made = _record(job, solved.found, run)
+        made.backend, made.method = solved.backend, solved.method
         return made
 
-    with shared.workers:
-        finished = result(shared.solve(lambda now: checkpoints.offer(lambda: result(now()))))
+    finished = result(
+        solve_on_cluster(job.graph, run, earlier, lambda now: checkpoints.offer(lambda: result(now)))
+    )
     checkpoints.offer(lambda: finished, last=True)
     return DCore(finished)
 

@@ -4,56 +4,63 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import sort_with_order
-from ...cluster.actor import WorkerState
-from ...cluster.workers import Workers
+from ...cluster.jobs import worker_run
 from ...engine import Run, Share
 from ...graphs import GraphRecord
+from ...graphs.partitioned.subgraph import Schema, Subgraph
+from ...tasks import on_workers
 from .rows import Partial, Rows
 from .staircases import Staircases
 
-# The rows are done in this many waves. Each can be a checkpoint, and a death costs at most one.
+# The rows are done in this many waves. Each can be a checkpoint.
 WAVES = 4
 
 
-class SharedRows:
-    def __init__(self, graph: GraphRecord, run: Run, earlier: Staircases | None) -> None:
-        self._run, self._earlier, self._size = run, earlier, graph.num_nodes
-        self.workers = Workers(graph, run, self._prepare)
+class Solved(NamedTuple):
+    rows: range
+    found: Partial
+    backend: str
+    method: str
 
-    def _prepare(self) -> None:
-        earlier = None if self._earlier is None else self.workers.broadcast(self._earlier)
-        self.workers.map(_order_rows, [(earlier,)] * len(self.workers))
 
-    def solve(self, offer: Callable[[Callable[[], Partial]], None]) -> Partial:
-        workers, none = self.workers, np.zeros(0, dtype=np.int32)
-        found = Partial(Staircases(none, none, none, self._size), True, [])
-        count = WAVES * workers.attempt(lambda: len(workers))
-        waiting = [(Share(index, count),) for index in range(count)]
-        while waiting:
-            self._run.progress.stage("rows", lambda: 1 - len(waiting) / count)
-            wave = workers.attempt(lambda: workers.map(_solve_rows, waiting))
-            del waiting[: len(wave)]
-            for rows, part in wave:
+def solve_on_cluster(
+    graph: GraphRecord, run: Run, earlier: Staircases | None, offer: Callable[[Solved], None]
+) -> Solved:
+    none, (part, schema) = np.zeros(0, dtype=np.int32), Subgraph.of(graph)
+    found, solved = Partial(Staircases(none, none, none, graph.num_nodes), True, []), list[Solved]()
+    with on_workers(run.client, run.progress.tick) as workers:
+        shared = {"part": workers.share(part), "earlier": workers.share(earlier), "schema": schema}
+        count = WAVES * len(workers)
+        while len(solved) < count:
+            run.progress.stage("rows", lambda: len(solved) / count)
+            shares = [Share(len(solved) + at, count) for at in range(len(workers))]
+            solved += workers.collect(_solve_rows, shares, options=run.for_workers(), **shared)
+            for rows, more, *_ in solved[-len(workers) :]:
                 if rows:
-                    joined = _joined(found.staircases, part.staircases, rows.start)
-                    found = Partial(joined, found.exact and part.exact, found.rounds + part.rounds)
+                    joined = _joined(found.staircases, more.staircases, rows.start)
+                    found = Partial(joined, found.exact and more.exact, found.rounds + more.rounds)
+            used = (
+                "+".join(sorted({getattr(each, name) for each in solved})) for name in ("backend", "method")
+            )
+            so_far = Solved(range(solved[-1].rows.stop), found, *used)
             if len(found.staircases.owners):
-                offer(lambda now=found: replace(now, exact=False))  # type: ignore[misc]
-        return found
+                offer(so_far._replace(found=replace(found, exact=False)))
+    return so_far
 
 
-def _order_rows(state: WorkerState, earlier: Staircases | None) -> None:
-    state.held = Rows(state.graph, state.run), None if earlier is None else earlier.moved(state.run.xp)
-
-
-def _solve_rows(state: WorkerState, share: Share) -> tuple[range, Partial]:
-    rows, earlier = state.held
-    found = rows.solve(earlier, lambda _: None, share)
-    return rows.span(share), replace(found, staircases=found.staircases.moved(np))
+def _solve_rows(
+    share: Share, part: Subgraph, earlier: Staircases | None, schema: Schema, options: Any
+) -> Solved:
+    with worker_run(options) as run:
+        rows = Rows(part.record(schema), run)
+        found = rows.solve(None if earlier is None else earlier.moved(run.xp), lambda _: None, share)
+        found.staircases = found.staircases.moved(np)
+        return Solved(rows.span(share), found, run.backend.name, run.method)
 
 
 def _joined(before: Staircases, after: Staircases, row: int) -> Staircases:

@@ -74,6 +74,15 @@ class Quark(PeelingJob):
     def arity(self) -> int:
         return comb(self.pattern.size, self.order)
 
+    @property
+    def clique_size(self) -> int:
+        return self.pattern.size
+
+    @property
+    def is_local(self) -> bool:
+        """Triangles have no ids across a cluster."""
+        return self.order < 3
+
     def parameters(self) -> dict[str, Any]:
         return super().parameters() | {"motif": self.pattern.to_json()}
 

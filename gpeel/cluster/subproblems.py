@@ -1,0 +1,130 @@
+"""What one task iterates on: the items that it owns, and all their instances.
+
+The other items in those instances are its ghosts, of whose values it keeps copies.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from ..arrays import Array, move, offsets_from
+from ..backends.structs import Blooms
+from ..engine import BloomStructure, Run, Share, Structure
+from ..graphs.partitioned.record import Partitions
+from ..graphs.partitioned.subgraph import Subgraph
+from ..host.machine import format_bytes
+from ..interface.errors import MemoryLimitError
+from ..interface.wording import counted
+from ..tasks import Sized, Workers, aligned
+from .jobs import Recipe
+
+# A structure that is peeled once is stored only within this many bytes for each edge, or the second in all. Finding
+# triangles again takes little longer, and memory is what a cluster is for.
+BYTES_PER_EDGE, SMALL = 120, 1 << 27
+# Subproblems are halved while that takes at least this share off the largest.
+WORTH_HALVING = 0.2
+
+T = TypeVar("T")
+
+
+@dataclass
+class Subproblem(Sized, ABC):
+    index: int
+    ids: Array  # of its items across the cluster, sorted
+    owners: Array | None  # each item's subproblem; None where every subproblem has all the items
+
+    @abstractmethod
+    def build(self, run: Run) -> Structure:
+        """It lists at least the instances of the owned items."""
+
+    @property
+    def peels(self) -> bool:
+        """Whether its first round should be a peel."""
+        return False
+
+    def structure(self, run: Run) -> Structure:
+        structure = self.build(run)
+        if self.owners is not None and not (owned := self.owners == self.index).all():
+            structure.owned = structure.inward(move(owned, run.xp))
+        return structure
+
+
+@dataclass
+class WholeGraph(Subproblem):
+    """A share of the structure of a graph that fits each worker."""
+
+    recipe: Recipe
+    graph: Subgraph
+    count: int
+
+    def build(self, run: Run) -> Structure:
+        return self.recipe.on(self.graph).build(run, Share(self.index, self.count)).listed(run)
+
+
+@dataclass
+class Halo(Subproblem):
+    """A subgraph that has every instance of the owned items. The job runs on it as on any graph."""
+
+    recipe: Recipe
+    graph: Subgraph
+
+    @property
+    def peels(self) -> bool:
+        """A peel visits the ghosts too."""
+        return 2 * int(np.count_nonzero(self.owners == self.index)) > len(self.ids)
+
+    def build(self, run: Run) -> Structure:
+        if self.peels and "memory_limit" not in run.options:
+            run.limit_free(max(BYTES_PER_EDGE * len(self.graph.low), SMALL))
+        return self.recipe.on(self.graph).build(run).listed(run)
+
+
+@dataclass
+class OwnedBlooms(Subproblem):
+    """Every bloom that has an owned item."""
+
+    sizes: Array
+    members: Array
+    weights: Array | None
+
+    @property
+    def peels(self) -> bool:
+        """Ghosts have no lists of their blooms."""
+        return bool(np.all(self.owners == self.index))
+
+    def build(self, run: Run) -> Structure:
+        xp, items = run.xp, len(self.ids)
+        run.require(
+            "a partition's blooms", BloomStructure.estimate(run, len(self.sizes), *self.members.shape), items
+        )
+        # The host's peel reorders the members.
+        members = self.members.copy() if self.peels else aligned(self.members)
+        weights = None if self.weights is None else move(self.weights.astype(np.int64), xp)
+        blooms = Blooms(starts=move(offsets_from(self.sizes), xp), members=move(members, xp), weights=weights)
+        return BloomStructure.indexed(run, blooms, items, None, move(self.owners == self.index, xp))
+
+
+def fitted(workers: Workers, partitions: Partitions, count: int, plan: Callable[[int], tuple[int, T]]) -> T:
+    """The plan for `count` subproblems, or for more if one would not fit a worker. It comes with the largest's bytes."""
+    needed, found = plan(count)
+    while needed > workers.room:
+        before, count = needed, 2 * count
+        needed, found = plan(count)
+        if needed > max(workers.room, (1 - WORTH_HALVING) * before):
+            raise too_large(workers, partitions, f"the largest of {count:,} parts of this job", needed)
+    return found
+
+
+def too_large(workers: Workers, partitions: Partitions, what: str, needed: int) -> MemoryLimitError:
+    degree, hub = partitions.hub
+    return MemoryLimitError(
+        f"{what} needs {format_bytes(needed)}, a worker has {format_bytes(workers.room)}, and it cannot be split "
+        f"further; give the workers more memory, or leave out hubs such as node {partitions.name(workers, hub)}, "
+        f"which has {counted(degree, 'neighbour')}",
+        needed,
+    )

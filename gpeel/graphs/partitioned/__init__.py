@@ -1,0 +1,1 @@
+"""Graphs that are spread over the workers of a Dask cluster."""
