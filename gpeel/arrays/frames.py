@@ -20,8 +20,8 @@ def is_cudf(value: object) -> bool:
 
 
 def is_dask(value: object) -> bool:
-    frames = sys.modules.get("dask.dataframe")
-    return frames is not None and isinstance(value, frames.DataFrame)
+    """On a worker, another thread may be halfway through importing the module."""
+    return isinstance(value, getattr(sys.modules.get("dask.dataframe"), "DataFrame", ()))
 
 
 def frame_library(xp: Namespace) -> Any:

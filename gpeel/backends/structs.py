@@ -202,6 +202,7 @@ class Values(Struct):
     woken: Array = None
     num_woken: Array = None
     listed: Array = None
+    told: Array = None
 
 
 class Forest(Struct):

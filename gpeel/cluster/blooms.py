@@ -7,6 +7,7 @@ beyond. That goes in waves, since there are many more wedges than edges, and mos
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -29,7 +30,7 @@ from ..arrays import (
 )
 from ..backends import structs
 from ..engine import BloomStructure
-from ..graphs.encoding import encode
+from ..graphs.encoding import encode_ids
 from ..graphs.partitioned.record import Partitions
 from ..graphs.partitioned.subgraph import Partition
 from ..structures.wedges import find_blooms, size_blooms
@@ -95,12 +96,13 @@ def owned_blooms(workers: Workers, partitions: Partitions, side: int | None, opt
     del lists
     found = workers.map(_joined, [found[at::count] for at in range(count)])
 
-    def plan(count: int) -> tuple[int, int]:
+    def plan(count: int, found: list[Future] = found) -> tuple[int, int]:
         return BYTES_PER_ENTRY * largest(np.sum(workers.collect(_entries, found, count=count), axis=0)), count
 
-    entries = sum(workers.collect(_entries, found, count=1), [0])
-    count = fitted(workers, partitions, workers.enough_for(BYTES_PER_ENTRY * COPIES * sum(entries)), plan)
+    expected = BYTES_PER_ENTRY * COPIES * int(np.sum(workers.collect(_entries, found, count=1)))
+    count = fitted(workers, partitions, workers.enough_for(expected), plan)
     inboxes = workers.exchange(workers.map(_by_owner, found, count=count), count)
+    del found, plan
     return workers.map(_owned, inboxes, range(count), count=count)
 
 
@@ -152,14 +154,13 @@ def _lengths(outbox: list[dict[str, Array]]) -> list[int]:
 def _find(
     messages: list[dict[str, Array]], left: int, side: int | None, by_right: bool, options: Any
 ) -> Found:
-    def column(name: str, shifts: Any = None) -> Array:
-        values = np.concatenate([message[name] for message in messages], dtype=np.int64)
-        return values if shifts is None else values + shifts
+    def column(name: str) -> Array:
+        return np.concatenate([message[name] for message in messages])
 
     before = offsets_from(np.array([len(message["nodes"]) for message in messages]))[:-1]
     shifts = np.repeat(before, [len(message["starts"]) for message in messages])
-    nodes, (ends, middles) = encode([column("nodes"), column("middles")])
-    starts, lasts = column("starts", shifts), column("lasts", shifts)
+    nodes, (ends, middles) = encode_ids(column("nodes"), column("middles"))
+    starts, lasts = column("starts") + shifts, column("lasts") + shifts
     offsets, order = grouped(ends[starts], len(nodes))
     starts, lasts, middles = starts[order], lasts[order], middles[order]
     work, on_right = row_sums(lasts - starts - 1, offsets), nodes >= left
@@ -167,7 +168,7 @@ def _find(
         xp = run.xp
         arrays = [move(array, xp) for array in (offsets, middles, starts + 1, lasts, ends)]
         tables = structs.Tables(len(nodes), min(len(nodes), largest(work)))
-        wedges = structs.Wedges(*arrays, xp.arange(len(ends), dtype=np.int32), move(work, xp), tables)  # type: ignore[call-arg]
+        wedges = structs.Wedges(*arrays, xp.arange(len(ends), dtype=np.int32), move(work, xp), tables)
         which = {}
         if side is not None:
             which["node_items"] = move(
@@ -187,7 +188,7 @@ def _find(
     by_middle = on_right[middles[rows]] == by_right
     owning[by_middle] = middles[rows[by_middle], None]
     return Found(
-        counts, np.concatenate([message["edges"] for message in messages])[entries], hashes[owning], None
+        counts, column("edges")[entries], hashes[owning], None
     )
 
 
@@ -196,7 +197,7 @@ def _joined(parts: list[Found]) -> Found:
     return Found(*(None if column[0] is None else np.concatenate(column) for column in columns))  # type: ignore[arg-type]
 
 
-def _needed_by(found: Found, count: int) -> Any:
+def _needed_by(found: Found, count: int) -> Iterator[Array]:
     """For each subproblem in turn, a mask of the blooms that have one of its items."""
     owners, blooms = found.keys % np.uint32(count), row_ids(offsets_from(found.sizes))
     for at in range(count):
@@ -224,7 +225,7 @@ def _by_owner(found: Found, count: int) -> list[Found]:
 
 def _owned(messages: list[Found], index: int, count: int) -> OwnedBlooms:
     found = _joined(messages)
-    ids, (members,) = encode([found.members.ravel().astype(np.int64)])
+    ids, (members,) = encode_ids(found.members.ravel())
     keys = np.empty(len(ids), dtype=np.uint16)
     keys[members] = found.keys.ravel()
     owners = narrowed(keys % np.uint32(count))

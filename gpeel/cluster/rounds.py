@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, move, to_host
-from ..engine import BloomStructure, Run, Structure
+from ..engine import Run, Structure
 from ..engine.run import NEED_HINDEX
 from ..graphs.partitioned.lookups import Routes, deliver
-from ..schedules.hindex import HIndex, find_border
+from ..schedules.hindex import HIndex
 from ..schedules.peel import peel
 from ..tasks import Sized, Workers, narrowed, split_by
 from ..tasks.workers import Future
@@ -59,8 +59,6 @@ class Iteration:
 
     def later(self, run: Run, values: Array, ghosts: Array, lower: Array) -> tuple[Array, float]:
         structure, xp = self.structure, run.xp
-        if structure.border is None and not isinstance(structure, BloomStructure):
-            structure.border = find_border(structure, run)
         if self._rounds is None:
             self._rounds = HIndex(structure, run, structure.inward(move(values, xp)), settled=True)
         self._rounds.run = run
@@ -106,8 +104,8 @@ def _begin(problem: Subproblem, count: int, options: Mapping[str, Any]) -> State
         )
     else:
         owned = problem.owners == problem.index
-        # A halo may have edges that are in no instance here. Every member of a bloom is in one.
-        ghosts = np.flatnonzero(~owned & ((support > 0) | isinstance(structure, BloomStructure)))
+        # A halo may have edges that are in no instance here.
+        ghosts = np.flatnonzero(~owned & (support > 0))
         places = [ghosts[rows] for rows in split_by(problem.owners[ghosts], count)]
         mail = [(problem.ids[some], narrowed(some)) for some in places]
     support = narrowed(support * owned)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..graphs.partitioned.subgraph import Subgraph
 from ..host.machine import format_bytes
 from ..interface.errors import MemoryLimitError
 from ..interface.wording import counted
-from ..tasks import Sized, Workers, aligned
+from ..tasks import Sized, Workers
 from .jobs import Recipe
 
 # A structure that is peeled once is stored only within this many bytes for each edge, or the second in all. Finding
@@ -79,9 +79,11 @@ class Halo(Subproblem):
         return 2 * int(np.count_nonzero(self.owners == self.index)) > len(self.ids)
 
     def build(self, run: Run) -> Structure:
+        job = self.recipe.on(self.graph)
         if self.peels and "memory_limit" not in run.options:
             run.limit_free(max(BYTES_PER_EDGE * len(self.graph.low), SMALL))
-        return self.recipe.on(self.graph).build(run).listed(run)
+        built = job.build(run) if self.peels else job.build_around(run, move(self.owners == self.index, run.xp))
+        return replace(built, lists_all=True)
 
 
 @dataclass
@@ -94,8 +96,8 @@ class OwnedBlooms(Subproblem):
 
     @property
     def peels(self) -> bool:
-        """Ghosts have no lists of their blooms."""
-        return bool(np.all(self.owners == self.index))
+        """From the supports, values in a dense region would creep down together."""
+        return True
 
     def build(self, run: Run) -> Structure:
         xp, items = run.xp, len(self.ids)
@@ -103,10 +105,10 @@ class OwnedBlooms(Subproblem):
             "a partition's blooms", BloomStructure.estimate(run, len(self.sizes), *self.members.shape), items
         )
         # The host's peel reorders the members.
-        members = self.members.copy() if self.peels else aligned(self.members)
+        members = self.members.copy()
         weights = None if self.weights is None else move(self.weights.astype(np.int64), xp)
         blooms = Blooms(starts=move(offsets_from(self.sizes), xp), members=move(members, xp), weights=weights)
-        return BloomStructure.indexed(run, blooms, items, None, move(self.owners == self.index, xp))
+        return replace(BloomStructure.indexed(run, blooms, items, None, None), lists_all=True)
 
 
 def fitted(workers: Workers, partitions: Partitions, count: int, plan: Callable[[int], tuple[int, T]]) -> T:

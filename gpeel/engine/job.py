@@ -78,6 +78,10 @@ class PeelingJob(Job):
     def build(self, run: Run, share: Share = WHOLE) -> Structure:
         """The structure for the items in a share. The shares of a job own each item once."""
 
+    def build_around(self, run: Run, items: Array) -> Structure:
+        """One that may leave out the instances that have none of the items in a mask."""
+        return self.build(run)
+
     @property
     def clique_size(self) -> int:
         """Nodes in an instance, if that is a clique."""

@@ -76,6 +76,7 @@ class Structure:
     # peel builds it once it has visited `budget` entries.
     rebuild: Callable[[Run, Array], Structure] | None = None
     budget: int = 2**63 - 1
+    lists_all: bool = False  # whether it also has some instances of the items that are not owned
     border: Border | None = None  # of a share, for `after_falls`
     stand_in: Callable[[Run], Structure] | None = None  # builds one that lists instances, if this cannot
 

@@ -23,7 +23,7 @@ def check_count(count: int, what: str) -> None:
 def is_a(value: object, module: str, *classes: str) -> bool:
     """`isinstance` for a library that need not be installed, and is never imported here."""
     library = sys.modules.get(module)
-    return library is not None and isinstance(value, tuple(getattr(library, name) for name in classes))
+    return library is not None and isinstance(value, tuple(getattr(library, name, ()) for name in classes))
 
 
 def is_series(column: Any) -> bool:

@@ -56,6 +56,17 @@ def _encode_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
     return labels, [mapped(find, np.int32, values) for values in columns]
 
 
+def encode_ids(*columns: Array) -> tuple[Array, list[Array]]:
+    """`encode` for ids on the host, which are left as narrow as they come. The distinct ones are int64."""
+    dtype = np.result_type(*columns)
+    labels, ids = _encode_integers([column.astype(dtype, copy=False) for column in columns])
+    return labels.astype(np.int64), ids
+
+
+def _wide(values: Array) -> Array:
+    return values if values.dtype.itemsize == 8 else values.astype(np.int64)
+
+
 def _finder(labels: Array, ids: Array, level: int = 0) -> Callable[[Array], Array]:
     """A function from values that are all among the sorted `labels` to their `ids`.
 
@@ -67,7 +78,7 @@ def _finder(labels: Array, ids: Array, level: int = 0) -> Callable[[Array], Arra
     bits = (3 * len(labels)).bit_length()
 
     def slots(values: Array) -> Array:
-        return (values.view(np.uint64) * _MULTIPLIERS[level] >> (64 - bits)).view(np.int64)
+        return (_wide(values).view(np.uint64) * _MULTIPLIERS[level] >> (64 - bits)).view(np.int64)
 
     table, homes = np.empty(1 << bits, dtype=np.int32), slots(labels)
     table[homes] = ids
@@ -89,7 +100,7 @@ def _encode_dense(columns: Sequence[Array], base: Any, span: int) -> tuple[Array
     xp = namespace(columns[0])
 
     def slots(values: Array) -> Array:
-        return (values - base).view(np.int64)
+        return _wide(values - base).view(np.int64)
 
     def mark(values: Array) -> Array:
         # A table for each column, since threads that wrote to one would fight over its cache lines.

@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Array
 from ..arrays.blocks import mapped
 from ..backends.structs import Struct, Values
+from ..engine.blooms import BloomStructure
 from ..engine.run import Run
 from ..engine.structure import Border, Structure
 
@@ -74,12 +75,18 @@ class HIndex:
         """A lower bound on each visited item's support at its value, less that value."""
         return self._values.slack
 
-    def lower(self, items: Array, values: Array) -> None:
+    def lower(self, items: Array, lower: Array) -> None:
         """Take in the new values of items that others own, and wake the owned items that may have counted on them."""
-        if len(items):
-            self._few, old = None, self._values.words[items] >> 1
-            self._values.words[items] = 2 * values
-            self._structure.after_falls(self.run, self._struct, self._values, items, old)
+        structure, values, self._few = self._structure, self._values, None
+        if structure.lists_all:
+            told = self.run.xp.empty_like(values.words)
+            told[items], values.slack[items] = lower, -1
+            self._round(self._struct, values.replace(told=told), items)
+        else:
+            if structure.border is None and not isinstance(structure, BloomStructure):
+                structure.border = find_border(structure, self.run)
+            old, values.words[items] = values.words[items] >> 1, 2 * lower
+            structure.after_falls(self.run, self._struct, values, items, old)
 
     def step(self) -> tuple[int, float]:
         return self._visit_all() if self._few is None else self._visit_few()

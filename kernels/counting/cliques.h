@@ -162,6 +162,7 @@ struct FindHyperedges {
   Motif motif;
   i64 r;
   const u8* owned = nullptr;
+  const u8* around = nullptr;  // only the instances that have one of these items count
   Tally cursors;
   i32* others = nullptr;
 
@@ -191,6 +192,12 @@ struct FindHyperedges {
     if (GP_RARELY(motif.roles != nullptr)) {
       GP_UNROLL
       for (int k = 0; k < N; ++k) items[k] = motif.item(ids[k], arrangement, k);
+    }
+    if (GP_RARELY(around != nullptr)) {
+      u8 any = 0;
+      GP_UNROLL
+      for (int k = 0; k < N; ++k) any |= around[items[k]];
+      if (!any) return;
     }
     if (!others) {
       GP_UNROLL

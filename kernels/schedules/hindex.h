@@ -18,7 +18,8 @@ struct Values {
   i64* slack;
   i32* woken = nullptr;  // each item whose slack has turned negative, once
   i64* num_woken = nullptr;
-  i32* listed = nullptr;  // whether an item is there
+  i32* listed = nullptr;      // whether an item is there
+  const i64* told = nullptr;  // on a cluster: by item, the values that the visited ones fell to with their owners
 
   // A slack starts far below this. Such an item will see every value as it then is, and needs no notice.
   static constexpr i64 UNVISITED = -(i64(1) << 61);
@@ -142,8 +143,9 @@ GP_FN i64 notify(const S& structure, Team& team, const Values& values, i32 item,
 // Lowers the item to its h-index, publishes that, and returns it with a lower bound on its support.
 template <class S, class Team>
 GP_FN Estimate revise(const S& structure, Team& team, const Values& values, i32 item, i64 low, i64 old) {
-  Estimate now = search(structure, team, values, item,
-                        old <= smaller<i64>(team.max_bins, structure.work(item)) ? 0 : low, old, -1);
+  if (old <= smaller<i64>(team.max_bins, structure.work(item))) low = 0;
+  const Estimate now =
+      values.told ? Estimate{values.told[item], 0} : search(structure, team, values, item, low, old, -1);
   if (now.value == old) return now;
   values.publish(team, item, now.value);
   return {now.value, notify(structure, team, values, item, old, now.value)};

@@ -54,9 +54,9 @@ GP_FN void probe(const Blooms<W>& b, Team& team, const Values& values, i32 item,
 // notifying.
 template <int W, class Team>
 GP_FN Estimate revise(const Blooms<W>& b, Team& team, const Values& values, i32 item, i64 guess, i64 old) {
-  Estimate low{0, 0};
+  Estimate low{values.told ? values.told[item] : 0, 0};
   bool first = true;
-  for (i64 high = old; low.value < high; first = false) {
+  for (i64 high = values.told ? 0 : old; low.value < high; first = false) {
     const i64 span = high - larger(low.value + 1, smaller(guess, high));
     i64 levels[PROBES], supports[PROBES];
     GP_UNROLL

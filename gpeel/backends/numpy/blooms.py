@@ -47,6 +47,8 @@ def revise_blooms(b: Blooms, values: Values, batch: Array, old: Array) -> None:
     owners, blooms, twins = _entries(b, batch)
     caps = values.words[twins] >> 1
     low, high, level = np.zeros_like(old), old.copy(), old
+    if values.told is not None:
+        low = high = values.told[batch]
     kept, guess = np.zeros_like(old), np.zeros_like(old)
     while (open_ := low < high).any():
         at = (open_[owners] & (caps >= level[owners])).nonzero()[0]

@@ -112,6 +112,7 @@ def find_hyperedges(
     r: int,
     cursors: Tally,
     owned: Array | None = None,
+    around: Array | None = None,
     others: Array | None = None,
 ) -> Steps:
     for cliques in _cliques(finder):
@@ -122,6 +123,9 @@ def find_hyperedges(
             ids = role_items(motif, [values[matched] for values in ids], fits[matched])
         elif motif.roles is not None:
             ids = role_items(motif, ids, np.zeros(len(ids[0]), dtype=np.intp))
+        if around is not None:
+            kept = np.logical_or.reduce([around[column] for column in ids])
+            ids = [column[kept] for column in ids]
         items = np.concatenate(ids)
         at = slice(None) if owned is None else owned[items]
         if others is None:

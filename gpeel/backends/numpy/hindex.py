@@ -35,13 +35,13 @@ def hindex(structure: Struct, values: Values, order: Array, count: int, totals: 
 def _revise(s: Struct, values: Values, batch: Array, old: Array) -> None:
     sides: list[tuple[Struct, int | None]]
     sides = [(s.incoming, None), (s.outgoing, s.min_out)] if isinstance(s, Arcs) else [(s, None)]
-    new, seen = old, []
+    new, seen = old if values.told is None else values.told[batch], []
     for side, quota in sides:
         found = instances(side, batch)
         levels = old[found.owners]
         for column in found.others:
             np.minimum(levels, values.words[column] >> 1, out=levels)
-        if quota != 0:
+        if quota != 0 and values.told is None:
             new = np.minimum(new, _reach(found, levels, len(batch), quota))
         seen.append((found, levels, quota))
     values.words[batch] = 2 * new

@@ -22,8 +22,8 @@ from ...interface.wording import counted
 from ...tasks import Workers, narrowed, split_by
 from ...tasks.workers import Future
 from ..build import check_duplicates, node_classes
-from ..columns import alike, as_list, as_text, check_count, is_series, objects
-from ..encoding import encode
+from ..columns import as_list, as_text, check_count, is_series, objects
+from ..encoding import encode, encode_ids
 from ..nodes import take
 from ..record import SIGNS
 from ..sorting import OneModeSorter
@@ -224,14 +224,10 @@ def _merge_rows(
 ) -> tuple[Partition, _Facts]:
     """The messages are in the order of the input, which some rules for repeats go by."""
 
-    def column(name: str, dtype: Any = None) -> Array:
-        return (
-            np.concatenate([message[name] for message in messages], dtype=dtype)
-            if name in messages[0]
-            else None
-        )
+    def column(name: str) -> Array:
+        return np.concatenate([message[name] for message in messages]) if name in messages[0] else None
 
-    nodes, (u, v, _) = encode(alike([column("u", np.int64), column("v", np.int64), np.arange(*span)]))
+    nodes, (u, v, _) = encode_ids(column("u"), column("v"), narrowed(np.arange(*span)))
     columns = [u, v, np.ones(len(u), dtype=bool), column("weights"), column("codes")]
     del u, v
     sorter = _Sorter(

@@ -115,7 +115,10 @@ class Quark(PeelingJob):
         matcher = Matcher(self.pattern, self.graph, run.xp)
         return matcher, Oriented(self.graph.on(run.xp), run, None if matcher.plain else matcher.kinds())
 
-    def build(self, run: Run, share: Share = WHOLE) -> Structure:
+    def build_around(self, run: Run, items: Array) -> Structure:
+        return self.build(run, around=items)
+
+    def build(self, run: Run, share: Share = WHOLE, around: Array | None = None) -> Structure:
         xp, size = run.xp, self.pattern.size
         matcher, oriented = self.orient(run)
         motif = matcher.struct(oriented.kinds, matcher.roles(self.order) if self.roles else None)
@@ -123,7 +126,7 @@ class Quark(PeelingJob):
         cliques = (self.graph.num_nodes, len(oriented.pairs), listed)[self.order - 1]
         items = check_count(cliques * motif.orbits, "items")
         run.require(self.name, items=items)
-        packable = (self.order, size, motif.orbits) == (2, 3, 1)
+        packable = (self.order, size, motif.orbits) == (2, 3, 1) and around is None
         if packable and share == WHOLE and (packed := pack_triangles(run, oriented, motif)):
             return packed
         ids = self._result_ids(run, oriented, matcher.plain)
@@ -141,6 +144,7 @@ class Quark(PeelingJob):
 
         cursors = run.backend.tally(items, pinned=True)
         given = {"finder": oriented.finder(size), "motif": motif, "r": self.order, "cursors": cursors}
+        given["around"] = around if around is None or ids is None else around[ids]
         run.launch("FindHyperedges", **given)
         support = cursors.total()
         if packable and (packed := pack_triangles(run, oriented, motif, support, share)):
