@@ -1,7 +1,8 @@
 """The longest chain of dependent tasks in a run on one-thread workers, in CPU seconds.
 
 It stands in for the run's time with a core for each worker. A task is charged all that its worker's process spends
-while it executes. It follows the tasks whose values it takes, and all that the client had waited for before submitting it.
+while it executes. It follows the tasks whose values it takes, and all that the client had waited for before
+submitting it.
 """
 
 from __future__ import annotations
@@ -59,7 +60,9 @@ class Chains(ExitStack):
         """That chain, and the seconds of each kind of task."""
         logs = self._client.run(lambda dask_worker: dask_worker.plugins["clock"].tasks).values()
         chain, waited, steps = dict[Any, float](), [0.0], dict[str, float]()
-        for _, key, seconds, inputs in sorted((task for log in logs for task in log), key=lambda task: task[0]):
+        for _, key, seconds, inputs in sorted(
+            (task for log in logs for task in log), key=lambda task: task[0]
+        ):
             kind = key_split(key)
             # Picks follow their inputs. The tasks of a frame come after everything.
             waits = self._after.get(key, 0 if kind == "split-shuffle" else len(self._waits))

@@ -10,6 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 import gpeel
+from gpeel import generate
 
 from .text import figure, new_parser, positive, progress, section, select
 
@@ -25,9 +27,9 @@ FILES = 32
 CASES: dict[str, tuple[str, str | Callable[[int], Any]]] = {
     "truss fb100": ("truss", "fb100"),
     "core fb100": ("core", "fb100"),
-    "tip skewed": ("tip", lambda edges: gpeel.generate.skewed_bipartite(edges, seed=1)),
-    "wing skewed": ("wing", lambda edges: gpeel.generate.skewed_bipartite(edges, seed=1)),
-    "truss rmat": ("truss", lambda edges: gpeel.generate.rmat(edges // 4, seed=1)),
+    "tip skewed": ("tip", lambda edges: generate.skewed_bipartite(edges, seed=1)),
+    "wing skewed": ("wing", lambda edges: generate.skewed_bipartite(edges, seed=1)),
+    "truss rmat": ("truss", lambda edges: generate.rmat(edges // 4, seed=1)),
 }
 
 
@@ -49,7 +51,9 @@ def file_of(name: str, folder: Path) -> Path | None:
 def lay_out(name: str, folder: Path, edges: int, target: str) -> None:
     """With ids and rows shuffled, so that neither says where a node belongs."""
     source, random = CASES[name][1], np.random.default_rng(0)
-    made = source(edges) if callable(source) else gpeel.read(str(file_of(name, folder)), "undirected").to_frame()
+    made = (
+        source(edges) if callable(source) else gpeel.read(str(file_of(name, folder)), "undirected").to_frame()
+    )
     pairs = made.to_numpy()[random.permutation(len(made))]
     for at, part in enumerate(np.array_split(random.permutation(pairs.max() + 1)[pairs], FILES)):
         pd.DataFrame(part, columns=["source", "target"]).to_parquet(f"{target}/part-{at}.parquet")
@@ -61,7 +65,9 @@ def digest(rows: pd.DataFrame) -> pd.Series:
 
 
 def decomposed(folder: str, job: str, **where: Any) -> Any:
-    graph = gpeel.read(folder, "bipartite" if job in ("tip", "wing") else "undirected", client=where.get("client"))
+    graph = gpeel.read(
+        folder, "bipartite" if job in ("tip", "wing") else "undirected", client=where.get("client")
+    )
     return getattr(gpeel, job)(graph, backend="cpu", **where)
 
 
@@ -72,17 +78,18 @@ def alone(folder: str, job: str) -> dict[str, Any]:
 
 
 def together(folder: str, job: str, workers: int, hierarchy: bool) -> dict[str, Any]:
-    from distributed import Client, LocalCluster
-
     from .chains import Chains
 
-    cluster = LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
-    with cluster, Client(cluster) as client, Chains(client) as chains:
+    distributed = import_module("distributed")
+    cluster = distributed.LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+    with cluster, distributed.Client(cluster) as client, Chains(client) as chains:
 
         def spent() -> float:
             return time.process_time() + sum(client.run(lambda: time.process_time()).values())
 
-        # Only what a worker imports for gpeel itself is idle memory, so the function goes by value.
+        # An idle worker has imported gpeel and no more. So these functions go by value, without this module.
         client.run(exec, "import gpeel")
         status = "/proc/self/status"
 
@@ -102,7 +109,7 @@ def together(folder: str, job: str, workers: int, hierarchy: bool) -> dict[str, 
 
 
 def measure(name: str, args: Any) -> tuple[str, bool]:
-    job, rows, held = CASES[name][0], [], None
+    job, rows, held = CASES[name][0], [], 0
     with tempfile.TemporaryDirectory(suffix=".parquet") as folder:
         apart(lay_out, name, args.folder, args.edges, folder)
         one = apart(alone, folder, job)
@@ -114,7 +121,7 @@ def measure(name: str, args: Any) -> tuple[str, bool]:
                     "workers": workers,
                     "worker, MB": f"{run['worker']:,}",
                     "less idle": f"{held:,}",
-                    "times less": "" if before is None else f"{before / max(held, 1):.2f}",
+                    "times less": f"{before / max(held, 1):.2f}" if before else "",
                     "client, MB": f"{run['client']:,}",
                     "CPU / alone": figure(run["cpu"] / one["cpu"]),
                     "chain / alone": figure(run["chain"] / one["cpu"]),
@@ -128,7 +135,7 @@ def measure(name: str, args: Any) -> tuple[str, bool]:
             steps = Counter(run["steps"]).most_common(args.steps)
             if steps:
                 progress(", ".join(f"{step} {seconds:.1f}" for step, seconds in steps))
-    note = f"One thread's `peel`, from the same files to the frame: {figure(one['cpu'])} CPU seconds, {one['peak']:,} MB."
+    note = f"One thread's `peel`, from the same files: {figure(one['cpu'])} CPU seconds, {one['peak']:,} MB."
     return section(name, note, rows), all(row["equal"] == "yes" for row in rows)
 
 
@@ -139,7 +146,9 @@ def main(argv: list[str] | None = None) -> int:
     add("--workers", type=positive, nargs="+", default=[2, 4, 8], metavar="N", help="processes of one thread")
     add("--edges", type=positive, default=20_000_000, help="of the skewed graph; R-MAT has a quarter as many")
     add("--hierarchy", action="store_true", help="also build the hierarchy on the workers")
-    add("--steps", type=positive, default=0, metavar="N", help="also print the N kinds of task that cost most")
+    add(
+        "--steps", type=positive, default=0, metavar="N", help="also print the N kinds of task that cost most"
+    )
     args = parser.parse_args(argv)
     names = [name for name, (_, source) in CASES.items() if callable(source) or file_of(name, args.folder)]
     equal = True

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..arrays import Frame
-from ..arrays.frames import to_pandas
+from ..arrays.frames import is_dask, to_pandas
 from ..interface.errors import InputError
 from ..interface.wording import counted, plural
 from ..methods.counts import count_butterflies, count_motifs
@@ -83,7 +83,9 @@ def _natural_kind(args: Namespace) -> str | None:
 def _totals(frame: Frame, noun: str, ends: int) -> dict[str, int]:
     """From a table in which each instance is counted at `ends` items."""
     kinds = [name for name in frame.columns if name.removesuffix("_name") not in (*_NAMING, "motifs")]
-    return {name if kinds else noun: int(frame[name].sum()) // ends for name in kinds or ["motifs"]}
+    sums = frame[kinds or ["motifs"]].sum()
+    sums = sums.compute() if is_dask(frame) else sums
+    return {name if kinds else noun: int(sums[name]) // ends for name in kinds or ["motifs"]}
 
 
 def _describe_kinds(session: Session, totals: dict[str, int], noun: str) -> None:

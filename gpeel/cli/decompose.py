@@ -49,10 +49,11 @@ def decompose(session: Session, function: str) -> Decomposition:
     side, job = side_of(result), inner(result).job
     items = f"{side} node" if side else ITEMS[inner(result).items().order - 1].removesuffix("s")
     roles = len(inner(result).items().roles)
+    top = inner(result).top if len(result) else 0
     title = f"{'weighted ' * getattr(job, 'weighted', False)}{job.name}"
     session.console.fact(
         "Numbers" if result.exact else "Bounds",
-        f"{title} {'numbers' if result.exact else 'upper bounds'} up to {figure(_highest(result))} for "
+        f"{title} {'numbers' if result.exact else 'upper bounds'} up to {figure(top)} for "
         f"{counted(len(result) // max(roles, 1), items)}{f' in {roles} roles' * (roles > 1)}, "
         f"from {_instances(result)}",
     )
@@ -115,10 +116,6 @@ def side_of(result: Decomposition) -> str | None:
     return None if side is None else SIDES[side]
 
 
-def _highest(result: Decomposition) -> float:
-    return result.numbers.max().item() if len(result) else 0
-
-
 def _instance_noun(result: Decomposition) -> str:
     motif = getattr(inner(result).job, "motif", None)
     if motif is None:
@@ -162,7 +159,7 @@ def write_numbers(session: Session, result: Decomposition, **more: Any) -> None:
     if result.exact:
         k = session.args.k
         session.files.write(
-            "subgraph", lambda path: write_graph(result.subgraph(_highest(result) if k is None else k), path)
+            "subgraph", lambda path: write_graph(result.subgraph(inner(result).top if k is None else k), path)
         )
 
 

@@ -13,6 +13,7 @@ from ..arrays.frames import to_pandas
 from ..graphs import BaseGraph
 from ..interface.errors import InputError
 from ..io import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_destination, is_stream, write_graphml, write_table
+from ..io.writing.folder import check_folder, is_for_folder
 from .terminal import Console, flag, printable
 
 _TABLES = (
@@ -39,7 +40,8 @@ def is_graphml(path: str | None) -> bool:
 class Destinations:
     """`option in destinations` says whether that file was asked for."""
 
-    def __init__(self, args: Namespace) -> None:
+    def __init__(self, args: Namespace, folders: bool = False) -> None:
+        """With `folders`, a table of all the items may be a folder of Parquet files."""
         given = vars(args)
         self._paths: dict[str, str] = {name: given[name] for name in _SUFFIXES if given.get(name) is not None}
         self._written: list[str] = []
@@ -48,7 +50,10 @@ class Destinations:
         for name, path in self._paths.items():
             # A checkpoint is there to be replaced by a later state of the same run.
             resumed = None if name == "checkpoint" else given.get("resume")
-            check_destination(path, [*inputs, resumed], _SUFFIXES[name])
+            if folders and name in ("output", "innermost") and is_for_folder(path):
+                check_folder(path, inputs)
+            else:
+                check_destination(path, [*inputs, resumed], _SUFFIXES[name])
             if name in _NEVER_STREAMS and is_stream(path):
                 raise InputError(
                     f"{flag(name)} writes a file, not a stream such as {path}; give a file's name"

@@ -21,6 +21,7 @@ from ..engine.options import UPLOADS
 from ..graphs import BaseGraph, DiGraph
 from ..graphs.columns import is_text
 from ..graphs.deferred import destined_for
+from ..graphs.partitioned.record import PartitionedRecord
 from ..interface.errors import InputError
 from ..interface.records import inner
 from ..interface.wording import counted
@@ -28,7 +29,7 @@ from ..io import read_graph
 from ..io.columns.sides import TWO_SIDED
 from ..io.opening.several import files_of
 from . import flags
-from .destinations import Destinations
+from .destinations import Destinations, is_graphml
 from .terminal import flag, in_flags
 
 _COMMANDS_FOR = {
@@ -64,8 +65,10 @@ class Session(ExitStack):
         later = args.scheduler or self.options.get("backend", "auto") == "auto"
         self._backend = Run(self.options | ({"backend": "numpy"} if later else {})).backend
         self._inputs = [args.file, *getattr(args, "more_files", ())]
-        for file in files_of(self._inputs):  # no output may replace any of them
-            self.files = Destinations(Namespace(**vars(args) | {"file": file}))
+        files = files_of(self._inputs)
+        self._partitions = _should_partition(args, files)
+        for file in files:  # no output may replace any of them
+            self.files = Destinations(Namespace(**vars(args) | {"file": file}), folders=self._partitions)
         self.console = self.files.console
 
     @contextmanager
@@ -104,6 +107,7 @@ class Session(ExitStack):
                     self._inputs if self._inputs[1:] else args.file,
                     default_kind=natural,
                     warn=self._doubt,
+                    client=self.options["client"] if self._partitions else None,
                     **implied | options,
                 )
         if not args.scheduler:
@@ -172,6 +176,14 @@ class Session(ExitStack):
         self.console.fact("Time", f"{sum(self._seconds.values()):.2f} s ({steps})")
 
 
+def _should_partition(args: Namespace, files: list[Any]) -> bool:
+    """On a cluster, a folder or several files are read by the workers, unless all would be gathered at once."""
+    if not (args.scheduler or args.workers) or (files == [args.file] and not os.path.isdir(args.file)):
+        return False
+    whole = args.command in ("dcore", "link") or is_graphml(args.output)
+    return not (whole or given(args, ("plot", "report", "max_degree")))
+
+
 def _may_be_read_as(graph: BaseGraph, kind: str) -> bool:
     """Whether --kind would give a graph that the file can mean. Numbered nodes cannot be merged or split at will."""
     source = graph.source or ""
@@ -195,8 +207,10 @@ def _holds_a_result(file: str) -> bool:
 
 def _looks_like_one_set(graph: BaseGraph) -> bool:
     """Whether two sides share most of their labels. Numbers do that by chance, and text does not."""
+    if graph.kind != "bipartite" or isinstance(inner(graph), PartitionedRecord):
+        return False
     labels = [side.labels for side in inner(graph).sides]
-    if len(labels) == 1 or not all(map(is_text, labels)):
+    if not all(map(is_text, labels)):
         return False
     smaller, larger = sorted(labels, key=len)
     sample = smaller[:: len(smaller) // 100 + 1]

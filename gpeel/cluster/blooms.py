@@ -166,9 +166,10 @@ def _find(
     work, on_right = row_sums(lasts - starts - 1, offsets), nodes >= left
     with worker_run(options) as run:
         xp = run.xp
-        arrays = [move(array, xp) for array in (offsets, middles, starts + 1, lasts, ends)]
+        arrays = {"offsets": offsets, "middles": middles, "firsts": starts + 1, "lasts": lasts, "ends": ends}
+        arrays |= {"onward": np.arange(len(ends), dtype=np.int32), "work": work}
         tables = structs.Tables(len(nodes), min(len(nodes), largest(work)))
-        wedges = structs.Wedges(*arrays, xp.arange(len(ends), dtype=np.int32), move(work, xp), tables)
+        wedges = structs.Wedges(**{name: move(array, xp) for name, array in arrays.items()}, tables=tables)
         which = {}
         if side is not None:
             which["node_items"] = move(
@@ -187,14 +188,12 @@ def _find(
     owning = ends[entries]
     by_middle = on_right[middles[rows]] == by_right
     owning[by_middle] = middles[rows[by_middle], None]
-    return Found(
-        counts, column("edges")[entries], hashes[owning], None
-    )
+    return Found(counts, column("edges")[entries], hashes[owning], None)
 
 
 def _joined(parts: list[Found]) -> Found:
     columns = zip(*(vars(part).values() for part in parts), strict=True)
-    return Found(*(None if column[0] is None else np.concatenate(column) for column in columns))  # type: ignore[arg-type]
+    return Found(*(None if column[0] is None else np.concatenate(column) for column in columns))
 
 
 def _needed_by(found: Found, count: int) -> Iterator[Array]:

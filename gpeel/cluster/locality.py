@@ -62,7 +62,7 @@ def _together(part: Partition) -> Array:
 
 def _sample(part: Partition) -> Sample:
     own, random = part.own_nodes, np.random.default_rng(part.first)
-    degrees, chances = part.degrees[own], np.zeros(len(part.nodes), dtype=np.float32)
+    degrees, chances = part.own_degrees.astype(np.int64), np.zeros(len(part.nodes), dtype=np.float32)
     chances[own] = NEIGHBOURS / np.maximum(degrees, 1)
     rows, others = [], []
     for near, far in (part.low, part.high), (part.high, part.low):
@@ -104,7 +104,7 @@ def _between_cells(sample: Sample, labels: Array, cells: int) -> tuple[Array, Ar
 
 def _pack(between: list[tuple[Array, Array, Array]], cells: int, count: int) -> Array:
     """Each cell's place. The largest cluster goes first, always to the place that has least."""
-    edges, volumes = np.zeros(cells * cells, dtype=np.float32), sum(part[2] for part in between)
+    edges, volumes = np.zeros(cells * cells, dtype=np.float32), np.sum([part[2] for part in between], axis=0)
     for keys, counts, _ in between:
         edges[keys] += counts
     places, loads = np.zeros(cells, dtype=np.int64), np.zeros(count)

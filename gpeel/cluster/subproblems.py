@@ -82,7 +82,9 @@ class Halo(Subproblem):
         job = self.recipe.on(self.graph)
         if self.peels and "memory_limit" not in run.options:
             run.limit_free(max(BYTES_PER_EDGE * len(self.graph.low), SMALL))
-        built = job.build(run) if self.peels else job.build_around(run, move(self.owners == self.index, run.xp))
+        built = (
+            job.build(run) if self.peels else job.build_around(run, move(self.owners == self.index, run.xp))
+        )
         return replace(built, lists_all=True)
 
 
@@ -112,7 +114,7 @@ class OwnedBlooms(Subproblem):
 
 
 def fitted(workers: Workers, partitions: Partitions, count: int, plan: Callable[[int], tuple[int, T]]) -> T:
-    """The plan for `count` subproblems, or for more if one would not fit a worker. It comes with the largest's bytes."""
+    """A plan for `count` subproblems, or for more if one would not fit. `plan` also gives the largest's bytes."""
     needed, found = plan(count)
     while needed > workers.room:
         before, count = needed, 2 * count

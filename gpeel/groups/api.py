@@ -10,14 +10,17 @@ from ..engine import Options, running
 from ..engine.options import check_whole
 from ..graphs import BaseGraph, BipartiteGraph, DiGraph, Graph, as_graph
 from ..hierarchy import Hierarchy, HierarchyRecord
+from ..hierarchy.partitioned import PartitionedHierarchy
 from ..interface.errors import InputError
 from ..interface.records import inner
 from ..methods.dcore import DCore
 from ..methods.truss import truss
 from ..methods.wing import wing
 from ..results.decomposition import Decomposition, DecompositionRecord
+from ..results.partitioned import PartitionedNumbers
 from .known import known_nodes
 from .layers import edge_layers
+from .partitioned import partitioned_groups
 from .result import Groups, GroupsRecord
 from .search import best_groups, groups_around
 from .seeds import layer_pieces
@@ -59,6 +62,13 @@ def find_groups(graph: Any, n: int = 10, around: Any = None, **options: Unpack[O
         source = _decomposed(given, options)
 
     record: DecompositionRecord | HierarchyRecord = inner(source)
+    if isinstance(record, PartitionedNumbers):
+        record.require_exact("finding groups")
+        record = record.hierarchy(exclusive=False)
+    if isinstance(record, PartitionedHierarchy):
+        with running(record.options | later, graph=record.job.graph) as run:
+            run.progress.stage("finding groups")
+            return Groups(partitioned_groups(record, run, n, known))
     with using_device(record.device):
         layers = _layers(record, later)
         with running(record.options | later) as run:

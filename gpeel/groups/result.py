@@ -20,7 +20,7 @@ from ..interface.errors import InputError
 from ..interface.records import Shell
 from ..interface.wording import counted
 from .evidence import Evidence
-from .sets import Network, Sets
+from .sets import Network, Sets, Whole
 
 CAVEAT = "A group is denser than its members' degrees explain. That is not proof of fraud."
 
@@ -32,6 +32,9 @@ class GroupsRecord:
     sets: Sets  # in rank order
     known: Array | None  # on the host: the nodes of `around`
     sought: bool  # False if n was 0
+    # From a partitioned graph, the job has only the members. These say what they are part of.
+    whole: Whole | None = None
+    searched: BaseGraph | None = None
 
     @property
     def device(self) -> int | None:
@@ -39,7 +42,7 @@ class GroupsRecord:
 
     @cached_property
     def network(self) -> Network:
-        return Network(self.job.graph, namespace(self.sets.nodes))
+        return Network(self.job.graph, namespace(self.sets.nodes), self.whole)
 
     @property
     def why_none(self) -> str:
@@ -102,7 +105,7 @@ class Groups(Shell[GroupsRecord]):
     @property
     def graph(self) -> BaseGraph:
         """The graph that was searched."""
-        return self._record.job.given
+        return self._record.searched or self._record.job.given
 
     def __len__(self) -> int:
         return self._record.sets.count
@@ -135,11 +138,13 @@ class Groups(Shell[GroupsRecord]):
     def _form(self) -> dict[str, Any]:
         record, sets = self._record, self._record.sets
         form = {"job": record.job, "options": record.options, "known": record.known, "sought": record.sought}
+        form |= {} if record.whole is None else {"whole": tuple(record.whole)}
         return form | {"count": sets.count, "arrays": [sets.owners, sets.nodes, sets.inner_degrees]}
 
     def _from_form(self, form: dict[str, Any]) -> GroupsRecord:
         sets = Sets(form["count"], *form["arrays"])
-        return GroupsRecord(form["job"], form["options"], sets, form["known"], form["sought"])
+        whole = Whole(*form["whole"]) if "whole" in form else None
+        return GroupsRecord(form["job"], form["options"], sets, form["known"], form["sought"], whole)
 
     def __repr__(self) -> str:
         if self._record.sought and not len(self):

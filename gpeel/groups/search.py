@@ -66,7 +66,7 @@ def _starts(network: Network, known: Array) -> Iterator[Sets]:
 
 def _batches(network: Network, seeds: Sets) -> Iterator[Sets]:
     xp, (ids, volumes) = network.xp, by_promise(network, seeds)
-    room = max(LEAST_VOLUME, network.adjacency.num_pairs)
+    room = max(LEAST_VOLUME, network.num_pairs)
     start, size = 0, FIRST_BATCH
     while start < len(ids):
         stop = start + max(1, int(xp.count_nonzero(xp.cumsum(volumes[start : start + size]) <= room)))

@@ -14,6 +14,7 @@ from ..arrays import (
     Namespace,
     chunks,
     histogram,
+    move,
     namespace,
     offsets_from,
     pack,
@@ -28,13 +29,22 @@ from ..host.threads import sort
 _HOST_CHUNK, _DEVICE_CHUNK = 1 << 18, 1 << 25
 
 
+class Whole(NamedTuple):
+    """What a part of a graph must know of all of it: see Network."""
+
+    degrees: Array
+    ends: int
+    choices: list[int]
+
+
 class Network:
     """A graph's arrays in one place. Directions, signs and weights play no part."""
 
-    def __init__(self, graph: GraphRecord, xp: Namespace) -> None:
+    def __init__(self, graph: GraphRecord, xp: Namespace, whole: Whole | None = None) -> None:
         self.xp, self.adjacency = xp, graph.on(xp)
         self.degrees, self.num_nodes = self.adjacency.degrees, graph.num_nodes
         self.bipartite, self.num_left = graph.kind == "bipartite", len(graph.sides[0])
+        self.at_once = _HOST_CHUNK if xp is np else _DEVICE_CHUNK
         # The ends of edges that one side has. With one set of nodes, that set is both sides.
         self.ends = self.adjacency.num_pairs * (1 if self.bipartite else 2)
         # A node with no edge could not have been chosen.
@@ -42,6 +52,16 @@ class Network:
             int(xp.count_nonzero(part))
             for part in (self.degrees[: self.num_left], self.degrees[self.num_left :])
         ]
+        if whole is not None:
+            self.degrees, self.ends, self.choices = move(whole.degrees, xp), whole.ends, whole.choices
+
+    @property
+    def num_pairs(self) -> int:
+        return self.ends // (1 if self.bipartite else 2)
+
+    def neighbours(self, nodes: Array) -> Array:
+        """Those of each node in turn."""
+        return self.adjacency.neighbours.take(spans(self.adjacency.offsets[nodes], self.degrees[nodes]))
 
 
 @dataclass(frozen=True)
@@ -69,6 +89,9 @@ class Sets:
     @cached_property
     def offsets(self) -> Array:
         return offsets_from(self.sizes)
+
+    def moved(self, xp: Namespace) -> Sets:
+        return Sets(self.count, *(move(array, xp) for array in (self.owners, self.nodes, self.inner_degrees)))
 
     def sums(self, values: Array) -> Array:
         """Of whole numbers, so that they are the same in any order."""
@@ -129,16 +152,16 @@ def neighbourhoods(network: Network, sets: Sets, least: int = 2) -> Sets:
 
 
 def _neighbourhoods(network: Network, sets: Sets, least: int) -> Iterator[Sets]:
-    xp, adjacency, degrees = network.xp, network.adjacency, network.degrees[sets.nodes]
+    xp, degrees = network.xp, network.degrees[sets.nodes]
     bits = network.num_nodes.bit_length()
-    for part in chunks(sets.sums(degrees), _HOST_CHUNK if xp is np else _DEVICE_CHUNK):
+    for part in chunks(sets.sums(degrees), network.at_once):
         count, rows = (
             part.stop - part.start,
             slice(int(sets.offsets[part.start]), int(sets.offsets[part.stop])),
         )
         narrow = np.int32 if count.bit_length() + bits < 32 else np.int64  # which sorts twice as fast
         keys = xp.repeat(((sets.owners[rows] - part.start) << bits).astype(narrow), degrees[rows])
-        keys |= adjacency.neighbours.take(spans(adjacency.offsets[sets.nodes[rows]], degrees[rows]))
+        keys |= network.neighbours(sets.nodes[rows])
         sort(keys)
         found, counts = runs(keys if least == 1 else keys[1:][keys[1:] == keys[:-1]])
         found = found.astype(np.int64)

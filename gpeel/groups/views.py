@@ -18,6 +18,7 @@ class Side(NamedTuple):
     title: str  # "left", "right", or "" with one set of nodes
     nodes: Array  # by falling inner degree
     inner_degrees: Array
+    degrees: Array
     known: Array  # which of them `around` named
 
 
@@ -63,6 +64,7 @@ def views(record: GroupsRecord, most: int) -> Iterator[View]:
         sets = record.sets.take(record.network.xp.arange(min(most, record.sets.count)))
         order, columns = record.order(sets), record.columns()
         nodes, degrees, offsets = map(to_host, (sets.nodes[order], sets.inner_degrees[order], sets.offsets))
+        whole = to_host(record.network.degrees[sets.nodes[order]])
         table = {name: to_host(values)[: sets.count].tolist() for name, values in columns.items()}
     known = np.isin(nodes, () if record.known is None else record.known)
     for at in range(sets.count):
@@ -70,5 +72,7 @@ def views(record: GroupsRecord, most: int) -> Iterator[View]:
         parts = {"": slice(start, stop)}
         if "left" in row:
             parts = {"left": slice(start, start + row["left"]), "right": slice(start + row["left"], stop)}
-        sides = (Side(title, nodes[part], degrees[part], known[part]) for title, part in parts.items())
+        sides = (
+            Side(title, nodes[part], degrees[part], whole[part], known[part]) for title, part in parts.items()
+        )
         yield View(graph, row, tuple(sides))

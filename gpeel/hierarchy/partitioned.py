@@ -71,6 +71,7 @@ class PartitionedHierarchy(HierarchyRecord):
     ) -> None:
         """`whole` says whether every item has a number above 0."""
         self.job, self.options, self.partitions, self.placed_once = job, run.later(), partitions, exclusive
+        self.for_workers = run.for_workers()
         self.items, parents, numbers, firsts = job.items(run), *nesting[:3]
         shift = int(not whole or int((parents < 0).sum()) != 1)
         if shift:  # the whole graph is the root
@@ -94,10 +95,9 @@ class PartitionedHierarchy(HierarchyRecord):
         self._placements = workers.map(
             _deepest, inboxes, np.diff(partitions.node_starts).tolist(), layout=self.layout
         )
-        edges = sum(workers.gather(workers.pick(placed, 0)))
-        nodes = list(
-            map(sum, partitions.by_side(workers.collect(_count, self._placements, layout=self.layout)))
-        )
+        edges = np.sum(workers.gather(workers.pick(placed, 0)), axis=0)
+        counted = partitions.by_side(workers.collect(_count, self._placements, layout=self.layout))
+        nodes = [np.sum(side, axis=0) for side in counted]
         for counts, size in zip(nodes, job.graph.sizes, strict=True):
             counts[0] = size
         edges[0] = partitions.edge_starts[-1]
@@ -117,7 +117,7 @@ class PartitionedHierarchy(HierarchyRecord):
         return None
 
     @cached_property
-    def own(self) -> Array:  # type: ignore[override]
+    def own(self) -> Array:
         check_fits("every item", 8 * int(item_starts(self.partitions, self.items)[-1]))
         with self.partitions.workers() as workers:
             tables = [self._tables[at] for at in self.partitions.of_side(self.items.side)]
@@ -174,7 +174,7 @@ class PartitionedHierarchy(HierarchyRecord):
         partitions = self.partitions
         with partitions.workers() as workers:
             if not self.placed_once:
-                return item_frame(workers, partitions, self.job, self.items, subgraph=self._tables)
+                return item_frame(workers, partitions, self.job, {"subgraph": self._tables})
             mine = partitions.of_side(self.items.side)
             tables = [(self._tables if at in mine else self._places)[at] for at in range(len(partitions))]
             # The two sides share a column, which can have only one type.
@@ -186,8 +186,9 @@ class PartitionedHierarchy(HierarchyRecord):
             return dask_frame(workers, _node_rows, columns, partitions.node_starts, as_text=len(types) > 1)
 
 
-def item_frame(workers: Workers, partitions: Partitions, job: Job, items: Items, **tables: Any) -> Frame:
+def item_frame(workers: Workers, partitions: Partitions, job: Job, tables: dict[str, list[Future]]) -> Frame:
     """A Dask frame of the items by their labels, with a column from each table. `shift` is added to `number`."""
+    items = job.items(Run({"backend": "numpy"}))
     starts, chosen = item_starts(partitions, items) // items.orbits, partitions.of_side(items.side)
     starts = np.clip(starts, starts[chosen.start], starts[chosen.stop])
     labels = partitions.local_labels(workers) if items.order == 2 else partitions.labels

@@ -128,9 +128,8 @@ def _rows(file: str, choose: KindChoice, format: str | None, leader: Reading | N
     if leader:
         places = places_in(table, leader.table)
         request.columns = tuple(places[end] for end in leader.table.request.ends)
-        for role, wanted in request.values.items():
-            if wanted is not True and wanted in (leader.table.names or ()):
-                request.values = request.values | {role: places[leader.table.names.index(wanted)]}  # type: ignore[union-attr]
+        named = dict[Any, int](zip(leader.table.names or (), places, strict=False))
+        request.values = {role: named.get(wanted, wanted) for role, wanted in request.values.items()}
     choose = replace(choose, request=request)
     edges = edges_of(table, choose)
     if edges.matrix:

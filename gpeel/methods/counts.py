@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import partial
-from itertools import permutations, product
-from math import comb
 from typing import Any, Unpack
 
 import numpy as np
 
-from ..arrays import Array, Frame, distinct, move, sum_by, to_host
+from ..arrays import Array, Frame
 from ..arrays.frames import make_frame
 from ..cluster.jobs import on_shares
 from ..engine import WHOLE, CountOptions, Run, Share, running
@@ -18,18 +15,16 @@ from ..engine.answers import handed_over
 from ..engine.items import Items
 from ..engine.options import check_choice
 from ..graphs import BipartiteGraph, DiGraph, Graph, GraphRecord, as_graph
-from ..graphs.motifs import DIRECTED, SIGNED, Motif, slots
+from ..graphs.partitioned.record import PartitionedRecord
 from ..graphs.record import SIGNS
 from ..interface.errors import InputError
 from ..interface.records import inner
-from ..structures.cliques import Oriented
-from ..structures.orient import Kinds
+from ..results.decompose import decompose
 from ..structures.wedges import Wedges
-from .tip import SIDES
-
-# Counters beyond this many, and beyond 16 for each item, are hashed.
-DENSE_COUNTERS = 1 << 22
-FIRST_CAPACITY = 1 << 16
+from .census import Census
+from .partitioned_counts import partitioned_census
+from .tip import SIDES, Tip
+from .wing import Wing
 
 
 def count_butterflies(graph: Any, per: str | None = None, **options: Unpack[CountOptions]) -> int | Frame:
@@ -39,8 +34,12 @@ def count_butterflies(graph: Any, per: str | None = None, **options: Unpack[Coun
     9
     """
     check_choice("per", per, (None, *SIDES, "edge"))
-    graph = inner(as_graph(graph, (BipartiteGraph,), "count_butterflies"))
-    with running(options, CountOptions, graph) as run:
+    given = as_graph(graph, (BipartiteGraph,), "count_butterflies")
+    with running(options, CountOptions, graph := inner(given)) as run:
+        if isinstance(graph, PartitionedRecord):
+            job = Wing(given) if per == "edge" else Tip(given, SIDES.index(per or "left"))
+            supports = decompose(job, run.options | {"max_rounds": 0})
+            return supports.to_frame().drop(columns="number") if per else supports.num_motifs
         run.progress.stage("counting")
         if run.client is None:
             counts = butterflies(graph, run, WHOLE, per)
@@ -89,6 +88,8 @@ def count_motifs(
     census = Census(graph, size, _classification(graph, size, by), (None, "node", "edge").index(per))
     with running(options, CountOptions, graph) as run:
         run.progress.stage("counting")
+        if isinstance(graph, PartitionedRecord):
+            return partitioned_census(census, graph.partitions, run)
         if run.client is None:
             return handed_over(census.report(run, *census.count(run, WHOLE)), run.options)
         parts = on_shares(graph, run, partial(_count_share, size=size, by=census.by, order=census.order))
@@ -115,109 +116,3 @@ def _classification(graph: GraphRecord, size: int, by: str | None) -> str | None
             f"and label a graph with node labels; here choose from {', '.join(map(repr, [*choices, None]))}"
         )
     return by
-
-
-@dataclass(frozen=True)
-class Census:
-    graph: GraphRecord
-    size: int
-    by: str | None
-    order: int  # nodes in an item, or 0 for the totals
-
-    @property
-    def _names(self) -> tuple[str, ...]:
-        """The kinds, unless they are multisets of labels."""
-        plain = ("triangle" if self.size == 3 else "4-clique",)
-        return {"direction": tuple(DIRECTED), "sign": SIGNED}.get(self.by or "", plain)
-
-    @property
-    def _kinds(self) -> int:
-        labels = len(self.graph.node_label_names)
-        return comb(labels + self.size - 1, self.size) if self.by == "label" else len(self._names)
-
-    def count(self, run: Run, share: Share) -> tuple[Array, Array]:
-        """Each item * kinds + kind that occurs, and how often. Over shares, these are to be joined."""
-        xp, adjacency, kinds = run.xp, self.graph.on(run.xp), self._kinds
-        items = (1, adjacency.num_nodes, adjacency.num_pairs)[self.order]
-        if max(items, 4) * kinds >= 2**62:
-            raise InputError(
-                "there are too many node labels to count every combination; merge some, or pass by=None"
-            )
-        oriented = Oriented(adjacency, run, self._codes(run) if self.by in ("direction", "sign") else None)
-        given = {"finder": oriented.finder(self.size, share), "kinds": kinds, "r": self.order}
-        if self.by == "label":
-            given["labels"] = move(self.graph.node_classes, xp).astype(np.int32)
-        elif self.by:
-            given["codes"] = oriented.kinds
-            given["by_code"] = xp.asarray(_kinds_by_code(self._names))
-        if items * kinds <= max(DENSE_COUNTERS, 16 * items):
-            run.require("counting", 8 * items * kinds)
-            tally = run.backend.tally(items * kinds)
-            run.launch("Census", **given, counts=tally)
-            counts = tally.total()
-            keys = xp.flatnonzero(counts)
-            counts = counts[keys]
-        else:
-            keys, counts = _hashed(run, given)
-        if self.order == 2:
-            keys = oriented.pairs[keys // kinds].astype(np.int64) * kinds + keys % kinds
-        return keys, counts
-
-    def _codes(self, run: Run) -> Kinds:
-        """See `_kinds_by_code`."""
-        xp, adjacency, most = run.xp, self.graph.on(run.xp), 2 if self.by == "sign" else 1
-        reverse = [3 * back + out - 1 for out in range(3) for back in range(3)][1:]
-        codes = 3 * xp.minimum(adjacency.forward, most) + xp.minimum(adjacency.backward, most) - 1
-        return Kinds(codes, xp.asarray(reverse, dtype=np.int32))
-
-    def report(self, run: Run, keys: Array, counts: Array) -> dict[str, int] | Frame:
-        xp = run.xp
-        ids, kinds = xp.divmod(keys, self._kinds)
-        names = list(self._names)
-        if self.by == "label":
-            present = distinct(kinds)
-            names, kinds = self._multisets(to_host(present)), xp.searchsorted(present, kinds)
-        if self.order == 0:
-            return dict(zip(names, sum_by(kinds, counts, len(names)).tolist(), strict=True))
-        items = Items(self.graph, xp, self.order)
-        run.require("the table of counts", 8 * len(items) * len(names))
-        table = sum_by(kinds * len(items) + ids, counts, len(names) * len(items)).reshape(
-            len(names), len(items)
-        )
-        columns = dict(zip(names, table, strict=True)) if self.by else {}
-        return make_frame(items.columns() | columns | {"motifs": table.sum(axis=0)}, xp)
-
-    def _multisets(self, kinds: Array) -> list[str]:
-        """Labels joined by commas, from their ranks in the combinatorial number system."""
-        texts = map(str, self.graph.node_label_names)
-        labels = np.array([repr(text) if "," in text else text for text in texts], dtype=object)
-        parts = []
-        for place in reversed(range(self.size)):
-            firsts = np.array([comb(label + place, place + 1) for label in range(len(labels))])
-            chosen = firsts.searchsorted(kinds, side="right") - 1
-            kinds = kinds - firsts[chosen]
-            parts.append(labels[chosen])
-        return [",".join(row) for row in zip(*reversed(parts), strict=True)]
-
-
-def _hashed(run: Run, given: dict[str, Any]) -> tuple[Array, Array]:
-    capacity = FIRST_CAPACITY
-    while True:
-        run.require("counting", 24 * capacity)
-        keys, tally = run.xp.zeros(capacity, dtype=np.int64), run.backend.tally(capacity + 1)
-        run.launch("Census", **given, slots=keys, capacity=capacity, counts=tally)
-        counts = tally.total()
-        if int(counts[capacity]) == 0:
-            used = run.xp.flatnonzero(keys)
-            return keys[used] - 1, counts[used]
-        capacity *= 8
-
-
-def _kinds_by_code(names: tuple[str, ...]) -> Array:
-    """An edge's code is 3 * (its arc forward) + (its arc back) - 1, where an arc is 0 (none), 1 (+) or 2 (-)."""
-    table = np.full((8, 8, 8), -1, dtype=np.int32)
-    arc = {None: 0, True: 1, "+": 1, "-": 2}
-    for (kind, name), image in product(enumerate(names), permutations(range(3))):
-        edges = (inner(Motif.named(name)).describe(image[a], image[b]) for a, b in slots(3, 2))
-        table[tuple(3 * arc[out] + arc[back] - 1 for out, back, _, _ in edges)] = kind
-    return table

@@ -28,7 +28,7 @@ MOST_LETTERS = 200
 def group_page(found: Groups, title: str, most_bytes: int) -> bytes:
     """All users' text is escaped here. The script only hides rows."""
     record, members = inner(found), MOST_MEMBERS
-    shown, graph = list(views(record, MOST_GROUPS)), record.job.graph
+    shown, graph = list(views(record, MOST_GROUPS)), inner(record.searched or record.job.given)
     lead = f"{counted(len(found), 'group')}{' around the given nodes, marked *' * (record.known is not None)}"
     lead += f"; this page has the first {len(shown)}" * (len(found) > len(shown))
     assets = files("gpeel.plot") / "page"
@@ -89,8 +89,7 @@ def _card(view: View, members: int) -> str:
 
 def _members(view: View, side: Side, most: int) -> str:
     shown = np.sort(np.argsort(~side.known, kind="stable")[:most])
-    offsets, nodes = view.graph.on(np).offsets, side.nodes[shown]
-    figures = side.known[shown], side.inner_degrees[shown], offsets[nodes + 1] - offsets[nodes]
+    figures = side.known[shown], side.inner_degrees[shown], side.degrees[shown]
     entries = "".join(
         f"<li><bdi>{_text(name)}</bdi>{'<b>*</b>' * known}<span>{inside:,} of {degree:,}</span></li>"
         for name, known, inside, degree in zip(

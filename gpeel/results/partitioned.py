@@ -68,17 +68,17 @@ class PartitionedNumbers(DecompositionRecord):
             return np.concatenate(workers.gather(chosen), dtype=np.int64)
 
     @cached_property
-    def support(self) -> Array:  # type: ignore[override]
+    def support(self) -> Array:
         return self._gathered(self.support_tables)
 
     @cached_property
-    def numbers(self) -> Array:  # type: ignore[override]
+    def numbers(self) -> Array:
         return self._gathered(self.number_tables)
 
     def frame(self) -> Frame:
         with self.partitions.workers() as workers:
             tables = {"motifs": self.support_tables, "number": self.number_tables}
-            return item_frame(workers, self.partitions, self.job, self._items, **tables)
+            return item_frame(workers, self.partitions, self.job, tables)
 
     def hierarchy(self, exclusive: bool) -> HierarchyRecord:
         self.partitions.check_open()

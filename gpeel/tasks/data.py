@@ -43,4 +43,4 @@ def split_by(places: Array, count: int) -> list[Array]:
 
 def split_sorted(ids: Array, starts: Array) -> list[slice]:
     """The stretch of some sorted ids that lies in each of the ranges between `starts`."""
-    return [slice(start, stop) for start, stop in pairwise(np.searchsorted(ids, starts).tolist())]
+    return [slice(start, stop) for start, stop in pairwise(ids.searchsorted(starts).tolist())]

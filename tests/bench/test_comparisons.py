@@ -146,18 +146,14 @@ def test_memory_runs_truss_on_a_given_file(tmp_path, monkeypatch, capsys):
     assert len(rows) == 2 and rows[1].startswith("| truss | k4.txt | 6 | default |")
 
 
-def test_the_cluster_runs_only_truss_on_fb100(tmp_path):
-    names = set(map(str, cluster.list_cases(fill(tmp_path, "directed/eat", "undirected/fb100"))))
-    assert {name for name in names if "fb100" in name} == {"truss fb100"} < names
-
-
 @pytest.mark.slow
-def test_the_cluster_is_timed_and_the_rest_is_optional(tmp_path, capsys):
+def test_the_cluster_is_measured_against_one_thread(tmp_path, capsys):
     pytest.importorskip("distributed")
     pytest.importorskip("gpeel.backends._host")
-    arguments = [str(fill(tmp_path, "directed/small")), "--only", "truss|dcore", "--workers", "2"]
-    for flags in [], ["--shares", "--hierarchy"]:
-        assert cluster.main(arguments + flags) == 0
-        output = capsys.readouterr().out
-        assert "| alone s | cluster s | cluster / alone |" in output
-        assert ("largest share" in output) == ("and the hierarchy" in output) == bool(flags)
+    assert cluster.main([str(tmp_path), "--only", "wing", "--edges", "4000", "--workers", "2"]) == 0
+    header, _, row = (
+        line.strip("| ").split(" | ") for line in capsys.readouterr().out.split("\n") if "|" in line
+    )
+    cells = dict(zip(header, row, strict=True))
+    assert cells["equal"] == "yes"
+    assert 0 < float(cells["chain / alone"]) < float(cells["CPU / alone"])

@@ -1,6 +1,7 @@
 """The files that the commands read, write, save and resume from."""
 
 import io
+import os
 import zipfile
 from pathlib import Path
 
@@ -239,6 +240,29 @@ def test_workers(ok):
     wings = gpeel.wing(graph("ratings.csv", "bipartite"))
     same("out.csv", wings.to_frame())
     same("h.csv", wings.hierarchy().subgraphs)
+
+
+@pytest.mark.slow
+def test_workers_read_and_write_folders(ok):
+    pytest.importorskip("distributed")
+    ratings = graph("ratings.csv", "bipartite")
+    os.mkdir("parts")
+    for at in range(3):
+        gpeel.write(ratings.to_frame()[at::3], f"parts/{at}.csv")
+    tips = gpeel.tip(ratings)
+    out = ok("tip parts --workers 2 -o out.parquet --innermost inner.csv --members m.csv --save tips.npz")
+    assert "3 files read by the workers" in out
+    assert (
+        out.partition("Best groups")[2].partition("Wrote")[0] in ok("tip ratings.csv")
+        and "Best groups" in out
+    )
+    assert os.path.isdir("out.parquet") and pd.read_parquet("out.parquet").equals(tips.to_frame())
+    same("inner.csv", tips.hierarchy().innermost())
+    assert gpeel.load("tips.npz").to_frame().equals(tips.to_frame())
+    assert "61 butterflies" in ok("count parts --per left --workers 2 -o out.parquet")
+    assert pd.read_parquet("out.parquet").equals(gpeel.count_butterflies(ratings, "left"))
+    ok("groups parts --workers 2 -o groups.csv")
+    same("groups.csv", gpeel.find_groups(ratings).to_frame())
 
 
 def test_scheduler(ok):

@@ -8,9 +8,8 @@ from pathlib import Path
 import pytest
 
 import gpeel
-from gpeel.cluster import workers as cluster_workers
-from gpeel.interface.records import inner
-from tests.cluster.jobs import GRAPH, JOBS, assert_same, wait_until
+from gpeel.tasks import workers as cluster_workers
+from tests.cluster.jobs import GRAPH, JOBS, assert_same, partitioned, wait_until
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
@@ -48,38 +47,13 @@ def test_a_cluster_that_stays_empty_is_an_error(client, monkeypatch):
         gpeel.core(GRAPH, client=client)
 
 
-def test_an_adaptive_cluster_keeps_a_jobs_workers_until_it_ends(client):
-    cluster = client.cluster
-    cluster.scale(2)
-    client.wait_for_workers(2)
-    adaptive = cluster.adapt(minimum=0, maximum=2, interval="1h", wait_count=1)
-    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
-        workers.attempt(lambda: None)
-        wait_until(lambda: not cluster.sync(adaptive.workers_to_close, target=0))
-        cluster.sync(adaptive.adapt)
-        assert workers.map(lambda state: state.graph.num_nodes, [(), ()]) == [GRAPH.num_nodes] * 2
-    wait_until(lambda: cluster.sync(adaptive.adapt) or not cluster.scheduler.workers)
-
-
-def test_a_job_starts_again_only_when_a_worker_has_really_gone(client):
-    cluster, starts = client.cluster, []
-    cluster.scale(2)
-    client.wait_for_workers(2)
-    with cluster_workers.Workers(
-        inner(GRAPH), gpeel.engine.Run({"client": client}), lambda: starts.append(None)
-    ) as workers:
-
-        def answers():
-            return len(workers.attempt(lambda: workers.map(lambda state: None, [(), ()])))
-
-        assert (answers(), len(starts)) == (2, 1)
-        # Dask marks a worker that it is asked to retire, and then refuses because of the actor.
-        worker = cluster.workers[0]
-        worker.status = distributed.Status.closing_gracefully
-        assert (answers(), len(starts)) == (2, 1)
-        worker.status = distributed.Status.running
-        cluster.scale(1)
-        wait_until(lambda: answers() == 1)
+def test_a_job_goes_on_when_its_cluster_shrinks(client, tmp_path):
+    client.cluster.scale(3)
+    client.wait_for_workers(3)
+    graph = partitioned(GRAPH, client, tmp_path)
+    client.cluster.scale(1)
+    wait_until(lambda: len(client.nthreads()) == 1)
+    assert_same(gpeel.truss(graph), gpeel.truss(GRAPH))
 
 
 def test_the_clients_cached_view_of_the_workers_is_not_trusted(client, monkeypatch):
@@ -95,18 +69,18 @@ def test_the_clients_cached_view_of_the_workers_is_not_trusted(client, monkeypat
 
 DEATH = """
 import contextlib, os, signal, distributed, gpeel
-from gpeel.cluster import workers as cluster_workers
+from gpeel.tasks import workers as cluster_workers
 from tests.cluster.jobs import JOBS
 from tests.cluster.test_changing_clusters import LOOPBACK
 
 method = getattr(cluster_workers.Workers, {method!r})
 calls = []
 
-def kill_first(*arguments):
+def kill_first(*arguments, **shared):
     calls.append(None)
     if len(calls) == {nth}:
         os.kill(pid, signal.SIGKILL)
-    return method(*arguments)
+    return method(*arguments, **shared)
 
 setattr(cluster_workers.Workers, {method!r}, kill_first)
 with contextlib.ExitStack() as stack:
@@ -116,14 +90,14 @@ with contextlib.ExitStack() as stack:
         cluster = stack.enter_context(distributed.LocalCluster(n_workers=2, **LOOPBACK))
         client = stack.enter_context(distributed.Client(cluster, direct_to_workers={direct}))
     pid = min(client.run(os.getpid).values())
-    print((JOBS["wing"](client=client).numbers == JOBS["wing"]().numbers).all(), len(calls) > {nth})
+    print((JOBS["wing"](client=client).numbers == JOBS["wing"]().numbers).all(), len(calls) >= {nth})
     if not {ours}:
         client.wait_for_workers(2)
 """
 
 
 @pytest.mark.parametrize(("ours", "direct"), [(True, None), (False, None), (False, False)])
-@pytest.mark.parametrize(("method", "nth"), [("broadcast", 2), ("submit", 6)])
+@pytest.mark.parametrize(("method", "nth"), [("share", 1), ("submit", 16)])
 def test_a_death_that_is_survived_prints_no_traceback(ours, direct, method, nth):
     script = DEATH.format(ours=ours, direct=direct, method=method, nth=nth)
     root = Path(__file__).parents[2]

@@ -1,55 +1,18 @@
-"""What workers run, with the transport left out: any number of shares, cut alike whatever each one's memory."""
+"""A graph in memory on a cluster: any number of shares, cut alike whatever each one's memory."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import gpeel
 from gpeel import generate
-from gpeel.cluster import peeling
-from gpeel.cluster import workers as cluster_workers
-from gpeel.cluster.actor import WorkerState
 from gpeel.engine import Run, Share
 from gpeel.interface.records import inner, wrap
 from gpeel.methods.core import Core
-from gpeel.methods.dcore import on_cluster
 from gpeel.schedules.hindex import find_border
 from tests.checks import host
 from tests.cluster.jobs import JOBS, assert_same
-
-
-@pytest.fixture
-def in_process(monkeypatch):
-    """Makes a client whose workers are objects in this process: one for each (backend, whether it can store)."""
-
-    class Direct(cluster_workers.Workers):
-        def _start_actors(self):
-            self._names = dict.fromkeys(range(len(self._client.workers)))
-            self._worker_states = [self._state(*worker) for worker in self._client.workers]
-
-        def _state(self, backend, stores):
-            run = Run(self._run.for_workers() | {"backend": backend, "threads": 1})
-            run.fits = lambda *_: stores
-            return WorkerState("", self._graph, {}, run)
-
-        def submit(self, task, arguments):
-            return [task(state, *given) for state, given in zip(self._worker_states, arguments, strict=False)]
-
-        def gather(self, value):
-            return value
-
-        broadcast = gather
-
-        def _release(self):
-            self._names = {}
-
-    for module in (cluster_workers, peeling, on_cluster):
-        monkeypatch.setattr(module, "Workers", Direct)
-    monkeypatch.setattr("gpeel.engine.run.check_client", lambda client: None)
-    monkeypatch.setattr("gpeel.engine.blooms.MEMBERS_AT_ONCE", 500)
-    return lambda *workers: SimpleNamespace(status="running", workers=workers)
 
 
 @pytest.mark.parametrize("name", JOBS)

@@ -9,14 +9,16 @@ import time
 import traceback
 
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
+from pandas.testing import assert_frame_equal
 
 import gpeel
-from gpeel.cluster import peeling
-from gpeel.cluster import workers as cluster_workers
-from gpeel.interface.records import inner
-from tests.cluster.jobs import BIPARTITE, DIRECTED, GRAPH, JOBS, assert_same, wait_until
+from gpeel.cluster.jobs import worker_run
+from gpeel.tasks import on_workers
+from gpeel.tasks import workers as cluster_workers
+from tests.cluster.jobs import BIPARTITE, DIRECTED, GRAPH, JOBS, assert_same, partitioned, wait_until
 from tests.gpu import emulator
 
 distributed = pytest.importorskip("distributed")
@@ -40,27 +42,21 @@ def client(cluster):
 
 
 def holdings(client):
-    def count(dask_worker):
-        from gpeel.cluster.peeling import Part
-
-        gc.collect()
-        state = dask_worker.state
-        return len(state.actors) + len(state.tasks) or sum(type(x) is Part for x in gc.get_objects())
-
-    return sum(client.run(count, on_error="ignore").values())
+    gc.collect()
+    return sum(client.run(lambda dask_worker: len(dask_worker.state.tasks), on_error="ignore").values())
 
 
 def on_submitting(monkeypatch, task, nth, action):
-    """Act once the nth round of a task has been handed to the workers. Returns a list that then has an entry."""
+    """Act once a task has been handed to the workers for the nth time. Returns a list that then has an entry."""
     submit, seen, acted = cluster_workers.Workers.submit, [], []
 
-    def submit_and_act(self, function, arguments):
-        futures = submit(self, function, arguments)
+    def submit_and_act(self, at, function, *arguments, **shared):
+        future = submit(self, at, function, *arguments, **shared)
         seen.append(function.__name__)
         if function.__name__ == task and seen.count(task) == nth:
             acted.append(task)
             action()
-        return futures
+        return future
 
     monkeypatch.setattr(cluster_workers.Workers, "submit", submit_and_act)
     return acted
@@ -90,8 +86,8 @@ def test_stopping_early_and_resuming(client, tmp_path, capsys):
     assert "round 2" in capsys.readouterr().err
     assert (early.exact, early.backend, early.method, len(early.trace)) == (False, "numpy", "hindex", 2)
     assert (early.numbers >= exact.numbers).all()
-    # An id of four bytes and a value of one go to the other workers and to this process.
-    assert early.trace["bytes_sent"].tolist() == (5 * WORKERS * early.trace["changes"]).tolist()
+    # An id of one or two bytes and a value of one go to each of the other workers.
+    assert (early.trace["bytes_sent"] / early.trace["changes"] / (WORKERS - 1)).between(2, 3).all()
     assert early.trace["changes"].min() > 0
     assert gpeel.load(path).trace.equals(early.trace)
 
@@ -142,7 +138,7 @@ def test_an_interrupt_frees_the_workers(client, monkeypatch):
         assert holdings(client) > 0
         raise KeyboardInterrupt
 
-    on_submitting(monkeypatch, "_round", 2, interrupt)
+    on_submitting(monkeypatch, "_advance", 4, interrupt)
     with pytest.raises(KeyboardInterrupt) as caught:
         gpeel.wing(BIPARTITE, client=client)
     # As in a notebook, the traceback is still held.
@@ -152,30 +148,17 @@ def test_an_interrupt_frees_the_workers(client, monkeypatch):
 
 def test_a_client_that_closes_under_its_job_frees_the_workers(client, monkeypatch):
     with distributed.Client(client.cluster, set_as_default=False) as second:
-        on_submitting(monkeypatch, "_round", 2, second.close)
-        with pytest.raises(gpeel.BackendError, match="connection to the Dask scheduler was lost"):
-            gpeel.wing(BIPARTITE, client=second)
-
-
-def test_a_client_that_closes_between_rounds_is_a_clear_error(client, monkeypatch):
-    submit = cluster_workers.Workers.submit
-    with distributed.Client(client.cluster, set_as_default=False) as second:
-
-        def close_and_submit(self, function, arguments):
-            if function.__name__ == "_round":
-                second.close()
-            return submit(self, function, arguments)
-
-        monkeypatch.setattr(cluster_workers.Workers, "submit", close_and_submit)
+        on_submitting(monkeypatch, "_advance", 4, second.close)
         with pytest.raises(gpeel.BackendError, match="connection to the Dask scheduler was lost"):
             gpeel.wing(BIPARTITE, client=second)
 
 
 def test_letting_go_stops_a_running_task(client):
-    def endless(state):
-        while True:
-            state.run.backend.tick()
-            time.sleep(0.01)
+    def endless(_):
+        with worker_run({"backend": "numpy"}) as run:
+            while True:
+                run.backend.tick()
+                time.sleep(0.01)
 
     def executing():
         def count():
@@ -184,13 +167,14 @@ def test_letting_go_stops_a_running_task(client):
 
         return sum(client.run(count).values())
 
-    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
-        workers.attempt(lambda: workers.submit(endless, [()] * WORKERS))
-        wait_until(lambda: executing() == WORKERS)
+    with pytest.raises(KeyboardInterrupt), on_workers(client) as workers:
+        running = workers.map(endless, range(WORKERS))
+        wait_until(lambda: executing() == len(running))
+        raise KeyboardInterrupt
     wait_until(lambda: executing() == 0)
 
 
-def test_paused_workers_finish_their_job_and_get_no_other(client, monkeypatch):
+def test_workers_that_stay_paused_are_an_error(client, monkeypatch):
     def pause_above(fraction):
         def change(dask_worker):
             dask_worker.memory_manager.memory_pause_fraction = fraction
@@ -200,68 +184,43 @@ def test_paused_workers_finish_their_job_and_get_no_other(client, monkeypatch):
         wait_until(lambda: all(w.status.name == state for w in client.cluster.scheduler.workers.values()))
 
     monkeypatch.setattr(cluster_workers, "PATIENCE_SECONDS", 0)
-    on_submitting(monkeypatch, "_round", 1, lambda: pause_above(1e-9))
+    on_submitting(monkeypatch, "_advance", 1, lambda: pause_above(1e-9))
     try:
-        assert np.array_equal(gpeel.wing(BIPARTITE, client=client).numbers, gpeel.wing(BIPARTITE).numbers)
         with pytest.raises(gpeel.MemoryLimitError, match="paused the worker at"):
             gpeel.wing(BIPARTITE, client=client)
     finally:
         pause_above(0.8)
 
 
-def test_rounds_do_not_pass_through_the_scheduler(client):
-    def tasks_so_far():
-        return sum(
-            sum(prefix.state_counts.values()) for prefix in client.cluster.scheduler.task_prefixes.values()
-        )
-
-    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
-        workers.attempt(lambda: None)
-        before = tasks_so_far()
-        for _ in range(50):
-            workers.map(lambda state: None, [()] * WORKERS)
-        assert tasks_so_far() - before < 50
+def test_a_step_that_always_kills_its_worker_is_given_up(client):
+    with pytest.raises(gpeel.BackendError, match="workers died 4 times"), on_workers(client) as workers:
+        workers.collect(os._exit, [1])
 
 
-@pytest.mark.parametrize("direct", [True, False])
-@pytest.mark.parametrize("length", [3, 100_001])
-def test_values_reach_other_workers_whole_and_aligned(client, monkeypatch, direct, length):
-    def add(state, *pairs):
-        assert all(array.flags.aligned and array.flags.writeable for pair in pairs for array in pair)
-        return pairs[0][0] + 1, sum(pair[1] for pair in pairs)
-
-    def kept(dask_worker):
-        return sum(len(host.kept) for host in dask_worker.state.actors.values())
-
-    monkeypatch.setattr(client, "direct_to_workers", direct)
-    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
-        workers.attempt(lambda: None)
-        last = [workers.broadcast((np.zeros(length, np.uint8), np.arange(length)))]
-        for _ in range(4):
-            last = workers.submit(add, [last] * WORKERS)
-        for steps, sums in workers.gather(last):
-            assert (steps == 4).all() and np.array_equal(sums, WORKERS**3 * np.arange(length))
-        workers.map(lambda state: None, [()] * WORKERS)
-        assert set(client.run(kept).values()) == {int(length > 3)}
+@pytest.mark.parametrize("name", ["truss", "tip"])
+def test_a_dask_frame_stays_partitioned(client, tmp_path, name):
+    frames = pytest.importorskip("dask.dataframe")
+    job, graph = JOBS[name], JOBS[name].args[0]
+    edges = graph.to_frame().iloc[:, :2].astype(str)
+    result = job.func(type(graph)(frames.from_pandas(edges, npartitions=4)), client=client)
+    assert isinstance(result.to_frame(), frames.DataFrame)
+    expected = job.func(type(graph)(edges))
+    assert_same(result, expected)
+    gpeel.write(result.to_frame(), tmp_path / "numbers.parquet")
+    assert len(list((tmp_path / "numbers.parquet").iterdir())) == WORKERS
+    assert_frame_equal(pd.read_parquet(tmp_path / "numbers.parquet"), expected.to_frame())
 
 
-def test_a_fault_on_a_worker_says_where_it_was(client):
-    with cluster_workers.Workers(inner(GRAPH), gpeel.engine.Run({"client": client})) as workers:
-        workers.attempt(lambda: None)
-        with pytest.raises(ZeroDivisionError, match=r"(?s)On the worker at .*<lambda>"):
-            workers.map(lambda state: 1 / 0, [()])
+def test_a_partitioned_graph_says_when_its_cluster_has_gone(client, tmp_path):
+    with gpeel.cluster.connect(client.scheduler.address) as second:
+        result = gpeel.core(partitioned(GRAPH, second, tmp_path))
+    assert (len(result), result.graph.num_edges) == (GRAPH.num_nodes, GRAPH.num_edges)
+    for later in result.to_frame, result.hierarchy, lambda: gpeel.truss(result.graph):
+        with pytest.raises(gpeel.BackendError, match="cluster that held this graph is closed"):
+            later()
 
 
-def test_a_step_that_always_loses_a_worker_is_given_up(client, monkeypatch):
-    def lose(*_):
-        raise cluster_workers.Lost
-
-    monkeypatch.setattr(peeling, "_build_all", lose)
-    with pytest.raises(gpeel.BackendError, match="workers died 3 times"):
-        gpeel.core(GRAPH, client=client)
-
-
-def test_workers_on_the_emulated_gpu(client):
+def test_workers_on_the_emulated_gpu(client, tmp_path):
     if not emulator.AVAILABLE:
         pytest.skip("needs g++ on x86-64 Linux")
 
@@ -286,21 +245,42 @@ def test_workers_on_the_emulated_gpu(client):
             ours = job(graph, *motif, client=client, backend="cuda")
             assert ours.backend == "cuda"
             assert_same(ours, job(graph, *motif, backend="numpy"))
+        for job, graph in (
+            (gpeel.wing, left_right),
+            (gpeel.tip, left_right),
+            (gpeel.truss, gpeel.Graph(edges)),
+        ):
+            ours = job(partitioned(graph, client, tmp_path), backend="cuda")
+            assert ours.backend == "cuda"
+            assert_same(ours, job(graph, backend="numpy"))
         assert gpeel.count_motifs(directed, client=client) == gpeel.count_motifs(directed, backend="numpy")
     finally:
         launched = client.run(launches_and_remove)
-    for kernel in ("HIndex", "Refresh", "ConnectBlooms", "Census"):
+    for kernel in ("HIndex", "Refresh", "FindBlooms", "ConnectBlooms", "Census"):
         assert all(kernel in names for names in launched.values())
 
 
-@pytest.mark.parametrize(("name", "task", "nth"), [("wing", "_round", 3), ("dcore", "_solve_rows", 2)])
-def test_a_killed_worker_loses_nothing(client, monkeypatch, name, task, nth):
+@pytest.mark.parametrize(
+    ("name", "task", "nth"),
+    [
+        *(("truss", task, 2) for task in ("_merge_labels", "_merge_rows", "_vote", "_begin", "_contract")),
+        *(
+            ("wing", task, nth)
+            for task, nth in (("_find", 3), ("_advance", 8), ("_results", 3), ("_deepest", 1))
+        ),
+    ],
+)
+def test_a_killed_worker_changes_no_number(client, monkeypatch, tmp_path, name, task, nth):
     address, pid = min(client.run(os.getpid).items())
     killed = on_submitting(monkeypatch, task, nth, lambda: os.kill(pid, signal.SIGKILL))
-    result = JOBS[name](client=client)
-    assert killed
-    assert address not in client.nthreads()
-    assert_same(result, JOBS[name](backend="numpy"))
-    if name == "wing":
-        # It went on from the values it had, and did not begin again.
-        assert result.trace["changes"][nth - 1] < result.trace["changes"][0] / 2
+    job = JOBS[name]
+    assert_same(job.func(partitioned(job.args[0], client, tmp_path)), job(backend="numpy"))
+    assert killed and address not in client.nthreads()
+
+
+@pytest.mark.parametrize(("name", "task", "nth"), [("wing", "_advance", 7), ("dcore", "_solve_rows", 4)])
+def test_nor_with_a_graph_in_memory(client, monkeypatch, name, task, nth):
+    address, pid = min(client.run(os.getpid).items())
+    killed = on_submitting(monkeypatch, task, nth, lambda: os.kill(pid, signal.SIGKILL))
+    assert_same(JOBS[name](client=client), JOBS[name](backend="numpy"))
+    assert killed and address not in client.nthreads()

@@ -81,11 +81,10 @@ def build_partitioned(
     _check_sizes(workers, np.sum(workers.collect(_lengths, outboxes), axis=0), outboxes, names)
     inboxes = workers.exchange(outboxes, sides * count)
     del outboxes
-    built = workers.map(
-        _merge_rows, inboxes, list(pairwise(starts.tolist())), rules=rules, categories=categories
-    )
-    del inboxes
     try:
+        spans = list(pairwise(starts.tolist()))
+        built = workers.map(_merge_rows, inboxes, spans, rules=rules, categories=categories)
+        del inboxes
         facts: list[_Facts] = workers.gather(workers.pick(built, 1))
     except InputError as error:
         raise InputError(names.filled_in(str(error))) from None
@@ -184,7 +183,7 @@ def _rows_by_range(
     if categories:
         codes = {name: code for code, name in enumerate(categories)}
         recoded = np.array([codes[name] for name in rows.categories], dtype=np.int32)
-        columns["codes"] = recoded.take(rows.codes) if len(u) else recoded[:0]
+        columns["codes"] = recoded[rows.codes] if len(u) else recoded[:0]
     chosen = (twice >> 1 for twice in split_by(both.ravel(), len(places)))
     return [{name: values.take(some) for name, values in columns.items()} for some in chosen]
 
@@ -198,7 +197,7 @@ def _check_sizes(workers: Workers, lengths: Array, outboxes: list[Future], names
     if (needed := BYTES_PER_ROW * largest(lengths)) > workers.room:
         at = int(lengths.argmax())
         span = names.starts[at : at + 2].tolist()
-        rows = sum(workers.collect(_rows_per_node, outboxes, place=at, span=span))
+        rows = np.sum(workers.collect(_rows_per_node, outboxes, place=at, span=span), axis=0)
         raise MemoryLimitError(
             f"the partition with node {names.filled_in(repr(_Node(span[0] + int(rows.argmax()))))}, which is in "
             f"{counted(largest(rows), 'row')}, needs {format_bytes(needed)}, and a worker has "
@@ -242,16 +241,19 @@ def _merge_rows(
         categories=categories,
         problem=None,
     )
-    low, high, values = sorter.pairs(sorter.merge(columns))
-    values = {name: array for name, array in values.items() if array is not None}
+    low, high, found = sorter.pairs(sorter.merge(columns))
+    values = {name: array for name, array in found.items() if array is not None}
     if sorter.label_names != categories:  # it has left out those that this partition lacks
         codes = np.array([0, *(1 + categories.index(name) for name in sorter.label_names)], dtype=np.int32)
         values |= {name: codes[values[name]] for name in ("forward", "backward")}
     part = Partition(nodes, low, high, values, first=span[0], count=span[1] - span[0])
-    own, degrees = part.own_edges, part.degrees[part.own_nodes]
+    part.own_degrees = degrees = narrowed(part.degrees[part.own_nodes])
+    own = part.own_edges
     pairs = own.stop - own.start
     arcs = (
-        sum(np.count_nonzero(values[name][own]) for name in ("forward", "backward")) if sorter.arcs else pairs
+        sum(int(np.count_nonzero(values[name][own])) for name in ("forward", "backward"))
+        if sorter.arcs
+        else pairs
     )
     hub = largest(degrees), span[0] + (int(degrees.argmax()) if len(degrees) else 0)
     return part, _Facts(pairs, int(arcs), hub, sorter.problem)

@@ -78,7 +78,7 @@ class Partitions:
 
     def degrees(self, workers: Workers) -> list[Future]:
         """A table of nodes."""
-        return workers.map(_own_degrees, self.parts)
+        return workers.pick(self.parts, "own_degrees")
 
     def edge_ids(self, workers: Workers) -> list[Future]:
         """For all the edges of each partition, its own and the others."""
@@ -112,13 +112,9 @@ class Partitions:
         return self.gathered(workers, workers.map(_induced, self.parts, nodes=workers.share(nodes)))
 
 
-def _own_degrees(part: Partition) -> Array:
-    return narrowed(part.degrees[part.own_nodes])
-
-
 def _ids_by_high(part: Partition, first: int, starts: Array) -> list[Array]:
     """An edge's two partitions have the edges between them in the same order."""
-    high, homes = part.high[part.own_edges], np.searchsorted(starts, part.nodes, side="right") - 1
+    high, homes = part.high[part.own_edges], starts.searchsorted(part.nodes, side="right") - 1
     ids = narrowed(first + np.arange(len(high)))
     messages = [ids[rows] for rows in split_by(narrowed(homes)[high], len(starts) - 1)]
     if part.count:

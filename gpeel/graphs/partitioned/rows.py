@@ -58,8 +58,8 @@ class Rows(Sized):
         for side in rows.labels:
             if is_series(side) and not is_text(side):
                 raise InputError(
-                    f"a partitioned graph's labels must be whole numbers or text, and one is {value_at(side, 0)!r:.80}; "
-                    "convert the columns, as with astype(str)"
+                    f"a partitioned graph's labels must be whole numbers or text, and one is "
+                    f"{value_at(side, 0)!r:.80}; convert the columns, as with astype(str)"
                 )
         return rows
 

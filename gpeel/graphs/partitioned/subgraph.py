@@ -129,6 +129,7 @@ class Partition(Subgraph):
 
     first: int = 0  # the id of its first own node
     count: int = 0
+    own_degrees: Array = None
 
     @property
     def own_nodes(self) -> slice:

@@ -41,7 +41,7 @@ def check_destination(
     if suffixes is not None and not name.lower().endswith(tuple(suffixes)):
         plain = [suffix for suffix in suffixes if suffix.count(".") == 1] or suffixes
         raise InputError(f"cannot tell what to write to {name}; end its name with one of {', '.join(plain)}")
-    with _reported(name):
+    with reported(name):
         descriptor, temporary = _create_beside(os.path.realpath(name))
         os.close(descriptor)
         os.unlink(temporary)
@@ -55,7 +55,7 @@ def atomic_write(path: Destination, inputs: Iterable[Any] = ()) -> Iterator[IO[b
     """
     name = _name(path)
     _check(name, inputs)
-    with _reported(name), _in_place(name) if is_stream(name) else _replacing(os.path.realpath(name)) as file:
+    with reported(name), _in_place(name) if is_stream(name) else _replacing(os.path.realpath(name)) as file:
         yield file
 
 
@@ -121,7 +121,7 @@ def _status(file: Any) -> os.stat_result | None:
 
 def _check(name: str, inputs: Iterable[Any]) -> None:
     descriptor = _descriptor(name)
-    with _reported(name):
+    with reported(name):
         try:
             status = os.stat(name if descriptor is None else descriptor)
         except FileNotFoundError:
@@ -140,7 +140,7 @@ def _check(name: str, inputs: Iterable[Any]) -> None:
 
 
 @contextmanager
-def _reported(name: str) -> Iterator[None]:
+def reported(name: str) -> Iterator[None]:
     try:
         yield
     except (BrokenPipeError, GpeelError):

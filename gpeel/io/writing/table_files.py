@@ -15,9 +15,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Frame
+from ...arrays.frames import is_dask, to_pandas
 from ..columns.cell_values import is_text, needs_shield
 from ..splitting.rows import PADDING
 from .atomic import Destination, atomic_write, check_destination
+from .folder import is_for_folder, write_folder
 from .rendering import as_table, as_text, batches, contents, escaped, joined, write_joined
 
 _COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst")
@@ -32,9 +34,15 @@ _JSON_ESCAPES = {mark: json.dumps(mark)[1:-1] for mark in ("\\", '"', *map(chr, 
 
 
 def write_table(frame: Frame, path: Destination, inputs: Iterable[Any] = ()) -> None:
-    """Write a pandas or cuDF frame in the format that the suffix names; CSV for a stream without one."""
+    """Write a pandas or cuDF frame in the format that the suffix names; CSV for a stream without one.
+
+    A Dask frame becomes a Parquet folder, or else is gathered.
+    """
+    if is_dask(frame) and is_for_folder(path):
+        write_folder(frame, path, inputs)
+        return
     check_destination(path, inputs, TABLE_SUFFIXES)
-    table = as_table(frame)
+    table = as_table(to_pandas(frame) if is_dask(frame) else frame)
     suffix = next((end for end in TABLE_SUFFIXES if os.fspath(path).lower().endswith(end)), ".csv")
     with atomic_write(path) as raw, _compressed(raw, suffix) as file:
         if suffix == ".parquet":

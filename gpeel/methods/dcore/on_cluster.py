@@ -36,8 +36,8 @@ def solve_on_cluster(
     with on_workers(run.client, run.progress.tick) as workers:
         shared = {"part": workers.share(part), "earlier": workers.share(earlier), "schema": schema}
         count = WAVES * len(workers)
+        run.progress.stage("rows", lambda: len(solved) / count)
         while len(solved) < count:
-            run.progress.stage("rows", lambda: len(solved) / count)
             shares = [Share(len(solved) + at, count) for at in range(len(workers))]
             solved += workers.collect(_solve_rows, shares, options=run.for_workers(), **shared)
             for rows, more, *_ in solved[-len(workers) :]:

@@ -1,0 +1,142 @@
+"""Workers read the same graph from several files as one process does."""
+
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import gpeel
+from gpeel.arrays.frames import to_pandas
+from gpeel.graphs.partitioned.record import PartitionedRecord
+from gpeel.interface.records import inner
+
+RNG = np.random.default_rng(0)
+ROWS = pd.DataFrame(RNG.integers(30, size=(400, 2)), columns=["source", "target"]).assign(
+    weight=RNG.integers(1, 9, 400), sign=RNG.choice([1, -1], 400), kind=np.repeat(list("abcd"), 100)
+)
+
+
+def write(folder, parts, suffix="csv"):
+    for at, part in enumerate(parts):
+        path = folder / f"part-{at}.{suffix}"
+        part.to_csv(path, index=False) if suffix == "csv" else part.to_parquet(path, index=False)
+    return folder / f"part-*.{suffix}"
+
+
+def quarters(rows):
+    return [rows[at : at + 100] for at in range(0, len(rows), 100)]
+
+
+def assert_read_alike(path, kind, client, **options):
+    ours, theirs = gpeel.read(path, kind, client=client, **options), gpeel.read(path, kind, **options)
+    assert isinstance(inner(ours), PartitionedRecord)
+    assert repr(ours) == repr(theirs)
+    columns = list(theirs.to_frame().columns)
+    rows = (to_pandas(graph.to_frame()).sort_values(columns, ignore_index=True) for graph in (ours, theirs))
+    assert_frame_equal(*rows)
+    assert "_gathered" not in vars(inner(ours))
+    assert_frame_equal(ours.node_frame(), theirs.node_frame())
+    return ours
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("undirected", {}),
+        ("bipartite", {"where": "kind != b and weight > 2"}),
+        ("directed", {"node_labels": {1: "x", 2: "y", 99: "z"}}),
+        *(
+            ("undirected", {"weights": "weight", "duplicates": rule})
+            for rule in ("sum", "mean", "first", "last")
+        ),
+        *(("directed", {"signs": "sign", "duplicates": rule}) for rule in ("min", "last", "drop")),
+        ("undirected", {"edge_labels": "kind", "duplicates": "max"}),
+    ],
+    ids=str,
+)
+def test_repeats_loops_and_values(three, tmp_path, suffix, kind, options):
+    assert_read_alike(write(tmp_path, quarters(ROWS), suffix), kind, three, **options)
+
+
+@pytest.mark.parametrize("kind", ["undirected", "bipartite"])
+@pytest.mark.parametrize("odd", ["zoë", "007", str(2**63 + 5), "-4"])
+def test_one_file_decides_the_type_of_all_the_labels(three, tmp_path, kind, odd):
+    parts = [*quarters(ROWS.iloc[:, :2]), pd.DataFrame({"source": [odd], "target": [3]})]
+    assert_read_alike(write(tmp_path, parts), kind, three)
+
+
+def test_files_that_are_empty_or_in_another_order(three, tmp_path):
+    rows = ROWS[["kind", "source", "target"]]
+    parts = [rows[:0], rows[:100], rows[100:200][["target", "kind", "source"]], rows[:0], rows[200:]]
+    pattern = write(tmp_path, parts)
+    (tmp_path / "part-9.csv").touch()
+    assert "6 files read by the workers" in assert_read_alike(pattern, "directed", three).source
+
+
+def test_a_file_of_node_labels(three, tmp_path):
+    (tmp_path / "labels.csv").write_text("node,group\n1,x\n2,y\n")
+    assert_read_alike(
+        write(tmp_path, quarters(ROWS)), "undirected", three, node_labels=tmp_path / "labels.csv"
+    )
+
+
+def test_errors_name_the_users_labels_and_files(three, tmp_path):
+    rows = pd.DataFrame({"source": ["ann", "cy", "ann"], "target": ["zed", "di", "zed"], "sign": [1, 1, -1]})
+    pattern = write(tmp_path, [rows[:2], rows[2:]])
+    with pytest.raises(
+        gpeel.InputError, match=r"edge \('ann', 'zed'\) is given with different signs.*--duplicates"
+    ):
+        gpeel.read(pattern, "directed", signs=True, client=three)
+    (tmp_path / "part-2.csv").write_text("source,target,sign\nann,,1\n")
+    with pytest.raises(gpeel.InputError, match=r"part-2\.csv, line 2"):
+        gpeel.read(pattern, "directed", client=three)
+
+
+def test_what_is_no_table_is_read_here(three, tmp_path):
+    gpeel.write(graph := gpeel.Graph(ROWS.iloc[:, :2]), tmp_path / "graph.graphml")
+    assert gpeel.read(tmp_path / "graph.graphml", client=three).num_edges == graph.num_edges
+    hubless = (
+        gpeel.read(write(tmp_path, quarters(ROWS)), "undirected", max_degree=18, **how)
+        for how in ({}, {"client": three})
+    )
+    assert_frame_equal(*(graph.to_frame() for graph in hubless))
+
+
+def test_files_that_the_workers_lack_are_read_here(three, tmp_path, monkeypatch):
+    monkeypatch.setattr("gpeel.io.partitioned._size", lambda file: None)
+    with pytest.warns(UserWarning, match="put them at the same path on every worker"):
+        graph = gpeel.read(write(tmp_path, quarters(ROWS)), "undirected", client=three)
+    assert isinstance(graph.to_frame(), pd.DataFrame)
+
+
+def test_a_folder_is_replaced_whole_or_not_at_all(three, tmp_path, monkeypatch):
+    (source := tmp_path / "in.parquet").mkdir()
+    write(source, quarters(ROWS), "parquet")
+    graph, out = gpeel.read(source, "undirected", client=three), tmp_path / "out.parquet"
+    gpeel.write(graph, out)
+    gpeel.write(cores := gpeel.core(graph).to_frame(), out)
+    assert_frame_equal(pd.read_parquet(out), to_pandas(cores))
+    with pytest.raises(gpeel.InputError, match="holds the input"):
+        gpeel.write(graph, source)
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patches, pytest.raises(gpeel.InputError, match="No space left"):
+        patches.setattr("pyarrow.parquet.write_table", full)
+        gpeel.write(graph, out)
+    assert_frame_equal(pd.read_parquet(out), to_pandas(cores))
+    assert sorted(os.listdir(tmp_path)) == ["in.parquet", "out.parquet"]
+    (out / "notes.txt").touch()
+    with pytest.raises(gpeel.InputError, match="other files in it"):
+        gpeel.write(cores, out)
+
+
+def test_a_dask_frame_with_no_cluster_is_computed_here():
+    frame = pytest.importorskip("dask.dataframe").from_pandas(ROWS.iloc[:, :2], npartitions=3)
+    assert_frame_equal(gpeel.Graph(frame).to_frame(), gpeel.Graph(ROWS.iloc[:, :2]).to_frame())
+    with pytest.raises(gpeel.InputError, match="client= is for a Dask frame"):
+        gpeel.Graph(ROWS, client=object())
