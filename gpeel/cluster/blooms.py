@@ -37,7 +37,7 @@ from ..structures.wedges import find_blooms, size_blooms
 from ..tasks import Sized, Workers, narrowed
 from ..tasks.workers import Future
 from .jobs import worker_run
-from .subproblems import OwnedBlooms, fitted, too_large
+from .subproblems import OwnedBlooms, OwnedRows, fitted, too_large
 
 # A task finds the blooms among about as many wedges as a partition has edges, and no fewer than this.
 LEAST_WEDGES = 1 << 21
@@ -45,6 +45,8 @@ LEAST_WEDGES = 1 << 21
 BYTES_PER_END, BYTES_PER_ENTRY = 60, 48
 # How many subproblems are expected to need a bloom.
 COPIES = 2
+# For tip, blooms are multiplied out if that fits, and gives no more than this many ordered pairs for each member.
+PAIRS_PER_MEMBER, BYTES_PER_PAIR = 32, 12
 
 
 def _hashed(ids: Array) -> Array:
@@ -99,11 +101,13 @@ def owned_blooms(workers: Workers, partitions: Partitions, side: int | None, opt
     def plan(count: int, found: list[Future] = found) -> tuple[int, int]:
         return BYTES_PER_ENTRY * largest(np.sum(workers.collect(_entries, found, count=count), axis=0)), count
 
-    expected = BYTES_PER_ENTRY * COPIES * int(np.sum(workers.collect(_entries, found, count=1)))
-    count = fitted(workers, partitions, workers.enough_for(expected), plan)
+    entries, pairs = np.sum(workers.collect(_totals, found), axis=0).tolist()
+    count = fitted(workers, partitions, workers.enough_for(BYTES_PER_ENTRY * COPIES * entries), plan)
+    rows = side is not None and count > 1 and pairs <= PAIRS_PER_MEMBER * entries
+    rows = rows and workers.enough_for(BYTES_PER_PAIR * pairs) <= count and "memory_limit" not in options
     inboxes = workers.exchange(workers.map(_by_owner, found, count=count), count)
     del found, plan
-    return workers.map(_owned, inboxes, range(count), count=count)
+    return workers.map(_owned, inboxes, range(count), count=count, kind=OwnedRows if rows else OwnedBlooms)
 
 
 def _lists(part: Partition, degrees: Array, edge_ids: Array | None) -> Lists:
@@ -205,6 +209,11 @@ def _needed_by(found: Found, count: int) -> Iterator[Array]:
         yield needed
 
 
+def _totals(found: Found) -> tuple[int, int]:
+    sizes = found.sizes.astype(np.int64)
+    return found.members.size, int(sizes @ (sizes - 1))
+
+
 def _entries(found: Found, count: int) -> list[int]:
     return [int(found.sizes[needed].sum()) * found.members.shape[1] for needed in _needed_by(found, count)]
 
@@ -222,10 +231,10 @@ def _by_owner(found: Found, count: int) -> list[Found]:
     return messages
 
 
-def _owned(messages: list[Found], index: int, count: int) -> OwnedBlooms:
+def _owned(messages: list[Found], index: int, count: int, kind: type[OwnedBlooms]) -> OwnedBlooms:
     found = _joined(messages)
     ids, (members,) = encode_ids(found.members.ravel())
     keys = np.empty(len(ids), dtype=np.uint16)
     keys[members] = found.keys.ravel()
     owners = narrowed(keys % np.uint32(count))
-    return OwnedBlooms(index, ids, owners, found.sizes, members.reshape(found.members.shape), found.weights)
+    return kind(index, ids, owners, found.sizes, members.reshape(found.members.shape), found.weights)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, move, to_host
+from ..backends.structs import Blooms
 from ..engine import Run, Structure
 from ..engine.run import NEED_HINDEX
 from ..graphs.partitioned.lookups import Routes, deliver
@@ -52,8 +53,12 @@ class Iteration:
         """The values that it settles at, and the passes that this took."""
         structure, start = self.structure, self.structure.inward(move(values, run.xp))
         # A ghost starts with all its support and loses only what is here, so the numbers are upper bounds.
-        if peels and len(start) and (numbers := peel(replace(structure, support=start), run)) is not None:
-            return to_host(structure.outward(numbers, self._size)), 1
+        if peels and len(start):
+            struct = structure.struct
+            if isinstance(struct, Blooms):  # which the host's peel reorders, and Dask may be sending
+                struct = struct.replace(members=struct.members.copy())
+            if (numbers := peel(replace(structure, struct=struct, support=start), run)) is not None:
+                return to_host(structure.outward(numbers, self._size)), 1
         self._rounds = HIndex(structure, run, start)
         return self._settle(self._rounds)
 
@@ -105,7 +110,7 @@ def _begin(problem: Subproblem, count: int, options: Mapping[str, Any]) -> State
     else:
         owned = problem.owners == problem.index
         # A halo may have edges that are in no instance here.
-        ghosts = np.flatnonzero(~owned & (support > 0))
+        ghosts = np.flatnonzero(~owned & ((support > 0) | (not structure.lists_all)))
         places = [ghosts[rows] for rows in split_by(problem.owners[ghosts], count)]
         mail = [(problem.ids[some], narrowed(some)) for some in places]
     support = narrowed(support * owned)

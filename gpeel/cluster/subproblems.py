@@ -12,15 +12,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import Array, move, offsets_from
-from ..backends.structs import Blooms
+from ..arrays import Array, move, offsets_from, row_ids, row_sums
+from ..backends.structs import Blooms, Neighbours
 from ..engine import BloomStructure, Run, Share, Structure
 from ..graphs.partitioned.record import Partitions
 from ..graphs.partitioned.subgraph import Subgraph
 from ..host.machine import format_bytes
 from ..interface.errors import MemoryLimitError
 from ..interface.wording import counted
-from ..tasks import Sized, Workers
+from ..tasks import Sized, Workers, aligned
 from .jobs import Recipe
 
 # A structure that is peeled once is stored only within this many bytes for each edge, or the second in all. Finding
@@ -106,11 +106,39 @@ class OwnedBlooms(Subproblem):
         run.require(
             "a partition's blooms", BloomStructure.estimate(run, len(self.sizes), *self.members.shape), items
         )
-        # The host's peel reorders the members.
-        members = self.members.copy()
+        members = aligned(self.members)
         weights = None if self.weights is None else move(self.weights.astype(np.int64), xp)
         blooms = Blooms(starts=move(offsets_from(self.sizes), xp), members=move(members, xp), weights=weights)
         return replace(BloomStructure.indexed(run, blooms, items, None, None), lists_all=True)
+
+
+@dataclass
+class OwnedRows(OwnedBlooms):
+    """For tip, the same blooms multiplied out into the owned nodes' rows of the projection.
+
+    Several subproblems hold a large bloom, and each sorts it again when a member falls. Only one holds a row.
+    """
+
+    @property
+    def peels(self) -> bool:
+        return False
+
+    def structure(self, run: Run) -> Structure:
+        from scipy.sparse import csr_array
+
+        owned, members, size = self.owners == self.index, self.members[:, 0], len(self.ids)
+        starts, shape = offsets_from(self.sizes), (len(self.sizes), size)
+        starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)  # or SciPy widens the members
+        mine = owned[members]
+        weights = np.repeat(self.weights, row_sums(mine, starts)).astype(np.int64)  # type: ignore[arg-type]
+        own = csr_array((weights, members[mine], offsets_from(mine)[starts].astype(starts.dtype)), shape)
+        rows = own.T.tocsr() @ csr_array((np.ones(len(members), dtype=np.int64), members, starts), shape)
+        rows.data[rows.indices == row_ids(rows.indptr)] = 0
+        run.require("a partition's rows", 12 * rows.nnz, size)
+        arrays = rows.indptr.astype(np.int64), rows.indices.astype(np.int32, copy=False), rows.data
+        offsets, others, weights = (move(array, run.xp) for array in arrays)
+        struct = Neighbours(offsets=offsets, others=others, weights=weights)
+        return Structure.counted(run, struct, size, rows.nnz, move(owned, run.xp))
 
 
 def fitted(workers: Workers, partitions: Partitions, count: int, plan: Callable[[int], tuple[int, T]]) -> T:

@@ -154,7 +154,13 @@ class Workers:
         return {"workers": [self._addresses[at % len(self)]], "allow_other_workers": True}
 
     def gather(self, futures: Sequence[Future]) -> list[Any]:
+        async def check(future: Future) -> None:
+            if (error := await future.exception(asynchronous=True)) is not None:
+                raise error
+
         async def values() -> Any:
+            # The client's own wait would log a traceback if Ctrl-C cut it short.
+            await asyncio.gather(*map(check, futures))
             return await self.client.gather(list(futures), asynchronous=True)
 
         waiting = asyncio.run_coroutine_threadsafe(values(), self.client.loop.asyncio_loop)
@@ -162,7 +168,7 @@ class Workers:
         try:
             while not (wait([waiting], POLL_SECONDS).done or waiting.cancelled()):
                 self._tick()
-                self._running()
+                self._replace_lost(self._running())
             return waiting.result()
         finally:
             waiting.cancel()
@@ -173,6 +179,13 @@ class Workers:
 
     def wait(self, futures: Sequence[Future]) -> None:
         self.collect(_ready, futures)
+
+    def _replace_lost(self, running: list[str]) -> None:
+        """New workers take the places of those that have gone."""
+        if running:
+            new = iter(sorted(set(running) - set(self._addresses)))
+            self._addresses = [each if each in running else next(new, each) for each in self._addresses]
+            self.client.run_on_scheduler(_reschedule)
 
     def _running(self) -> list[str]:
         """Not from `scheduler_info`, whose answer the client's own periodic refresh can empty."""
@@ -216,6 +229,12 @@ def _room(version: str) -> int:
         )
     # What Dask holds for us it can spill.
     return worker_room() + int(getattr(getattr(worker.data, "fast", None), "total_weight", 0))
+
+
+def _reschedule(dask_scheduler: Any) -> None:
+    """Dask never offers a new worker to a task that asked for another one while none was running."""
+    stuck = [task.key for task in dask_scheduler.unrunnable if task.loose_restrictions]
+    dask_scheduler.transitions(dict.fromkeys(stuck, "processing"), f"gpeel-{uuid4().hex}")
 
 
 def _limited(task: Callable[..., Any], shared: dict[str, Any], *arguments: Any) -> Any:

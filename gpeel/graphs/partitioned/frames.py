@@ -37,9 +37,15 @@ def dask_frame(
     (meta,) = workers.gather(
         [workers.submit(chunks[0][0], _chunk, make, 0, 0, *(column[chunks[0][0]] for column in columns))]
     )
-    frames = [
-        delayed(_chunk)(make, start, stop, *(column[at] for column in columns)) for at, start, stop in chunks
-    ]
+
+    def linked(value: Any) -> Any:
+        """A future that is itself a task's argument would be kept alive by a local scheduler's logs."""
+        if isinstance(value, list):
+            return list(map(linked, value))
+        return delayed(value) if hasattr(value, "key") else value
+
+    given = list(map(linked, map(list, zip(*columns, strict=True))))
+    frames = [delayed(_chunk)(make, start, stop, *given[at]) for at, start, stop in chunks]
     return import_module("dask.dataframe").from_delayed(frames, meta=meta, verify_meta=False)
 
 
