@@ -237,4 +237,6 @@ def _owned(messages: list[Found], index: int, count: int, kind: type[OwnedBlooms
     keys = np.empty(len(ids), dtype=np.uint16)
     keys[members] = found.keys.ravel()
     owners = narrowed(keys % np.uint32(count))
-    return kind(index, ids, owners, found.sizes, members.reshape(found.members.shape), found.weights)
+    return kind(
+        index, narrowed(ids), owners, found.sizes, members.reshape(found.members.shape), found.weights
+    )

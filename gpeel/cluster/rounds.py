@@ -47,11 +47,13 @@ class Iteration:
     def __init__(self, structure: Structure, size: int, run: Run) -> None:
         self.structure, self._size, self.nbytes = structure, size, structure.nbytes + 64 * size
         self._rounds: HIndex | None = None
-        self._places = structure.outward(run.xp.arange(len(structure.support), dtype=np.int32), size, -1)
+        self._places = None
+        if structure.ids is not None:
+            self._places = structure.outward(run.xp.arange(len(structure.ids), dtype=np.int32), size, -1)
 
     def first(self, run: Run, values: Array, peels: bool) -> tuple[Array, float]:
         """The values that it settles at, and the passes that this took."""
-        structure, start = self.structure, self.structure.inward(move(values, run.xp))
+        structure, start = self.structure, self.structure.inward(move(values, run.xp), np.int64)
         # A ghost starts with all its support and loses only what is here, so the numbers are upper bounds.
         if peels and len(start):
             struct = structure.struct
@@ -65,9 +67,10 @@ class Iteration:
     def later(self, run: Run, values: Array, ghosts: Array, lower: Array) -> tuple[Array, float]:
         structure, xp = self.structure, run.xp
         if self._rounds is None:
-            self._rounds = HIndex(structure, run, structure.inward(move(values, xp)), settled=True)
+            self._rounds = HIndex(structure, run, structure.inward(move(values, xp), np.int64), settled=True)
         self._rounds.run = run
-        self._rounds.lower(self._places[move(ghosts, xp)], move(lower, xp))
+        ghosts = move(ghosts.astype(np.int32), xp)
+        self._rounds.lower(ghosts if self._places is None else self._places[ghosts], move(lower, xp))
         return self._settle(self._rounds)
 
     def _settle(self, rounds: HIndex) -> tuple[Array, float]:
@@ -157,10 +160,11 @@ def _taken(state: State) -> dict[str, Iteration]:
 def _advance(
     problem: Subproblem, state: State, copies: Copies, inbox: list[Any], first: bool, count: int, options: Any
 ) -> State:
-    values, kept, passes = state.values.astype(np.int64), _taken(state), 0.0
+    values, kept, passes = state.values, _taken(state), 0.0
     none = [np.zeros(0, dtype=np.int64)]
     ghosts, lower = (np.concatenate(none + [message[at] for message in inbox]) for at in (0, 1))
     if first:
+        values = values.astype(np.promote_types(values.dtype, narrowed(lower).dtype))
         values[ghosts] = lower
     else:
         news = lower < values[ghosts]

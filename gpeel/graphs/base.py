@@ -31,7 +31,7 @@ class BaseGraph(Shell[GraphRecord]):
     def to_frame(self) -> Frame:
         """One row per edge: `source, target` or `left, right`, then any `weight`, `sign` or `label`.
 
-        For a partitioned graph it is a Dask frame.
+        For a partitioned graph it is a Dask frame, in which an arc may come out of order.
         """
         if isinstance(self._record, PartitionedRecord):
             return self._record.edge_frame()

@@ -39,7 +39,7 @@ def _split(codes: Array, columns: Sequence[Any]) -> list[Array]:
     return [codes[start:stop].astype(np.int32, copy=False) for start, stop in pairwise(cuts)]
 
 
-def _encode_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
+def _encode_integers(columns: Sequence[Array], slots_per_value: int = 2) -> tuple[Array, list[Array]]:
     xp = namespace(columns[0])
     filled = [values for values in columns if len(values)]
     if not filled:
@@ -47,7 +47,7 @@ def _encode_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
     size = sum(map(len, filled))
     lows, highs = zip(*together(lambda c: (int(c.min()), int(c.max())), filled, size, xp), strict=True)
     span = max(highs) - min(lows) + 1
-    if span <= 2 * size:
+    if span <= slots_per_value * size:
         return _encode_dense(columns, columns[0].dtype.type(min(lows)), span)
     labels = distinct(xp.concatenate(together(distinct, filled, size, xp)))
     if xp is not np:
@@ -59,7 +59,7 @@ def _encode_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
 def encode_ids(*columns: Array) -> tuple[Array, list[Array]]:
     """`encode` for ids on the host, which are left as narrow as they come. The distinct ones are int64."""
     dtype = np.result_type(*columns)
-    labels, ids = _encode_integers([column.astype(dtype, copy=False) for column in columns])
+    labels, ids = _encode_integers([column.astype(dtype, copy=False) for column in columns], 4)
     return labels.astype(np.int64), ids
 
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from ..graphs import GraphRecord
+from ..graphs.columns import is_series
 from ..graphs.edge_list import Pairs
 from ..graphs.partitioned.build import Rules, build_partitioned, dropped_in_all
 from ..graphs.partitioned.from_dask import VALUES
@@ -26,6 +29,7 @@ from .request import KindChoice, Request
 
 # A task's peak, over the size of its file. That is about right for text, and low for a compressed file.
 BYTES_PER_BYTE = 4
+NO_TABLE = "no table"
 
 
 class Reading(NamedTuple):
@@ -33,7 +37,7 @@ class Reading(NamedTuple):
 
     table: Table  # with no cells
     format: str
-    kind: str
+    kind: str | None
 
 
 def read_partitioned(
@@ -50,22 +54,21 @@ def read_partitioned(
     with on_workers(client) as workers:
         if not _can_read(workers, files, request):
             return None
-        for first, file in enumerate(files):
-            lead = workers.submit(first, _rows, file, choose, format, None)
-            if (rows := workers.gather([workers.submit(first, _outline, lead)])[0]) != "empty":
+        leader: Any = None
+        for first, file in enumerate(files):  # noqa: B007
+            leader = (
+                workers.collect(_reading, [file], choose=choose, format=format, leader=leader)[0] or leader
+            )
+            if leader == NO_TABLE or (leader and leader.table.size):
                 break
-        if not isinstance(rows, Reading):
+        if leader in (None, NO_TABLE) or not leader.table.size:
             return None
-        leader, choose.kind = rows, rows.kind
-        found = [
-            lead,
-            *(
-                workers.submit(at, _rows, file, choose, format, leader)
-                for at, file in enumerate(files)
-                if at > first
-            ),
-        ]
-        del lead
+        choose.kind, how = leader.kind, {"choose": choose, "format": format, "leader": leader}
+        found = workers.map(_rows, files[first:], **how)
+        # Labels are numbers only if they are in every file. If not, 1.0 is no longer 1.
+        texts = np.array(workers.collect(_are_text, found))
+        for at in np.flatnonzero((texts != texts.any(axis=0)).any(axis=1)).tolist():
+            found[at] = workers.submit(at, _rows, files[first + at], text=texts.any(axis=0).tolist(), **how)
         rules = Rules(leader.kind, duplicates, *(role in request.values for role in VALUES))
         request.facts += [f"{counted(len(files), 'file')} read by the workers", *leader.table.request.facts]
         mapping = None if node_labels is None else lambda labels: _mapping(node_labels, labels, request)
@@ -75,7 +78,8 @@ def read_partitioned(
             if "duplicates=" in str(error) and "--duplicates" not in str(error):
                 raise request.error(f"{error} (--duplicates)") from None
             raise
-    requests = [summary.notes.table.request for summary in seen if summary.notes]
+    # The leader was read twice, and the second time with no guess left to make.
+    requests = [leader.table.request, *(summary.notes.table.request for summary in seen[1:] if summary.notes)]
     # That no row of one file meets a condition says nothing, if some of another's do.
     meets = any(summary.count for summary in seen)
     doubts = [(own.name, doubt) for own in requests for doubt in own.doubts]
@@ -109,44 +113,53 @@ def _size(file: str) -> int | None:
     return os.path.getsize(file) if os.path.isfile(file) else None
 
 
-def _outline(rows: Rows | None) -> Reading | str | None:
-    return None if rows is None else rows.notes if rows.notes and rows.notes.table.size else "empty"
+def _are_text(rows: Rows) -> list[bool]:
+    return list(map(is_series, rows.labels))
 
 
-def _rows(file: str, choose: KindChoice, format: str | None, leader: Reading | None) -> Rows | None:
-    """None if the first file cannot lead."""
+def _reading(
+    file: str, choose: KindChoice, format: str | None, leader: Reading | None
+) -> Reading | str | None:
+    """None for an empty file. Until one has rows, `leader` is only a header."""
     try:
-        found = read_part(file, replace(choose.request, dropped=[]), format, leader and leader.table)
+        return _rows(file, choose, format, leader).notes
     except NoTableError:
-        if leader:
-            raise
-        return None
-    if found is None or not found[0].height:
-        return Rows.of(edge_list(Pairs([], [], False), None, bipartite=False), choose.kind or "undirected")
+        return NO_TABLE
+
+
+def _rows(
+    file: str, choose: KindChoice, format: str | None, leader: Reading | None, text: Sequence[bool] = ()
+) -> Rows:
+    """`text` says for each side whether its labels must be that."""
+    found = read_part(file, replace(choose.request, dropped=[]), format, leader and leader.table)
+    edges, values = Edges([[], []]), {}
+    if found is None:
+        return _rows_of(edges, choose, values)
     table, format = found
-    request = table.request
-    if leader:
-        places = places_in(table, leader.table)
-        request.columns = tuple(places[end] for end in leader.table.request.ends)
-        named = dict[Any, int](zip(leader.table.names or (), places, strict=False))
-        request.values = {role: named.get(wanted, wanted) for role, wanted in request.values.items()}
+    request, names = table.request, table.names or (leader and leader.table.names)
     choose = replace(choose, request=request)
-    edges = edges_of(table, choose)
-    if edges.matrix:
-        return None
-    values = {role: column.to_numpy(zero_copy_only=False) for role, column in edges.values.items()}
+    if table.height:
+        places = places_in(table, leader.table) if leader else list(range(table.width))
+        table = replace(table, names=names or None)
+        if leader and leader.table.size:
+            request.columns = tuple(places[end] for end in leader.table.request.ends)
+            request.as_text = tuple(end for at, end in enumerate(request.columns[:2]) if text and text[-at])
+        if (edges := edges_of(table, choose)).matrix:
+            raise NoTableError(f"{request.name} is a matrix; read it by itself")
+        values = {role: column.to_numpy(zero_copy_only=False) for role, column in edges.values.items()}
     try:
-        rows = Rows.of(
-            edge_list(Pairs(edges.ends[0], edges.ends[1], False), None, bipartite=False),
-            str(choose.kind),
-            **values,
-        )
+        rows = _rows_of(edges, choose, values)
     except InputError as error:
         raise request.error(str(error)) from None
     rows.notes = Reading(
-        Table(request, table.width, int, table.names, size=table.height), format, str(choose.kind)
+        Table(request, table.width, int, names or None, size=table.height), format, choose.kind
     )
     return rows
+
+
+def _rows_of(edges: Edges, choose: KindChoice, values: dict[str, Any]) -> Rows:
+    pairs = edge_list(Pairs(edges.ends[0], edges.ends[1], mirrored=False), None, bipartite=False)
+    return Rows.of(pairs, choose.kind or "undirected", **values)
 
 
 def _mapping(node_labels: Any, labels: Any, request: Request) -> Any:

@@ -27,6 +27,7 @@ class Request(Notes):
     where: Condition | None = None
     drop_missing: bool = False
     one_mode: bool = True  # False if a bipartite graph is expected
+    as_text: tuple[int, ...] = ()  # columns whose labels are text, as those of the table's other files are
     matrix: bool = False  # whether the user says that the table is one
 
     def guess_header(self, header: bool, row: list[str]) -> bool:

@@ -76,6 +76,21 @@ def test_files_that_are_empty_or_in_another_order(three, tmp_path):
     assert "6 files read by the workers" in assert_read_alike(pattern, "directed", three).source
 
 
+@pytest.mark.parametrize("kind", ["undirected", "bipartite"])
+@pytest.mark.parametrize(
+    ("texts", "options"),
+    [
+        (["source,target\n1.0,2.0\n2.0,3.0\n", "source,target\n1.0,a\n2.0,a\n"], {}),
+        (["source,target\n", "a,b\n1,2\n", "source,target\nb,c\n"], {}),
+        (["source,target,l\n1,2,1\n2,3,2\n", "source,target,l\n3,4,x\n4,5,1\n"], {"edge_labels": "l"}),
+    ],
+)
+def test_files_that_would_be_read_otherwise_alone(three, tmp_path, kind, texts, options):
+    for at, text in enumerate(texts):
+        (tmp_path / f"{at}.csv").write_text(text)
+    assert_read_alike(tmp_path, kind, three, **({} if kind == "bipartite" else options))
+
+
 def test_a_file_of_node_labels(three, tmp_path):
     (tmp_path / "labels.csv").write_text("node,group\n1,x\n2,y\n")
     assert_read_alike(

@@ -202,11 +202,21 @@ def test_a_dask_frame_stays_partitioned(client, tmp_path, name):
     frames = pytest.importorskip("dask.dataframe")
     job, graph = JOBS[name], JOBS[name].args[0]
     edges = graph.to_frame().iloc[:, :2].astype(str)
-    result = job.func(type(graph)(frames.from_pandas(edges, npartitions=4)), client=client)
+
+    def but_first(rows):
+        return rows[rows.index > len(edges) // 3]
+
+    result = job.func(
+        type(graph)(frames.from_pandas(edges, npartitions=4).map_partitions(but_first)), client=client
+    )
     assert isinstance(result.to_frame(), frames.DataFrame)
-    expected = job.func(type(graph)(edges))
+    expected = job.func(type(graph)(but_first(edges)))
     assert_same(result, expected)
-    gpeel.write(result.to_frame(), tmp_path / "numbers.parquet")
+    frame = result.to_frame()
+    del result  # the frame keeps what it needs
+    gc.collect()
+    time.sleep(0.2)
+    gpeel.write(frame, tmp_path / "numbers.parquet")
     assert len(list((tmp_path / "numbers.parquet").iterdir())) == WORKERS
     assert_frame_equal(pd.read_parquet(tmp_path / "numbers.parquet"), expected.to_frame())
 

@@ -148,7 +148,10 @@ def _splitters(seen: list[Summary], side: int, kind: Any, count: int) -> list[An
 
 
 def _united(categories: list[tuple[Any, ...]]) -> tuple[Any, ...]:
+    """They are numbers only if those of every input are."""
     everything = [name for names in categories for name in names]
+    if any(isinstance(name, str) for name in everything):
+        everything = list(map(str, everything))
     return tuple(as_list(encode([objects(everything)])[0])) if everything else ()
 
 
@@ -182,7 +185,9 @@ def _rows_by_range(
         columns["weights"] = np.ones(len(u), dtype=np.int64) if rows.weights is None else rows.weights
     if categories:
         codes = {name: code for code, name in enumerate(categories)}
-        recoded = np.array([codes[name] for name in rows.categories], dtype=np.int32)
+        recoded = np.array(
+            [codes.get(name, codes.get(str(name))) for name in rows.categories], dtype=np.int32
+        )
         columns["codes"] = recoded[rows.codes] if len(u) else recoded[:0]
     chosen = (twice >> 1 for twice in split_by(both.ravel(), len(places)))
     return [{name: values.take(some) for name, values in columns.items()} for some in chosen]

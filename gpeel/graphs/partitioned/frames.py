@@ -40,13 +40,17 @@ def dask_frame(
 
     def linked(value: Any) -> Any:
         """A future that is itself a task's argument would be kept alive by a local scheduler's logs."""
-        if isinstance(value, list):
-            return list(map(linked, value))
+        if isinstance(value, list):  # within which Dask would not keep them alive at all
+            return delayed(_listed)(*map(linked, value))
         return delayed(value) if hasattr(value, "key") else value
 
-    given = list(map(linked, map(list, zip(*columns, strict=True))))
+    given = [list(map(linked, row)) for row in zip(*columns, strict=True)]
     frames = [delayed(_chunk)(make, start, stop, *given[at]) for at, start, stop in chunks]
     return import_module("dask.dataframe").from_delayed(frames, meta=meta, verify_meta=False)
+
+
+def _listed(*values: Any) -> list[Any]:
+    return list(values)
 
 
 def _chunk(make: Callable[..., Frame], start: int, stop: int, *values: Any) -> Frame:

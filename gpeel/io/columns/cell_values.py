@@ -32,6 +32,8 @@ def labels(table: Table, indices: list[int]) -> list[Any]:
     columns = [filled(table, index, _END) for index in indices]
     if table.lines is None:
         return stored_labels(table, columns)
+    if indices[0] in table.request.as_text:
+        return tidy(table, columns)
     numbers = []
     for values in columns:
         if (whole := integers(values)) is None and (whole := _whole_floats(table, values)) is None:
