@@ -29,7 +29,7 @@ CASES: dict[str, tuple[str, str | Callable[[int], Any]]] = {
     "core fb100": ("core", "fb100"),
     "tip skewed": ("tip", lambda edges: generate.skewed_bipartite(edges, seed=1)),
     "wing skewed": ("wing", lambda edges: generate.skewed_bipartite(edges, seed=1)),
-    "truss rmat": ("truss", lambda edges: generate.rmat(edges // 4, seed=1)),
+    "truss rmat": ("truss", lambda edges: generate.rmat(edges // 10, seed=1)),
 }
 
 
@@ -144,7 +144,7 @@ def main(argv: list[str] | None = None) -> int:
     add = parser.add_argument
     add("folder", type=Path, help="as for python -m bench; without undirected/fb100, its cases are left out")
     add("--workers", type=positive, nargs="+", default=[2, 4, 8], metavar="N", help="processes of one thread")
-    add("--edges", type=positive, default=20_000_000, help="of the skewed graph; R-MAT has a quarter as many")
+    add("--edges", type=positive, default=20_000_000, help="of the skewed graph; R-MAT has a tenth as many")
     add("--hierarchy", action="store_true", help="also build the hierarchy on the workers")
     add(
         "--steps", type=positive, default=0, metavar="N", help="also print the N kinds of task that cost most"

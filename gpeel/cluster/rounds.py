@@ -74,7 +74,7 @@ class Iteration:
         return self._settle(self._rounds)
 
     def _settle(self, rounds: HIndex) -> tuple[Array, float]:
-        passes = rounds.step()[1]
+        passes = 0.0
         while rounds.active:
             rounds.run.backend.tick()
             passes += rounds.step()[1]

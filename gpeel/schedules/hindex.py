@@ -60,8 +60,8 @@ class HIndex:
             words=2 * bounds, slack=mapped(lambda part: (part > 0) * first, np.int64, bounds)
         )
         self._struct = structure.for_hindex(run, self._values)
-        self._order = structure.in_order(run, bounds, bounds > 0)
-        self.active = len(self._order)
+        self._order: Array = None if settled else structure.in_order(run, bounds, bounds > 0)
+        self.active = 0 if settled else len(self._order)
         self._few: Array = None  # all the active items, if they are few
 
     def values(self) -> Array:
@@ -77,19 +77,22 @@ class HIndex:
 
     def lower(self, items: Array, lower: Array) -> None:
         """Take in the new values of items that others own, and wake the owned items that may have counted on them."""
-        structure, values, self._few = self._structure, self._values, None
-        if structure.lists_all:
-            told = self.run.xp.empty_like(values.words)
-            told[items], values.slack[items] = lower, -1
-            self._round(self._struct, values.replace(told=told), items)
-        else:
+        structure, values, self._few, self.active = self._structure, self._values, None, len(items)
+        if not structure.lists_all:
             if structure.border is None and not isinstance(structure, BloomStructure):
                 structure.border = find_border(structure, self.run)
             old, values.words[items] = values.words[items] >> 1, 2 * lower
             structure.after_falls(self.run, self._struct, values, items, old)
+            return
+        told = self.run.xp.empty_like(values.words)
+        told[items], values.slack[items] = lower, -1
+        if self._are_few(len(items)):
+            self._visit_few(items, told)
+        else:
+            self._round(self._struct, values.replace(told=told), items)
 
     def step(self) -> tuple[int, float]:
-        return self._visit_all() if self._few is None else self._visit_few()
+        return self._visit_all() if self._few is None else self._visit_few(self._few)
 
     def _round(self, struct: Struct, values: Values, order: Array) -> Array:
         """The items changed, the entries visited, and a spare word."""
@@ -108,9 +111,9 @@ class HIndex:
         values = self._values.replace(woken=xp.empty_like(listed), num_woken=counts[:1], listed=listed)
         return self._structure.listing(self.run, self._struct, counts[1:]), values, counts
 
-    def _visit_few(self) -> tuple[int, float]:
+    def _visit_few(self, items: Array, told: Array = None) -> tuple[int, float]:
         (struct, values, counts), owned = self._listing, self._structure.owned
-        summary = self._round(struct, values, self._few)
+        summary = self._round(struct, values if told is None else values.replace(told=told), items)
         summary[2:] = values.num_woken
         changes, visited, count = summary.tolist()
         woken = values.woken[:count]
@@ -126,10 +129,14 @@ class HIndex:
             self._few = active[self.run.xp.argsort(self._values.words[active], kind="stable")]
 
     def _are_few(self, active: int) -> bool:
-        return 0 < active <= self.run.backend.few_active * len(self._order)
+        in_play = self._values.words if self._order is None else self._order
+        return 0 < active <= self.run.backend.few_active * len(in_play)
 
     def _visit_all(self) -> tuple[int, float]:
         run, structure = self.run, self._structure
+        if self._order is None:
+            now = self.values()
+            self._order = structure.in_order(run, now, now > 0)
         summary = self._round(self._struct, self._values, self._order)
         waiting = self.waiting() if structure.owned is None else self.waiting() & structure.owned
         summary[2] = run.xp.count_nonzero(waiting)

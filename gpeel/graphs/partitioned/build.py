@@ -175,11 +175,13 @@ def _rows_by_range(
     rows: Rows, places: list[Array], starts: Array, categories: tuple[Any, ...], weighted: bool
 ) -> list[dict[str, Array]]:
     ids = narrowed(np.concatenate([own + start for own, start in zip(places, starts, strict=False)]))
-    homes = narrowed(np.repeat(np.arange(len(places) + 1), [*map(len, places), 0]))
+    homes = np.repeat(narrowed(np.arange(len(places) + 1)), [*map(len, places), 0])
     u, v = rows.ends[0], rows.ends[1] + (len(rows.labels[0]) if rows.labels[1:] else 0)
     # A row goes once to a partition that has both its ends, and a loop goes nowhere.
-    both = np.stack([homes.take(u), homes.take(v)], axis=1).astype(np.min_scalar_type(len(places)))
-    both[both[:, 0] == both[:, 1], 1] = both[u == v] = len(places)
+    both = np.empty((len(u), 2), dtype=homes.dtype)
+    both[:, 0], both[:, 1] = homes.take(u), homes.take(v)
+    np.copyto(both[:, 1], len(places), where=both[:, 0] == both[:, 1])
+    both[np.flatnonzero(u == v)] = len(places)
     columns = {"u": ids.take(u), "v": ids.take(v)}
     if weighted:
         columns["weights"] = np.ones(len(u), dtype=np.int64) if rows.weights is None else rows.weights
