@@ -73,8 +73,8 @@ class Forest:
     def components(self, ranks: Array) -> Components:
         """A component is named by its root in the forest and a level, and changes only where it gains an item.
 
-        So its parent has the same root and the next level down. The lowest one of each root has as its parent the
-        component that the root's pointer leads into, or none.
+        So its parent has the same root and the next smaller level. The one with a root's smallest level has as its
+        parent the component that the root's pointer leads into, or none.
         """
         xp = self._run.xp
         items = selected(lambda part: part > 0, ranks)

@@ -61,14 +61,14 @@ def place_other_side(items: Items, tree: Tree, own: Array, ranks: Array | None =
     """The innermost subgraph of every node of the graph, each node of the other side being placed once.
 
     Among its neighbours' innermost subgraphs it goes to the deepest, then to the one whose own nodes it has most
-    edges to, then to the one with the smallest own node. If `own` has only some of the nodes, `ranks` gives the
-    subgraphs' order by that.
+    edges to, then to the one with the smallest own node. If `own` has only some of the nodes, `ranks` gives each
+    subgraph's place in the order of their smallest own nodes.
     """
     xp, size = items.xp, items.adjacency.num_nodes
     mine, others = _side_edges(items)
     subgraphs = own[mine]
-    levels = tree.levels[subgraphs]
-    deepest = levels == aggregate(levels, "max", others, size)[others]
+    depths = tree.depths[subgraphs]
+    deepest = depths == aggregate(depths, "max", others, size)[others]
     choices = series(pack(others[deepest], subgraphs[deepest])).value_counts(sort=False)
     (others, subgraphs), edges = (
         unpack(from_series(choices.index, xp)),
@@ -94,22 +94,23 @@ def place_all(
 ) -> tuple[Placements, Placements | None]:
     """The placements of the graph's nodes and, where an edge can be in several items, of its edges."""
     xp, adjacency, nodes = items.xp, items.adjacency, items.adjacency.num_nodes
-    if items.order == 2 and items.orbits == 1:
+    if items.order == 2 and items.orbits == 1:  # truss, wing, and quarks on edges
         return deepest_placements(tree, [adjacency.low, adjacency.high], own, nodes), None
     subgraphs = own if places is None else places
     below_root = selected(lambda part: part > 0, subgraphs).astype(np.int32)
     subgraphs = gathered(subgraphs, below_root)
-    if items.order > 1:
+    if items.order > 1:  # triangles, or edges in roles
         edges = deepest_placements(tree, items.pairs(below_root), subgraphs, adjacency.num_pairs)
         ends = [gathered(end, edges.members) for end in (adjacency.low, adjacency.high)]
         return deepest_placements(tree, ends, edges.subgraphs, nodes), edges
-    if items.orbits > 1:
+    if items.orbits > 1:  # nodes in roles
         return deepest_placements(tree, items.nodes(below_root), subgraphs, nodes), None
-    if items.side is None or places is not None:
+    if items.side is None or places is not None:  # each node has one subgraph
         return Placements(below_root, subgraphs), None
-    # The other side is numbered from 0 meanwhile, since a group-by also pays for its empty groups.
-    (mine, others), first = _side_edges(items), 0 if items.side else len(own)
-    others, theirs = deepest_placements(tree, [others - first], gathered(own, mine), nodes - len(own))
-    sides = [(below_root + items.first_node, subgraphs), (others + first, theirs)]
+    # For tip, a node of the other side is in all its neighbours' subgraphs. That side is numbered from 0 meanwhile,
+    # since a group-by also pays for its empty groups.
+    (mine, others), offset = _side_edges(items), 0 if items.side else len(own)
+    placed, theirs = deepest_placements(tree, [others - offset], gathered(own, mine), nodes - len(own))
+    sides = [(below_root + items.first_node, subgraphs), (placed + offset, theirs)]
     # The left nodes come first, so that the rows stay sorted.
     return Placements(*map(xp.concatenate, zip(*sides[:: -1 if items.side else 1], strict=True))), None

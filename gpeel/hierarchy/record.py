@@ -27,7 +27,7 @@ def subgraph_table(job: Job, tree: Tree, k: Array, sizes: dict[str, Array]) -> F
     return table(
         id=ids,
         parent=tree.parents.astype(np.int64),
-        level=tree.levels.astype(np.int64),
+        level=tree.depths.astype(np.int64),
         k=job.reported(k + job.shift),
         **sizes,
         density=sizes["edges"] / possible_edges(sizes),

@@ -21,13 +21,14 @@ class Tree:
     Attributes:
         ids: The id of each subgraph, in the order in which they were given. The other arrays are indexed by id.
         parents: -1 for the root, which is 0.
-        levels: Depths, with 1 for the root.
+        depths: From the root, which has 1.
         ends: The first id after each one's subtree.
     """
 
     def __init__(self, parents: Array, keys: Array) -> None:
         xp, count = namespace(parents), len(parents)
         jumps = _jumps(parents)
+        # After jump j, each subgraph has counted its descendants that are under 2**(j + 1) steps away.
         sizes = xp.ones(count + 1, dtype=np.int64)
         for jump in jumps:
             sizes += sum_by(jump, sizes, count + 1)
@@ -35,17 +36,17 @@ class Tree:
         # In preorder, a subgraph comes after its parent and the subtrees of its earlier siblings.
         by_key = from_series(stably_sorted(keys).index, xp)
         with_earlier = series(sizes[by_key]).groupby(series(parents[by_key])).cumsum()
-        # Summed from the root down, those distances give its id, and ones give its level.
+        # Along a subgraph's path from the root, those distances add up to its id, and ones to its depth.
         steps = xp.zeros((2, count + 1), dtype=np.int64)
         steps[0, by_key], steps[1, :count] = by_id(with_earlier, count, xp) - sizes[by_key] + 1, 1
         for jump in jumps:
             steps += steps[:, jump]
-        places, depths = steps[:, :count]
+        in_preorder, depths = steps[:, :count]
 
-        self.ids = (places - 1).astype(np.int32)
+        self.ids = (in_preorder - 1).astype(np.int32)
         order = inverse(self.ids)
         self.parents = xp.where(parents < 0, -1, self.ids[xp.maximum(parents, 0)])[order].astype(np.int32)
-        self.levels = depths[order].astype(np.int32)
+        self.depths = depths[order].astype(np.int32)
         self.ends = (xp.arange(count) + sizes[order]).astype(np.int32)
 
     def __len__(self) -> int:
@@ -102,7 +103,7 @@ class Tree:
 
 
 def _jumps(parents: Array) -> list[Array]:
-    """Pointer doubling: jumps[j] is the ancestor 2**j levels up, or one extra subgraph that lies beyond the root."""
+    """Pointer doubling: jumps[j] is the ancestor 2**j steps away, or one extra subgraph that lies beyond the root."""
     xp, beyond, jumps = namespace(parents), len(parents), []
     jump = xp.concatenate([xp.where(parents < 0, beyond, parents), xp.full(1, beyond)])
     while bool((jump != beyond).any()):

@@ -69,7 +69,7 @@ def _homes(layout: Layout, row: int, nodes: Array) -> Array:
     placed, homes = layout.placements()
     inside = (homes >= row) & (homes < layout.tree.ends[row])
     placed, homes = placed[inside], homes[inside]
-    order = np.lexsort((homes, -layout.tree.levels[homes], placed))
+    order = np.lexsort((homes, -layout.tree.depths[homes], placed))
     deepest = order[run_starts(placed[order])]
     found = np.full(len(nodes), row)
     found[np.searchsorted(nodes, placed[deepest])] = homes[deepest]
@@ -81,7 +81,7 @@ def _commonest(pattern: Any, homes: Array, layout: Layout, row: int) -> Array:
     cells = pattern.tocoo()
     keys, counts = np.unique(pack(cells.row, homes[cells.col]), return_counts=True)
     nodes, homes = unpack(keys)
-    order = np.lexsort((-layout.tree.levels[homes], -counts * (homes != row), nodes))
+    order = np.lexsort((-layout.tree.depths[homes], -counts * (homes != row), nodes))
     winners = order[run_starts(nodes[order])]
     found = np.full(pattern.shape[0], row)
     found[nodes[winners]] = homes[winners]

@@ -96,7 +96,7 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
 
 
 def host_components(structure: Structure, run: Run, numbers: Array) -> Components | None:
-    """`numbers` and the result are by the result's ids."""
+    """`numbers` and `Components.own` are by the job's item ids, not the structure's."""
     struct, items = structure.struct, len(structure.support)
     if not (run.backend.has_host_kernels and isinstance(struct, CONNECTED)):
         return None

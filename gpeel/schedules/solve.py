@@ -39,7 +39,7 @@ def solve(
 
 
 def find_components(structure: Structure, run: Run, numbers: Array) -> Components:
-    """`numbers` and the result are by the result's ids."""
+    """`numbers` and `Components.own` are by the job's item ids, not the structure's."""
     if (found := host_components(structure, run, numbers)) is not None:
         return found
     ranks = ranks_of(structure.inward(numbers))

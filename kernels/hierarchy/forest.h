@@ -2,8 +2,8 @@
 //
 // It is union-find with a level on each parent pointer. pointers[a] = level << 32 | b says that a and b are connected
 // at that level and below, and 0 says that a is a root. A pointer leads to the item with the larger hash of its id
-// (randomised linking), which keeps paths short however deep the hierarchy is. A higher pointer replaces a lower one,
-// whose two items are then joined again further up. So the root of a component at any level is its item with the
+// (randomised linking), which keeps paths short however deep the hierarchy is. A pointer replaces one of a lower level,
+// whose two items are then joined again at that level. So the root of a component at any level is its item with the
 // largest hash, whatever the order of the joins.
 #pragma once
 #include "platform/team.h"
@@ -37,7 +37,9 @@ struct Forest {
   GP_FN i32 join(Team& team, i32 a, i32 b, i64 level) const {
     i64 pointer = team.load(pointers + a), other = team.load(pointers + b);
     for (i32 top = -1;;) {
-      // One loop with one read, whichever end it is for, so that a warp's lanes stay together.
+      // It remains to connect a and b at `level`, and `pointer` and `other` are what was last read of them. The swap
+      // makes `a` an end that can still climb or, once both are roots, the one with the smaller hash. So the loop has
+      // one read, whichever end it is for, and a warp's lanes stay together.
       const bool climbs = larger(pointer, other) >> 32 >= level;
       if (climbs ? pointer >> 32 < level : hashed(a) > hashed(b)) exchange(a, b), exchange(pointer, other);
       if (!climbs && top < 0) top = b;

@@ -85,6 +85,7 @@ struct FindComponents {
     for (i64 level = levels - 1; level > 0; --level) {
       const i32* const first = order + starts[level];
       const i64 size = starts[level + 1] - starts[level];
+      // Work is in entries: a label costs about an eighth of one, and taking up an item sixteen.
       pool.pieces(size, size / 8, [&](Thread&, i64 begin, i64 end) {
         for (const i32* at = first + begin; at < first + end; ++at) labels[*at] = NO_SET;
       });

@@ -2,7 +2,7 @@
 //
 // Moving an item between buckets at every decrement would cost several cache misses, so there are only two buckets, as
 // in peel.h: the items whose support is at most `limit` are near, and the others are far. To raise the level, only the
-// near ones are scanned. When too few are left, the limit is raised and all are scanned.
+// near ones are scanned. When that has cost enough, or the level passes the limit, all are sorted again.
 //
 // An item must be moved when its support reaches a threshold: the limit if it is far, and the level if it is near. So
 // what is stored is not the support but a key, which counts down to that threshold:
@@ -29,7 +29,7 @@ struct Decrements {
     if (GP_RARELY(Unsigned(key) < Unsigned(twice))) *crossed++ = item;
   }
 
-  // Behind a prefetch it pays to have no branch. Elsewhere the loads after a miss would wait for `crossed`.
+  // This has no branch, so where it writes depends on each key. That pays only because the keys are prefetched.
   void lose_one_each(const i32* at, const i32* end) {
     for (const i32* early = at; early < smaller(at + 24, end); ++early) prefetch(keys + *early);
     for (; at < end; ++at) {
@@ -77,13 +77,14 @@ class Countdown {
     i32 *queued = queue.begin(), *near = near_.end();
     for (const i32* at = crossed_.begin(); at < applied.crossed; ++at) {
       const i32 item = *queued = *near = *at;
+      // A far item has an even key, and now counts down to the level. A near item's key stays.
       const Key key = applied.keys[item] += far_to_near & ((applied.keys[item] & 1) - 1);
       queued += key < 0, near += key >= 0;
     }
     queue.end_at(queued), near_.end_at(near);
   }
 
-  // Goes to the lowest level that queues an item. It tries the very next one, and that scan finds the lowest support.
+  // Goes to the lowest level that queues an item. Each scan that queues none says how many levels to skip.
   __attribute__((noinline)) void raise_level() {
     for (i64 next = level + 1; queue.size == 0;) {
       if (next > limit_ || near_.size == 0 || scanned_ > 6 * alive_.size) {

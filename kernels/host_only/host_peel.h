@@ -37,8 +37,10 @@ class FrontierPeel {
       state.level = larger(floor, countdown_.level), state.queued += frontier.size, left -= frontier.size;
       take_frontier(state.level);
       if (left == 0) break;
-      const i64 entries = budget < I64_MAX ? work(frontier.size) : pool_.size > 1 ? work(sample_size) : 0;
-      if (budget < I64_MAX && (budget -= entries) < 0) return;
+      // A budget is charged for the whole frontier. A sample is enough to say whether threads would pay.
+      const bool budgeted = budget < I64_MAX;
+      const i64 entries = budgeted ? work(frontier.size) : pool_.size > 1 ? work(sample_size) : 0;
+      if (budgeted && (budget -= entries) < 0) return;
       const Decrements<Key> applied = pool_.worth_sharing(entries) ? remove_shared(entries) : remove_alone();
       countdown_.requeue(applied);
     }
@@ -139,7 +141,7 @@ struct HostPeel {
   i64 items;
   i64* number;  // At first ~support, and so negative until the item is peeled.
   i64 most;     // The largest support.
-  i64 floor;    // No number is lower than this.
+  i64 floor;    // The level that was reached before the structure was rebuilt. No number is lower.
   i64 budget;   // Before it visits more entries than this it stops, and Python counts what is left again.
   i32* narrow_keys = nullptr;  // Used where `most` is small enough.
   i64* wide_keys = nullptr;    // Used otherwise, by structures with weights.

@@ -16,7 +16,7 @@ enum Status : u8 { ALIVE, LEAVING, GONE };
 
 // Says whether `other` is removed before `item`, which is leaving. A lone thread marks each item as it comes to it, so
 // that is whether `other` is GONE. Several threads cannot see each other's progress, so for them it is also true if
-// `other` is LEAVING and has the lower id.
+// `other` is LEAVING and has the lower id. The three statuses are 0, 1 and 2, which spares both tests a branch.
 template <bool shared>
 struct GoesFirst {
   const u8* status;

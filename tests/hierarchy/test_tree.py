@@ -20,7 +20,7 @@ def test_random_trees(size, reach):
     for node in range(1, size):
         above.append(above[tree.parents[node]] | {node})
     below = [[other for other in range(size) if node in above[other]] for node in range(size)]
-    assert tree.levels.tolist() == list(map(len, above))
+    assert tree.depths.tolist() == list(map(len, above))
     assert below == [list(range(node, end)) for node, end in enumerate(tree.ends)]
 
     a, b = rng.integers(size, size=(2, 300), dtype=np.int32)
