@@ -86,8 +86,16 @@ def _is_first(distributed: Any) -> bool:
 
 
 def _join(distributed: Any, scheduler: str) -> Any:
+    config = import_module("dask").config
     try:
-        return distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=_is_first(distributed))
+        with ExitStack() as undo:
+            # A client that fails to connect would stay Dask's default scheduler.
+            undo.enter_context(config.set(scheduler=config.get("scheduler", None)))
+            client = distributed.Client(
+                scheduler, timeout=CONNECT_SECONDS, set_as_default=_is_first(distributed)
+            )
+            undo.pop_all()
+            return client
     except (ValueError, TypeError) as error:
         raise InputError(
             f"{scheduler!r} is not a scheduler's address ({error}); give one such as tcp://10.0.0.5:8786"

@@ -48,6 +48,7 @@ def test_an_address_with_no_scheduler(monkeypatch):
             enter(f"tcp://{address}")
         with pytest.raises(gpeel.InputError, match="not a scheduler's address"):
             enter(f"nonsense://{address}")
+    assert pytest.importorskip("dask").delayed(abs)(-1).compute() == 1
 
 
 @pytest.mark.parametrize(
