@@ -69,7 +69,9 @@ def _sample(part: Partition) -> Sample:
         kept = np.flatnonzero(random.random(len(near), dtype=np.float32) < chances.take(near))
         rows.append(near[kept] - np.int32(own.start))
         others.append(far[kept])
-    return Sample(own, degrees, np.concatenate(rows), np.concatenate(others))
+    # Where a node hears several labels it keeps the last, so the order must favour none.
+    order = random.permutation(sum(map(len, rows)))
+    return Sample(own, degrees, np.concatenate(rows)[order], np.concatenate(others)[order])
 
 
 def _seed(sample: Sample, first_node: int, first_cell: int, seeds: int, cells: int) -> Array:

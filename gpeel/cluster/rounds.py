@@ -105,14 +105,12 @@ def _begin(problem: Subproblem, count: int, options: Mapping[str, Any]) -> State
         support = to_host(structure.outward(structure.support, size))
         kept = {"iteration": Iteration(structure, size, run)}
     if problem.owners is None:
-        mask = structure.owned
-        owned, mail = (
-            np.ones(size, dtype=bool) if mask is None else to_host(structure.outward(mask, size)),
-            [],
-        )
+        owned, mail = np.ones(size, dtype=bool), []
+        if structure.owned is not None:
+            owned = to_host(structure.outward(structure.owned, size))
     else:
         owned = problem.owners == problem.index
-        # A halo may have edges that are in no instance here.
+        # Where ghosts have supports too, one that is in no instance here is of no interest.
         ghosts = np.flatnonzero(~owned & ((support > 0) | (not structure.lists_all)))
         places = [ghosts[rows] for rows in split_by(problem.owners[ghosts], count)]
         mail = [(problem.ids[some], narrowed(some)) for some in places]

@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 import gpeel
 from gpeel import generate
 from gpeel.arrays.frames import to_pandas
-from gpeel.cluster import halos
+from gpeel.cluster import blooms, halos
 from gpeel.graphs.partitioned import build, record
 from gpeel.interface.records import inner
 from gpeel.tasks import workers
@@ -81,6 +81,21 @@ def test_sparse_graphs_of_many_components(in_process, cpu, tmp_path, name, seed)
 def test_more_partitions_than_nodes(in_process, cpu, tmp_path, name, edges):
     client = in_process(*[((cpu, "numpy")[at % 2], True) for at in range(6)])
     assert_same(*both(name, client, tmp_path, type(JOBS[name].args[0])(edges)))
+
+
+@pytest.mark.parametrize(("pairs", "kind"), [(32, "OwnedRows"), (0, "OwnedBlooms")])
+def test_tip_multiplies_out_its_blooms_if_the_pairs_are_few(
+    in_process, cpu, tmp_path, monkeypatch, pairs, kind
+):
+    made, owned = set(), blooms._owned
+    monkeypatch.setattr(blooms, "PAIRS_PER_MEMBER", pairs)
+    monkeypatch.setattr(blooms, "LEAST_WEDGES", 1)  # so there are several waves
+    monkeypatch.setattr(
+        blooms, "_owned", lambda *given, **how: made.add(how["kind"].__name__) or owned(*given, **how)
+    )
+    client = in_process((cpu, True), ("numpy", True), (cpu, True))
+    assert_same(*both("tip", client, tmp_path))
+    assert made == {kind} and client.tasks.count("find") > 3
 
 
 def test_signed_and_labelled_motifs(three, tmp_path):

@@ -155,7 +155,7 @@ def census(graph, **options):
     for size, by in (3, "direction"), (3, "label"), (4, "label"):
         yield gpeel.count_motifs(graph, size=size, by=by, **options)
     yield gpeel.count_motifs(graph, per="edge", size=3, **options)
-    with patch.multiple("gpeel.methods.counts", DENSE_COUNTERS=1, FIRST_CAPACITY=2):
+    with patch.multiple("gpeel.methods.census", DENSE_COUNTERS=1, FIRST_CAPACITY=2):
         yield gpeel.count_motifs(graph, size=3, by="label", **options)
 
 

@@ -44,13 +44,12 @@ def solve_on_cluster(
                 if rows:
                     joined = _joined(found.staircases, more.staircases, rows.start)
                     found = Partial(joined, found.exact and more.exact, found.rounds + more.rounds)
-            used = (
+            backend, method = (
                 "+".join(sorted({getattr(each, name) for each in solved})) for name in ("backend", "method")
             )
-            so_far = Solved(range(solved[-1].rows.stop), found, *used)
             if len(found.staircases.owners):
-                offer(so_far._replace(found=replace(found, exact=False)))
-    return so_far
+                offer(Solved(range(solved[-1].rows.stop), replace(found, exact=False), backend, method))
+    return Solved(range(solved[-1].rows.stop), found, backend, method)
 
 
 def _solve_rows(
