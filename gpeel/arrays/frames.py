@@ -79,9 +79,16 @@ def column(frame: Frame, name: str, xp: Namespace) -> Array:
     return from_series(frame[name], xp)
 
 
+def computed(lazy: Any) -> Any:
+    """A Dask collection, or a list of them. The client that holds its parts need not be Dask's default one."""
+    distributed = sys.modules.get("distributed")
+    held = distributed.futures_of(lazy) if distributed else []
+    return sys.modules["dask"].compute(lazy, scheduler=held[0].client if held else None)[0]
+
+
 def to_pandas(frame: Frame) -> Frame:
     if is_dask(frame):
-        frame = frame.compute().reset_index(drop=True)
+        frame = computed(frame).reset_index(drop=True)
     return frame.to_pandas() if is_cudf(frame) else frame
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import move, namespace, on_device
-from ..arrays.frames import is_dask
+from ..arrays.frames import computed, is_dask
 from ..interface.errors import InputError
 from .columns import as_list, describe, is_a
 from .edge_list import Table
@@ -21,7 +21,7 @@ def as_table(data: Any, wide: bool) -> Table:
     if is_a(data, "polars", "LazyFrame"):
         data = data.collect()
     if is_dask(data):
-        data = data.compute()
+        data = computed(data)
     if (is_a(data, "pandas", "Series") or is_a(data, "cudf", "Series")) and data.dtype.kind in "biuf":
         data = data.to_frame("value" if data.name is None else data.name)
     if is_a(data, "pandas", "DataFrame") or is_a(data, "cudf", "DataFrame"):

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import gpeel
@@ -53,7 +54,11 @@ def test_a_job_goes_on_when_its_cluster_shrinks(client, tmp_path):
     graph = partitioned(GRAPH, client, tmp_path)
     client.cluster.scale(1)
     wait_until(lambda: len(client.nthreads()) == 1)
-    assert_same(gpeel.truss(graph), gpeel.truss(GRAPH))
+    result, expected = gpeel.truss(graph), gpeel.truss(GRAPH)
+    assert_same(result, expected)
+    # This client is not Dask's default one.
+    gpeel.write(result.to_frame(), tmp_path / "numbers.parquet")
+    assert pd.read_parquet(tmp_path / "numbers.parquet").equals(expected.to_frame())
 
 
 def test_the_clients_cached_view_of_the_workers_is_not_trusted(client, monkeypatch):

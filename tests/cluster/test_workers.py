@@ -29,7 +29,9 @@ WORKERS = 3
 
 @pytest.fixture(scope="module")
 def cluster():
-    with gpeel.cluster.connect(workers=WORKERS, backend="numpy") as client:
+    # Dask gives up on a worker that is down some seconds after a death, as one that is killed again can be.
+    patient = pytest.importorskip("dask").config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with patient, gpeel.cluster.connect(workers=WORKERS, backend="numpy") as client:
         yield client
 
 

@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from ...arrays import Frame
+from ...arrays.frames import computed
 from ...interface.errors import InputError
 from .atomic import Destination, reported
 
@@ -49,9 +50,7 @@ def write_folder(frame: Frame, path: Destination, inputs: Iterable[Any] = ()) ->
             os.mkdir(new)
             digits = len(str(frame.npartitions))
             parts = enumerate(frame.to_delayed())
-            dask.compute(
-                [dask.delayed(_write)(part, new, f"part-{at:0{digits}}.parquet") for at, part in parts]
-            )
+            computed([dask.delayed(_write)(part, new, f"part-{at:0{digits}}.parquet") for at, part in parts])
             if os.path.isdir(name):
                 os.rename(name, old)
             os.rename(new, name)
