@@ -61,7 +61,7 @@ class HIndex:
         )
         self._struct = structure.for_hindex(run, self._values)
         self._order: Array = None if settled else structure.in_order(run, bounds, bounds > 0)
-        self.active = 0 if settled else len(self._order)
+        self.active = 0 if self._order is None else len(self._order)
         self._few: Array = None  # all the active items, if they are few
 
     def values(self) -> Array:
