@@ -85,6 +85,7 @@ def small_batches(monkeypatch):
         "methods.census.DENSE_COUNTERS": 1,
         "methods.census.FIRST_CAPACITY": 4,
         "hierarchy.measure.BATCH": 16,
+        "structures.wedges.BATCH_MEMBERS": 16,
         "structures.wedges.FIXED_COST": 0,
         "structures.wedges.COST_PER_EDGE": 0,
         "methods.tip.SAMPLE_STEP": 3,
@@ -110,11 +111,11 @@ def options(backend, method, shared_steps):
 
 @pytest.fixture
 def launched(backend, monkeypatch):
-    """Each launch's kernel, and the struct that it runs on, if any."""
+    """Each launch's kernel, and the struct that it runs on, if any. Blooms for the forest may be only a batch."""
     names, launch = set(), BACKENDS[backend].launch
 
     def spy(self, job, /, **fields):
-        names.update([job, getattr(fields.get("structure"), "name", job)])
+        names.update([job, job if job == "ConnectBlooms" else getattr(fields.get("structure"), "name", job)])
         launch(self, job, **fields)
 
     monkeypatch.setattr(BACKENDS[backend], "launch", spy)

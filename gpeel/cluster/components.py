@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, distinct, move, pack, run_starts, sort_with_order, to_host
-from ..engine import Forest, Run
+from ..engine import Forest, Run, Share
 from ..engine.forest import Components, ranks_of
 from ..engine.job import PeelingJob
 from ..graphs.encoding import encode
@@ -23,7 +23,7 @@ from ..tasks.workers import Future
 from .jobs import worker_run
 from .rounds import Copies, State
 from .split import split_whole
-from .subproblems import Subproblem
+from .subproblems import Subproblem, WholeGraph
 
 # Climbing on would only make the peaks fewer.
 MOST_CLIMBS = 8
@@ -47,9 +47,11 @@ def _dense_ranks(numbers: Array) -> tuple[Array, Array]:
     return levels, np.searchsorted(levels, numbers).astype(np.int32)
 
 
-def _span(problem: Subproblem, ranks: Array, options: Any) -> list[Array]:
+def _span(problem: WholeGraph, ranks: Array, options: Any) -> list[Array]:
     with worker_run(options) as run:
-        structure = problem.structure(run)
+        structure = problem.recipe.on(problem.graph).build_for_forest(
+            run, Share(problem.index, problem.count)
+        )
         ranks = structure.inward(move(ranks.astype(np.int32), run.xp))
         # An instance is joined by its lowest item, and ties go by ids, on which workers may differ. So the items
         # of others stand half a rank higher, and each worker in a tie joins it.

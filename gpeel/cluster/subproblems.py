@@ -63,7 +63,7 @@ class WholeGraph(Subproblem):
     count: int
 
     def build(self, run: Run) -> Structure:
-        return self.recipe.on(self.graph).build(run, Share(self.index, self.count)).listed(run)
+        return self.recipe.on(self.graph).build(run, Share(self.index, self.count))
 
 
 @dataclass
@@ -126,11 +126,12 @@ class OwnedRows(OwnedBlooms):
     def structure(self, run: Run) -> Structure:
         from scipy.sparse import csr_array
 
+        assert self.owners is not None and self.weights is not None
         owned, members, size = self.owners == self.index, self.members[:, 0], len(self.ids)
         starts, shape = offsets_from(self.sizes), (len(self.sizes), size)
         starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)  # or SciPy widens the members
         mine = owned[members]
-        weights = np.repeat(self.weights, row_sums(mine, starts)).astype(np.int64)  # type: ignore[arg-type]
+        weights = np.repeat(self.weights, row_sums(mine, starts)).astype(np.int64)
         own = csr_array((weights, members[mine], offsets_from(mine)[starts].astype(starts.dtype)), shape)
         rows = own.T.tocsr() @ csr_array((np.ones(len(members), dtype=np.int64), members, starts), shape)
         rows.data[rows.indices == row_ids(rows.indptr)] = 0

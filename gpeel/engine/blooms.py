@@ -107,4 +107,8 @@ class BloomStructure(Structure):
         run.launch("Refresh", structure=struct, values=values, blooms=self.blooms, first=first, totals=totals)
 
     def connect(self, run: Run, forest: structs.Forest, ranks: Array) -> None:
-        run.launch("ConnectBlooms", structure=self.struct, forest=forest, ranks=ranks, blooms=self.blooms)
+        connect_blooms(run, self.struct, forest, ranks)
+
+
+def connect_blooms(run: Run, blooms: Blooms, forest: structs.Forest, ranks: Array) -> None:
+    run.launch("ConnectBlooms", structure=blooms, forest=forest, ranks=ranks, blooms=len(blooms.starts) - 1)

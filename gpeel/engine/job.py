@@ -82,6 +82,10 @@ class PeelingJob(Job):
         """One that may leave out the instances that have none of the items in a mask."""
         return self.build(run)
 
+    def build_for_forest(self, run: Run, share: Share = WHOLE) -> Structure:
+        """One that need do nothing but `connect`. Each instance is in some share."""
+        return self.build(run, share)
+
     @property
     def clique_size(self) -> int:
         """Nodes in an instance, if that is a clique."""

@@ -11,7 +11,15 @@ import numpy as np
 from ..arrays import Array, largest, namespace, offsets_from, sort_with_order
 from ..arrays.blocks import gathered, mapped, scattered
 from ..backends import Tally, structs
-from ..backends.structs import Neighbours, Projection, Struct, Values
+from ..backends.structs import (
+    BitMatrix,
+    ButterflyIntersection,
+    CliqueSearch,
+    Neighbours,
+    Projection,
+    Struct,
+    Values,
+)
 from ..interface.errors import InputError
 from .run import Run
 
@@ -67,7 +75,7 @@ class Structure:
     """Items have the structure's own ids, and may leave out any that are in no instance."""
 
     struct: Struct  # one of the structures in kernels/, stored or recomputed
-    support: Array  # the weight of each item's instances; valid for the owned ones
+    support: Array  # the weight of each item's instances; valid for the owned ones, and None if only for the forest
     entries: int  # the work of visiting every owned item once
     ids: Array | None = None  # each item's id in the result; None if it is the same
     owned: Array | None = None  # the items whose instances can be listed; None for all
@@ -78,7 +86,6 @@ class Structure:
     budget: int = 2**63 - 1
     lists_all: bool = False  # whether it also has some instances of the items that are not owned
     border: Border | None = None  # of a share, for `after_falls`
-    stand_in: Callable[[Run], Structure] | None = None  # builds one that lists instances, if this cannot
 
     @classmethod
     def counted(
@@ -96,9 +103,10 @@ class Structure:
         """Whether every instance is listed, and has two items."""
         return isinstance(self.struct, Neighbours | Projection)
 
-    def listed(self, run: Run) -> Structure:
-        """For h-index iteration and the forest, which need more than a peel does."""
-        return self.stand_in(run) if self.stand_in else self
+    @property
+    def connects(self) -> bool:
+        """Whether to keep it for the forest. If not, finding all the instances at once costs less than its search."""
+        return not isinstance(self.struct, BitMatrix | ButterflyIntersection | CliqueSearch | Projection)
 
     def inward(self, values: Array, dtype: Any = None) -> Array:
         """From the result's ids to the structure's."""

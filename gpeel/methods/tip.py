@@ -19,7 +19,14 @@ from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from ..schedules.ranges import starts_from_ranges
 from ..structures.projection import dense_projection, list_projection, project, projection_degrees
-from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, find_blooms, size_blooms
+from ..structures.wedges import (
+    BloomBatches,
+    Wedges,
+    bloom_bytes,
+    butterfly_instances,
+    find_blooms,
+    size_blooms,
+)
 
 SIDES = ("left", "right")
 BYTES_PER_NEIGHBOUR = 12
@@ -29,7 +36,9 @@ WEDGES_PER_MEMBER = 128
 # With this many wedges for each pair of nodes, the projection is dense, and every row is given room for all.
 # A few hubs give as many wedges, and their blooms are tiny, so that room must also be small beside the graph.
 DENSE, CELLS_PER_EDGE = 2, 64
-SAMPLE_STEP, MOST_SAMPLED = 61, 1024
+# For the forest, finding and joining blooms costs as much as this many of the projection's wedges for each of its own.
+WEDGES_PER_RANKED = 4
+SAMPLE_STEP, MOST_SAMPLED = 61, 128
 
 
 def tip(graph: Any, side: str = "left", **options: Unpack[Options]) -> Decomposition:
@@ -54,6 +63,19 @@ class Side(NamedTuple):
     first: int
     size: int
 
+    @property
+    def through(self) -> int:
+        """The wedges through the other side, which is what the projection costs."""
+        degrees = self.adjacency.degrees
+        others = degrees[: self.first] if self.first else degrees[self.size :]
+        return int((others * others * (others > 1)).sum())
+
+    def ranked(self, wedges: Wedges) -> tuple[Array, Array]:
+        """Items are numbered by rank for blooms. This gives each ranked node's item, or -1, and each item's id."""
+        xp, ids = wedges.run.xp, wedges.nodes - self.first
+        mine = (ids >= 0) & (ids < self.size)
+        return xp.where(mine, xp.cumsum(mine) - 1, -1).astype(np.int32), ids[mine]
+
 
 @dataclass
 class Tip(PeelingJob):
@@ -74,9 +96,24 @@ class Tip(PeelingJob):
         return butterfly_instances(self.graph, run)
 
     def build(self, run: Run, share: Share = WHOLE) -> Structure:
+        return self._structure(run, self._side(run), share)
+
+    def build_for_forest(self, run: Run, share: Share = WHOLE) -> Structure:
+        side = self._side(run)
+        adjacency, degrees = side.adjacency, side.adjacency.degrees
+        # By vertex priority an edge costs at most the smaller of its degrees.
+        ranked = int(run.xp.minimum(degrees.take(adjacency.low), degrees.take(adjacency.high)).sum())
+        if side.through <= WEDGES_PER_RANKED * ranked:
+            projection = project(*side, run)
+            return Structure(projection, None, 0, owned=share.mask(projection.wedges))
+        wedges = Wedges(adjacency, run)
+        node_items, ids = side.ranked(wedges)
+        return BloomBatches(wedges, ids, share, node_items=node_items)
+
+    def _side(self, run: Run) -> Side:
         items = self.items(run)
         run.require("tip", items=len(items))
-        return self._structure(run, Side(items.adjacency, items.first_node, len(items)), share)
+        return Side(items.adjacency, items.first_node, len(items))
 
     def _rest(self, run: Run, live: Array) -> Structure:
         xp, items = run.xp, self.items(run)
@@ -94,10 +131,7 @@ class Tip(PeelingJob):
         """The projection costs every wedge through the other side. Where that side has hubs, blooms cost far less."""
         if share != WHOLE:
             return self._projected(run, side, share)
-        degrees = side.adjacency.degrees
-        others = degrees[: side.first] if side.first else degrees[side.size :]
-        through = int((others * others * (others > 1)).sum())
-        cells = side.size**2
+        through, cells = side.through, side.size**2
         dense = cells <= min(through // DENSE, CELLS_PER_EDGE * side.adjacency.num_pairs)
         if dense and run.fits(BYTES_PER_NEIGHBOUR * cells, *self._held(side.size)):
             return self._projected(run, side, share, dense=True)
@@ -108,9 +142,7 @@ class Tip(PeelingJob):
         return len(self.graph.sides[self.side]), live
 
     def _blooms(self, run: Run, side: Side, wedges: Wedges, through: int) -> Structure | None:
-        xp, ids = run.xp, wedges.nodes - side.first
-        mine = (ids >= 0) & (ids < side.size)
-        node_items, ids = xp.where(mine, xp.cumsum(mine) - 1, -1).astype(np.int32), ids[mine]
+        node_items, ids = side.ranked(wedges)
         sizes = size_blooms(run, wedges.struct, node_items=node_items)
         if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), *self._held(len(ids))):
             return None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Unpack
 
 from ..arrays import Array, sum_by
@@ -18,7 +17,14 @@ from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
 from ..structures.bit_matrix import bit_matrix
 from ..structures.intersection import edge_lists
-from ..structures.wedges import Wedges, bloom_bytes, butterfly_instances, find_blooms, size_blooms
+from ..structures.wedges import (
+    BloomBatches,
+    Wedges,
+    bloom_bytes,
+    butterfly_instances,
+    find_blooms,
+    size_blooms,
+)
 
 
 def wing(graph: Any, **options: Unpack[Options]) -> Decomposition:
@@ -50,17 +56,20 @@ class Wing(PeelingJob):
         run.require("wing", items=self.graph.num_edges)
         return self._structure(run, self.graph.on(run.xp), share)
 
+    def build_for_forest(self, run: Run, share: Share = WHOLE) -> Structure:
+        wedges = Wedges(self.graph.on(run.xp), run)
+        return BloomBatches(wedges, wedges.pairs, share)
+
     def _rest(self, run: Run, edges: Array) -> Structure:
         whole = self.graph.on(run.xp)
         return self._structure(run, whole.restricted(run.xp.flatnonzero(whole.touched(edges)), edges), WHOLE)
 
-    def _structure(self, run: Run, adjacency: Adjacency, share: Share, listed: bool = False) -> Structure:
+    def _structure(self, run: Run, adjacency: Adjacency, share: Share) -> Structure:
         wedges = Wedges(adjacency, run)
         edges = len(wedges.pairs)
         owned = None if share == WHOLE else _owned_edges(wedges, len(self.graph.sides[0]), share)
         sizes = size_blooms(run, wedges.struct, owned=owned)
-        again = partial(self._structure, adjacency=adjacency, share=share, listed=True)
-        if share == WHOLE and not listed and (matrix := bit_matrix(run, wedges, sizes, again)):
+        if share == WHOLE and (matrix := bit_matrix(run, wedges, sizes)):
             return matrix
         if run.fits(bloom_bytes(run, sizes, 2), self.graph.num_edges, edges):
             return BloomStructure.indexed(

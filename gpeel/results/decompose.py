@@ -39,6 +39,6 @@ def decompose(job: PeelingJob, options: Mapping[str, Any]) -> Decomposition:
         finished = result(solve(structure, run, size, bounds, watch))
         checkpoints.offer(lambda: finished, last=True)
         # A hierarchy would have to build the structure again, but a large one is not worth holding on to.
-        if finished.exact and run.fits(2 * structure.nbytes):
+        if finished.exact and structure.connects and run.fits(2 * structure.nbytes):
             finished.structure = structure
         return Decomposition(finished)

@@ -93,7 +93,7 @@ class DecompositionRecord(ResultRecord):
             with running(self.cluster) as shared:
                 shared.progress.stage("connecting")
                 return components_of_whole(self.job, shared, self.numbers)
-        structure = (self.structure or self.job.build(run)).listed(run)
+        structure = self.structure or self.job.build_for_forest(run)
         run.progress.stage("connecting")
         return find_components(structure, run, self.numbers)
 

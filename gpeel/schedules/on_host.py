@@ -97,9 +97,9 @@ def _peel(structure: Structure, run: Run, state: Array) -> Array:
 
 def host_components(structure: Structure, run: Run, numbers: Array) -> Components | None:
     """`numbers` and `Components.own` are by the job's item ids, not the structure's."""
-    struct, items = structure.struct, len(structure.support)
-    if not (run.backend.has_host_kernels and isinstance(struct, CONNECTED)):
+    if not (run.backend.has_host_kernels and isinstance(struct := structure.struct, CONNECTED)):
         return None
+    items = len(structure.support)
     # The kernel visits every level up to the highest, so there must not be more of those than items.
     if (most := largest(numbers)) > items or len(numbers) >= 2**31:
         return None

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from ..arrays.blocks import scattered
 from ..backends.structs import BitMatrix
 from ..engine import Run, Structure
@@ -20,10 +18,8 @@ FREE_BYTES_PER_EDGE = 16
 EDGES_PER_THREAD = 1 << 13
 
 
-def bit_matrix(
-    run: Run, wedges: Wedges, sizes: BloomSizes, listed: Callable[[Run], Structure]
-) -> Structure | None:
-    """None unless it is faster than blooms and fits. `listed` builds a structure that can list the butterflies."""
+def bit_matrix(run: Run, wedges: Wedges, sizes: BloomSizes) -> Structure | None:
+    """None unless it is faster than blooms and fits."""
     adjacency, members = wedges.adjacency, int(sizes.members[-1])
     edges = adjacency.num_pairs
     if (
@@ -50,4 +46,4 @@ def bit_matrix(
         return None
     counts = scattered(wedges.count("edge"), wedges.pairs, edges)
     matrix = BitMatrix(adjacency.low, adjacency.high, adjacency.num_nodes, threads)
-    return Structure(matrix, counts, 4 * sizes.pairs, stand_in=listed)
+    return Structure(matrix, counts, 4 * sizes.pairs)

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, largest, offsets_from, row_ids
-from ..backends.structs import FourCliques, Tables, Triangles
-from ..engine import WHOLE, Run, Share
+from ..backends.structs import Forest, FourCliques, Motif, Tables, Triangles
+from ..engine import WHOLE, Run, Share, Structure
 from ..engine.structure import check_count
 from ..graphs.adjacency import Adjacency
 from .orient import Kinds, orient
@@ -69,3 +69,15 @@ class Oriented:
     @property
     def triangle_keys(self) -> Array:
         return self._triangles[1]
+
+
+class FoundCliques(Structure):
+    """For the forest alone, which needs each instance once and so can take them as they are found."""
+
+    def __init__(self, finder: Triangles, motif: Motif, order: int, ids: Array | None) -> None:
+        super().__init__(finder, None, 0, ids)
+        self._motif, self._order = motif, order
+
+    def connect(self, run: Run, forest: Forest, ranks: Array) -> None:
+        given = {"forest": forest, "hints": run.xp.zeros(len(ranks), dtype=np.int64), "ranks": ranks}
+        run.launch("ConnectCliques", finder=self.struct, motif=self._motif, r=self._order, **given)

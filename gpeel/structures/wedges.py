@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import (
     Array,
+    chunks,
     grouped,
     histogram,
     inverse,
@@ -20,7 +21,8 @@ from ..arrays import (
 )
 from ..backends import structs
 from ..backends.structs import Blooms, Tables
-from ..engine import WHOLE, BloomStructure, Run, Share
+from ..engine import WHOLE, BloomStructure, Run, Share, Structure
+from ..engine.blooms import connect_blooms
 from ..engine.job import NodeInstances
 from ..engine.structure import check_count
 from ..graphs import GraphRecord
@@ -30,6 +32,7 @@ from .orient import orient
 # The peak of ranking a graph.
 BYTES_PER_EDGE = 60
 FIXED_COST, COST_PER_EDGE = 400_000, 32
+BATCH_MEMBERS = 1 << 20
 
 
 class BloomSizes(NamedTuple):
@@ -93,6 +96,8 @@ def size_blooms(run: Run, wedges: structs.Wedges, **which: Any) -> BloomSizes:
     run.launch(
         "FindBlooms",
         wedges=wedges,
+        first=0,
+        last=len(blooms),
         bloom_counts=blooms,
         member_counts=members,
         pair_counts=pairs,
@@ -101,10 +106,13 @@ def size_blooms(run: Run, wedges: structs.Wedges, **which: Any) -> BloomSizes:
     return BloomSizes(offsets_from(blooms), offsets_from(members), int(pairs.sum()))
 
 
-def find_blooms(run: Run, wedges: structs.Wedges, sizes: BloomSizes, **which: Any) -> Blooms:
-    """Blooms of edges or, given `node_items`, of one side's nodes."""
-    xp, tip = run.xp, "node_items" in which
-    blooms, members = check_count(int(sizes.blooms[-1]), "blooms"), int(sizes.members[-1])
+def find_blooms(
+    run: Run, wedges: structs.Wedges, sizes: BloomSizes, part: slice | None = None, **which: Any
+) -> Blooms:
+    """Blooms of edges or, given `node_items`, of one side's nodes; of all the start vertices, or a `part` of them."""
+    xp, tip, part = run.xp, "node_items" in which, part or slice(0, wedges.tables.keys)
+    blooms, members = (int(totals[part.stop] - totals[part.start]) for totals in sizes[:2])
+    check_count(blooms, "blooms")
     found = {
         "starts": xp.full(blooms + 1, members, dtype=np.int64),
         "members": xp.empty((members, 1 if tip else 2), dtype=np.int32),
@@ -114,12 +122,32 @@ def find_blooms(run: Run, wedges: structs.Wedges, sizes: BloomSizes, **which: An
         run.launch(
             "FindBlooms",
             wedges=wedges,
+            first=part.start,
+            last=part.stop,
             bloom_counts=sizes.blooms,
             member_counts=sizes.members,
             **found,
             **which,
         )
     return Blooms(**found)
+
+
+class BloomBatches(Structure):
+    """For the forest alone, which needs each bloom once and no index. So only a batch is stored at a time."""
+
+    struct: structs.Wedges
+
+    def __init__(self, wedges: Wedges, ids: Array, share: Share, **which: Any) -> None:
+        super().__init__(wedges.struct, None, 0, ids)
+        self._share, self._which = share, which
+
+    def connect(self, run: Run, forest: structs.Forest, ranks: Array) -> None:
+        sizes = size_blooms(run, self.struct, **self._which)
+        members = run.xp.diff(sizes.members)
+        first, last = self._share.span(members)
+        for part in chunks(members[first:last], BATCH_MEMBERS):
+            starts = slice(first + part.start, first + part.stop)
+            connect_blooms(run, find_blooms(run, self.struct, sizes, starts, **self._which), forest, ranks)
 
 
 def bloom_bytes(run: Run, sizes: BloomSizes, width: int) -> int:

@@ -2,6 +2,7 @@
 // clique is found once, from its lowest corner, and no list is longer than the square root of twice the edges.
 #pragma once
 #include "counting/motif.h"
+#include "hierarchy/forest.h"
 
 template <int S>
 struct Clique {
@@ -155,6 +156,34 @@ GP_FN void with_items(const Clique<S>& c, i64 r, F f) {
   else if constexpr (S == 4) f(c.triangles);
 }
 
+// With R a constant, the compiler leaves out the parts of each clique that are not its items.
+template <int R, class Finder, class G, class F>
+GP_FN void each_match_on(const Finder& finder, const Motif& motif, G& grid, F f) {
+  finder.each(grid, [motif, f](auto& team, const auto& c) {
+    const int arrangement = motif.match(c.sides, [&](int e) { return c.edges[e]; });
+    if (arrangement < 0) return;
+    with_items(c, R, [&](const auto& ids) {
+      constexpr int N = sizeof ids / sizeof(i32);
+      i32 items[N];
+      GP_UNROLL
+      for (int k = 0; k < N; ++k) items[k] = ids[k];
+      if (GP_RARELY(motif.roles != nullptr)) {
+        GP_UNROLL
+        for (int k = 0; k < N; ++k) items[k] = motif.item(ids[k], arrangement, k);
+      }
+      f(team, items);
+    });
+  });
+}
+
+// Calls f(team, items) for each clique that is the motif. Its items are its r-cliques, each in its role.
+template <class Finder, class G, class F>
+GP_FN void each_match(const Finder& finder, const Motif& motif, i64 r, G& grid, F f) {
+  if (r == 1) each_match_on<1>(finder, motif, grid, f);
+  else if (r == 2) each_match_on<2>(finder, motif, grid, f);
+  else if constexpr (Finder::size == 4) each_match_on<3>(finder, motif, grid, f);
+}
+
 // Counts each item's instances or, given `others`, writes those of the `owned` items as hyperedges at the cursors.
 template <class Finder>
 struct FindHyperedges {
@@ -168,31 +197,11 @@ struct FindHyperedges {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    if (r == 1) find<1>(grid);
-    else if (r == 2) find<2>(grid);
-    else if constexpr (Finder::size == 4) find<3>(grid);
-  }
-
-  // With r a constant, the compiler leaves out the parts of each clique that are not its items.
-  template <int R, class G>
-  GP_FN void find(G& grid) const {
-    finder.each(grid, [*this](auto& team, const auto& c) {
-      const int arrangement = motif.match(c.sides, [&](int e) { return c.edges[e]; });
-      if (arrangement < 0) return;
-      with_items(c, R, [&](const auto& ids) { add(team, ids, arrangement); });
-    });
+    each_match(finder, motif, r, grid, [*this](auto& team, const auto& items) { add(team, items); });
   }
 
   template <class Team, int N>
-  GP_FN void add(Team& team, const i32 (&ids)[N], int arrangement) const {
-    i32 items[N];
-    GP_UNROLL
-    for (int k = 0; k < N; ++k) items[k] = ids[k];
-    // The optional arguments are tested once for the clique, and not for each of its items.
-    if (GP_RARELY(motif.roles != nullptr)) {
-      GP_UNROLL
-      for (int k = 0; k < N; ++k) items[k] = motif.item(ids[k], arrangement, k);
-    }
+  GP_FN void add(Team& team, const i32 (&items)[N]) const {
     if (GP_RARELY(around != nullptr)) {
       u8 any = 0;
       GP_UNROLL
@@ -212,6 +221,31 @@ struct FindHyperedges {
       GP_UNROLL
       for (int j = 1; j < N; ++j) others[at + j - 1] = items[(k + j) % N];
     }
+  }
+};
+
+// Connect, for motifs whose instances cost less to find all at once than from each of their items in turn.
+template <class Finder>
+struct ConnectCliques {
+  Finder finder;
+  Motif motif;
+  i64 r;
+  Forest forest;
+  i64* hints;
+  const i32* ranks;
+
+  template <class G>
+  GP_FN void run(G& grid) const {
+    each_match(finder, motif, r, grid, [*this](auto& team, const auto& items) { connect(team, items); });
+  }
+
+  template <class Team, int N>
+  GP_FN void connect(Team& team, const i32 (&items)[N]) const {
+    i64 lowest = I64_MAX;
+    for (const i32 item : items) lowest = smaller(lowest, i64(ranks[item]) << 32 | item);
+    if (lowest >> 32 == 0) return;
+    for (const i32 item : items)
+      if (item != i32(lowest)) join_hinted(team, forest, hints, i32(lowest), item, lowest >> 32);
   }
 };
 
@@ -280,5 +314,7 @@ struct Census {
 GP_KERNEL(ListTriangles)
 GP_KERNEL_ON(FindHyperedges, Triangles)
 GP_KERNEL_ON(FindHyperedges, FourCliques)
+GP_KERNEL_ON(ConnectCliques, Triangles)
+GP_KERNEL_ON(ConnectCliques, FourCliques)
 GP_KERNEL_ON(Census, Triangles)
 GP_KERNEL_ON(Census, FourCliques)

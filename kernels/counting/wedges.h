@@ -118,6 +118,8 @@ struct CountButterflies {
 // Finds the blooms (see blooms.h): first their sizes for each start vertex, then, given `members`, the blooms.
 struct FindBlooms {
   Wedges wedges;
+  i64 first;  // start vertex
+  i64 last;
   const i32* node_items = nullptr;  // for tip: each node's item, or -1 on the other side
   const u8* owned = nullptr;        // for wing: keep only the blooms with one of these edges
   i64* bloom_counts;                // with `members`: where each start vertex's blooms begin
@@ -131,7 +133,7 @@ struct FindBlooms {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    wedges.each_start(grid, 0, wedges.tables.keys, [*this](auto& team, i64 start) {
+    wedges.each_start(grid, first, last, [*this](auto& team, i64 start) {
       if (owned) keep_owned(team, start);
       if (members) fill(team, start);
       else count(team, start);
@@ -162,15 +164,15 @@ struct FindBlooms {
 
   template <class Team>
   GP_FN void fill(Team& team, i64 start) const {
-    const i64 base = member_counts[start], first = bloom_counts[start];
+    if (member_counts[start + 1] == member_counts[start]) return;
+    const i64 base = member_counts[start] - member_counts[first], before = bloom_counts[start] - bloom_counts[first];
     const bool ends_only = joins_ends(start);
-    if (member_counts[start + 1] == base) return;
     // The table goes from counts to cursors.
     team.table.lay_out(
         team, [](i32, i32& value) { return value > 1 || (value = UNUSED, false); },
         [&](i32 n) { return i64(1) << 32 | (ends_only ? 2 : n); },
         [&](i32 end, i32& value, i64 place) {
-          const i64 n = value, bloom = first + (place >> 32), at = base + i32(place);
+          const i64 n = value, bloom = before + (place >> 32), at = base + i32(place);
           value = i32(place), starts[bloom] = at;
           if (node_items) weights[bloom] = ends_only ? pairs_among(n) : 1;
           if (ends_only) members[at] = node_items[start], members[at + 1] = node_items[end];

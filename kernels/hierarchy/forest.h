@@ -26,6 +26,12 @@ struct Forest {
     return item;
   }
 
+  template <class Team>
+  GP_FN bool points_at(Team& team, i32 item, i32 other, i64 level) const {
+    const i64 pointer = team.load(pointers + item);
+    return (i32(pointer) == other) & (pointer >> 32 >= level);
+  }
+
   template <class T>
   static GP_FN void exchange(T& x, T& y) {
     const T was = x;

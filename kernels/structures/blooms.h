@@ -118,12 +118,16 @@ struct ConnectBlooms {
     i64 best = 0, second = 0;
     team.each(0, size, [&](i64 j) { best = larger(best, i64(rank_of(j)) << 32 | j); });
     best = i32(team.max(best));
+    // In a dense region, members mostly have the rank of the one before, and already point at the root found for it.
+    i64 level = 0;
+    i32 top = 0;
     team.each(0, size, [&](i64 j) {
       const i64 rank = rank_of(j);
       if (j == best || rank == 0) return;
-      second = larger(second, rank);
-      i32 top = members[best * W];
-      for (int e = 0; e < W; ++e) top = forest.join(team, top, members[j * W + e], rank);
+      if (rank != level) level = rank, top = members[best * W], second = larger(second, rank);
+      for (int e = 0; e < W; ++e)
+        if (!forest.points_at(team, members[j * W + e], top, rank))
+          top = forest.join(team, top, members[j * W + e], rank);
     });
     if (W == 2 && second > 0) forest.join(team, members[best * W], members[best * W + W - 1], second);
   }

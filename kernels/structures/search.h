@@ -124,5 +124,4 @@ struct CliqueSearch {
 
 GP_KERNEL_ON(Peel, CliqueSearch)
 GP_KERNEL_ON(HIndex, CliqueSearch)
-GP_KERNEL_ON(Connect, CliqueSearch)
 GP_KERNEL_ON(Support, CliqueSearch)

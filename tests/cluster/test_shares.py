@@ -26,7 +26,7 @@ def test_one_worker_lists_what_one_process_would_peel_on_bits(in_process, cpu, m
     monkeypatch.setattr("gpeel.structures.bit_matrix.LEAST_MEMBERS", 1)
     graph = gpeel.BipartiteGraph(np.argwhere(np.random.default_rng(0).random((40, 40)) < 0.6))
     alone = gpeel.wing(graph, backend=cpu)
-    assert inner(alone).structure.struct.name == "BitMatrix"
+    assert inner(alone).job.build(Run({"backend": cpu})).struct.name == "BitMatrix"
     assert (gpeel.wing(graph, client=in_process((cpu, True))).numbers == alone.numbers).all()
 
 

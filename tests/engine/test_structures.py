@@ -46,7 +46,7 @@ def test_stored_and_recomputed(options, small_batches, launched, name):
     assert problem.instances and launched & {stored, recomputed} == {stored}
     launched.clear()
     check_decomposition(problem, recomputed=True, **options)
-    # In lanes, wing may store what is left of the graph.
+    # The host's peel of wing may store what is left of the graph.
     assert recomputed in launched and (
         stored not in launched or {stored, "HostPeel"} == {"EdgeBlooms", "HostPeel"} & launched
     )
@@ -63,6 +63,28 @@ def test_tip_recomputed(options, small_batches, launched, monkeypatch):
     for problem in TIPS:
         check_decomposition(problem, recomputed=True, **options)
     assert launched & {"Neighbours", "NodeBlooms", "Projection"} == {"Projection"}
+
+
+@pytest.mark.parametrize(
+    ("problem", "kernel"),
+    [
+        (STRUCTURES["wing"][0], "ConnectBlooms"),
+        (TIPS[0], "ConnectBlooms"),
+        (oracles.tip(HUB, "right"), "Connect"),
+        *(
+            (STRUCTURES[name][0], "ConnectCliques")
+            for name in ("nucleus 1 3", "nucleus 2 4", "roles", "labels")
+        ),
+    ],
+)
+def test_a_hierarchy_past_the_limit_takes_the_cheaper_search(
+    backend, small_batches, launched, monkeypatch, problem, kernel
+):
+    monkeypatch.setattr("gpeel.engine.run.Run.fits", lambda *_: False)
+    result = problem.solve(backend=backend)
+    launched.clear()
+    check_hierarchy(result.hierarchy(), oracles.hierarchy(problem), thorough=False)
+    assert {name for name in launched if name.startswith(("Connect", "Index"))} == {kernel}
 
 
 @pytest.mark.parametrize("name", ["nucleus 1 3", "nucleus 1 4"])

@@ -16,6 +16,7 @@ import numpy as np
 import gpeel
 from gpeel.arrays.frames import frame_library
 from gpeel.engine import Run, Share, running
+from gpeel.interface.records import inner
 from gpeel.methods.tip import Tip
 
 
@@ -92,6 +93,17 @@ def nested(decompose, *arguments, **given):
         yield from (result.to_frame(), hierarchy.subgraphs, hierarchy.innermost())
         if options["method"] == "peel":
             yield hierarchy.measure(range(len(hierarchy)))
+
+    return work
+
+
+def without_its_structure(decompose, *arguments):
+    """The forest then takes the cliques as they are found."""
+
+    def work(graph, **options):
+        result = decompose(graph, *arguments, **options)
+        inner(result).structure = None
+        return [result.hierarchy().subgraphs]
 
     return work
 
@@ -199,6 +211,12 @@ GROUPS = {
         ),
         "nucleus13": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 3), ("peel",)),
         "nucleus14": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 4)),
+        **{
+            f"nucleus1{size}, found again": Job(
+                partial(undirected, largest=20), without_its_structure(gpeel.nucleus, 1, size), ("peel",)
+            )
+            for size in (3, 4)
+        },
     },
     "motifs": {
         **_both_ways(

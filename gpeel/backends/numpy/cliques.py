@@ -10,11 +10,12 @@ import numpy as np
 
 from ...arrays import Array, pack, row_ids, row_sums
 from ..base import Tally
-from ..structs import FourCliques, Motif, Triangles
+from ..structs import Forest, FourCliques, Motif, Triangles
 from .common import Steps, batches, claim, expand, ranges, write_rows
+from .forest import join
 from .motif import arrangements, role_items, triangle_keys
 
-__all__ = ["census", "find_hyperedges", "list_triangles"]
+__all__ = ["census", "connect_cliques", "find_hyperedges", "list_triangles"]
 
 # The most cells in the table that looks up the third side of a batch of wedges.
 TABLE_CELLS = 1 << 22
@@ -106,6 +107,30 @@ def list_triangles(
         yield
 
 
+def _matches(finder: Triangles, motif: Motif, r: int) -> Iterator[list[Array]]:
+    """Batches of the cliques that are the motif, with a column for each of their items."""
+    for cliques in _cliques(finder):
+        ids = cliques[r - 1]
+        if motif.kinds is not None:
+            fits = arrangements(motif, cliques.edges)
+            matched = (fits >= 0).nonzero()[0]
+            ids = role_items(motif, [values[matched] for values in ids], fits[matched])
+        elif motif.roles is not None:
+            ids = role_items(motif, ids, np.zeros(len(ids[0]), dtype=np.intp))
+        yield ids
+
+
+def connect_cliques(
+    finder: Triangles, motif: Motif, r: int, forest: Forest, hints: Array, ranks: Array
+) -> Steps:
+    for ids in _matches(finder, motif, r):
+        levels = np.minimum.reduce([ranks[column] for column in ids])
+        kept = levels.nonzero()[0]
+        for column in ids[1:]:
+            join(forest, ids[0][kept], column[kept], levels[kept], len(kept))
+        yield
+
+
 def find_hyperedges(
     finder: Triangles,
     motif: Motif,
@@ -115,14 +140,7 @@ def find_hyperedges(
     around: Array | None = None,
     others: Array | None = None,
 ) -> Steps:
-    for cliques in _cliques(finder):
-        ids = cliques[r - 1]
-        if motif.kinds is not None:
-            fits = arrangements(motif, cliques.edges)
-            matched = (fits >= 0).nonzero()[0]
-            ids = role_items(motif, [values[matched] for values in ids], fits[matched])
-        elif motif.roles is not None:
-            ids = role_items(motif, ids, np.zeros(len(ids[0]), dtype=np.intp))
+    for ids in _matches(finder, motif, r):
         if around is not None:
             kept = np.logical_or.reduce([around[column] for column in ids])
             ids = [column[kept] for column in ids]

@@ -84,6 +84,8 @@ def count_butterflies(
 
 def find_blooms(
     wedges: Wedges,
+    first: int,
+    last: int,
     bloom_counts: Array,
     member_counts: Array,
     node_items: Array | None = None,
@@ -93,7 +95,7 @@ def find_blooms(
     members: Array | None = None,
     weights: Array = None,
 ) -> Steps:
-    for start_nodes, ends, sizes, edges, onward in _blooms(wedges, 0, wedges.tables.keys):
+    for start_nodes, ends, sizes, edges, onward in _blooms(wedges, first, last):
         if owned is not None and len(sizes):
             kept = np.logical_or.reduceat(owned[edges] | owned[onward], sizes.cumsum() - sizes)
             edges, onward = edges[kept.repeat(sizes)], onward[kept.repeat(sizes)]
@@ -108,8 +110,8 @@ def find_blooms(
             np.add.at(pair_counts, start_nodes, pairs_among(counts))
             yield
             continue
-        blooms = slice(bloom_counts[start_nodes[0]], bloom_counts[start_nodes[-1] + 1])
-        starts[blooms] = at = member_counts[start_nodes[0]] + counts.cumsum() - counts
+        blooms = slice(*bloom_counts[[start_nodes[0], start_nodes[-1] + 1]] - bloom_counts[first])
+        starts[blooms] = at = member_counts[start_nodes[0]] - member_counts[first] + counts.cumsum() - counts
         if node_items is None:
             members[at[0] : at[0] + len(edges)] = np.stack([edges, onward], axis=1)
         else:

@@ -20,7 +20,7 @@ from ...graphs.motifs import Motif, MotifRecord, item_order, motif_from_json
 from ...interface.records import inner
 from ...results.decompose import decompose
 from ...results.decomposition import Decomposition
-from ...structures.cliques import BYTES_PER_TRIANGLE, Oriented
+from ...structures.cliques import BYTES_PER_TRIANGLE, FoundCliques, Oriented
 from ...structures.intersection import edge_lists, triangle_intersection
 from ...structures.matching import Matcher
 from ...structures.packed_triangles import pack_triangles
@@ -129,9 +129,7 @@ class Quark(PeelingJob):
         packable = (self.order, size, motif.orbits) == (2, 3, 1) and around is None
         if packable and share == WHOLE and (packed := pack_triangles(run, oriented, motif)):
             return packed
-        ids = self._result_ids(run, oriented, matcher.plain)
-        if ids is not None and motif.orbits > 1:
-            ids = (ids[:, None] * np.int64(motif.orbits) + xp.arange(motif.orbits)).ravel()
+        ids = self._result_ids(run, oriented, matcher.plain, motif.orbits)
         if self.order < 3 and listed and not run.fits(BYTES_PER_TRIANGLE * listed, items):
             found = self._recomputed(run, matcher, oriented, motif, None)
             if share == WHOLE:
@@ -169,20 +167,34 @@ class Quark(PeelingJob):
             run.launch("FindHyperedges", **given, owned=owned, others=others)
         return structure
 
+    def build_for_forest(self, run: Run, share: Share = WHOLE) -> Structure:
+        if not self.roles and (self.order, self.pattern.size) in ((2, 3), (3, 4)):
+            built = self.build(run, share)
+            if built.connects:
+                return built
+        matcher, oriented = self.orient(run)
+        motif = matcher.struct(oriented.kinds, matcher.roles(self.order) if self.roles else None)
+        ids = self._result_ids(run, oriented, matcher.plain, motif.orbits)
+        return FoundCliques(oriented.finder(self.pattern.size, share), motif, self.order, ids)
+
     def _can_intersect(self, matcher: Matcher, items: int, orbits: int) -> bool:
         """Whether an item's instances are where two or three sorted lists meet. Other motifs need a search."""
         if self.order == 3:
             return matcher.plain and 3 * items <= MOST_ITEMS
         return (self.order, self.pattern.size, orbits) == (2, 3, 1)
 
-    def _result_ids(self, run: Run, oriented: Oriented, complete: bool) -> Array | None:
-        """The result's id for each of the oriented graph's nodes, edges or triangles."""
-        if self.order < 3:
-            return None if self.order == 1 else oriented.pairs
-        if not complete:
-            return run.xp.searchsorted(self.items(run).triangles, oriented.triangle_keys)
-        self._triangles, order = sort_with_order(oriented.triangle_keys, oriented.adjacency.num_pairs**2)
-        return inverse(order)
+    def _result_ids(self, run: Run, oriented: Oriented, complete: bool, orbits: int) -> Array | None:
+        """The result's id for each of the oriented graph's nodes, edges or triangles, in each orbit."""
+        if self.order == 1:
+            return None
+        if self.order == 2:
+            ids = oriented.pairs
+        elif complete:
+            self._triangles, order = sort_with_order(oriented.triangle_keys, oriented.adjacency.num_pairs**2)
+            ids = inverse(order)
+        else:
+            ids = run.xp.searchsorted(self.items(run).triangles, oriented.triangle_keys)
+        return ids if orbits == 1 else (ids[:, None] * np.int64(orbits) + run.xp.arange(orbits)).ravel()
 
     def _recomputed(
         self,
