@@ -12,7 +12,6 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext
-from dataclasses import replace
 from functools import partial
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
@@ -113,7 +112,7 @@ def peak_of(work: Callable[[], Any]) -> int:
 def measure(name: str, case: Case, file: Path, kernels: Path | None, repeats: int) -> list[Gain]:
     """Runs with and without the path take turns, since a machine's speed drifts. The median ratio counts."""
     path = next(path for path in PATHS if path.name == name)
-    read = partial(gpeel.read, file, kind=KINDS.get(case.job, "directed"), columns=(0, 1))
+    read = partial(gpeel.read, file, kind=KINDS[case.job], columns=(0, 1))
     graph, gains = read(), []
     limit = least_limit(partial(decompose, case.job, graph, case.side)) if path.recomputed else None
 
@@ -141,7 +140,6 @@ def measure(name: str, case: Case, file: Path, kernels: Path | None, repeats: in
 def list_trials(folder: Path, everything: bool) -> list[Trial]:
     """Every path on the real graphs of its jobs."""
     cases = [case for case in list_cases(folder, everything, larger=True) if case.source]
-    cases += [replace(case, job="dcore") for case in cases if case.job == "quark"]
     return [Trial(path, case) for path in PATHS for case in cases if case.job in path.jobs]
 
 
@@ -177,7 +175,7 @@ def main(argv: list[str] | None = None) -> int:
         for path, case in trials:
             file = Path(scratch, f"{case.job} {case.name}.txt")
             if not file.exists():
-                write_edges((replace(case, job="quark") if case.job == "dcore" else case).edges(), file)
+                write_edges(case.edges(), file)
             gains = fresh.submit(
                 measure, path.name, case, file, builds.get(path.flags), args.repeats
             ).result()

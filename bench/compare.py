@@ -55,7 +55,7 @@ class Result:
     @property
     def peer(self) -> str | None:
         """The fastest peer."""
-        names = CORE_PEERS if self.case.job == "core" else [PROGRAMS[self.case.job][1]]
+        names = [*CORE_PEERS, PROGRAMS[self.case.job][1]]
         return min((name for name in names if name in self.runs), key=self.median, default=None)
 
     def agrees(self, name: str) -> bool:
@@ -131,7 +131,7 @@ def _slow(worker: Measure, case: Case, auto: str, with_python: bool) -> dict[str
         for method in METHODS:
             if method != auto:
                 measures[method] = partial(worker, options={"backend": "cpu", "method": method})
-    if case.job not in ("core", "count"):  # those store nothing
+    if case.job not in ("core", "dcore", "count"):  # those store nothing
         measures["recomputed"] = partial(worker, options={"backend": "cpu"}, recomputed=True)
         if size := MEMORY_LIMITS.get(case.name):
             measures[size] = partial(worker, options={"backend": "cpu", "memory_limit": size}, hierarchy=True)

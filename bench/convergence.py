@@ -60,7 +60,7 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--all-graphs", action="store_true", help="not only each job's first two graphs")
     args = parser.parse_args(argv)
     try:
-        cases = [case for case in list_cases(args.folder) if case.job != "count"]
+        cases = [case for case in list_cases(args.folder) if case.job not in ("dcore", "count")]
         cases = select(parser, cases, args.only)
         if not args.all_graphs:
             cases = [case for job in KINDS for case in [c for c in cases if c.job == job][:2]]

@@ -26,6 +26,7 @@ STANDARD = {
     "nucleus": ["cit-hepph", "slashdot", "facebook"],
     "quark": ["eat", "cit-hepph", "web-nd"],
     "core": ["cit-hepph", "slashdot", "web-nd"],
+    "dcore": ["eat", "cit-hepph", "slashdot", "web-nd"],
     "count": _TIPS,
 }
 # What the speed benchmark adds to those, where the folder has them.
@@ -34,6 +35,7 @@ LARGER = {
     "wing": ["movielens"],
     "truss": ["berkeley13", "fb100"],
     "nucleus": ["berkeley13"],
+    "core": ["fb100"],
 }
 SYNTHETIC: dict[str, Callable[[], pd.DataFrame]] = {
     "synthetic-skewed": lambda: generate.skewed_bipartite(400_000, seed=1),

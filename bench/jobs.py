@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gpeel.arrays import Array
+from gpeel.arrays import Array, run_starts, spans
 
 # The kind of graph that each job runs on. "count" is the butterflies of each node of one side.
 KINDS = {
@@ -17,6 +17,7 @@ KINDS = {
     "nucleus": "undirected",
     "quark": "directed",
     "core": "undirected",
+    "dcore": "directed",
     "count": "bipartite",
 }
 _NODE_COLUMNS = ("node", "source", "target", "left", "right", "node_1", "node_2", "node_3")
@@ -59,6 +60,19 @@ def frame_rows(frame: Any) -> Array:
     """The nodes and the number of each item of a decomposition's frame."""
     names = [name for name in (*_NODE_COLUMNS, "number") if name in frame.columns]
     return np.column_stack([frame[name].to_numpy().astype(np.int64) for name in names])
+
+
+def result_rows(result: Any) -> Array:
+    """The same of a result. D-cores have a row for each node and in-degree threshold, with the out-degree's."""
+    if not hasattr(result, "matrix"):
+        return frame_rows(result.to_frame())
+    stairs = result._record.staircases.moved(np)  # `inner` is elsewhere in an older baseline
+    # A node's corners go by falling in-degree, and each has the thresholds above the next one's.
+    lowest = np.where(np.roll(run_starts(stairs.owners), -1), 0, np.roll(stairs.in_, -1) + 1)
+    sizes, labels = stairs.in_ + 1 - lowest, result.graph.node_frame()["node"].to_numpy()
+    return np.column_stack(
+        [labels[stairs.owners].repeat(sizes), spans(lowest, sizes), stairs.out.repeat(sizes)]
+    )
 
 
 def fingerprint(job: str, rows: Array) -> int:

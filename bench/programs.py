@@ -27,6 +27,8 @@ PROGRAMS = {
     "truss": ("acctd", "AccTD"),
     "nucleus": ("arb", "ARB"),
     "quark": ("quark", "quark"),
+    "core": ("parallel-kcore", "Parallel-KCore"),
+    "dcore": ("pdc", "PDC"),
     "count": ("pbng-tip", "PBNG"),
 }
 BLOCK_BYTES = 1 << 22
@@ -39,7 +41,7 @@ _PBNG_PHASES = {
     "tip": [_PBNG_COUNTING, r"TIME to coarse decompose = (\S+)", r"TIME to fine decompose = (\S+)"],
     "wing": [r"TIME: decompose init .* total = (\S+)"],
 }
-_ARGUMENTS = {"truss": [], "nucleus": [], "quark": ["acyclic", "NO"]}
+_ARGUMENTS = {"quark": ["acyclic", "NO"]}
 
 
 def run_program(program: Path, job: str, side: str, graph: EdgeFile, threads: int, partitions: int) -> Run:
@@ -54,7 +56,7 @@ def run_program(program: Path, job: str, side: str, graph: EdgeFile, threads: in
             with graph.path.open("rb") as edges, (folder / "graph.mtx").open("wb") as copy:
                 copy.write(f"{graph.num_nodes} {graph.num_edges}\n".encode())
                 shutil.copyfileobj(edges, copy)
-            output, peak = execute([str(program), "graph.mtx", *_ARGUMENTS[job]], folder, threads)
+            output, peak = execute([str(program), "graph.mtx", *_ARGUMENTS.get(job, [])], folder, threads)
             seconds = float(_find(r"Total time: +(\S+)", output))
         if job == "count":
             return Run(seconds, peak, int(_find(r"total butterflies = (\d+)", output)))

@@ -12,13 +12,14 @@ import resource
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .jobs import KINDS, decompose, fingerprint, frame_rows
+from .jobs import KINDS, decompose, fingerprint, result_rows
 from .launch import peak_bytes
 from .libraries import LIBRARIES
 from .process import Run
@@ -54,21 +55,30 @@ def worked() -> float:
     return time.process_time() - waited()
 
 
-def timed(task: Task, work: Callable[[], Any]) -> tuple[Any, float]:
+@contextmanager
+def stopped_after(seconds: float) -> Iterator[None]:
+    """Raises OutOfTime then, or never if they are 0."""
+
     def stop(*_: object) -> None:
         raise OutOfTime
 
     signal.signal(signal.SIGALRM, stop)
-    signal.setitimer(signal.ITIMER_REAL, task.limit)
-    start = time.perf_counter()
-    result = work()
-    if task.library == "cugraph" or task.options.get("backend") == "cuda":
-        import cupy
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
-        cupy.cuda.runtime.deviceSynchronize()
-    seconds = time.perf_counter() - start
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    return result, seconds
+
+def timed(task: Task, work: Callable[[], Any]) -> tuple[Any, float]:
+    with stopped_after(task.limit):
+        start = time.perf_counter()
+        result = work()
+        if task.library == "cugraph" or task.options.get("backend") == "cuda":
+            import cupy
+
+            cupy.cuda.runtime.deviceSynchronize()
+        return result, time.perf_counter() - start
 
 
 def measure_gpeel(task: Task) -> Run:
@@ -92,7 +102,7 @@ def measure_gpeel(task: Task) -> Run:
 
     def numbers() -> Any:
         result = decompose(task.job, graph, task.side, **options)
-        len(result.numbers)
+        len(result.matrix if task.job == "dcore" else result.numbers)
         return result
 
     if task.recomputed:
@@ -108,14 +118,16 @@ def measure_gpeel(task: Task) -> Run:
             before = worked()
     run = Run(seconds, peak(), idle_peak=idle_peak, read_seconds=read_seconds)
     if task.hierarchy:
-        run.subgraphs, run.hierarchy_seconds = timed(task, lambda: len(result.hierarchy().subgraphs))
+        nest = result.forest if task.job == "dcore" else result.hierarchy
+        run.subgraphs, run.hierarchy_seconds = timed(task, lambda: len(nest().subgraphs))
         run.hierarchy_peak = peak()
     run.cpu_seconds, run.num_edges = worked() - before, graph.num_edges
-    run.backend, run.method, run.motifs = result.backend, result.method, int(result.num_motifs)
+    run.backend, run.method = result.backend, result.method
+    run.motifs = graph.num_edges if task.job == "dcore" else int(result.num_motifs)
     if result.method == "hindex":
         run.rounds, run.passes = len(result.trace), float(result.trace["passes"].sum())
     if task.answer:
-        run.answer = fingerprint(task.job, frame_rows(result.to_frame()))
+        run.answer = fingerprint(task.job, result_rows(result))
     return run
 
 

@@ -9,11 +9,10 @@ from importlib import import_module
 from typing import Any
 
 import gpeel
-from gpeel.arrays.frames import to_pandas
 from gpeel.backends import open_backend
 
 from ..graphs import Case
-from ..jobs import KINDS, as_graph, decompose, fingerprint, frame_rows
+from ..jobs import KINDS, as_graph, decompose, fingerprint, result_rows
 from ..libraries import LIBRARIES
 from ..text import figure, progress, section
 
@@ -53,7 +52,7 @@ def _time_case(case: Case) -> dict[str, tuple[float, int]]:
         result, seconds = _best(
             partial(decompose, case.job, graph, case.side, backend=backend, method=method)
         )
-        found[name] = seconds, fingerprint(case.job, frame_rows(to_pandas(result.to_frame())))
+        found[name] = seconds, fingerprint(case.job, result_rows(result))
     if case.job in LIBRARIES["cugraph"]:
         try:
             work, to_rows = LIBRARIES["cugraph"][case.job](edges, 1)

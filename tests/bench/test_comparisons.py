@@ -44,7 +44,7 @@ def test_larger_cases_come_on_top_of_the_standard_ones(tmp_path):
     added = set(map(str, list_cases(tmp_path, larger=True))) - set(map(str, list_cases(tmp_path)))
     assert added == {
         *("tip movielens left", "tip movielens right", "wing movielens"),
-        *("truss berkeley13", "nucleus berkeley13", "truss fb100"),
+        *("truss berkeley13", "nucleus berkeley13", "truss fb100", "core fb100"),
         *("truss synthetic-rmat-5m", "core synthetic-rmat-5m"),
         *("tip synthetic-skewed-5m left", "wing synthetic-skewed-5m"),
     }
