@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from heapq import heapreplace
 from itertools import pairwise
 from typing import Any
 
@@ -17,6 +18,7 @@ import numpy as np
 from ..arrays import (
     Array,
     grouped,
+    histogram,
     inverse,
     largest,
     move,
@@ -47,6 +49,8 @@ BYTES_PER_END, BYTES_PER_ENTRY = 60, 48
 COPIES = 2
 # For tip, blooms are multiplied out if that fits, and gives no more than this many ordered pairs for each member.
 PAIRS_PER_MEMBER, BYTES_PER_PAIR = 32, 12
+# Nodes are hashed to this many keys, and a subproblem owns the items of some keys.
+KEYS = 1 << 16
 
 
 def _hashed(ids: Array) -> Array:
@@ -98,16 +102,20 @@ def owned_blooms(workers: Workers, partitions: Partitions, side: int | None, opt
     del lists
     found = workers.map(_joined, [found[at::count] for at in range(count)])
 
-    def plan(count: int, found: list[Future] = found) -> tuple[int, int]:
-        return BYTES_PER_ENTRY * largest(np.sum(workers.collect(_entries, found, count=count), axis=0)), count
+    loads, pairs = map(sum, zip(*workers.collect(_totals, found), strict=True))
 
-    entries, pairs = np.sum(workers.collect(_totals, found), axis=0).tolist()
-    count = fitted(workers, partitions, workers.enough_for(BYTES_PER_ENTRY * COPIES * entries), plan)
+    def plan(count: int, found: list[Future] = found) -> tuple[int, tuple[int, Array]]:
+        owners = _balanced(loads, count)
+        sizes = workers.collect(_entries, found, count=count, owners=owners)
+        return BYTES_PER_ENTRY * largest(np.sum(sizes, axis=0)), (count, owners)
+
+    entries = int(np.sum(loads))
+    count, owners = fitted(workers, partitions, workers.enough_for(BYTES_PER_ENTRY * COPIES * entries), plan)
     rows = side is not None and count > 1 and pairs <= PAIRS_PER_MEMBER * entries
     rows = rows and workers.enough_for(BYTES_PER_PAIR * pairs) <= count and "memory_limit" not in options
-    inboxes = workers.exchange(workers.map(_by_owner, found, count=count), count)
+    inboxes = workers.exchange(workers.map(_by_owner, found, count=count, owners=owners), count)
     del found, plan
-    return workers.map(_owned, inboxes, range(count), count=count, kind=OwnedRows if rows else OwnedBlooms)
+    return workers.map(_owned, inboxes, range(count), owners=owners, kind=OwnedRows if rows else OwnedBlooms)
 
 
 def _lists(part: Partition, degrees: Array, edge_ids: Array | None) -> Lists:
@@ -200,27 +208,40 @@ def _joined(parts: list[Found]) -> Found:
     return Found(*(None if column[0] is None else np.concatenate(column) for column in columns))
 
 
-def _needed_by(found: Found, count: int) -> Iterator[Array]:
+def _balanced(loads: Array, count: int) -> Array:
+    """The owner of each key. The heaviest goes first, always to the one that has least, so that hubs are made up for."""
+    owners, totals = np.zeros(KEYS, dtype=np.int64), [(0, at) for at in range(count)]
+    keys = np.argsort(-loads, kind="stable")[: np.count_nonzero(loads)]
+    for key, load in zip(keys.tolist(), loads[keys].tolist(), strict=True):
+        total, owners[key] = totals[0]
+        heapreplace(totals, (total + load, totals[0][1]))
+    return narrowed(owners)
+
+
+def _needed_by(found: Found, count: int, owners: Array) -> Iterator[Array]:
     """For each subproblem in turn, a mask of the blooms that have one of its items."""
-    owners, blooms = found.keys % np.uint32(count), row_ids(offsets_from(found.sizes))
+    owners, blooms = owners[found.keys], row_ids(offsets_from(found.sizes))
     for at in range(count):
         needed = np.zeros(len(found.sizes), dtype=bool)
         needed[blooms[(owners[:, 0] == at) | (owners[:, -1] == at)]] = True
         yield needed
 
 
-def _totals(found: Found) -> tuple[int, int]:
+def _totals(found: Found) -> tuple[Array, int]:
+    """The entries of each key, and the ordered pairs of members."""
     sizes = found.sizes.astype(np.int64)
-    return found.members.size, int(sizes @ (sizes - 1))
+    return histogram(found.keys.ravel(), KEYS), int(sizes @ (sizes - 1))
 
 
-def _entries(found: Found, count: int) -> list[int]:
-    return [int(found.sizes[needed].sum()) * found.members.shape[1] for needed in _needed_by(found, count)]
+def _entries(found: Found, count: int, owners: Array) -> list[int]:
+    return [
+        int(found.sizes[needed].sum()) * found.members.shape[1] for needed in _needed_by(found, count, owners)
+    ]
 
 
-def _by_owner(found: Found, count: int) -> list[Found]:
+def _by_owner(found: Found, count: int, owners: Array) -> list[Found]:
     messages = []
-    for needed in _needed_by(found, count):
+    for needed in _needed_by(found, count, owners):
         rows = np.flatnonzero(needed.repeat(found.sizes))
         weights = None if found.weights is None else found.weights[needed]
         messages.append(
@@ -231,12 +252,11 @@ def _by_owner(found: Found, count: int) -> list[Found]:
     return messages
 
 
-def _owned(messages: list[Found], index: int, count: int, kind: type[OwnedBlooms]) -> OwnedBlooms:
+def _owned(messages: list[Found], index: int, owners: Array, kind: type[OwnedBlooms]) -> OwnedBlooms:
     found = _joined(messages)
     ids, (members,) = encode_ids(found.members.ravel())
     keys = np.empty(len(ids), dtype=np.uint16)
     keys[members] = found.keys.ravel()
-    owners = narrowed(keys % np.uint32(count))
     return kind(
-        index, narrowed(ids), owners, found.sizes, members.reshape(found.members.shape), found.weights
+        index, narrowed(ids), owners[keys], found.sizes, members.reshape(found.members.shape), found.weights
     )

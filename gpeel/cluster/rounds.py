@@ -53,7 +53,7 @@ class Iteration:
 
     def first(self, run: Run, values: Array, peels: bool) -> tuple[Array, float]:
         """The values that it settles at, and the passes that this took."""
-        structure, start = self.structure, self.structure.inward(move(values, run.xp), np.int64)
+        structure, start = self.structure, self._inward(run, values)
         # A ghost starts with all its support and loses only what is here, so the numbers are upper bounds.
         if peels and len(start):
             struct = structure.struct
@@ -65,13 +65,21 @@ class Iteration:
         return self._settle(self._rounds)
 
     def later(self, run: Run, values: Array, ghosts: Array, lower: Array) -> tuple[Array, float]:
-        structure, xp = self.structure, run.xp
+        xp = run.xp
         if self._rounds is None:
-            self._rounds = HIndex(structure, run, structure.inward(move(values, xp), np.int64), settled=True)
+            self._rounds = HIndex(self.structure, run, self._inward(run, values), settled=True)
         self._rounds.run = run
         ghosts = move(ghosts.astype(np.int32), xp)
-        self._rounds.lower(ghosts if self._places is None else self._places[ghosts], move(lower, xp))
+        self._rounds.lower(
+            ghosts if self._places is None else self._places[ghosts], move(lower.astype(np.int64), xp)
+        )
         return self._settle(self._rounds)
+
+    def _inward(self, run: Run, values: Array) -> Array:
+        """The values take the place of the supports, which only finding a border needs."""
+        if self.structure.lists_all:
+            self.structure.support = None
+        return self.structure.inward(move(values, run.xp), np.int64)
 
     def _settle(self, rounds: HIndex) -> tuple[Array, float]:
         passes = 0.0
@@ -159,7 +167,7 @@ def _advance(
     problem: Subproblem, state: State, copies: Copies, inbox: list[Any], first: bool, count: int, options: Any
 ) -> State:
     values, kept, passes = state.values, _taken(state), 0.0
-    none = [np.zeros(0, dtype=np.int64)]
+    none = [np.zeros(0, dtype=np.uint8)]
     ghosts, lower = (np.concatenate(none + [message[at] for message in inbox]) for at in (0, 1))
     if first:
         values = values.astype(np.promote_types(values.dtype, narrowed(lower).dtype))

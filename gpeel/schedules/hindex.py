@@ -133,19 +133,17 @@ class HIndex:
         return 0 < active <= self.run.backend.few_active * len(in_play)
 
     def _visit_all(self) -> tuple[int, float]:
-        run, structure = self.run, self._structure
+        run, structure, words = self.run, self._structure, self._values.words
         if self._order is None:
-            now = self.values()
-            self._order = structure.in_order(run, now, now > 0)
+            self._order = structure.in_order(run, words, words > 0)
         summary = self._round(self._struct, self._values, self._order)
         waiting = self.waiting() if structure.owned is None else self.waiting() & structure.owned
         summary[2] = run.xp.count_nonzero(waiting)
         changes, visited, self.active = summary.tolist()
         passes = visited / max(structure.entries, 1)
         if passes > RESORT_PASSES and self.active:
-            now = self.values()
             # An item that was notified while it fell to 0 is still waiting, and needs one more visit.
-            self._order = structure.in_order(run, now, (now > 0) | waiting)
+            self._order = structure.in_order(run, words, (words > 0) | waiting)
         if self._are_few(self.active):
             self._keep(run.xp.flatnonzero(waiting).astype(np.int32))
         return changes, passes

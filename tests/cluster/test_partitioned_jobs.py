@@ -227,3 +227,9 @@ def test_ids_past_32_bits(three, tmp_path, monkeypatch, name):
     ours, theirs = both(name, three, tmp_path)
     assert_frame_equal(to_pandas(ours.to_frame()), theirs.to_frame())
     assert_frame_equal(ours.hierarchy().subgraphs[1:], theirs.hierarchy().subgraphs[1:])
+
+
+def test_a_hub_is_made_up_for_by_fewer_other_keys():
+    loads = np.zeros(blooms.KEYS, dtype=np.int64)
+    loads[:201] = [*[1] * 200, 100]
+    assert np.bincount(blooms._balanced(loads, 3), loads).tolist() == [100, 100, 100]
