@@ -21,6 +21,7 @@ from .graphs import list_files, read_pairs
 from .text import figure, machine, new_parser, positive, progress, section, select
 
 CUSTOMERS = 70_000
+CATALOGUE_CUSTOMERS = 8_000, 80_000
 # What else the customers of a shop buy: for each purchase, an item out of so many.
 OTHER_ITEMS: dict[str, Callable[[np.random.Generator, int], Array]] = {
     "private": lambda _, size: np.arange(size),
@@ -50,6 +51,14 @@ def shop(customers: int, bestsellers: int = 2, chance: float = 1, others: str | 
     )
 
 
+def catalogue(customers: int, items: int = 200, basket: int = 5) -> Array:
+    """Each customer buys so many of the items, all equally popular."""
+    draws = np.random.default_rng(0).random((customers, items))
+    return np.column_stack(
+        [np.repeat(np.arange(customers), basket), draws.argpartition(basket, axis=1)[:, :basket].ravel()]
+    )
+
+
 def _skewed(edges: int) -> Array:
     return generate.skewed_bipartite(edges).to_numpy()
 
@@ -71,6 +80,9 @@ def cases(folder: Path, shrink: int = 1) -> Iterator[Case]:
     yield Case(
         f"{title}, some of 5 bestsellers, other items shared by about 5", "right", lambda: mixed()[:, ::-1]
     )
+    for size in CATALOGUE_CUSTOMERS:
+        name = f"catalogue, {size // shrink:,} customers, 5 of 200 items"
+        yield Case(name, "left", partial(catalogue, size // shrink))
 
 
 def measure(case: Case, repeats: int) -> dict[str, object]:

@@ -82,6 +82,7 @@ def small_batches(monkeypatch):
         "engine.blooms.MEMBERS_AT_ONCE": 16,
         "methods.linking.level_lists.BATCH": 8,
         "methods.linking.links.STORED_PER_EDGE": 1000,
+        "methods.linking.subsets.BATCH": 8,
         "methods.census.DENSE_COUNTERS": 1,
         "methods.census.FIRST_CAPACITY": 4,
         "hierarchy.measure.BATCH": 16,

@@ -149,6 +149,14 @@ def linking_by_blocks(graph, **options):
         yield gpeel.rejected_links(tips, 0.1)
 
 
+def linking_by_subsets(graph, **options):
+    tips = gpeel.tip(graph, **options)
+    with patch.multiple("gpeel.methods.linking.split", SUBSET_COST=-1, LONGEST=4):
+        for keep in True, False:
+            yield gpeel.weighted_linking(tips, 0.1, keep_bicliques=keep).subgraphs
+        yield gpeel.rejected_links(tips, 0.1)
+
+
 def dcore(graph, **options):
     result = gpeel.dcore(graph, **options)
     return result.matrix, result.to_frame(), result.frontier(), result.forest().subgraphs
@@ -197,6 +205,7 @@ GROUPS = {
         "wing, dense": Job(partial(bipartite, largest=9), nested(gpeel.wing), ("peel",)),
         "linking": Job(bipartite, linking, ("peel",)),
         "linking, hubs": Job(_HUBS, linking_by_blocks, ("peel",)),
+        "linking, subsets": Job(bipartite, linking_by_subsets, ("peel",)),
         "linking, dense": Job(ragged, linking, ("peel",)),
         "butterflies": Job(bipartite, butterflies, (None,)),
     },

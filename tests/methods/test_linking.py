@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.methods.linking import level_lists, nesting, twins
+from gpeel.methods.linking import level_lists, nesting, short_links, split, twins
 from tests import cases, oracles
 from tests.checks import check_hierarchy, check_linking, check_sweep, least_limit, records, same_frames
 
@@ -79,7 +79,61 @@ def shops(seed, side="left"):
 
 def take_hubs(monkeypatch, count):
     """Graphs this small would have none."""
-    monkeypatch.setattr(twins, "_count_hubs", lambda level_lists: min(count, len(level_lists.starts) - 1))
+    monkeypatch.setattr(
+        "gpeel.methods.linking.links.choose_hubs",
+        lambda lists: twins.Hubs(min(count, len(lists.starts) - 1), 0, 0),
+    )
+
+
+def take_subsets(monkeypatch, longest):
+    """Rows up to that length are short, whatever it costs."""
+    monkeypatch.setattr(split, "SUBSET_COST", -1)
+    monkeypatch.setattr(split, "LONGEST", longest)
+
+
+@pytest.fixture
+def met(monkeypatch):
+    """The sizes of the subsets on which short rows have met."""
+    sizes, meetings = set(), short_links.meetings
+
+    def spy(*given):
+        for found in meetings(*given):
+            sizes.add(found.size)
+            yield found
+
+    monkeypatch.setattr(short_links, "meetings", spy)
+    return sizes
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    made, search = [], level_lists.LevelLists.search
+    monkeypatch.setattr(
+        level_lists.LevelLists, "search", lambda *given: made.append(search(*given)) or made[-1]
+    )
+    return made
+
+
+def catalogue(seed):
+    """Baskets from a few items, some of them long and some bought twice, so that levels have several nodes."""
+    rng = random.Random(f"catalogue {seed}")
+    items, sizes = rng.choice([7, 10, 14]), rng.choice([[3], [4], [2, 3, 4], [2, 3, 3, 4, 5, 7]])
+    popularity = [(item + 1) ** -(seed % 2) for item in range(items)]
+    rows = [set(rng.choices(range(items), popularity, k=rng.choice(sizes) + 1)) for _ in range(20)]
+    rows += [rng.sample(range(items), items - 2), *rng.choices(rows, k=5)]
+    rng.shuffle(rows)
+    edges = [(node, item) for node, row in enumerate(rows) for item in row]
+    return oracles.tip(cases.from_edges("bipartite", edges))
+
+
+def check_briefly(problem, alphas, **options):
+    tips, links = problem.solve(**options), oracles.counting_links(problem)
+    for alpha, keep in product(alphas, [True, False]):
+        linked = gpeel.weighted_linking(tips, alpha, keep_bicliques=keep)
+        check_hierarchy(linked, oracles.weighted_linking(problem, alpha, keep))
+        counts = records(gpeel.rejected_links(tips, alpha, keep_bicliques=keep))
+        weak = [link for link in links if not oracles.is_strong(problem, link, alpha, keep)]
+        assert [sum(row[name] for row in counts) for name in ("links", "rejected")] == [len(links), len(weak)]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -87,13 +141,40 @@ def test_any_number_of_hubs_gives_the_same(backend, shared_steps, monkeypatch, s
     problem = shops(seed, ("left", "right")[seed % 2])
     monkeypatch.setattr("gpeel.methods.linking.links.STORED_PER_EDGE", 0)
     take_hubs(monkeypatch, (2, 4, 7, 12)[seed // 2])
-    tips, links = problem.solve(backend=backend, threads=3), oracles.counting_links(problem)
-    for alpha, keep in product([0.08, 0.2], [True, False]):
-        linked = gpeel.weighted_linking(tips, alpha, keep_bicliques=keep)
-        check_hierarchy(linked, oracles.weighted_linking(problem, alpha, keep))
-        counts = records(gpeel.rejected_links(tips, alpha, keep_bicliques=keep))
-        weak = [link for link in links if not oracles.is_strong(problem, link, alpha, keep)]
-        assert [sum(row[name] for row in counts) for name in ("links", "rejected")] == [len(links), len(weak)]
+    check_briefly(problem, [0.08, 0.2], backend=backend, threads=3)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_split_into_short_and_long_rows_gives_the_same(backend, monkeypatch, met, seed):
+    take_subsets(monkeypatch, (4, 5, 12)[seed % 3])
+    take_hubs(monkeypatch, (0, 4, 14)[seed // 4])
+    monkeypatch.setattr("gpeel.methods.linking.links.STORED_PER_EDGE", seed // 2 % 2 * 1000)
+    check_briefly(catalogue(seed), [0.04, 0.15, 1], backend=backend, threads=3)
+    assert met >= {2, 3}
+
+
+def test_subsets_in_batches(backend, small_batches, monkeypatch, met):
+    take_subsets(monkeypatch, 5)
+    check_linking(catalogue(1), [0, 0.1], backend=backend)
+    assert met >= {2, 3, 4}
+
+
+def test_subsets_that_do_not_fit_are_left_to_the_search(monkeypatch, met):
+    take_subsets(monkeypatch, 12)
+    problem = catalogue(0)
+    check_linking(problem, [0.1], memory_limit=least_limit(problem.solve))
+    assert not met
+
+
+@pytest.mark.parametrize("long", [0, 2])
+def test_customers_of_a_small_catalogue_are_not_listed_in_pairs(backend, searches, met, long):
+    size, items = 1500, 40
+    bought = np.random.default_rng(0).random((size, items)).argsort(axis=1) < 4
+    bought[:long] = True
+    tips = gpeel.tip(gpeel.BipartiteGraph(np.argwhere(bought)), backend=backend)
+    links = sum(row["links"] for row in records(gpeel.rejected_links(tips)))
+    assert met and links > 20 * size
+    assert sum(found.total for found in searches) <= long * size
 
 
 def test_blocks_weigh_what_their_links_do(backend, monkeypatch):
@@ -117,10 +198,11 @@ def test_blocks_weigh_what_their_links_do(backend, monkeypatch):
             (0.13, False),
             (0.2, False),
         ]:
-            for hubs in 0, 2 + seed % 3:
+            for hubs, longest in (0, 0), (2 + seed % 3, 0), (seed % 4, 3 + seed):
                 take_hubs(monkeypatch, hubs)
+                take_subsets(monkeypatch, longest)
                 gpeel.weighted_linking(tips, alpha, keep_bicliques=keep)
-            assert sums[-1] == sums[-2]
+            assert sums[-1] == sums[-2] == sums[-3]
 
 
 def test_more_middles_than_have_marks(backend, monkeypatch):
@@ -150,11 +232,8 @@ def test_twins_do_not_depend_on_the_hash(monkeypatch):
 
 @pytest.mark.parametrize("bestsellers", [2, 3, 70])
 @pytest.mark.parametrize("sharing", [1, 4])
-def test_customers_of_bestsellers_are_not_listed_in_pairs(backend, monkeypatch, bestsellers, sharing):
-    size, searches, search = 600, [], level_lists.LevelLists.search
-    monkeypatch.setattr(
-        level_lists.LevelLists, "search", lambda *given: searches.append(search(*given)) or searches[-1]
-    )
+def test_customers_of_bestsellers_are_not_listed_in_pairs(backend, searches, met, bestsellers, sharing):
+    size = 600
     others = [(customer, bestsellers + customer // sharing) for customer in range(size)]
     tips = gpeel.tip(
         gpeel.BipartiteGraph([*product(range(size), range(bestsellers)), *others]), backend=backend
@@ -162,7 +241,7 @@ def test_customers_of_bestsellers_are_not_listed_in_pairs(backend, monkeypatch, 
     (row,) = records(gpeel.rejected_links(tips))
     links, heaviest = size * (size - 1) // 2, size * (sharing - 1) // 2
     assert (row["links"], row["rejected"]) == (links, links - heaviest if heaviest else 0)
-    assert sum(found.total for found in searches) == heaviest
+    assert sum(found.total for found in searches) == heaviest and not met
 
 
 def test_alpha_is_the_decimal_that_was_written(backend):

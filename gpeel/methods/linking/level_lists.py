@@ -38,7 +38,8 @@ MARKED = 63
 class LevelLists:
     """Items with rising `levels`, and their middles by falling degree. A middle of one item alone is left out.
 
-    `begin` and `sizes` give each item's row of `neighbours`.
+    `begin` and `sizes` give each item's row of `neighbours`. The searches leave out the links between two items
+    that are marked as `short`. At first none is.
     """
 
     def __init__(self, run: Run, levels: Array, neighbours: Array, begin: Array, sizes: Array) -> None:
@@ -58,44 +59,61 @@ class LevelLists:
         self._marks = sum_by(self.members[: len(bits)], bits, self.size)
         first = run_starts(levels)
         self.floors = xp.flatnonzero(first).astype(np.int32)[xp.cumsum(first) - 1]
+        self.short = xp.zeros(self.size, dtype=bool)
 
-    def _struct(self, lengths: Array, spare: Array | int, hubs: Array | int) -> structs.LevelLists:
+    def _structs(self, downward: bool, spare: Array | int, hubs: Array | int) -> Iterator[structs.LevelLists]:
         """For a search that may leave out any `spare` lists of each item, and must leave out its `hubs`.
 
         Leaving out the last spare list means a look-up for every item seen, so that one has to be long.
         """
-        xp, totals, begin, end = self._run.xp, offsets_from(lengths), self.offsets[:-1], self.offsets[1:]
+        xp, begin, end = self._run.xp, self.offsets[:-1], self.offsets[1:]
         most, fewer = xp.minimum(begin + spare, end), xp.minimum(begin + xp.maximum(spare - 1, 0), end)
-        pays = totals[most] - totals[fewer] > LOOK_UP_COST * (totals[end] - totals[most])
-        first = xp.maximum(xp.where(pays, most, fewer), begin + hubs)
-        return structs.LevelLists(
-            offsets=self.offsets,
-            middles=self.middles,
-            places=self._places,
-            starts=self.starts,
-            members=self.members,
-            floors=self.floors,
-            marks=self._marks,
-            skips=(first - begin).astype(np.int32),
-            work=totals[end] - totals[first],
-            tables=Tables(self.size),
-        )
+        for readers, starts, members, places in self._views():
+            lengths = places - starts.take(self.middles) if downward else xp.diff(starts).take(self.middles)
+            totals = offsets_from(lengths)
+            pays = totals[most] - totals[fewer] > LOOK_UP_COST * (totals[end] - totals[most])
+            first = xp.maximum(xp.where(pays, most, fewer), begin + hubs)
+            yield structs.LevelLists(
+                offsets=self.offsets,
+                middles=self.middles,
+                places=places,
+                starts=starts,
+                members=members,
+                floors=self.floors,
+                marks=self._marks,
+                skips=(first - begin).astype(np.int32),
+                work=(totals[end] - totals[first]) * readers,
+                tables=Tables(self.size),
+            )
+
+    def _views(self) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Items, and the lists as they read them. Long items see all others, and short ones see only the long."""
+        if self.short.all():
+            return
+        yield ~self.short, self.starts, self.members, self._places
+        if self.short.any():
+            long = ~self.short.take(self.members)
+            before = offsets_from(long)
+            yield (
+                self.short,
+                before[self.starts],
+                self.members[long],
+                before.take(self._places).astype(np.int32),
+            )
 
     def search(self, hubs: Array | None = None, lowest: Array | None = None) -> Search:
         """The counting links that share more than the first `hubs` middles of an item, down to the item `lowest`."""
         zeros = self._run.xp.zeros(self.size, dtype=np.int32)
-        struct = self._struct(
-            self._places - self.starts.take(self.middles), zeros + 1, zeros if hubs is None else hubs
-        )
-        return Search(self._run, struct, zeros if lowest is None else lowest)
+        views = list(self._structs(True, zeros + 1, zeros if hubs is None else hubs))
+        return Search(self._run, views, zeros if lowest is None else lowest)
 
     def unbeaten(self, shared: Array) -> Array:
         """`shared`, with 0 for each item that shares more middles than that with another."""
         xp, peaks = self._run.xp, shared.astype(np.int32)
-        items = xp.flatnonzero((peaks > 0) & (peaks < xp.diff(self.offsets))).astype(np.int32)
-        if len(items):
-            struct = self._struct(xp.diff(self.starts).take(self.middles), peaks, 0)
-            self._run.launch("DropOutweighed", lists=struct, items=items, count=len(items), peaks=peaks)
+        doubtful = (peaks > 0) & (peaks < xp.diff(self.offsets))
+        for lists in self._structs(False, peaks, 0) if doubtful.any() else ():
+            items = xp.flatnonzero(doubtful & (lists.work > 0)).astype(np.int32)
+            self._run.launch("DropOutweighed", lists=lists, items=items, count=len(items), peaks=peaks)
         return peaks
 
 
@@ -114,16 +132,15 @@ class Search:
         closest: The most middles that each shares in a link within its level, or 0.
     """
 
-    def __init__(self, run: Run, lists: structs.LevelLists, lowest: Array) -> None:
+    def __init__(self, run: Run, views: list[structs.LevelLists], lowest: Array) -> None:
         xp, count = run.xp, len(lowest)
-        self._run, self._lists = run, lists
+        self._run, self._views = run, views
         self.below = xp.full(count, -1, dtype=np.int32)
         sizes, closest = xp.zeros(count, dtype=np.int64), xp.zeros(count, dtype=np.int64)
-        if count:
+        for lists in views:
             found = {"below": self.below, "sizes": sizes, "closest": closest}
             run.launch("SizeCountingLinks", lists=lists, count=count, lowest=lowest, **found)
-        self.closest, self._items = -closest, xp.flatnonzero(sizes).astype(np.int32)
-        self._sizes, self.total = sizes[self._items], int(sizes.sum())
+        self.closest, self._sizes, self.total = -closest, sizes, int(sizes.sum())
         self._stored: list[Found] | None = None
 
     def links(self, bars: Array | None = None, kinds: Array | None = None) -> Iterator[Found]:
@@ -138,15 +155,22 @@ class Search:
     def store(self) -> None:
         self._stored = list(self._find(None, None))
 
+    def _batches(self) -> Iterator[tuple[structs.LevelLists, Array, int]]:
+        """Lists, some items that read them, and how many links those have."""
+        for lists in self._views:
+            items = self._run.xp.flatnonzero((self._sizes > 0) & (lists.work > 0)).astype(np.int32)
+            sizes = self._sizes[items]
+            for part in chunks(sizes, BATCH):
+                yield lists, items[part], int(sizes[part].sum())
+
     def _find(self, bars: Array | None, kinds: Array | None) -> Iterator[Found]:
         xp = self._run.xp
         forest = structs.Forest(pointers=xp.zeros(len(self.below), dtype=np.int64))
-        for part in chunks(self._sizes, BATCH):
-            items, room = self._items[part], int(self._sizes[part].sum())
+        for lists, items, room in self._batches():
             found, written = Found(*xp.empty((4, room), dtype=np.int32)), xp.zeros(1, dtype=np.int64)
             self._run.launch(
                 "ListCountingLinks",
-                lists=self._lists,
+                lists=lists,
                 items=items,
                 count=len(items),
                 below=self.below,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -64,6 +64,8 @@ def _groups(links: Links, alpha: Fraction) -> Array:
     for upper, lower, common, _, kept in singles:
         strong = xp.flatnonzero(kept | links.heavy(upper, lower, common, alpha))
         join(upper[strong], lower[strong])
+    for a, b in links.strong_short(alpha):
+        join(a, b)
     leaders, whole = least_by(sets.ids, sets.nodes, len(sets.sizes)), xp.zeros(len(sets.sizes), dtype=bool)
     for blocks in in_blocks:
         strong = xp.flatnonzero((blocks.kept > 0) | links.heavy_blocks(blocks, alpha))
@@ -93,21 +95,24 @@ class Totals:
 
     def __init__(self, forest: Forest, ranks: Array) -> None:
         self._forest, self._ranks, xp = forest, ranks, namespace(ranks)
-        self._pairs = self._weights = xp.zeros(0, dtype=np.int64)
+        self._batches = [(xp.zeros(0, dtype=np.int64), xp.zeros(0, dtype=np.int64))]
 
     def add(self, groups: Array, targets: Array, weights: Array) -> None:
-        xp, (pairs, weights) = namespace(groups), self._by_cluster(groups, targets, weights)
-        self._pairs, self._weights = (
-            xp.concatenate([self._pairs, pairs]),
-            xp.concatenate([self._weights, weights]),
-        )
-        if len(self._pairs) > len(pairs):
-            self._pairs, self._weights = self._by_cluster(*unpack(self._pairs), self._weights)
+        self._batches.append(self._by_cluster(groups, targets, weights))
+        # Merging only when the pairs have doubled keeps the cost of many small batches linear.
+        sizes = [len(pairs) for pairs, _ in self._batches]
+        if sum(sizes[:-1]) and sum(sizes) > 2 * sizes[0]:
+            self._merge()
 
     def final(self) -> tuple[Array, Array, Array]:
-        """Clusters, targets and weights, once the forest is whole."""
-        pairs, weights = self._by_cluster(*unpack(self._pairs), self._weights)
+        """Clusters, as far as the forest knows them, targets and weights."""
+        self._merge()
+        pairs, weights = self._batches[0]
         return *unpack(pairs), weights
+
+    def _merge(self) -> None:
+        pairs, weights = map(namespace(self._ranks).concatenate, zip(*self._batches, strict=True))
+        self._batches = [self._by_cluster(*unpack(pairs), weights)]
 
     def _by_cluster(self, groups: Array, targets: Array, weights: Array) -> tuple[Array, Array]:
         return _summed(pack(self._forest.climb(groups, self._ranks[targets] + 1), targets), weights)
@@ -171,13 +176,22 @@ class Tiers:
 
 def _connect(links: Links, forest: Forest, groups: Array, ranks: Array) -> Totals:
     """Joins linked groups at the lower of their ranks. Returns the weights from clusters into the groups below them."""
-    xp, tiers = links.run.xp, Tiers(links.sets, groups, ranks)
+    xp, into_groups = links.run.xp, Totals(forest, ranks)
 
     def join(a: Array, b: Array) -> None:
         forest.join(a, b, xp.minimum(ranks.take(a), ranks.take(b)))
 
-    into_groups, into_tiers = Totals(forest, ranks), Totals(forest, tiers.ranks)
-    join(tiers.groups, tiers.tops[tiers.sets])
+    def add_blocks(sets: Sets, in_blocks: Iterable[Blocks]) -> None:
+        tiers = Tiers(sets, groups, ranks)
+        into_tiers = Totals(forest, tiers.ranks)
+        join(tiers.groups, tiers.tops[tiers.sets])
+        for blocks in in_blocks:
+            join(tiers.tops.take(blocks.upper), tiers.tops.take(blocks.lower))
+            for batch in tiers.weigh(blocks):
+                into_tiers.add(*batch)
+        for batch in tiers.spread(*into_tiers.final()):
+            into_groups.add(*batch)
+
     singles, in_blocks = links.spanning(ranks)
     for upper, lower, common, hubs, _ in singles:
         a, b = groups.take(upper), groups.take(lower)
@@ -190,12 +204,9 @@ def _connect(links: Links, forest: Forest, groups: Array, ranks: Array) -> Total
             xp.where(flip, a, b),
             pairs_among(common[uneven]) - pairs_among(hubs[uneven]),
         )
-    for blocks in in_blocks:
-        join(tiers.tops.take(blocks.upper), tiers.tops.take(blocks.lower))
-        for batch in tiers.weigh(blocks):
-            into_tiers.add(*batch)
-    for batch in tiers.spread(*into_tiers.final()):
-        into_groups.add(*batch)
+    add_blocks(links.sets, in_blocks)
+    for sets, blocks in links.short_blocks():
+        add_blocks(sets, [blocks])
     return into_groups
 
 
