@@ -86,9 +86,9 @@ def take_hubs(monkeypatch, count):
 
 
 def take_subsets(monkeypatch, longest):
-    """Rows up to that length are short, whatever it costs."""
-    monkeypatch.setattr(split, "SUBSET_COST", -1)
-    monkeypatch.setattr(split, "LONGEST", longest)
+    """Rows up to that length are short. Graphs this small would have none."""
+    for name, value in ("FEW_EDGES", 0), ("SUBSET_COST", 10**9), ("LONGEST", longest):
+        monkeypatch.setattr(split, name, value)
 
 
 @pytest.fixture
@@ -242,6 +242,13 @@ def test_customers_of_bestsellers_are_not_listed_in_pairs(backend, searches, met
     links, heaviest = size * (size - 1) // 2, size * (sharing - 1) // 2
     assert (row["links"], row["rejected"]) == (links, links - heaviest if heaviest else 0)
     assert sum(found.total for found in searches) == heaviest and not met
+
+
+def test_longer_rows_are_short_where_the_search_would_cost_more(monkeypatch, met):
+    monkeypatch.setattr(split, "LONGEST", 0)
+    bought = np.random.default_rng(0).random((1500, 30)).argsort(axis=1) < 4
+    gpeel.weighted_linking(gpeel.tip(gpeel.BipartiteGraph(np.argwhere(bought))))
+    assert met == {2, 3, 4}
 
 
 def test_alpha_is_the_decimal_that_was_written(backend):

@@ -60,7 +60,7 @@ class Sets(NamedTuple):
     """The ends of blocks. The nodes of a set have one level, and are all linked to each other.
 
     Of n classes, set c is class c, and set n + c is its nodes with no nearer level below than the one that the hubs
-    give.
+    give. The sets of short rows are the hosts and the guests of meetings.
     """
 
     ids: Array
@@ -107,6 +107,7 @@ class Links:
         members = nodes[xp.concatenate([items, items[lowered]])]
         self.sets = Sets(ids, members, histogram(ids, 2 * count))
         self._firsts = nodes[xp.concatenate([firsts, firsts])]  # a node of each set's class
+        # A class of short rows has its own links among the subsets, so it is no block with itself.
         self._own = xp.flatnonzero((self.sets.sizes[:count] > 1) & ~leaders.short).astype(np.int32)
 
         # A peak is the middles shared in a node's heaviest link. It may be 0 if none so heavy is in its level.

@@ -101,7 +101,7 @@ class Totals:
         self._batches.append(self._by_cluster(groups, targets, weights))
         # Merging only when the pairs have doubled keeps the cost of many small batches linear.
         sizes = [len(pairs) for pairs, _ in self._batches]
-        if sum(sizes[:-1]) and sum(sizes) > 2 * sizes[0]:
+        if len(sizes) > 2 and sum(sizes) > 2 * sizes[0]:
             self._merge()
 
     def final(self) -> tuple[Array, Array, Array]:

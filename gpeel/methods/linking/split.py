@@ -7,7 +7,7 @@ from ...engine import Run
 from .level_lists import LevelLists
 from .twins import Hubs
 
-# A short row has at most so many middles.
+# Rows of up to so many middles are short. So are longer ones if their subsets cost less than the mean row's search.
 LONGEST = 12
 # A subset that a row may have costs about as much as this many wedges.
 SUBSET_COST = 8
@@ -26,7 +26,8 @@ def short_rows(lists: LevelLists, hubs: Hubs, run: Run) -> Array:
     suit. There the search is quadratic even where the levels are small, as a peak is compared with every level.
     """
     sizes, edges = run.xp.diff(lists.offsets), len(lists.members)
-    short = sizes <= LONGEST
+    affordable = hubs.cost // (SUBSET_COST * max(lists.size, 1))
+    short = sizes <= max(LONGEST, affordable.bit_length() - 1)
     cheaper = hubs.cost > SUBSET_COST * int((1 << sizes[short]).sum())
     small = len(lists.starts) - 1 <= SMALL_CATALOGUE and edges > FEW_EDGES
     pays = cheaper or (small and TWINS_GAIN * hubs.cost >= hubs.cost_without)

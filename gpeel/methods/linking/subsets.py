@@ -14,7 +14,6 @@ from ...arrays import (
     largest,
     least_by,
     namespace,
-    offsets_from,
     row_sums,
     run_starts,
     sort_with_order,
@@ -22,7 +21,7 @@ from ...arrays import (
 )
 
 # Subsets are grown about this many at a time, which stays in the cache.
-BATCH = 1 << 16
+BATCH = 1 << 17
 
 
 class Rows(NamedTuple):
@@ -55,24 +54,27 @@ def meetings(rows: Rows, whole: int, wanted: Array | None = None) -> Iterator[Me
     """
     xp, bound = namespace(rows.sizes), largest(rows.middles) + 1
 
-    def meet(size: int, keys: Array, members: Array, left: Array) -> Iterator[Meetings]:
+    def meet(size: int, keys: Array, members: Array, left: Array) -> Meetings:
+        """The meetings among some rows, given a key for the subset that each stands for."""
         keys, order = sort_with_order(keys, largest(keys) + 1)
-        starts = xp.flatnonzero(run_starts(keys))
-        counts = xp.diff(xp.concatenate([starts, xp.full(1, len(keys))]))
-        shared = xp.flatnonzero(counts > 1)
-        shared = shared[members.take(order.take(starts.take(shared))) < rows.hosts]
-        if len(shared):
-            counts = counts.take(shared)
-            order = order.take(spans(starts.take(shared), counts))
-            ids = xp.repeat(xp.arange(len(counts)), counts)
-            found = Meetings(size, ids, members.take(order), offsets_from(counts), left.take(order))
-            del keys, order, starts, members, left
-            if size > 1:
-                yield found
-            if size < whole or wanted is not None:
-                yield from grow(found)
+        first = xp.concatenate([run_starts(keys), xp.ones(1, dtype=bool)])
+        shared = xp.flatnonzero(~(first[:-1] & first[1:]))
+        order, first = order.take(shared), first.take(shared)
+        members = members.take(order)
+        if rows.hosts < len(rows.keys):
+            hosted = xp.flatnonzero((members[first] < rows.hosts).take(xp.cumsum(first) - 1))
+            order, first, members = order.take(hosted), first.take(hosted), members.take(hosted)
+        offsets = xp.concatenate([xp.flatnonzero(first), xp.full(1, len(first))])
+        return Meetings(size, xp.cumsum(first) - 1, members, offsets, left.take(order))
 
     def grow(found: Meetings) -> Iterator[Meetings]:
+        """These meetings, and those on the subsets that theirs grow into."""
+        if not len(found.rows):
+            return
+        if found.size > 1:
+            yield found
+        if found.size >= whole and wanted is None:
+            return
         for part in chunks(row_sums(found.left, found.offsets), BATCH):
             some = slice(int(found.offsets[part.start]), int(found.offsets[part.stop]))
             ids, members, left = found.ids[some] - part.start, found.rows[some], found.left[some]
@@ -83,10 +85,10 @@ def meetings(rows: Rows, whole: int, wanted: Array | None = None) -> Iterator[Me
                 needs = xp.where((needs >= 0) & (needs < left), needs, NONE)
                 spared = xp.minimum(least_by(ids, needs, part.stop - part.start).take(ids), left)
             counts = left - spared
-            parents, left = xp.repeat(xp.arange(len(ids)), counts), spans(spared, counts)
-            middles = rows.middles.take(rows.begin.take(members).take(parents) + left)
+            left = spans(spared, counts)
+            middles = rows.middles.take(xp.repeat(rows.begin.take(members), counts) + left)
             # The rarest middles go first. They have the most left, so the largest subsets are found early.
-            keys = (ids * bound + (bound - 1)).take(parents) - middles
-            yield from meet(found.size + 1, keys, members.take(parents), left)
+            keys = xp.repeat(ids * bound + (bound - 1), counts) - middles
+            yield from grow(meet(found.size + 1, keys, xp.repeat(members, counts), left))
 
-    return meet(0, rows.keys, xp.arange(len(rows.keys)), rows.sizes)
+    return grow(meet(0, rows.keys, xp.arange(len(rows.keys)), rows.sizes))
