@@ -151,7 +151,7 @@ def linking_by_blocks(graph, **options):
 
 def linking_by_subsets(graph, **options):
     tips = gpeel.tip(graph, **options)
-    with patch.multiple("gpeel.methods.linking.split", FEW_EDGES=0, TWINS_GAIN=10**9, LONGEST=4):
+    with patch.multiple("gpeel.methods.linking.split", _search_cost=lambda *_: 10**18, LONGEST=4):
         for keep in True, False:
             yield gpeel.weighted_linking(tips, 0.1, keep_bicliques=keep).subgraphs
         yield gpeel.rejected_links(tips, 0.1)

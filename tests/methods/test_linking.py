@@ -87,7 +87,7 @@ def take_hubs(monkeypatch, count):
 
 def take_subsets(monkeypatch, longest):
     """Rows up to that length are short. Graphs this small would have none."""
-    for name, value in ("FEW_EDGES", 0), ("SUBSET_COST", 10**9), ("LONGEST", longest):
+    for name, value in ("_search_cost", lambda *_: 10**18), ("SUBSET_COST", 10**9), ("LONGEST", longest):
         monkeypatch.setattr(split, name, value)
 
 
