@@ -15,9 +15,9 @@ from ..graphs.columns import is_series
 from ..graphs.edge_list import Pairs
 from ..graphs.partitioned.build import Rules, build_partitioned, dropped_in_all
 from ..graphs.partitioned.from_dask import VALUES
-from ..graphs.partitioned.rows import Rows
+from ..graphs.partitioned.rows import Rows, UnpartitionableError
 from ..graphs.sources import edge_list
-from ..host.machine import format_bytes
+from ..host.machine import format_bytes, free_host_memory
 from ..interface.errors import InputError, MemoryLimitError
 from ..interface.wording import counted
 from ..tasks import Workers, check_client, on_workers
@@ -38,22 +38,32 @@ class Reading(NamedTuple):
     table: Table  # with no cells
     format: str
     kind: str | None
+    types: tuple[str, ...]  # of ends, such as times, whose text depends on how they are stored
 
 
 def read_partitioned(
     client: Any, paths: list[Any], choose: KindChoice, format: str | None, node_labels: Any, duplicates: str
 ) -> GraphRecord | None:
-    """None if the input is no list of edges in files, and so must be read here."""
+    """None if the input must be read here. Unless it is no list of edges in files, a doubt then says why."""
     check_client(client)
-    request = choose.request
     if not all(isinstance(path, str | bytes | os.PathLike) for path in paths):
         return None
     files = [os.path.abspath(os.path.expanduser(os.fsdecode(path))) for path in paths]
     if not all(map(os.path.isfile, files)):
         return None
+    try:
+        return _read(client, files, replace(choose), format, node_labels, duplicates)
+    except UnpartitionableError as reason:
+        choose.request.doubts.append(f"this process read the whole table, since {reason}")
+        return None
+
+
+def _read(
+    client: Any, files: list[str], choose: KindChoice, format: str | None, node_labels: Any, duplicates: str
+) -> GraphRecord | None:
+    request = choose.request
     with on_workers(client) as workers:
-        if not _can_read(workers, files, request):
-            return None
+        _check_readable(workers, files)
         leader: Any = None
         for first, file in enumerate(files):  # noqa: B007
             leader = (
@@ -65,6 +75,7 @@ def read_partitioned(
             return None
         choose.kind, how = leader.kind, {"choose": choose, "format": format, "leader": leader}
         found = workers.map(_rows, files[first:], **how)
+        _check_types(workers.gather(workers.pick(found, "notes")))
         # Labels are numbers only if they are in every file. If not, 1.0 is no longer 1.
         texts = np.array(workers.collect(_are_text, found))
         for at in np.flatnonzero((texts != texts.any(axis=0)).any(axis=1)).tolist():
@@ -91,22 +102,29 @@ def read_partitioned(
     return record
 
 
-def _can_read(workers: Workers, files: list[str], request: Request) -> bool:
+def _check_readable(workers: Workers, files: list[str]) -> None:
     largest = max(files, key=os.path.getsize)
     size = os.path.getsize(largest)
     if any(found != size for found in workers.collect(_size, [largest] * len(workers))):
-        request.doubts.append(
-            "the workers do not have these files, so this process read them whole: to partition the graph, "
-            "put them at the same path on every worker"
+        raise UnpartitionableError(
+            "the workers do not have its files: to partition the graph, put them at the same path on every worker"
         )
-        return False
-    if BYTES_PER_BYTE * size > workers.room:
-        raise MemoryLimitError(
-            f"reading {largest} needs about {format_bytes(BYTES_PER_BYTE * size)}, and a worker has "
-            f"{format_bytes(workers.room)}; split it into smaller files, or give the workers more memory",
-            BYTES_PER_BYTE * size,
+    if (needed := BYTES_PER_BYTE * size) > workers.room:
+        cause = f"reading {largest} needs about {format_bytes(needed)}, and a worker has {format_bytes(workers.room)}"
+        fix = "split it into smaller files, or give the workers more memory"
+        if BYTES_PER_BYTE * sum(map(os.path.getsize, files)) > free_host_memory():
+            raise MemoryLimitError(f"{cause}; {fix}", needed)
+        raise UnpartitionableError(f"{cause}: to partition the graph, {fix}")
+
+
+def _check_types(readings: list[Reading | None]) -> None:
+    """A time in seconds and the same one in milliseconds would be two labels."""
+    types = {reading.types for reading in readings if reading and reading.table.size}
+    if len(types) > 1:
+        names = ", ".join(sorted({name for some in types for name in some}))
+        raise UnpartitionableError(
+            f"its files hold the ends in different types ({names}): to partition the graph, save all in one"
         )
-    return True
 
 
 def _size(file: str) -> int | None:
@@ -132,7 +150,7 @@ def _rows(
 ) -> Rows:
     """`text` says for each side whether its labels must be that."""
     found = read_part(file, replace(choose.request, dropped=[]), format, leader and leader.table)
-    edges, values = Edges([[], []]), dict[str, Any]()
+    edges, values, types = Edges([[], []]), {}, []
     if found is None:
         return _rows_of(edges, choose, values)
     table, format = found
@@ -147,13 +165,15 @@ def _rows(
         if (edges := edges_of(table, choose)).matrix:
             raise NoTableError(f"{request.name} is a matrix; read it by itself")
         values = {role: column.to_numpy(zero_copy_only=False) for role, column in edges.values.items()}
+        if table.lines is None:
+            types = [(table.head or table.column)(end).type for end in request.ends]
     try:
         rows = _rows_of(edges, choose, values)
     except InputError as error:
         raise request.error(str(error)) from None
-    rows.notes = Reading(
-        Table(request, table.width, int, names or None, size=table.height), format, choose.kind
-    )
+    stored = tuple(str(kind) for kind in types if pa.types.is_temporal(kind) or pa.types.is_decimal(kind))
+    header = Table(request, table.width, int, names or None, size=table.height)
+    rows.notes = Reading(header, format, choose.kind, stored)
     return rows
 
 

@@ -127,6 +127,31 @@ def test_files_that_the_workers_lack_are_read_here(three, tmp_path, monkeypatch)
     assert isinstance(graph.to_frame(), pd.DataFrame)
 
 
+@pytest.mark.parametrize(
+    ("labels", "why"),
+    [
+        ([np.uint64([2**63, 2]), np.int64([-1, 2])], "neither all text"),
+        ([np.array([0, 1], "M8[ms]"), np.array([1000, 2000], "M8[us]")], "different types"),
+    ],
+)
+def test_labels_that_cannot_be_partitioned_are_read_here(three, tmp_path, labels, why):
+    ends = zip(labels, labels[::-1] if labels[0].dtype.kind == "u" else labels, strict=True)
+    pattern = write(tmp_path, [pd.DataFrame({"source": u, "target": v[::-1]}) for u, v in ends], "parquet")
+    with pytest.warns(UserWarning, match=why):
+        graph = gpeel.read(pattern, "undirected", client=three)
+    assert_frame_equal(graph.to_frame(), gpeel.read(pattern, "undirected").to_frame())
+
+
+def test_a_file_too_large_for_a_worker_is_read_here_if_it_fits(three, tmp_path, monkeypatch):
+    pattern = write(tmp_path, quarters(ROWS))
+    monkeypatch.setattr("gpeel.tasks.workers.worker_room", lambda: 100)
+    with pytest.warns(UserWarning, match="split it into smaller files"):
+        assert isinstance(gpeel.read(pattern, "undirected", client=three).to_frame(), pd.DataFrame)
+    monkeypatch.setattr("gpeel.io.partitioned.free_host_memory", lambda: 100)
+    with pytest.raises(gpeel.MemoryLimitError, match="split it into smaller files"):
+        gpeel.read(pattern, "undirected", client=three)
+
+
 def test_a_folder_is_replaced_whole_or_not_at_all(three, tmp_path, monkeypatch):
     (source := tmp_path / "in.parquet").mkdir()
     write(source, quarters(ROWS), "parquet")

@@ -223,6 +223,14 @@ def test_a_dask_frame_stays_partitioned(client, tmp_path, name):
     assert_frame_equal(pd.read_parquet(tmp_path / "numbers.parquet"), expected.to_frame())
 
 
+def test_a_dask_frame_of_other_labels_is_computed_here(client):
+    edges = pd.DataFrame({"source": [1, 2], "target": pd.to_datetime(["2024-01-01", "2024-01-02"])})
+    frame = pytest.importorskip("dask.dataframe").from_pandas(edges, npartitions=2)
+    with pytest.warns(UserWarning, match="to partition the graph, make them text"):
+        graph = gpeel.BipartiteGraph(frame)
+    assert_frame_equal(graph.to_frame(), gpeel.BipartiteGraph(edges).to_frame())
+
+
 def test_a_partitioned_graph_says_when_its_cluster_has_gone(client, tmp_path):
     with gpeel.cluster.connect(client.scheduler.address) as second:
         result = gpeel.core(partitioned(GRAPH, second, tmp_path))

@@ -15,7 +15,7 @@ from ..record import GraphRecord
 from ..sources import edge_list
 from ..tables.notes import warn_caller
 from .build import Rules, build_partitioned, dropped_in_all
-from .rows import Rows
+from .rows import Rows, UnpartitionableError
 
 VALUES = ("weights", "signs", "edge_labels")
 
@@ -23,7 +23,8 @@ VALUES = ("weights", "signs", "edge_labels")
 def from_dask(frame: Frame, kind: str, client: Any, options: dict[str, Any]) -> GraphRecord | None:
     """`options` are the constructor's. None if the frame must be computed here instead.
 
-    That is so with no cluster, and with options that hold a value for every node or edge in this process.
+    That is so with no cluster, with options that hold a value for every node or edge in this process, and with
+    labels that are neither whole numbers nor text.
     """
     if client is None:
         try:
@@ -37,6 +38,16 @@ def from_dask(frame: Frame, kind: str, client: Any, options: dict[str, Any]) -> 
         return None
     if not all(isinstance(value, str | Integral) for value in values.values()):
         return None
+    try:
+        return _on_cluster(frame, kind, client, values, options)
+    except UnpartitionableError as reason:
+        warn_caller(f"this process computed the whole Dask frame, since {reason}")
+        return None
+
+
+def _on_cluster(
+    frame: Frame, kind: str, client: Any, values: dict[str, Any], options: dict[str, Any]
+) -> GraphRecord | None:
     reading = {name: options[name] for name in ("columns", "where", "drop_missing")}
     with on_workers(client) as workers:
         parts = import_module("distributed").futures_of(client.persist(frame))

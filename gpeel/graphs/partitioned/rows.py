@@ -9,7 +9,6 @@ import numpy as np
 
 from ...arrays import Array, to_host
 from ...arrays.frames import to_pandas
-from ...interface.errors import InputError
 from ...tasks import Sized
 from ..build import edge_values
 from ..columns import alike, as_text, is_series, is_text, value_at
@@ -19,6 +18,10 @@ from ..nodes import take
 
 # Labels from each input, from which the partitions' ranges are chosen.
 SAMPLE = 2048
+
+
+class UnpartitionableError(Exception):
+    """The input must be read in one process. The message ends a warning: the cause, and how to avoid it."""
 
 
 @dataclass
@@ -57,9 +60,9 @@ class Rows(Sized):
             rows = cls([side], [u, v], *edge_values(edges, u != v, kind == "directed", weights, **labels))
         for side in rows.labels:
             if is_series(side) and not is_text(side):
-                raise InputError(
-                    f"a partitioned graph's labels must be whole numbers or text, and one is "
-                    f"{value_at(side, 0)!r:.80}; convert the columns, as with astype(str)"
+                raise UnpartitionableError(
+                    f"its labels, such as {value_at(side, 0)!r:.80}, are neither all text nor all whole numbers "
+                    "of one 64-bit type: to partition the graph, make them text"
                 )
         return rows
 
