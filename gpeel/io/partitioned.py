@@ -73,6 +73,7 @@ def _read(
                 break
         if leader in (None, NO_TABLE) or not leader.table.size:
             return None
+        leader.table.request.refuse_unused_member()
         choose.kind, how = leader.kind, {"choose": choose, "format": format, "leader": leader}
         found = workers.map(_rows, files[first:], **how)
         _check_types(workers.gather(workers.pick(found, "notes")))
@@ -91,12 +92,11 @@ def _read(
             raise
     # The leader was read twice, and the second time with no guess left to make.
     requests = [leader.table.request, *(summary.notes.table.request for summary in seen[1:] if summary.notes)]
-    # That no row of one file meets a condition says nothing, if some of another's do.
-    meets = any(summary.count for summary in seen)
     doubts = [(own.name, doubt) for own in requests for doubt in own.doubts]
-    request.doubts += [
-        f"in {name}, {doubt}" for name, doubt in doubts if not (meets and "no row meets" in doubt)
-    ][:5]
+    request.doubts += [f"in {name}, {doubt}" for name, doubt in doubts if "no row meets" not in doubt][:5]
+    # That no row of one file meets a condition says nothing, if some of another's do.
+    if not any(summary.count for summary in seen):
+        request.doubts += [doubt for _, doubt in doubts if "no row meets" in doubt][:1]
     record.source = request.source(FORMATS[leader.format][0])
     record.dropped = dropped_in_all([phrase for own in requests for phrase in own.dropped])
     return record

@@ -144,8 +144,7 @@ def _read_here(
             data, format = content(paths[0], request, format)
             edges = parser(format)(data, request, choose)
             del data
-        if request.member is not None:
-            raise request.error(f"it is not an archive, so {option('member')} does not apply; leave it out")
+        request.refuse_unused_member()
         if isinstance(node_labels, (str, os.PathLike)) or hasattr(node_labels, "read"):
             from .formats.node_labels import read_node_labels
 

@@ -45,6 +45,11 @@ class Request(Notes):
             if getattr(self, name) is not None:
                 raise self.error(f"{option(name)} does not apply to {form}; leave it out")
 
+    def refuse_unused_member(self) -> None:
+        """Whatever takes a member out of a file clears the option."""
+        if self.member is not None:
+            raise self.error(f"it is not an archive, so {option('member')} does not apply; leave it out")
+
     def require_own_values(self, form: str) -> None:
         """For formats with one value per edge and no columns."""
         for role, wanted in self.values.items():

@@ -110,6 +110,15 @@ def test_errors_name_the_users_labels_and_files(three, tmp_path):
         gpeel.read(pattern, "directed", client=three)
 
 
+def test_options_that_have_no_effect_are_pointed_out_once(three, tmp_path):
+    pattern = write(tmp_path, quarters(ROWS))
+    with pytest.raises(gpeel.InputError, match="not an archive"):
+        gpeel.read(pattern, "undirected", member="edges.csv", client=three)
+    with pytest.warns(UserWarning, match="no row meets") as caught:
+        gpeel.read(pattern, "undirected", where="weight > 99", client=three)
+    assert len(caught) == 1
+
+
 def test_what_is_no_table_is_read_here(three, tmp_path):
     gpeel.write(graph := gpeel.Graph(ROWS.iloc[:, :2]), tmp_path / "graph.graphml")
     assert gpeel.read(tmp_path / "graph.graphml", client=three).num_edges == graph.num_edges
