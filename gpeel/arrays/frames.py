@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from typing import Any, Literal
@@ -79,11 +79,21 @@ def column(frame: Frame, name: str, xp: Namespace) -> Array:
     return from_series(frame[name], xp)
 
 
-def computed(lazy: Any) -> Any:
-    """A Dask collection, or a list of them. The client that holds its parts need not be Dask's default one."""
+def _client_of(lazy: Any) -> Any:
+    """The client that holds a Dask collection's parts need not be Dask's default one."""
     distributed = sys.modules.get("distributed")
     held = distributed.futures_of(lazy) if distributed else []
-    return sys.modules["dask"].compute(lazy, scheduler=held[0].client if held else None)[0]
+    return held[0].client if held else None
+
+
+def computed(lazy: Any) -> Any:
+    """A Dask collection, or a list of them."""
+    return sys.modules["dask"].compute(lazy, scheduler=_client_of(lazy))[0]
+
+
+def one_by_one(frame: Frame) -> Iterator[Frame]:
+    """A Dask frame's partitions, brought here in turn. What they have in common is computed once."""
+    return map(computed, sys.modules["dask"].persist(*frame.to_delayed(), scheduler=_client_of(frame)))
 
 
 def to_pandas(frame: Frame) -> Frame:

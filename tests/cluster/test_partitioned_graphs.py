@@ -11,6 +11,7 @@ import gpeel
 from gpeel.arrays.frames import to_pandas
 from gpeel.graphs.partitioned.record import PartitionedRecord
 from gpeel.interface.records import inner
+from gpeel.io.writing import table_files
 
 RNG = np.random.default_rng(0)
 ROWS = pd.DataFrame(RNG.integers(30, size=(400, 2)), columns=["source", "target"]).assign(
@@ -182,6 +183,21 @@ def test_a_folder_is_replaced_whole_or_not_at_all(three, tmp_path, monkeypatch):
     (out / "notes.txt").touch()
     with pytest.raises(gpeel.InputError, match="other files in it"):
         gpeel.write(cores, out)
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.json", "out.parquet"])
+def test_one_file_is_written_a_partition_at_a_time(three, tmp_path, monkeypatch, name):
+    frame = gpeel.read(write(tmp_path, quarters(ROWS)), "undirected", client=three).to_frame()
+    frame, sizes, as_table = frame[frame["source"] > 10], [], table_files.as_table
+    gpeel.write(whole := to_pandas(frame), tmp_path / name)
+    expected = (tmp_path / name).read_bytes()
+    monkeypatch.setattr(table_files, "as_table", lambda part: sizes.append(len(part)) or as_table(part))
+    gpeel.write(frame, tmp_path / name)
+    assert sizes[0] == 0 and max(sizes) < len(whole)
+    if name == "out.parquet":
+        assert_frame_equal(pd.read_parquet(tmp_path / name), whole)
+    else:
+        assert (tmp_path / name).read_bytes() == expected
 
 
 def test_a_dask_frame_with_no_cluster_is_computed_here():

@@ -9,13 +9,14 @@ import lzma
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import IO, Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Frame
-from ...arrays.frames import is_dask, to_pandas
+from ...arrays.frames import is_dask, one_by_one
 from ..columns.cell_values import is_text, needs_shield
 from ..splitting.rows import PADDING
 from .atomic import Destination, atomic_write, check_destination
@@ -36,23 +37,29 @@ _JSON_ESCAPES = {mark: json.dumps(mark)[1:-1] for mark in ("\\", '"', *map(chr, 
 def write_table(frame: Frame, path: Destination, inputs: Iterable[Any] = ()) -> None:
     """Write a pandas or cuDF frame in the format that the suffix names; CSV for a stream without one.
 
-    A Dask frame becomes a Parquet folder, or else is gathered.
+    A Dask frame becomes a Parquet folder, or else passes through this process a partition at a time.
     """
     if is_dask(frame) and is_for_folder(path):
         write_folder(frame, path, inputs)
         return
     check_destination(path, inputs, TABLE_SUFFIXES)
-    table = as_table(to_pandas(frame) if is_dask(frame) else frame)
+    tables = map(as_table, one_by_one(frame) if is_dask(frame) else [frame])
+    first = next(tables)
+    while not len(first) and (following := next(tables, None)) is not None:  # an empty one may lack types
+        first = following
+    parts = chain([first], tables)
     suffix = next((end for end in TABLE_SUFFIXES if os.fspath(path).lower().endswith(end)), ".csv")
     with atomic_write(path) as raw, _compressed(raw, suffix) as file:
         if suffix == ".parquet":
             import pyarrow.parquet as pq
 
-            pq.write_table(table, file)
+            with pq.ParquetWriter(file, first.schema) as writer:
+                for part in parts:
+                    writer.write_table(part.cast(first.schema))
         elif suffix.startswith(".json"):
-            _write_json(table, file)
+            _write_json(first.column_names, parts, file)
         else:
-            _write_delimited(table, file, "\t" if suffix.startswith(".tsv") else ",")
+            _write_delimited(first.column_names, parts, file, "\t" if suffix.startswith(".tsv") else ",")
 
 
 class _ZstdWriter:
@@ -81,12 +88,10 @@ def _compressed(raw: IO[bytes], suffix: str) -> Iterator[Any]:
         yield file
 
 
-def _write_delimited(table: Any, file: IO[bytes], separator: str) -> None:
-    file.write(
-        separator.join(_cells(pa.array(table.column_names, pa.large_string())).to_pylist()).encode() + b"\n"
-    )
-    missing = '""' if table.num_columns == 1 else ""  # or the row would be an empty line
-    for batch in batches(table):
+def _write_delimited(names: list[str], tables: Iterable[Any], file: IO[bytes], separator: str) -> None:
+    file.write(separator.join(_cells(pa.array(names, pa.large_string())).to_pylist()).encode() + b"\n")
+    missing = '""' if len(names) == 1 else ""  # or the row would be an empty line
+    for batch in chain.from_iterable(map(batches, tables)):
         parts = [part for values in batch.columns for part in (_cells(values).fill_null(missing), separator)]
         write_joined(file, [*parts[:-1], "\n"])
 
@@ -102,11 +107,11 @@ def _cells(values: Any) -> Any:
     return text
 
 
-def _write_json(table: Any, file: IO[bytes]) -> None:
+def _write_json(names: list[str], tables: Iterable[Any], file: IO[bytes]) -> None:
     """An array with one object per row and line."""
-    keys = [json.dumps(name, ensure_ascii=False) + ":" for name in table.column_names]
+    keys = [json.dumps(name, ensure_ascii=False) + ":" for name in names]
     file.write(b"[")
-    for number, batch in enumerate(batches(table)):
+    for number, batch in enumerate(chain.from_iterable(map(batches, tables))):
         parts = [
             part
             for key, values in zip(keys, batch.columns, strict=True)
