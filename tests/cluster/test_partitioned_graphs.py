@@ -200,6 +200,13 @@ def test_one_file_is_written_a_partition_at_a_time(three, tmp_path, monkeypatch,
         assert (tmp_path / name).read_bytes() == expected
 
 
+def test_a_folder_that_the_workers_lack_is_written_here(three, tmp_path, monkeypatch):
+    graph = gpeel.read(write(tmp_path, quarters(ROWS)), "undirected", client=three)
+    monkeypatch.setattr("gpeel.io.writing.folder._write_if_shared", lambda frame, path: False)
+    gpeel.write(graph, tmp_path / "out.parquet")
+    assert_frame_equal(pd.read_parquet(tmp_path / "out.parquet"), to_pandas(graph.to_frame()))
+
+
 def test_a_dask_frame_with_no_cluster_is_computed_here():
     frame = pytest.importorskip("dask.dataframe").from_pandas(ROWS.iloc[:, :2], npartitions=3)
     assert_frame_equal(gpeel.Graph(frame).to_frame(), gpeel.Graph(ROWS.iloc[:, :2]).to_frame())

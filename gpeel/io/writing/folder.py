@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from ...arrays import Frame
-from ...arrays.frames import computed
+from ...arrays.frames import computed, one_by_one
 from ...interface.errors import InputError
 from .atomic import Destination, reported
 
@@ -42,15 +42,13 @@ def check_folder(path: Destination, inputs: Iterable[Any] = ()) -> None:
 def write_folder(frame: Frame, path: Destination, inputs: Iterable[Any] = ()) -> None:
     """It takes the place of `path` only once it is whole."""
     check_folder(path, inputs)
-    name, dask = os.path.realpath(os.path.expanduser(path)), import_module("dask")
+    name = os.path.realpath(os.path.expanduser(path))
     with reported(os.fspath(path)):
         work = _beside(name)
         new, old = os.path.join(work, "new"), os.path.join(work, "old")
         try:
             os.mkdir(new)
-            digits = len(str(frame.npartitions))
-            parts = enumerate(frame.to_delayed())
-            computed([dask.delayed(_write)(part, new, f"part-{at:0{digits}}.parquet") for at, part in parts])
+            _write_parts(frame, new)
             if os.path.isdir(name):
                 os.rename(name, old)
             os.rename(new, name)
@@ -67,14 +65,24 @@ def _beside(name: str) -> str:
     return folder
 
 
-def _write(frame: Frame, folder: str, name: str) -> None:
+def _write_parts(frame: Frame, folder: str) -> None:
+    """If a worker does not have the folder, all the parts pass through this process."""
+    delayed, digits = import_module("dask").delayed, len(str(frame.npartitions))
+    paths = [os.path.join(folder, f"part-{at:0{digits}}.parquet") for at in range(frame.npartitions)]
+    if not all(computed(list(map(delayed(_write_if_shared), frame.to_delayed(), paths)))):
+        for part, path in zip(one_by_one(frame), paths, strict=True):
+            _write(part, path)
+
+
+def _write_if_shared(frame: Frame, path: str) -> bool:
+    if shared := os.path.isdir(os.path.dirname(path)):
+        _write(frame, path)
+    return shared
+
+
+def _write(frame: Frame, path: str) -> None:
     import pyarrow.parquet as pq
 
     from .rendering import as_table
 
-    if not os.path.isdir(folder):
-        raise InputError(
-            f"a worker does not have the folder {os.path.dirname(os.path.dirname(folder))}; write to storage that "
-            "the workers share, or to a .csv file, which this process writes"
-        )
-    pq.write_table(as_table(frame), os.path.join(folder, name))
+    pq.write_table(as_table(frame), path)
