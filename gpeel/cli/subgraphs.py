@@ -14,6 +14,7 @@ from ..arrays import Frame, to_host
 from ..arrays.frames import to_pandas
 from ..graphs import BaseGraph
 from ..hierarchy import Hierarchy
+from ..hierarchy.partitioned import PartitionedHierarchy
 from ..interface.errors import InputError
 from ..interface.records import inner
 from ..interface.wording import counted
@@ -166,16 +167,27 @@ class Subgraphs:
         """Returns whether any were left out."""
         if not self._args.names:
             return False
-        group = self.hierarchy.subgraph(id)
-        degrees, limit, cut = to_host(inner(group).adjacency.degrees), self._args.names, False
-        titles = ("left:  ", "right: ") if group.kind == "bipartite" else ("",)
-        for title, side in zip(titles, inner(group).sides, strict=True):
-            own, degrees = degrees[: len(side)], degrees[len(side) :]
-            names = [quoted(name) for name in side.display(np.argsort(-own, kind="stable")[:limit])]
-            if len(side) > limit:
-                names, cut = [*names, f"and {len(side) - limit:,} more"], True
+        titles, cut = ("left:  ", "right: ") if self.hierarchy.graph.kind == "bipartite" else ("",), False
+        for title, (best, size) in zip(
+            titles, _best_connected(self.hierarchy, id, self._args.names), strict=True
+        ):
+            names = list(map(quoted, best))
+            if size > len(names):
+                names, cut = [*names, f"and {size - len(names):,} more"], True
             self._session.console.names(indent + title, names)
         return cut
+
+
+def _best_connected(hierarchy: Hierarchy, id: int, most: int) -> list[tuple[list[str], int]]:
+    """For each side of a subgraph, the names of the members with most edges in it, and how many members it has."""
+    if isinstance(record := inner(hierarchy), PartitionedHierarchy):
+        return record.best_connected(id, most)
+    group = inner(hierarchy.subgraph(id))
+    degrees = np.split(to_host(group.adjacency.degrees), [len(group.sides[0])])
+    return [
+        (side.display(np.argsort(-own, kind="stable")[:most]), len(side))
+        for side, own in zip(group.sides, degrees, strict=False)
+    ]
 
 
 def _facts(row: Any) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Frame, distinct, inverse
+from ..arrays import Array, Frame, distinct, inverse, sum_by
 from ..arrays.frames import make_frame
 from ..cluster.components import Nesting
 from ..cluster.jobs import Recipe, item_starts
@@ -20,8 +20,9 @@ from ..engine import Run
 from ..engine.items import Items, node_columns
 from ..engine.job import Job
 from ..graphs import BaseGraph, graph_of
+from ..graphs.nodes import Nodes, take
 from ..graphs.partitioned.frames import dask_frame
-from ..graphs.partitioned.lookups import by_range, deliver
+from ..graphs.partitioned.lookups import by_range, deliver, stacked
 from ..graphs.partitioned.record import BYTES_PER_NODE, Partitions, check_fits
 from ..graphs.partitioned.subgraph import Partition, Subgraph
 from ..tasks import Sized, Workers, narrowed
@@ -161,14 +162,36 @@ class PartitionedHierarchy(HierarchyRecord):
         return make_frame(node_columns(graph, np.arange(len(nodes)), np), np)
 
     def subgraph(self, id: int) -> BaseGraph:
-        partitions = self.partitions
+        with self.partitions.workers() as workers:
+            return graph_of(self.partitions.gathered(workers, self._edges(workers, id)))
+
+    def best_connected(self, id: int, most: int) -> list[tuple[list[str], int]]:
+        """For each side, the names of the members that have most edges in a subgraph, and how many members it has."""
+        partitions, found = self.partitions, []
         with partitions.workers() as workers:
-            if self.items.order == 1:
-                return graph_of(partitions.induced(workers, self.nodes(id)))
-            parts = workers.map(
-                _edges_in, partitions.parts, self._tables, span=self._span(id), orbits=self.items.orbits
+            outboxes = workers.map(_degrees, self._edges(workers, id), starts=partitions.node_starts)
+            columns = (
+                workers.exchange(outboxes, len(partitions)),
+                self._inside(workers, id),
+                partitions.labels,
             )
-            return graph_of(partitions.gathered(workers, parts))
+            for side in partitions.by_side(workers.collect(_best_connected, *columns, most=most)):
+                labels, degrees, sizes = zip(*side, strict=True)
+                best = np.argsort(-np.concatenate(degrees), kind="stable")[:most]
+                found.append((Nodes(stacked(labels)).display(best), sum(sizes)))
+        return found
+
+    def _inside(self, workers: Workers, id: int) -> list[Future]:
+        """A table of nodes: whether each is in a subgraph."""
+        sizes = np.diff(self.partitions.node_starts).tolist()
+        return workers.map(_inside, self._placements, sizes, span=self._span(id))
+
+    def _edges(self, workers: Workers, id: int) -> list[Future]:
+        """A Subgraph of each partition's own edges in a subgraph."""
+        parts, routes = self.partitions.parts, self.partitions.routes
+        if self.items.order == 1:
+            return workers.map(Partition.among, parts, routes.read(workers, self._inside(workers, id)))
+        return workers.map(_edges_in, parts, self._tables, span=self._span(id), orbits=self.items.orbits)
 
     def innermost(self) -> Frame:
         partitions = self.partitions
@@ -267,3 +290,23 @@ def _nodes(placements: Placements, first: int, span: range) -> Array:
 def _edges_in(part: Partition, own: Array, span: range, orbits: int) -> Subgraph:
     inside = ((own >= span.start) & (own < span.stop)).reshape(-1, orbits).any(axis=1)
     return part.only(part.own_edges).only(inside).trimmed()
+
+
+def _inside(placements: Placements, size: int, span: range) -> Array:
+    inside = np.full(size, span.start == 0)  # the root has every node, placed or not
+    inside[_nodes(placements, 0, span)] = True
+    return inside
+
+
+def _degrees(edges: Subgraph, starts: Array) -> list[list[Array]]:
+    return by_range((edges.nodes, edges.degrees), starts)
+
+
+def _best_connected(
+    messages: list[list[Array]], inside: Array, labels: Any, most: int
+) -> tuple[Any, Array, int]:
+    """The labels and degrees of a partition's best members, and how many members it has."""
+    nodes, counts = (np.concatenate(column, dtype=np.int64) for column in zip(*messages, strict=True))
+    degrees, members = sum_by(nodes, counts, len(inside)), np.flatnonzero(inside)
+    best = members[np.argsort(-degrees[members], kind="stable")[:most]]
+    return take(labels, best), degrees[best], len(members)

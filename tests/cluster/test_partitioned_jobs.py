@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 import gpeel
 from gpeel import generate
 from gpeel.arrays.frames import to_pandas
+from gpeel.cli.subgraphs import _best_connected
 from gpeel.cluster import blooms, halos
 from gpeel.graphs.partitioned import build, record
 from gpeel.interface.records import inner
@@ -158,6 +159,14 @@ def test_stopping_early_and_resuming(three, tmp_path, name):
         assert_same(finished, exact)
         assert finished.trace["changes"][0] < early.trace["changes"][0]
     assert_same(gpeel.load(path), exact)
+
+
+@pytest.mark.parametrize("name", ["core", "truss", "quark with roles", "tip right", "wing"])
+def test_the_summary_names_members_without_gathering_their_group(three, tmp_path, monkeypatch, name):
+    ours, theirs = (result.hierarchy() for result in both(name, three, tmp_path))
+    monkeypatch.setattr(record, "free_host_memory", lambda: 0)
+    for id, most in (0, 10**9), (1, 3), (len(theirs) - 1, 5):
+        assert _best_connected(ours, id, most) == _best_connected(theirs, id, most)
 
 
 def test_anything_else_gathers_if_it_fits(three, tmp_path, monkeypatch):

@@ -135,8 +135,7 @@ def _own(part: Partition) -> Subgraph:
 
 
 def _induced(part: Partition, nodes: Array) -> Subgraph:
-    inside, own = np.isin(part.nodes, nodes), part.only(part.own_edges)
-    return own.only(inside[own.low] & inside[own.high]).trimmed(inside)
+    return part.among(np.isin(part.nodes, nodes))
 
 
 def _undirected(part: Partition) -> Partition:

@@ -140,3 +140,8 @@ class Partition(Subgraph):
     def own_edges(self) -> slice:
         """They come last, since the low node of any other is in an earlier partition."""
         return slice(int(np.searchsorted(self.low, np.int32(self.own_nodes.start))), len(self.low))
+
+    def among(self, inside: Array) -> Subgraph:
+        """The nodes in a mask, and its own edges between them."""
+        own = self.only(self.own_edges)
+        return own.only(inside[own.low] & inside[own.high]).trimmed(inside)
