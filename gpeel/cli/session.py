@@ -207,8 +207,10 @@ def _holds_a_result(file: str) -> bool:
 
 def _looks_like_one_set(graph: BaseGraph) -> bool:
     """Whether two sides share most of their labels. Numbers do that by chance, and text does not."""
-    if graph.kind != "bipartite" or isinstance(inner(graph), PartitionedRecord):
+    if graph.kind != "bipartite":
         return False
+    if isinstance(record := inner(graph), PartitionedRecord):
+        return record.partitions.share_on_both_sides() > 0.5
     labels = [side.labels for side in inner(graph).sides]
     if not all(map(is_text, labels)):
         return False

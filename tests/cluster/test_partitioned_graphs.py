@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 
 import gpeel
 from gpeel.arrays.frames import to_pandas
+from gpeel.cli.session import _looks_like_one_set
 from gpeel.graphs.partitioned.record import PartitionedRecord
 from gpeel.interface.records import inner
 from gpeel.io.writing import table_files
@@ -118,6 +119,14 @@ def test_options_that_have_no_effect_are_pointed_out_once(three, tmp_path):
     with pytest.warns(UserWarning, match="no row meets") as caught:
         gpeel.read(pattern, "undirected", where="weight > 99", client=three)
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize(("left", "right", "alike"), [("u", "u", True), ("u", "i", False), ("", "", False)])
+def test_the_command_line_notices_one_set_of_names_on_two_sides(three, tmp_path, left, right, alike):
+    rows = ROWS[["source", "target"]].astype(str).radd([left, right])
+    graph = gpeel.read(write(tmp_path, quarters(rows)), "bipartite", client=three)
+    assert _looks_like_one_set(graph) == alike
+    assert "sides" not in vars(inner(graph))
 
 
 def test_what_is_no_table_is_read_here(three, tmp_path):

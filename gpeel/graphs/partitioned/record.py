@@ -19,7 +19,7 @@ from ...tasks import Workers, narrowed, on_workers, split_by
 from ...tasks.workers import Future
 from .. import export
 from ..adjacency import Adjacency
-from ..columns import as_list
+from ..columns import as_list, is_series
 from ..nodes import Nodes
 from ..record import GraphRecord
 from .frames import dask_frame
@@ -99,6 +99,19 @@ class Partitions:
         (label,) = (label for side in self.labels_of(workers, np.array([node])) for label in as_list(side))
         return repr(label)
 
+    def share_on_both_sides(self) -> float:
+        """Of a sample of the smaller side's labels, the share that the other has too. It is 0 unless both are text."""
+        sides = range(self.schema.num_left), range(self.schema.num_left, int(self.node_starts[-1]))
+        side = int(len(sides[1]) < len(sides[0]))
+        with self.workers() as workers:
+            found = self.labels_of(
+                workers, np.array(sides[side][:: len(sides[side]) // 100 + 1], dtype=np.int64)
+            )
+            if not (len(found[side]) and all(map(is_series, found))):
+                return 0
+            others = self.by_side(self.labels)[1 - side]
+            return float(sum(workers.collect(_count_among, others, sample=found[side])) / len(found[side]))
+
     def gathered(self, workers: Workers, parts: Sequence[Future]) -> GraphRecord:
         """From a Subgraph of each partition's own edges."""
         edges, nodes = np.sum(workers.collect(_sizes, parts), axis=0).tolist()
@@ -124,6 +137,10 @@ def _ids_by_high(part: Partition, first: int, starts: Array) -> list[Array]:
 
 def _by_side(pieces: list[list[Any]]) -> list[Any]:
     return list(map(stacked, pieces))
+
+
+def _count_among(labels: Any, sample: Any) -> int:
+    return int(labels.isin(sample).sum())
 
 
 def _sizes(part: Subgraph) -> tuple[int, int]:
