@@ -13,7 +13,7 @@ from ..arrays.frames import to_pandas
 from ..graphs import BaseGraph
 from ..interface.errors import InputError
 from ..io import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_destination, is_stream, write_graphml, write_table
-from ..io.writing.folder import check_folder, is_for_folder
+from ..io.writing.folder import check_folder, is_for_folder, write_folder
 from .terminal import Console, flag, printable
 
 _TABLES = (
@@ -91,7 +91,11 @@ class Destinations:
 def write_frame(frame: Frame, path: str) -> None:
     if _is_stdout(path) and sys.stdout.isatty():
         frame = to_pandas(frame).rename(columns=printable).apply(_printable_column)
-    write_table(frame, path)
+    # A folder that has passed the checks stays one, even if this table is not partitioned.
+    if is_for_folder(path) and os.path.isdir(os.path.expanduser(path)):
+        write_folder(frame, path)
+    else:
+        write_table(frame, path)
 
 
 def write_graph(graph: BaseGraph, path: str) -> None:

@@ -67,8 +67,9 @@ class Session(ExitStack):
         self._inputs = [args.file, *getattr(args, "more_files", ())]
         files = files_of(self._inputs)
         self._partitions = _should_partition(args, files)
+        on_cluster = bool(args.scheduler or args.workers)
         for file in files:  # no output may replace any of them
-            self.files = Destinations(Namespace(**vars(args) | {"file": file}), folders=self._partitions)
+            self.files = Destinations(Namespace(**vars(args) | {"file": file}), folders=on_cluster)
         self.console = self.files.console
 
     @contextmanager

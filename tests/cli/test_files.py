@@ -262,6 +262,8 @@ def test_workers_read_and_write_folders(ok):
     assert "61 butterflies" in ok("count parts --per left --workers 2 -o out.parquet")
     assert pd.read_parquet("out.parquet").equals(gpeel.count_butterflies(ratings, "left"))
     ok("groups parts --workers 2 -o groups.csv")
+    ok("count parts --workers 1 -o out.parquet")  # the folder of an earlier run takes any table
+    assert pd.read_parquet("out.parquet")["count"].tolist() == [61]
     same("groups.csv", gpeel.find_groups(ratings).to_frame())
 
 

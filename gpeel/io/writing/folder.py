@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from ...arrays import Frame
-from ...arrays.frames import computed, one_by_one
+from ...arrays.frames import computed, is_dask, one_by_one
 from ...interface.errors import InputError
 from .atomic import Destination, reported
 
@@ -67,6 +67,9 @@ def _beside(name: str) -> str:
 
 def _write_parts(frame: Frame, folder: str) -> None:
     """If a worker does not have the folder, all the parts pass through this process."""
+    if not is_dask(frame):
+        _write(frame, os.path.join(folder, "part-0.parquet"))
+        return
     delayed, digits = import_module("dask").delayed, len(str(frame.npartitions))
     paths = [os.path.join(folder, f"part-{at:0{digits}}.parquet") for at in range(frame.npartitions)]
     if not all(computed(list(map(delayed(_write_if_shared), frame.to_delayed(), paths)))):
