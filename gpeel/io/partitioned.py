@@ -150,7 +150,7 @@ def _rows(
 ) -> Rows:
     """`text` says for each side whether its labels must be that."""
     found = read_part(file, replace(choose.request, dropped=[]), format, leader and leader.table)
-    edges, values, types = Edges([[], []]), {}, []
+    edges, values, types = Edges([[], []]), dict[str, Any](), []
     if found is None:
         return _rows_of(edges, choose, values)
     table, format = found
