@@ -240,7 +240,9 @@ def test_a_partitioned_graph_says_when_its_cluster_has_gone(client, tmp_path):
             later()
 
 
-def test_workers_on_the_emulated_gpu(client, tmp_path):
+@pytest.fixture
+def gpus(client):
+    """Puts the stand-ins on the workers. It gives a function that reads a field of each one's ledger."""
     if not emulator.AVAILABLE:
         pytest.skip("needs g++ on x86-64 Linux")
 
@@ -249,35 +251,66 @@ def test_workers_on_the_emulated_gpu(client, tmp_path):
 
         standins.install()
 
-    def launches_and_remove():
+    def recorded(field):
         from tests.gpu import standins
 
-        launched = " ".join(standins.ledger.current().launches)
-        standins._for_good.close()
-        return launched
+        return list(getattr(standins.ledger.current(), field))
 
+    def remove():
+        from tests.gpu import standins
+
+        standins._for_good.close()
+
+    client.run(install)
+    yield lambda field: client.run(recorded, field).values()
+    client.run(remove)
+
+
+def test_workers_on_the_emulated_gpu(client, gpus, tmp_path):
     edges = np.argwhere(np.random.default_rng(4).random((9, 12)) < 0.45)
     left_right, directed = gpeel.BipartiteGraph(edges), gpeel.DiGraph(edges)
-    client.run(install)
-    try:
-        for job, graph in (gpeel.wing, left_right), (gpeel.quark, directed), (gpeel.dcore, directed):
-            motif = ["acyclic"] if job is gpeel.quark else []
-            ours = job(graph, *motif, client=client, backend="cuda")
-            assert ours.backend == "cuda"
-            assert_same(ours, job(graph, *motif, backend="numpy"))
-        for job, graph in (
-            (gpeel.wing, left_right),
-            (gpeel.tip, left_right),
-            (gpeel.truss, gpeel.Graph(edges)),
-        ):
-            ours = job(partitioned(graph, client, tmp_path), backend="cuda")
-            assert ours.backend == "cuda"
-            assert_same(ours, job(graph, backend="numpy"))
-        assert gpeel.count_motifs(directed, client=client) == gpeel.count_motifs(directed, backend="numpy")
-    finally:
-        launched = client.run(launches_and_remove)
+    for job, graph in (gpeel.wing, left_right), (gpeel.quark, directed), (gpeel.dcore, directed):
+        motif = ["acyclic"] if job is gpeel.quark else []
+        ours = job(graph, *motif, client=client, backend="cuda")
+        assert ours.backend == "cuda"
+        assert_same(ours, job(graph, *motif, backend="numpy"))
+    for job, graph in (
+        (gpeel.wing, left_right),
+        (gpeel.tip, left_right),
+        (gpeel.truss, gpeel.Graph(edges)),
+    ):
+        ours = job(partitioned(graph, client, tmp_path), backend="cuda")
+        assert ours.backend == "cuda"
+        assert_same(ours, job(graph, backend="numpy"))
+    assert gpeel.count_motifs(directed, client=client) == gpeel.count_motifs(directed, backend="numpy")
     for kernel in ("HIndex", "Refresh", "FindBlooms", "ConnectBlooms", "Census"):
-        assert all(kernel in names for names in launched.values())
+        assert all(kernel in " ".join(names) for names in gpus("launches"))
+
+
+@pytest.mark.parametrize(
+    ("job", "kind", "labels", "options"),
+    [
+        (gpeel.wing, gpeel.BipartiteGraph, str, {"where": "weight > 1"}),
+        (gpeel.truss, gpeel.Graph, "int32", {"weights": "weight", "duplicates": "sum"}),
+    ],
+)
+def test_a_dask_frame_of_cudf_partitions(client, gpus, job, kind, labels, options):
+    def on_gpu(rows):
+        import cudf
+
+        return cudf.from_pandas(rows)
+
+    rng, dask = np.random.default_rng(4), pytest.importorskip("dask")
+    edges = pd.DataFrame(rng.integers(12, size=(70, 2)), columns=["source", "target"]).astype(labels)
+    edges["weight"] = rng.integers(1, 5, 70)
+    parts = [dask.delayed(on_gpu)(rows) for rows in (edges[:0], edges[:30], edges[30:])]
+    # Dask knows cuDF's frames only through dask-cudf, so here it is told that they are pandas'.
+    with dask.config.set({"dataframe.convert-string": False}):
+        frame = pytest.importorskip("dask.dataframe").from_delayed(parts, meta=edges[:0], verify_meta=False)
+    graph, expected = kind(frame, **options), kind(edges, **options)
+    assert any(gpus("downloads"))
+    assert_frame_equal(graph.to_frame().compute().reset_index(drop=True), expected.to_frame())
+    assert_same(job(graph, backend="numpy"), job(expected, backend="numpy"))
 
 
 @pytest.mark.parametrize(
