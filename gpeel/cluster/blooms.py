@@ -88,7 +88,7 @@ def owned_blooms(workers: Workers, partitions: Partitions, side: int | None, opt
     how = {"left": partitions.schema.num_left, "side": side, "by_right": through_left > through_right}
     count, pairs = len(partitions) // 2, int(partitions.edge_starts[-1])
     at_once = max(pairs // count, min(LEAST_WEDGES, workers.room // (4 * BYTES_PER_END)))
-    # No task is sent a list twice, so none gets more than all of them.
+    # A task gets each neighbour list at most once, so one wave will do if all the lists fit together.
     waves = 1 if 2 * pairs <= at_once else (through_left + through_right) // (count * at_once) + 1
     found: list[Future] = []
     for wave in range(waves):

@@ -25,7 +25,7 @@ from .rounds import Copies, State
 from .split import split_whole
 from .subproblems import Subproblem, WholeGraph
 
-# Climbing on would only make the peaks fewer.
+# The result is exact after any number of climbs. More of them leave fewer peaks for the client.
 MOST_CLIMBS = 8
 
 

@@ -184,7 +184,7 @@ def _advance(
                 values, passes = kept["iteration"].later(run, values, ghosts, lower)
     visited = passes * kept["iteration"].structure.entries if passes else 0
     fell = state.owned & (values < state.values)
-    # With no ghosts, nothing can wake it again.
+    # An empty inbox means that it has no ghosts. Nothing can wake it again, so its structure is dropped.
     new = State(state.owned, state.support, narrowed(values), kept=kept if inbox else {})
     new.mail, sent, told = _posted(new, copies, fell, problem.index, count)
     new.report = Report(sent, told, int(np.count_nonzero(fell)), visited)

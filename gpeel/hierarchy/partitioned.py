@@ -210,7 +210,7 @@ class PartitionedHierarchy(HierarchyRecord):
 
 
 def item_frame(workers: Workers, partitions: Partitions, job: Job, tables: dict[str, list[Future]]) -> Frame:
-    """A Dask frame of the items by their labels, with a column from each table. `shift` is added to `number`."""
+    """A Dask frame of the items by their labels, with a column from each table. `number` is as the user gets it."""
     items = job.items(Run({"backend": "numpy"}))
     starts, chosen = item_starts(partitions, items) // items.orbits, partitions.of_side(items.side)
     starts = np.clip(starts, starts[chosen.start], starts[chosen.stop])

@@ -161,6 +161,7 @@ def _rows(
         table = replace(table, names=names or None)
         if leader and leader.table.size:
             request.columns = tuple(places[end] for end in leader.table.request.ends)
+            # `text` has one entry if both ends are one set of nodes, and index -1 is then index 0.
             request.as_text = tuple(end for at, end in enumerate(request.columns[:2]) if text and text[-at])
         if (edges := edges_of(table, choose)).matrix:
             raise NoTableError(f"{request.name} is a matrix; read it by itself")
