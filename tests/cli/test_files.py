@@ -253,7 +253,7 @@ def test_workers_read_and_write_folders(ok):
     out = ok("tip parts --workers 2 -o out.parquet --innermost inner.csv --members m.csv --save tips.npz")
     assert "3 files read by the workers" in out
     assert (
-        out.partition("Best groups")[2].partition("Wrote")[0] in ok("tip ratings.csv")
+        out.partition("Best groups")[2].partition("Wrote")[0].strip() in ok("tip ratings.csv")
         and "Best groups" in out
     )
     assert os.path.isdir("out.parquet") and pd.read_parquet("out.parquet").equals(tips.to_frame())
@@ -262,9 +262,9 @@ def test_workers_read_and_write_folders(ok):
     assert "61 butterflies" in ok("count parts --per left --workers 2 -o out.parquet")
     assert pd.read_parquet("out.parquet").equals(gpeel.count_butterflies(ratings, "left"))
     ok("groups parts --workers 2 -o groups.csv")
+    same("groups.csv", gpeel.find_groups(ratings).to_frame())
     ok("count parts --workers 1 -o out.parquet")  # the folder of an earlier run takes any table
     assert pd.read_parquet("out.parquet")["count"].tolist() == [61]
-    same("groups.csv", gpeel.find_groups(ratings).to_frame())
 
 
 def test_scheduler(ok):
