@@ -150,12 +150,12 @@ def _rows(
 ) -> Rows:
     """`text` says for each side whether its labels must be that."""
     found = read_part(file, replace(choose.request, dropped=[]), format, leader and leader.table)
-    edges, values, types = Edges([[], []]), dict[str, Any](), []
+    edges, values = Edges([[], []]), dict[str, Any]()
     if found is None:
         return _rows_of(edges, choose, values)
     table, format = found
     request, names = table.request, table.names or (leader and leader.table.names)
-    choose = replace(choose, request=request)
+    choose, types = replace(choose, request=request), []
     if table.height:
         places = places_in(table, leader.table) if leader else list(range(table.width))
         table = replace(table, names=names or None)
