@@ -54,7 +54,7 @@ KEYS = 1 << 16
 
 
 def _hashed(ids: Array) -> Array:
-    return (ids.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(48)).astype(np.uint16)
+    return (ids.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(33)).astype(np.int32)
 
 
 @dataclass
@@ -140,7 +140,7 @@ def _lists(part: Partition, degrees: Array, edge_ids: Array | None) -> Lists:
 
 def _ends(lists: Lists, wave: int, waves: int, count: int) -> list[dict[str, Array]]:
     """For each task of a wave, the stretches of the lists from its first start vertex in each."""
-    batches = _hashed(lists.nodes[lists.starts]).astype(np.int32) % (waves * count) - wave * count
+    batches = _hashed(lists.nodes[lists.starts]) % (waves * count) - wave * count
     chosen = np.flatnonzero((batches >= 0) & (batches < count))
     cuts, order = grouped(batches[chosen], count)
     entries, messages = lists.starts[chosen[order]].astype(np.int64), []
@@ -192,7 +192,7 @@ def _find(
         run.require_free("the blooms of some nodes", needed)
         blooms = find_blooms(run, wedges, sizes, **which)
     members, counts = to_host(blooms.members), narrowed(np.diff(to_host(blooms.starts)))
-    hashes = _hashed(nodes)
+    hashes = (_hashed(nodes) % KEYS).astype(np.uint16)
     if side is not None:
         return Found(counts, narrowed(nodes)[members], hashes[members], narrowed(to_host(blooms.weights)))
     rows = members[:, 0]
@@ -209,7 +209,7 @@ def _joined(parts: list[Found]) -> Found:
 
 
 def _balanced(loads: Array, count: int) -> Array:
-    """The owner of each key. The heaviest goes first, always to the one that has least, so that hubs are made up for."""
+    """Each key's owner. The heaviest goes first, always to the one that has least, which makes up for hubs."""
     owners, totals = np.zeros(KEYS, dtype=np.int64), [(0, at) for at in range(count)]
     keys = np.argsort(-loads, kind="stable")[: np.count_nonzero(loads)]
     for key, load in zip(keys.tolist(), loads[keys].tolist(), strict=True):

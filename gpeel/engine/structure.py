@@ -75,9 +75,7 @@ class Structure:
     """Items have the structure's own ids, and may leave out any that are in no instance."""
 
     struct: Struct  # one of the structures in kernels/, stored or recomputed
-    support: (
-        Array  # the weight of each item's instances; valid for the owned ones, and None once nothing needs it
-    )
+    support: Array  # the weight of each owned item's instances; None if nothing needs it
     entries: int  # the work of visiting every owned item once
     ids: Array | None = None  # each item's id in the result; None if it is the same
     owned: Array | None = None  # the items whose instances can be listed; None for all

@@ -168,10 +168,10 @@ class Quark(PeelingJob):
         return structure
 
     def build_for_forest(self, run: Run, share: Share = WHOLE) -> Structure:
-        if not self.roles and (self.order, self.pattern.size) in ((2, 3), (3, 4)):
-            built = self.build(run, share)
-            if built.connects:
-                return built
+        """The choice does not depend on memory, since all the shares must make the same one."""
+        items = self.items(run)
+        if self._can_intersect(Matcher(self.pattern, self.graph, run.xp), len(items), items.orbits):
+            return self.build(run, share)
         matcher, oriented = self.orient(run)
         motif = matcher.struct(oriented.kinds, matcher.roles(self.order) if self.roles else None)
         ids = self._result_ids(run, oriented, matcher.plain, motif.orbits)
