@@ -86,16 +86,10 @@ def _is_first(distributed: Any) -> bool:
 
 
 def _join(distributed: Any, scheduler: str) -> Any:
-    config = import_module("dask").config
     try:
-        with ExitStack() as undo:
-            # A client that fails to connect would stay Dask's default scheduler.
-            undo.enter_context(config.set(scheduler=config.get("scheduler", None)))
-            client = distributed.Client(
-                scheduler, timeout=CONNECT_SECONDS, set_as_default=_is_first(distributed)
-            )
-            undo.pop_all()
-            return client
+        # A client that failed to connect would stay Dask's default, so the address is tried without that.
+        distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False).close()
+        return distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=_is_first(distributed))
     except (ValueError, TypeError) as error:
         raise InputError(
             f"{scheduler!r} is not a scheduler's address ({error}); give one such as tcp://10.0.0.5:8786"

@@ -48,7 +48,8 @@ def test_an_address_with_no_scheduler(monkeypatch):
             enter(f"tcp://{address}")
         with pytest.raises(gpeel.InputError, match="not a scheduler's address"):
             enter(f"nonsense://{address}")
-    assert pytest.importorskip("dask").delayed(abs)(-1).compute() == 1
+    assert connection._is_first(sys.modules["distributed"])
+    assert sys.modules["dask"].config.get("scheduler", None) is None
 
 
 @pytest.mark.parametrize(
