@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, distinct, move, pack, run_starts, sort_with_order, to_host
-from ..engine import Forest, Run, Share
+from ..engine import Forest, Run
 from ..engine.forest import Components, ranks_of
 from ..engine.job import PeelingJob
 from ..graphs.encoding import encode
@@ -23,7 +23,7 @@ from ..tasks.workers import Future
 from .jobs import worker_run
 from .rounds import Copies, State
 from .split import split_whole
-from .subproblems import Subproblem, WholeGraph
+from .subproblems import Subproblem
 
 # The result is exact after any number of climbs. More of them leave fewer peaks for the client.
 MOST_CLIMBS = 8
@@ -47,11 +47,9 @@ def _dense_ranks(numbers: Array) -> tuple[Array, Array]:
     return levels, np.searchsorted(levels, numbers).astype(np.int32)
 
 
-def _span(problem: WholeGraph, ranks: Array, options: Any) -> list[Array]:
+def _span(problem: Subproblem, ranks: Array, options: Any) -> list[Array]:
     with worker_run(options) as run:
-        structure = problem.recipe.on(problem.graph).build_for_forest(
-            run, Share(problem.index, problem.count)
-        )
+        structure = problem.build_for_forest(run)
         ranks = structure.inward(move(ranks.astype(np.int32), run.xp))
         # An instance is joined by its lowest item, and ties go by ids, on which workers may differ. So the items
         # of others stand half a rank higher, and each worker in a tie joins it.
@@ -127,7 +125,9 @@ def _mail(peaks: Array, copies: Copies) -> list[Any]:
 def _climb(problem: Subproblem, state: State, copies: Copies, options: Any) -> Climb:
     numbers = state.values.astype(np.int64)
     with worker_run(options) as run:
-        parents, own = map(to_host, find_components(problem.build(run), run, move(numbers, run.xp)))
+        parents, own = map(
+            to_host, find_components(problem.build_for_forest(run), run, move(numbers, run.xp))
+        )
     # Among equal numbers, the lower id is the higher item.
     items = np.flatnonzero(own >= 0)
     best = np.zeros(len(parents) + 1, dtype=np.int64)

@@ -42,6 +42,9 @@ class Subproblem(Sized, ABC):
     def build(self, run: Run) -> Structure:
         """It lists at least the instances of the owned items."""
 
+    def build_for_forest(self, run: Run) -> Structure:
+        return self.build(run)
+
     @property
     def peels(self) -> bool:
         """Whether its first round should be a peel."""
@@ -65,6 +68,9 @@ class WholeGraph(Subproblem):
     def build(self, run: Run) -> Structure:
         return self.recipe.on(self.graph).build(run, Share(self.index, self.count))
 
+    def build_for_forest(self, run: Run) -> Structure:
+        return self.recipe.on(self.graph).build_for_forest(run, Share(self.index, self.count))
+
 
 @dataclass
 class Halo(Subproblem):
@@ -86,6 +92,10 @@ class Halo(Subproblem):
             job.build(run) if self.peels else job.build_around(run, move(self.owners == self.index, run.xp))
         )
         return replace(built, lists_all=True)
+
+    def build_for_forest(self, run: Run) -> Structure:
+        built = self.build(run)
+        return built if built.connects else self.recipe.on(self.graph).build_for_forest(run)
 
 
 @dataclass
