@@ -103,7 +103,8 @@ def without_its_structure(decompose, *arguments):
     def work(graph, **options):
         result = decompose(graph, *arguments, **options)
         inner(result).structure = None
-        return [result.hierarchy().subgraphs]
+        with patch("gpeel.methods.quark.job.Quark._can_intersect", return_value=False):
+            return [result.hierarchy().subgraphs]
 
     return work
 
@@ -221,10 +222,14 @@ GROUPS = {
         "nucleus13": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 3), ("peel",)),
         "nucleus14": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 4)),
         **{
-            f"nucleus1{size}, found again": Job(
-                partial(undirected, largest=20), without_its_structure(gpeel.nucleus, 1, size), ("peel",)
+            f"nucleus{r}{s}, found again": Job(
+                partial(undirected, **sizes), without_its_structure(gpeel.nucleus, r, s), ("peel",)
             )
-            for size in (3, 4)
+            for r, s, sizes in [
+                (1, 3, {"largest": 20}),
+                (1, 4, {"largest": 20}),
+                (3, 4, {"largest": 11, "second": 9}),
+            ]
         },
     },
     "motifs": {
