@@ -85,6 +85,9 @@ def run(
     if "reading" in path.stages:
         with limited(options["threads"]):
             graph = timed("reading", read)
+    if case.job == "count":
+        counts = timed("numbers", lambda: gpeel.count_butterflies(graph, case.side, **options))
+        return seconds, [counts["motifs"].to_numpy()]
     result = timed("numbers", lambda: decompose(case.job, graph, case.side, **path.options, **options))
     answers = [result.matrix if case.job == "dcore" else result.numbers]
     if "hierarchy" in path.stages:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from unittest.mock import patch
 
+from gpeel.backends import Backend
 from gpeel.backends.structs import BitMatrix
 
 NEVER = 1 << 60
@@ -50,6 +51,7 @@ PATHS = [
     SpecialPath("packed triangles", ("truss", "quark"), {"methods.quark.job.pack_triangles": nothing}),
     SpecialPath("recounting", BIPARTITE, {"structures.wedges.FIXED_COST": NEVER}, recomputed=True),
     SpecialPath("SSE2 intersection", ("wing", "truss"), {}, recomputed=True, flags="-U__SSE2__"),
+    SpecialPath("counting sort", (*BIPARTITE, "count"), {"backends.cpu.CpuBackend.grouped": Backend.grouped}),
     SpecialPath("integer parser", ("core",), {"io.splitting.rows.parse_integers": nothing}, ("reading",)),
     SpecialPath(
         "threads in array passes",

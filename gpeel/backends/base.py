@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..arrays import Array, Namespace, offsets_from
+from ..arrays import Array, Namespace, grouped, inverse, offsets_from
 from ..arrays.blocks import mapped
 from ..host.machine import free_host_memory
 from ..host.threads import in_blocks
@@ -105,6 +105,11 @@ class Backend(ABC):
 
     def tally(self, size: int, pinned: bool = False) -> Tally:
         return Tally(self.xp, 1, size, pinned)
+
+    def grouped(self, keys: Array, size: int, places: bool = False) -> tuple[Array, Array]:
+        """See `arrays.grouped`. With `places`, it gives where each key goes and not where each came from."""
+        offsets, order = grouped(keys, size)
+        return offsets, inverse(order) if places else order
 
     def free_memory(self) -> int:
         return free_host_memory()

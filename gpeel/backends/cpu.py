@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..host.machine import recent_cores
 from ..interface.errors import BackendError
 from .base import Backend, Tally
@@ -46,6 +47,12 @@ class CpuBackend(Backend):
     def tally(self, size: int, pinned: bool = False) -> Tally:
         room = min(TALLY_BYTES, int(TALLY_SHARE * self.memory_limit)) if self.memory_limit else TALLY_BYTES
         return Tally(np, self.threads if self.threads * (8 * size + 1) <= room else 1, size, pinned)
+
+    def grouped(self, keys: Array, size: int, places: bool = False) -> tuple[Array, Array]:
+        offsets, found = np.zeros(size + 2, dtype=np.int64), np.empty(len(keys), dtype=np.int32)
+        given = {"keys": np.ascontiguousarray(keys, dtype=np.int32), "places" if places else "order": found}
+        self.launch("CountingSort", **given, count=len(keys), size=size, offsets=offsets)
+        return offsets[:-1], found
 
     def launch(self, job: str, /, **fields: Any) -> None:
         kernel = find_kernel(job, fields)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, grouped, largest
+from ..arrays import Array, largest
 from ..arrays.blocks import mapped
 from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
 from ..backends.structs import (
@@ -103,7 +103,7 @@ def host_components(structure: Structure, run: Run, numbers: Array) -> Component
     # The kernel visits every level up to the highest, so there must not be more of those than items.
     if (most := largest(numbers)) > items or len(numbers) >= 2**31:
         return None
-    starts, order = grouped(structure.inward(numbers, np.int32), most + 1)
+    starts, order = run.backend.grouped(structure.inward(numbers, np.int32), most + 1)
     own, count = np.full(len(numbers), -1, dtype=np.int32), np.zeros(1, dtype=np.int64)
     parents = np.empty(items, dtype=np.int32)
     run.launch(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, grouped, namespace, row_ids
+from ..arrays import Array, namespace, row_ids
 from ..backends.structs import FourCliques, SortedLists, TriangleIntersection
 from ..engine import Run
 from ..graphs.adjacency import Adjacency
@@ -34,7 +34,7 @@ def triangle_intersection(run: Run, oriented: Oriented, ids: Array) -> TriangleI
         edges[ids[part]] = xp.stack([least, a ^ b ^ c ^ least ^ most, most], axis=1)
 
     in_blocks(sort_sides, count, xp)
-    offsets, items = grouped(edges.ravel(), adjacency.num_pairs)
+    offsets, items = run.backend.grouped(edges.ravel(), adjacency.num_pairs)
     # The sides are ab, ac and bc for nodes a < b < c, and the thirds opposite them c, b and a.
     thirds, nodes = xp.empty_like(edges), xp.empty_like(items)
 

@@ -9,14 +9,11 @@ import numpy as np
 from ..arrays import (
     Array,
     chunks,
-    grouped,
     histogram,
-    inverse,
     largest,
     offsets_from,
     pack,
     row_ids,
-    sort_with_order,
     unpack,
 )
 from ..backends import structs
@@ -52,14 +49,13 @@ class Wedges:
         degrees = adjacency.degrees
         inner, top = xp.flatnonzero(degrees > 1), largest(degrees)
         ranks = xp.full(adjacency.num_nodes, -1, dtype=np.int32)
-        ranks[inner] = places = inverse(sort_with_order(top - degrees[inner], top + 1)[1])
+        ranks[inner] = places = run.backend.grouped(top - degrees[inner], top + 1, places=True)[1]
         self.run, self.adjacency = run, adjacency
         self.nodes = xp.empty(len(inner), dtype=np.int32)  # the graph's id for each rank
         self.nodes[places] = inner
         offsets, middles, self.pairs, _ = orient(adjacency, run, ranks, order=self.nodes)
 
-        middle_offsets, order = grouped(middles, len(inner))
-        places = inverse(order)
+        middle_offsets, places = run.backend.grouped(middles, len(inner), places=True)
         firsts, lasts = xp.empty((2, len(middles)), dtype=np.int64)
         ends, onward = xp.empty((2, 2 * len(middles)), dtype=np.int32)
         fields = {"offsets": offsets, "middles": middles, "firsts": firsts, "lasts": lasts, "ends": ends}

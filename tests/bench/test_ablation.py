@@ -47,6 +47,7 @@ TAKEN = {
     "bit matrix": (lambda **_: gpeel.wing(DENSE), "PeelBitMatrix"),
     "packed triangles": (lambda **_: gpeel.truss(LUMPY), "PackedTriangles"),
     "recounting": (lambda **_: recomputed(gpeel.wing, LUMPY), "EdgeBlooms"),
+    "counting sort": (lambda **_: gpeel.wing(SPARSE), "CountingSort"),
     "integer parser": (read_integers, "ParseIntegers"),
     "threads in array passes": (lambda **_: gpeel.Graph(np.tile(LUMPY, (60, 1))), "array threads"),
     "rows side by side": (lambda **_: gpeel.dcore(LUMPY), "Peel alone"),
