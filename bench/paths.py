@@ -50,7 +50,7 @@ PATHS = [
     SpecialPath("bit matrix", ("wing",), {"methods.wing.bit_matrix": nothing}),
     SpecialPath("packed triangles", ("truss", "quark"), {"methods.quark.job.pack_triangles": nothing}),
     SpecialPath("recounting", BIPARTITE, {"structures.wedges.FIXED_COST": NEVER}, recomputed=True),
-    SpecialPath("SSE2 intersection", ("wing", "truss"), {}, recomputed=True, flags="-U__SSE2__"),
+    SpecialPath("AVX2 intersection", ("wing", "truss"), {}, recomputed=True, flags="-DGP_NO_AVX2"),
     SpecialPath("counting sort", (*BIPARTITE, "count"), {"backends.cpu.CpuBackend.grouped": Backend.grouped}),
     SpecialPath("integer parser", ("core",), {"io.splitting.rows.parse_integers": nothing}, ("reading",)),
     SpecialPath(
@@ -68,14 +68,16 @@ PATHS = [
         {"methods.tip.WEDGES_PER_MEMBER": 0},
         options={"max_rounds": NEVER},
     ),
-    SpecialPath("intersection when crowded", ("nucleus",), {"methods.quark.job.CROWDED": NEVER}),
+    SpecialPath(
+        "rows of bits", ("wing",), {"methods.wing.bit_matrix": nothing}, options={"method": "hindex"}
+    ),
     SpecialPath(
         "intersection", CLIQUES, {"methods.quark.job.Quark._can_intersect": nothing}, recomputed=True
     ),
     SpecialPath(
         "ranges",
-        BIPARTITE,
-        {f"{module}.starts_from_ranges": nothing for module in ("schedules.solve", "methods.tip")},
+        (*BIPARTITE, *CLIQUES),
+        {"engine.run.Run.peels": False},
         options={"method": "hindex"},
     ),
 ]

@@ -14,6 +14,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import gpeel
 from gpeel.backends import BACKENDS, open_backend
+from tests.iterating import listed_from_the_supports
 
 pytest.register_assert_rewrite("tests.checks", "tests.oracles")
 
@@ -61,7 +62,8 @@ def cpu():
 
 @pytest.fixture(params=["peel", "hindex"])
 def method(request):
-    return request.param
+    with listed_from_the_supports():
+        yield request.param
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ from .structs import Struct
 # The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
 PHASE, PROGRESS, LEVEL = range(3)
 DONE = 5
-STATE_WORDS = 16
+STATE_WORDS = 17
 
 
 class Tally:
@@ -78,19 +78,13 @@ class Backend(ABC):
         """Run the kernel of that name in `kernels/` to its end."""
 
     def peel(
-        self,
-        structure: Struct,
-        support: Array,
-        shift: int,
-        state: Array = None,
-        job: str = "Peel",
-        **more: Any,
+        self, structure: Struct, support: Array, shift: int, state: Array = None, **ranges: Any
     ) -> Array:
-        """Launch `Peel`, or a kernel that has its fields and more. `state` can be watched meanwhile."""
+        """Launch `Peel`. `state` can be watched meanwhile."""
         xp, items = self.xp, len(support)
         number = xp.empty(items, dtype=np.int64)
         self.launch(
-            job,
+            "Peel",
             structure=structure,
             items=items,
             support=support.copy(),
@@ -99,7 +93,7 @@ class Backend(ABC):
             queue=xp.empty(items, dtype=np.int32),
             near=xp.empty(2 * items, dtype=np.int32),
             state=xp.zeros(STATE_WORDS, dtype=np.int64) if state is None else state,
-            **more,
+            **ranges,
         )
         return number
 

@@ -13,9 +13,12 @@ from ..host.machine import recent_cores
 from ..interface.errors import BackendError
 from .base import Backend, Tally
 from .source import find_kernel
+from .structs import CliqueSearch, Intersection, Projection
 
 # How long a step runs on one thread before it calls in the rest. At 0 every step is shared, index by index.
 PATIENCE_MICROSECONDS = 150
+# It waits this many times as long in a peel of stored instances, which is nearly all atomics once it is shared.
+STORED_PEEL_PATIENCE = 64
 # The most that one Tally's rows may take, in bytes and as a share of a memory_limit; past it the threads share one.
 TALLY_BYTES = 1 << 30
 TALLY_SHARE = 0.5
@@ -59,11 +62,12 @@ class CpuBackend(Backend):
         values = kernel.arguments(fields, np.ndarray)
         words = [value.ctypes.data if isinstance(value, np.ndarray) else value or 0 for value in values]
         tallies = [value for value in fields.values() if isinstance(value, Tally) and value.stride]
+        stored = not isinstance(fields.get("structure"), CliqueSearch | Intersection | Projection)
         self._host.launch(
             kernel.name,
             np.array(words, dtype=np.int64).tobytes(),
             min([self.threads, *(len(tally.counts) for tally in tallies)]),
             any(tally.pinned for tally in tallies),
-            PATIENCE_MICROSECONDS,
+            PATIENCE_MICROSECONDS * (STORED_PEEL_PATIENCE if kernel.loops and stored else 1),
             self.tick,
         )

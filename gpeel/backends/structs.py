@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, dataclass_transform
 
-from ..arrays import Array, pack, row_ids
+import numpy as np
+
+from ..arrays import Array, namespace, pack, row_ids
 
 
 @dataclass_transform(frozen_default=True)
@@ -145,10 +147,20 @@ class SortedLists(Struct):
     ends: Array
     nodes: Array
     items: Array
+    gone: Array = None
+    marked: Array = None
 
     @cached_property
     def keys(self) -> Array:
         return pack(row_ids(self.offsets), self.nodes)
+
+    def for_peel(self) -> SortedLists:
+        """A copy that may be trimmed."""
+        xp = namespace(self.ends)
+        gone = xp.zeros(len(self.ends), dtype=np.int32) if self.gone is None else self.gone.copy()
+        return SortedLists(
+            self.offsets, self.ends.copy(), self.nodes.copy(), self.items.copy(), gone, xp.empty_like(gone)
+        )
 
 
 class EdgeIntersection(Struct):
@@ -220,6 +232,20 @@ class PackedTriangles(Struct):
     rows: Array
     entries: Array
     code: TriangleCode
+
+
+class Bits(Struct):
+    low: Array
+    high: Array
+    left: int
+    nodes: int
+    words: Array
+
+
+class BitRows(Struct):
+    lists: SortedLists
+    bits: Bits
+    masks: Array = None
 
 
 class BitMatrix(Struct):

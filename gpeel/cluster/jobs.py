@@ -36,7 +36,7 @@ def worker_run(options: Mapping[str, Any]) -> Iterator[Run]:
     run = Run({"threads": worker.state.nthreads, **options, "progress": False})
     if run.xp is np:
         run.limit_free(worker_room())
-    run.backend.tick = stop_if_dropped
+    run.in_rounds, run.backend.tick = True, stop_if_dropped
     with run.backend.guard():
         yield run
 

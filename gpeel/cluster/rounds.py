@@ -16,7 +16,6 @@ import numpy as np
 from ..arrays import Array, move, to_host
 from ..backends.structs import Blooms
 from ..engine import Run, Structure
-from ..engine.run import NEED_HINDEX
 from ..graphs.partitioned.lookups import Routes, deliver
 from ..schedules.hindex import HIndex
 from ..schedules.peel import peel
@@ -217,7 +216,7 @@ class SharedRounds:
         self._workers, self.problems, self._starts = workers, problems, starts
         count, options = len(problems), run.for_workers() | {"method": "hindex"}
         # A peel gives no bounds on the way, and cannot start from any.
-        peels = run.options.get("method", "auto") == "auto" and not run.options.keys() & NEED_HINDEX
+        peels = run.options.get("method", "auto") == "auto" and run.peels
         self._options, self._first = {"run": options, "peel": peels}, True
         states = workers.map(_begin, problems, count=count, options=options)
         built: list[Built] = workers.gather(workers.pick(states, "report"))

@@ -25,7 +25,7 @@ from .jobs import Recipe
 
 # A structure that is peeled once is stored only within this many bytes for each edge, or the second in all. Finding
 # triangles again takes little longer, and memory is what a cluster is for.
-BYTES_PER_EDGE, SMALL = 120, 1 << 27
+BYTES_PER_EDGE, SMALL = 120, 1 << 26
 # Subproblems are halved while that takes at least this share off the largest.
 WORTH_HALVING = 0.2
 
@@ -94,8 +94,7 @@ class Halo(Subproblem):
         return replace(built, lists_all=True)
 
     def build_for_forest(self, run: Run) -> Structure:
-        built = self.build(run)
-        return built if built.connects else self.recipe.on(self.graph).build_for_forest(run)
+        return self.recipe.on(self.graph).build_for_forest(run)
 
 
 @dataclass

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, offsets_from
 from ..arrays.blocks import gathered, selected
 from ..backends import Tally, structs
 from ..backends.structs import Blooms, Values
@@ -46,19 +46,25 @@ class BloomStructure(Structure):
         return cls(struct, support.total(), len(entries) + blooms.members.size, ids, owned, struct.nbytes)
 
     def split(self, run: Run, ranges: Array, wanted: Array) -> BloomStructure:
-        """The wanted items' instances with their own range of numbers and those above: see SplitBlooms."""
+        """The instances that items of the wanted ranges have with their own and those above: see SplitBlooms."""
         xp, old = run.xp, self.struct
-        members, higher = xp.empty_like(old.members), xp.empty(len(old.members) + 1, dtype=np.int32)
-        given = {"keys": xp.empty(len(members), dtype=np.int64), "members": members, "higher": higher}
-        run.launch("SplitBlooms", structure=old, blooms=self.blooms, ranges=ranges, **given)
-        del given
-        higher[-1] = 0
+        given = {"structure": old, "blooms": self.blooms, "ranges": ranges, "wanted": wanted}
+        places = xp.empty(self.blooms, dtype=np.int64)
+        run.launch("SplitBlooms", **given, places=places)
+        places = offsets_from(places)
+        members = xp.empty((int(places[-1]), old.members.shape[1]), dtype=np.int32)
+        higher, keys = xp.zeros(len(members) + 1, dtype=np.int32), xp.empty(len(old.members), dtype=np.int64)
+        if len(members):
+            run.launch("SplitBlooms", **given, places=places, keys=keys, members=members, higher=higher)
+        del keys
         starts = selected(lambda part: part >= 0, higher)
         check_count(len(starts) - 1, "blooms")
         higher = gathered(higher, starts[:-1])
-        weights = None if old.weights is None else old.weights[xp.cumsum(higher == 0) - 1]
+        weights = (
+            None if old.weights is None else old.weights[xp.searchsorted(places[1:], starts[:-1], "right")]
+        )
         blooms = Blooms(starts=starts, members=members, weights=weights, higher=higher)
-        return self.indexed(run, blooms, len(ranges), self.ids, wanted, ranges)
+        return self.indexed(run, blooms, len(ranges), self.ids, gathered(wanted, ranges), ranges)
 
     @property
     def blooms(self) -> int:

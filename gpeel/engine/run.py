@@ -41,6 +41,8 @@ NEED_HINDEX = ("max_rounds", "stop_at_active", "checkpoint", "resume")
 
 
 class Run:
+    in_rounds = False  # A cluster's task must be ready to iterate on what it builds.
+
     def __init__(
         self, options: Mapping[str, Any], allowed: Any = Options, graph: GraphRecord | None = None
     ) -> None:
@@ -91,6 +93,11 @@ class Run:
         if isinstance(backend, CudaBackend):
             backend.waiting = self.progress.waiting
         return backend
+
+    @property
+    def peels(self) -> bool:
+        """Whether it may begin with a peel, exact or in strides. That has no bounds to stop at or to start from."""
+        return not (self.in_rounds or self.options.keys() & NEED_HINDEX)
 
     def to_the_end(self) -> Run:
         """The same run, for a step that cannot stop early."""

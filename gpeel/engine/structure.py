@@ -13,8 +13,9 @@ from ..arrays.blocks import gathered, mapped, scattered
 from ..backends import Tally, structs
 from ..backends.structs import (
     BitMatrix,
-    ButterflyIntersection,
+    BitRows,
     CliqueSearch,
+    Intersection,
     Neighbours,
     Projection,
     Struct,
@@ -70,6 +71,14 @@ class Border(NamedTuple):
     weights: Array
 
 
+class Ranges(NamedTuple):
+    """Intervals of numbers, from a peel in strides."""
+
+    of_items: Array
+    tops: Array  # each one's highest number
+    wide: Array  # whether it has other numbers. If not, its items are settled.
+
+
 @dataclass
 class Structure:
     """Items have the structure's own ids, and may leave out any that are in no instance."""
@@ -106,7 +115,7 @@ class Structure:
     @property
     def connects(self) -> bool:
         """Whether to keep it for the forest. If not, finding all the instances at once costs less than its search."""
-        return not isinstance(self.struct, BitMatrix | ButterflyIntersection | CliqueSearch | Projection)
+        return not isinstance(self.struct, BitMatrix | BitRows | CliqueSearch | Intersection | Projection)
 
     def inward(self, values: Array, dtype: Any = None) -> Array:
         """From the result's ids to the structure's."""
@@ -125,7 +134,12 @@ class Structure:
 
     def for_peel(self, run: Run, in_place: bool = False) -> Struct:
         """With whatever a peel keeps beside it. `in_place` is for the host's peel, which only reorders it."""
-        return self.struct
+        struct = self.struct
+        return struct.replace(lists=struct.lists.for_peel()) if isinstance(struct, Intersection) else struct
+
+    def finished(self, run: Run, ranges: Ranges) -> Array | None:
+        """The numbers, if it can peel each range by itself."""
+        return None
 
     def for_hindex(self, run: Run, values: Values) -> Struct:
         return self.struct

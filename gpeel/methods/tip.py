@@ -17,7 +17,6 @@ from ..graphs import BipartiteGraph, as_graph
 from ..graphs.adjacency import Adjacency
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
-from ..schedules.ranges import starts_from_ranges
 from ..structures.projection import dense_projection, list_projection, project, projection_degrees
 from ..structures.wedges import (
     BloomBatches,
@@ -146,8 +145,8 @@ class Tip(PeelingJob):
         sizes = size_blooms(run, wedges.struct, node_items=node_items)
         if sizes.pairs > 2 * through or not run.fits(bloom_bytes(run, sizes, 1), *self._held(len(ids))):
             return None
-        cheap = through < WEDGES_PER_MEMBER * int(sizes.members[-1]) and not starts_from_ranges(run)
-        if run.method == "hindex" and cheap and run.fits(BYTES_PER_NEIGHBOUR * through // 2, side.size):
+        cheap = through < WEDGES_PER_MEMBER * int(sizes.members[-1])
+        if not run.peels and cheap and run.fits(BYTES_PER_NEIGHBOUR * through // 2, side.size):
             return None
         return BloomStructure.indexed(
             run, find_blooms(run, wedges.struct, sizes, node_items=node_items), len(ids), ids, None

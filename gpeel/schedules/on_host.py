@@ -13,21 +13,18 @@ from ..backends.base import DONE, LEVEL, PHASE, PROGRESS
 from ..backends.structs import (
     BitMatrix,
     Blooms,
-    ButterflyIntersection,
-    EdgeIntersection,
     Hyperedges,
     Intersection,
     Neighbours,
     PackedTriangles,
     Projection,
-    TriangleIntersection,
 )
 from ..engine import Run, Structure
 from ..engine.forest import Components
 
 # The structures that each kernel is compiled for.
-CONNECTED = Neighbours | Hyperedges | PackedTriangles | EdgeIntersection | TriangleIntersection
-PEELED = CONNECTED | Blooms | Projection | ButterflyIntersection | BitMatrix
+CONNECTED = Neighbours | Hyperedges | PackedTriangles
+PEELED = CONNECTED | Blooms | Projection | Intersection | BitMatrix
 
 # A key is twice a support, and may fall as far below zero. These limits leave it two bits to spare.
 NARROW_SUPPORT, WIDE_SUPPORT = 1 << 28, 1 << 60

@@ -1,42 +1,48 @@
-"""A close start for h-index iteration on blooms: see kernels/schedules/ranges.h.
+"""A close start for h-index iteration, from a peel in strides: see kernels/schedules/peel.h.
 
-From the supports, values in a dense region creep down together, and every round sorts most of the blooms again.
+From the supports, values in a dense region creep down together, and every round reads most of it again.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..arrays import Array, distinct, largest
-from ..arrays.blocks import gathered, mapped
+from ..arrays import Array, largest
+from ..arrays.blocks import gathered
 from ..backends.base import PROGRESS, STATE_WORDS
-from ..engine import BloomStructure, Run
-from ..engine.run import NEED_HINDEX
+from ..backends.structs import Arcs, Neighbours
+from ..engine import BloomStructure, Run, Structure
+from ..engine.structure import Ranges
 
 # A range should take one in so many of the items that are left.
 SHARE = 256
 
 
-def starts_from_ranges(run: Run) -> bool:
-    """Finding them gives no bounds to stop at or to save, and a run that resumes has its own start."""
-    return not run.options.keys() & NEED_HINDEX
-
-
-def narrowed(structure: BloomStructure, run: Run) -> tuple[BloomStructure, Array]:
-    """What is left to iterate on, and the values to start from. Without the room, that is all of it."""
-    xp, support, members = run.xp, structure.support, structure.struct.members
+def find_ranges(structure: Structure, run: Run) -> Ranges | None:
+    """None where there is no room, or a step would have too little to do: on the graph's own lists, for cores."""
+    xp, struct, support = run.xp, structure.struct, structure.support
     items, shift = len(support), largest(support).bit_length()
-    # After the split a member may be a bloom by itself.
-    needed = structure.nbytes + structure.estimate(run, len(members), *members.shape)
-    if not len(members) or shift + items.bit_length() > 62 or not run.fits(needed, items):
-        return structure, support
-    state = xp.zeros(STATE_WORDS, dtype=np.int64)
+    plain = isinstance(struct, Arcs) or (isinstance(struct, Neighbours) and struct.weights is None)
+    if plain or shift + items.bit_length() > 62:
+        return None
+    if isinstance(structure, BloomStructure):
+        members = structure.struct.members  # After the split each may be a bloom by itself.
+        if not run.fits(structure.nbytes + structure.estimate(run, len(members), *members.shape), items):
+            return None
+    state, tops = xp.zeros(STATE_WORDS, dtype=np.int64), xp.zeros(items, dtype=np.int64)
     run.progress.stage("finding ranges", lambda: int(state[PROGRESS]) / items)
-    given = {"range": xp.zeros(2, dtype=np.int64), "share": SHARE}
-    tops = run.backend.peel(structure.for_peel(run), support, shift, state, job="Ranges", **given)
-    levels = distinct(tops)
-    ranges = mapped(lambda part: xp.searchsorted(levels, part), np.int32, tops)
-    # The items of a range of one number are settled.
-    unsettled = gathered(xp.diff(levels, prepend=-1) > 1, ranges)
-    rest = structure.split(run, ranges, unsettled)
-    return rest, xp.where(unsettled, xp.minimum(tops, rest.support), tops)
+    ranges = run.backend.peel(structure.for_peel(run), support, shift, state, tops=tops, share=SHARE)
+    tops = tops[: largest(ranges) + 1]
+    return Ranges(ranges.astype(np.int32), xp.maximum(tops, ~tops), tops < 0)
+
+
+def narrowed(structure: Structure, run: Run, ranges: Ranges) -> tuple[Structure, Array]:
+    """A structure that owns the items of the wide ranges, and the values to start from."""
+    if isinstance(structure, BloomStructure):
+        rest: Structure = structure.split(run, ranges.of_items, ranges.wide)
+    else:
+        rest = replace(structure, owned=gathered(ranges.wide, ranges.of_items))
+    tops = gathered(ranges.tops, ranges.of_items)
+    return rest, run.xp.where(rest.owned, run.xp.minimum(tops, rest.support), tops)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
 from ..arrays import Array
-from ..engine.blooms import BloomStructure
+from ..arrays.blocks import gathered
 from ..engine.forest import Components, Forest, ranks_of
 from ..engine.run import Run
-from ..engine.structure import Structure
-from .hindex import HIndex, Outcome, iterate
+from ..engine.structure import Ranges, Structure
+from .hindex import HIndex, Outcome, Round, iterate
 from .on_host import host_components
 from .peel import peel
-from .ranges import narrowed, starts_from_ranges
+from .ranges import find_ranges, narrowed
 
 
 def solve(
@@ -31,11 +32,29 @@ def solve(
         return Outcome(structure.support)
     if run.method == "peel" and (numbers := peel(structure, run)) is not None:
         return Outcome(numbers)
-    start = structure.support if bounds is None else run.xp.minimum(structure.support, bounds)
-    if isinstance(structure, BloomStructure) and bounds is None and starts_from_ranges(run):
-        structure, start = narrowed(structure, run)
-    rounds = HIndex(structure, run, start)
+    started = time.perf_counter()
+    if bounds is None and run.peels and (ranges := find_ranges(structure, run)) is not None:
+        return _from_ranges(structure, run, size, ranges, started)
+    rounds = HIndex(
+        structure, run, structure.support if bounds is None else run.xp.minimum(structure.support, bounds)
+    )
     return replace(iterate(rounds, run, size, lambda: watch(rounds)), numbers=rounds.values())
+
+
+def _from_ranges(whole: Structure, run: Run, size: int, ranges: Ranges, started: float) -> Outcome:
+    """Finding them is the first round of the trace."""
+    rounds = None
+    if not ranges.wide.any():
+        start = gathered(ranges.tops, ranges.of_items)
+    elif (start := whole.finished(run, ranges)) is None:
+        rest, start = narrowed(whole, run, ranges)
+        rounds = HIndex(rest, run, start)
+    changes = int(run.xp.count_nonzero(start < whole.support))
+    first = Round(rounds.active if rounds else 0, changes, 1, time.perf_counter() - started)
+    if rounds is None:
+        return Outcome(start, rounds=[first])
+    later = iterate(rounds, run, size, lambda: None).rounds
+    return Outcome(rounds.values(), rounds=[first, *later])
 
 
 def find_components(structure: Structure, run: Run, numbers: Array) -> Components:

@@ -15,10 +15,14 @@ from .cliques import Oriented
 def edge_lists(adjacency: Adjacency, kept: Array | None = None) -> SortedLists:
     """Each node's neighbours and the pairs that lead to them: all the pairs, or those in the mask `kept`."""
     offsets, nodes, items = adjacency.offsets, adjacency.neighbours, adjacency.pair_ids
-    if kept is not None:
-        entries = namespace(kept).flatnonzero(kept[items])
-        offsets, nodes, items = namespace(kept).searchsorted(entries, offsets), nodes[entries], items[entries]
-    return SortedLists(offsets, offsets[1:], nodes, items)
+    if kept is None:
+        return SortedLists(offsets, offsets[1:], nodes, items)
+    xp = namespace(kept)
+    entries = xp.flatnonzero(kept[items])
+    offsets = xp.searchsorted(entries, offsets)
+    # A peel counts the pairs that are left out when they go, which they do in its first step.
+    gone = (xp.diff(offsets) - adjacency.degrees).astype(np.int32)
+    return SortedLists(offsets, offsets[1:], nodes[entries], items[entries], gone)
 
 
 def triangle_intersection(run: Run, oriented: Oriented, ids: Array) -> TriangleIntersection:

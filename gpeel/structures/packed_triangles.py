@@ -10,6 +10,7 @@ from ..backends import structs
 from ..backends.structs import PackedTriangles, TriangleCode
 from ..engine import WHOLE, Run, Share, Structure
 from .cliques import Oriented
+from .storing import CLOSED, pays_to_store
 
 BLOCK_BYTES = 1 << 18
 # What the word that says where a row is can hold.
@@ -30,7 +31,7 @@ def _code(edges: int, longest_row: int) -> TriangleCode:
 def pack_triangles(
     run: Run, oriented: Oriented, motif: structs.Motif, support: Array | None = None, share: Share = WHOLE
 ) -> Structure | None:
-    """None if this backend or graph cannot have packed triangles, or they may not fit.
+    """None if this backend or graph cannot have packed triangles, or they may not fit, or would not pay.
 
     Room that is never written to costs nothing, so a bound that fits will do in place of the counted `support`.
     A share needs that count, by which it is cut.
@@ -49,6 +50,8 @@ def pack_triangles(
         finder = finder.replace(first=first, last=last)
         count = int(support[oriented.offsets[first] : oriented.offsets[last]].sum())
     needed = code.bytes * count
+    if not pays_to_store(run, needed * (CLOSED if support is None else 1), edges):
+        return None
     block = min(BLOCK_BYTES, needed // (32 * run.backend.threads))
     room = needed + needed // 31 + run.backend.threads * block  # with what the blocks can leave unused
     if room > MOST_BYTES or not run.fits(room, edges):

@@ -2,8 +2,9 @@
 // a time from the top down, so components only ever merge, and plain union-find will do. Its sets are far fewer than
 // the items.
 #pragma once
-#include "host_only/removal.h"
+#include "host_only/packed_triangles.h"
 #include "host_only/thread_pool.h"
+#include "structures/rows.h"
 
 // Union-find that records the tree of components. A set is open from when it grows until the end of that level. It then
 // becomes a new component, the parent of those that it grew from. Most joins change nothing, and take no lock.
@@ -109,7 +110,8 @@ struct FindComponents {
       if (at + 8 < end) look_ahead(s, at[8], at[4]), prefetch(labels + at[8]);
       team.check_interrupt();
       i32 met[S::width], top = -1;  // `top` is the set that this item is joining.
-      each_instance(s, team, *at, [&, labels = labels](const i32* others, int count) {
+      s.scan(*at, 0, s.work(*at), [&, labels = labels](const i32* others) {
+        constexpr int count = S::width;
         i32 any = 0, differ = 0;
         GP_UNROLL
         for (int j = 0; j < count; ++j) {
@@ -147,5 +149,3 @@ GP_HOST_KERNEL_ON(FindComponents, Hyperedges2)
 GP_HOST_KERNEL_ON(FindComponents, Hyperedges3)
 GP_HOST_KERNEL_ON(FindComponents, Hyperedges5)
 GP_HOST_KERNEL_ON(FindComponents, PackedTriangles)
-GP_HOST_KERNEL_ON(FindComponents, EdgeIntersection)
-GP_HOST_KERNEL_ON(FindComponents, TriangleIntersection)

@@ -5,6 +5,7 @@
 //   3. Each is removed and marked as gone: its instances are listed, and for each one that is still whole, the other
 //      items are decremented (removal.h).
 //   4. The items that fell to the level are queued for the next step.
+//   5. Sorted lists that have lost many items are trimmed (intersection.h).
 //
 // Most of the time goes into listing, which only reads. So threads share a large frontier, and each takes a lock to
 // apply a buffer of decrements. Everything else runs on the calling thread.
@@ -35,14 +36,15 @@ class FrontierPeel {
     for (i64 left = items_; left > 0;) {
       if (frontier.size == 0) countdown_.raise_level();
       state.level = larger(floor, countdown_.level), state.queued += frontier.size, left -= frontier.size;
+      if constexpr (has_lists<S>) mark_lists();
       take_frontier(state.level);
       if (left == 0) break;
       // A budget is charged for the whole frontier. A sample is enough to say whether threads would pay.
       const bool budgeted = budget < I64_MAX;
       const i64 entries = budgeted ? work(frontier.size) : pool_.size > 1 ? work(sample_size) : 0;
       if (budgeted && (budget -= entries) < 0) return;
-      const Decrements<Key> applied = pool_.worth_sharing(entries) ? remove_shared(entries) : remove_alone();
-      countdown_.requeue(applied);
+      if constexpr (has_lists<S>) countdown_.requeue(remove_shared(entries)), trim_lists();
+      else countdown_.requeue(pool_.worth_sharing(entries) ? remove_shared(entries) : remove_alone());
     }
     state.phase = DONE;
   }
@@ -57,13 +59,51 @@ class FrontierPeel {
     i64* const number = number_;
     u8* const status = status_;
     i32* kept = countdown_.queue.begin();
-    for (const i32 item : countdown_.queue) {
+    for (const i32& item : countdown_.queue) {
+      if (const i32* later = &item + 16; later < countdown_.queue.end())
+        prefetch(keys + *later), prefetch(number + *later);
       const bool has_instances = keys[item] != zero;
       number[item] = level;
       if constexpr (!has_pairs<S>) status[item] = has_instances ? LEAVING : GONE;
       *kept = item, kept += has_instances;
     }
     countdown_.queue.end_at(kept);
+  }
+
+  // Counts the frontier's items in their sorted lists.
+  void mark_lists() {
+    const S s = s_;
+    marked_.clear();
+    for (const i32 *at = countdown_.queue.begin(), *const end = countdown_.queue.end(); at < end; ++at) {
+      GP_UNROLL
+      for (int k = 0; k < S::lists_per_item; ++k) {
+        if (at + 16 < end) prefetch(&s.list(at[16], k));
+        if (at + 8 < end) s.lists.fetch_span(s.list(at[8], k)), prefetch(s.lists.gone + s.list(at[8], k));
+        if (const i32 list = s.list(*at, k); s.lists.is_due(list, ++s.lists.gone[list])) marked_.push_back(list);
+      }
+    }
+  }
+
+  void trim_lists() {
+    i64 entries = 0;
+    for (const i32 list : marked_) entries += s_.lists.size(list);
+    pool_.pieces(marked_.size(), entries / 2, [&, status = status_](Thread& team, i64 first, i64 last) {
+      for (i64 at = first; at < last; ++at) {
+        if (at + 2 < last) s_.lists.fetch(marked_[at + 2]);
+        s_.lists.trim(team, marked_[at], [status](i32 item) { return status[item] == ALIVE; });
+      }
+    });
+  }
+
+  // Whether all the other items of its cliques are leaving too, as when a separate component goes at once.
+  static bool changes_nothing(const S& s, i32 item) {
+    if constexpr (!has_lists<S> || std::is_same_v<S, ButterflyIntersection>) {
+      return false;
+    } else {
+      bool all = true;
+      for (int k = 0; k < S::lists_per_item; ++k) all &= s.lists.gone[s.list(item, k)] == s.lists.size(s.list(item, k));
+      return all;
+    }
   }
 
   // Roughly how many entries the step will visit, judged from a sample of the frontier.
@@ -113,7 +153,11 @@ class FrontierPeel {
       decrements = in_registers;
     };
     pool_.pieces(countdown_.queue.size, entries, [&](Thread& team, i64 first, i64 last) __attribute__((flatten)) {
-      auto items = [&](auto f) { visit(team, first, last, f); };
+      auto items = [&](auto f) {
+        visit(team, first, last, [&](i32 item) {
+          if (!changes_nothing(s_, item)) f(item);
+        });
+      };
       if constexpr (!has_blooms<S>) remove<true>(S(s_), team, items, apply);
     });
     for (const i32 item : countdown_.queue) status_[item] = GONE;
@@ -123,7 +167,8 @@ class FrontierPeel {
   template <bool shared, class Items, class Apply>
   void remove(const S& s, Thread& team, Items items, Apply apply) const {
     if constexpr (has_pairs<S>) remove_pairs(s, team, items, apply);
-    else remove_instances(s, team, items, GoesFirst<shared>{status_}, apply);
+    else if constexpr (has_lists<S>) remove_found(s, team, items, status_, apply);
+    else remove_instances(s, items, GoesFirst<shared>{status_}, apply);
   }
 
   const S s_;
@@ -132,7 +177,7 @@ class FrontierPeel {
   const i64 items_;
   i64* const number_;
   u8* const status_;
-  std::vector<i32> marked_;  // The blooms that this step must sweep.
+  std::vector<i32> marked_;  // The blooms that this step must sweep, or the sorted lists to trim.
 };
 
 template <class S>

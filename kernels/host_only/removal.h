@@ -24,13 +24,6 @@ struct GoesFirst {
   u32 operator()(i32 other, i32 item) const { return shared ? status[other] > (other > item) : status[other] / GONE; }
 };
 
-// Calls f(others, count) for all of an item's instances.
-template <class S, class F>
-void each_instance(const S& s, Thread& team, i32 item, F f) {
-  if constexpr (S::stored) s.scan(item, 0, s.work(item), [&](const i32* others) { f(others, S::width); });
-  else s.each(team, item, Everything{}, [&](const i32* others, int count, i64) { f(others, count); });
-}
-
 // For instances of two items, which have weights. If the other item has gone too, a decrement does no harm.
 template <class S, class Items, class Apply>
 void remove_pairs(const S& s, Thread& team, Items items, Apply apply) {
@@ -45,10 +38,10 @@ void remove_pairs(const S& s, Thread& team, Items items, Apply apply) {
   });
 }
 
-// For larger instances, which have a weight of 1. Each is broken once, by the first of its items to go. The decrements
-// are gathered in a buffer, so that their cache misses overlap and the lock is seldom taken.
+// For larger stored instances, which have a weight of 1. Each is broken once, by the first of its items to go. The
+// decrements are gathered in a buffer, so that their cache misses overlap and the lock is seldom taken.
 template <class S, class Items, bool shared, class Apply>
-void remove_instances(const S& s, Thread& team, Items items, GoesFirst<shared> goes_first, Apply apply) {
+void remove_instances(const S& s, Items items, GoesFirst<shared> goes_first, Apply apply) {
   constexpr int batch = 512, N = S::width;
   i32 buffer[batch + N], *end = buffer;
   auto flush = [&] {
@@ -56,12 +49,57 @@ void remove_instances(const S& s, Thread& team, Items items, GoesFirst<shared> g
     end = buffer;
   };
   items([&](i32 item) {
-    each_instance(s, team, item, [&](const i32* others, int) {
+    s.scan(item, 0, s.work(item), [&](const i32* others) {
       u32 broken = 0;
       GP_UNROLL
       for (int j = 0; j < N; ++j) broken |= goes_first(end[j] = others[j], item);
       end += N & (broken - 1);
       if (GP_RARELY(end >= buffer + batch)) flush();
+    });
+  });
+  flush();
+}
+
+// An instance of a leaving item, by the places of its other items in the sorted lists.
+template <int N>
+struct Found {
+  i64 places[N];
+  i32 item;
+};
+
+// Writes the other items of the instances that are still whole, and returns their end.
+template <class S, int N>
+__attribute__((noinline)) i32* list_losers(const S& given, const Found<N>* begin, const Found<N>* end, const u8* status,
+                                           i32* __restrict losers) {
+  const S s = given;
+  for (const Found<N>* at = begin; at < end; ++at)
+    for (const i64 place : at->places) prefetch(status + s.lists.items[place]);
+  for (const Found<N>* at = begin; at < end; ++at) {
+    u32 broken = !s.is_instance(at->item, at->places);
+    GP_UNROLL
+    for (int j = 0; j < N; ++j) broken |= GoesFirst<true>{status}(losers[j] = s.lists.items[at->places[j]], at->item);
+    losers += N & (broken - 1);
+  }
+  return losers;
+}
+
+// Like remove_instances, for those that are found in sorted lists. Each needs the items at its places, then their
+// statuses, and then their keys. A batch goes through those stages together, and each fetches what the next one reads.
+template <class S, class Items, class Apply>
+void remove_found(const S& s, Thread& team, Items items, const u8* status, Apply apply) {
+  constexpr int batch = 256, N = S::width;
+  Found<N> found[batch], *end = found;
+  i32 losers[batch * N];
+  auto flush = [&] {
+    const i32* const last = list_losers(s, found, std::exchange(end, found), status, losers);
+    apply([&](auto& decrements) { decrements.lose_one_each(losers, last); });
+  };
+  items([&](i32 item) {
+    s.find(team, item, [&](const i64* places) {
+      GP_UNROLL
+      for (int j = 0; j < S::width; ++j) prefetch(s.lists.items + (end->places[j] = places[j]));
+      end->item = item;
+      if (GP_RARELY(++end == found + batch)) flush();
     });
   });
   flush();

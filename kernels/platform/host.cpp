@@ -42,11 +42,11 @@ static PyObject* launch(PyObject*, PyObject* call) {
 
 static PyObject* waited(PyObject*, PyObject*) { return PyFloat_FromDouble(nanoseconds_waited / 1e9); }
 
-static PyObject* uses_sse2(PyObject*, PyObject*) { return PyBool_FromLong(USES_SSE2); }
+static PyObject* uses_avx2(PyObject*, PyObject*) { return PyBool_FromLong(USES_AVX2); }
 
 static PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, nullptr},
                                 {"waited", waited, METH_NOARGS, nullptr},
-                                {"uses_sse2", uses_sse2, METH_NOARGS, nullptr},
+                                {"uses_avx2", uses_avx2, METH_NOARGS, nullptr},
                                 {}};
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_host", nullptr, 0, methods};
 

@@ -1,90 +1,103 @@
-// Intersecting sorted lists on the host, for thread_host.h. Each key is compared with sixteen values at once, so a
-// branch is taken once a block and not once a value.
+// Intersecting sorted lists on the host, for thread_host.h, with no branch that depends on a value.
 #pragma once
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-constexpr bool USES_SSE2 = true;
+#if defined(__x86_64__) && !defined(GP_NO_AVX2)
+#include <immintrin.h>
+#define GP_AVX2 __attribute__((target("avx2,popcnt")))
+inline const bool USES_AVX2 = (__builtin_cpu_init(), __builtin_cpu_supports("avx2"));
 #else
-constexpr bool USES_SSE2 = false;
+constexpr bool USES_AVX2 = false;
 #endif
 
-// Finds rising keys in a sorted list of distinct values, which is not empty.
-class Seeker {
- public:
-  Seeker(const i32* values, Span span) : values_(values), size_(span.end - span.begin) {
-    if (size_ >= width) {
-      block_ = values + span.begin, last_ = values + span.end - width;
-      return;
-    }
-    for (int k = 0; k < width; ++k) padded_[k] = values[span.begin + std::min<i64>(k, size_ - 1)];
-    block_ = last_ = padded_, values_ = padded_, shift_ = span.begin;
-  }
-  Seeker(const Seeker&) = delete;
+// For each byte, where its bits are.
+inline constexpr struct BitPlaces {
+  alignas(32) i32 of[256][8] = {};
+  u8 count[256] = {};
 
-  // f(k, found, place) for the keys from the first on, until they pass the last value.
-  template <class Key, class F>
-  void each(i64 count, Key key, F f) {
-    const i32* block = block_;
-    for (i64 k = 0; k < count;) {
-      i32 wanted = key(k);
-      if (wanted > last_[width - 1]) break;
-      block = reach(block, wanted);
-      const Block values(block);
-      const i64 base = block - values_ + shift_;
-      const i32 top = block[width - 1];
-      do {
-        const u32 equal = values.equal(wanted);
-        f(k, equal != 0, base + lowest_bit(equal | 1 << width));
-      } while (++k < count && (wanted = key(k)) <= top);
-    }
-    block_ = block;
+  constexpr BitPlaces() {
+    for (int byte = 0; byte < 256; ++byte)
+      for (int bit = 0; bit < 8; ++bit)
+        if (byte >> bit & 1) of[byte][count[byte]++] = bit;
+  }
+} bit_places;
+
+// Finds rising keys in a sorted list of distinct values, a batch at a time.
+class Matches {
+ public:
+  static constexpr int batch = 128;
+
+  // For each match, its places among the batch's keys and in the list.
+  i32 here[batch + 8], there[batch + 8];
+
+  // About `keys` keys will be looked for in all.
+  Matches(const i32* values, i64 size, i64 keys) : values_(values), size_(i32(size)), merges_(size <= ratio * keys) {}
+
+  // Returns how many of the n > 0 keys were found.
+  int find(const i32* keys, int n) {
+    if (from_ == size_) return 0;
+#ifdef GP_AVX2
+    if (merges_ && USES_AVX2) return merge(keys, n);
+#endif
+    return search(keys, n);
   }
 
  private:
-  static constexpr int width = 16;
+  // A list that is this many times as long as the keys is searched, not merged with them.
+  static constexpr i64 ratio = 16;
 
-#ifdef __SSE2__
-  struct Block {
-    __m128i a, b, c, d;
-
-    explicit Block(const i32* at) : a(load(at)), b(load(at + 4)), c(load(at + 8)), d(load(at + 12)) {}
-    static __m128i load(const i32* at) { return _mm_loadu_si128(reinterpret_cast<const __m128i*>(at)); }
-    u32 equal(i32 key) const {
-      const __m128i keys = _mm_set1_epi32(key);
-      auto half = [keys](__m128i x, __m128i y) {
-        return _mm_packs_epi32(_mm_cmpeq_epi32(x, keys), _mm_cmpeq_epi32(y, keys));
-      };
-      return _mm_movemask_epi8(_mm_packs_epi16(half(a, b), half(c, d)));
+  // Binary searches in lockstep, so that their misses overlap.
+  __attribute__((noinline)) int search(const i32* keys, int n) {
+    const i32* const values = values_;
+    std::fill_n(there, n, from_);
+    for (i32 span = size_ - from_, half; (half = span / 2) > 0; span -= half)
+      for (int k = 0; k < n; ++k) there[k] += half & -i32(values[there[k] + half - 1] < keys[k]);
+    from_ = there[n - 1];
+    int found = 0;
+    for (int k = 0; k < n; ++k) {
+      const i32 place = there[k];
+      here[found] = k, there[found] = place, found += values[place] == keys[k];
     }
-  };
-#else
-  struct Block {
-    const i32* at;
-
-    explicit Block(const i32* at) : at(at) {}
-    u32 equal(i32 key) const {
-      int below = 0;
-      for (int k = 0; k < width; ++k) below += at[k] < key;
-      return u32(at[below] == key) << below;
-    }
-  };
-#endif
-
-  // A block with the first value that is not below the key, by doubling steps where it is far.
-  const i32* reach(const i32* block, i32 key) const {
-    for (int step = 0; step < 3; ++step) {
-      if (block[width - 1] >= key) return block;
-      block = std::min(block + width, last_);
-    }
-    i64 span = 4 * width;
-    for (; span < last_ - block && block[span + width - 1] < key; span *= 4) block += span;
-    for (span = std::min<i64>(span, last_ - block) + width; span > width; span -= span / 2)
-      block = block[span / 2 - 1] < key ? block + span / 2 : block;
-    return std::min(block, last_);
+    return found;
   }
 
-  const i32 *values_, *block_, *last_;
-  i64 size_, shift_ = 0;
-  i32 padded_[width];
+#ifdef GP_AVX2
+  using Eight = i32 __attribute__((vector_size(32), aligned(4)));
+
+  GP_AVX2 static Eight permuted(Eight values, Eight places) {
+    return Eight(_mm256_permutevar8x32_epi32(__m256i(values), __m256i(places)));
+  }
+
+  // The first `count` values, and then `filler`.
+  GP_AVX2 static Eight padded(const i32* at, i32 count, i32 filler) {
+    const Eight inside = Eight{0, 1, 2, 3, 4, 5, 6, 7} < count;
+    return Eight(_mm256_maskload_epi32(at, __m256i(inside))) | (~inside & filler);
+  }
+
+  // Eight keys search eight values within a register. Then whichever block ends lower gives way to the next.
+  GP_AVX2 __attribute__((noinline)) int merge(const i32* keys, int n) {
+    const i32* const values = values_;
+    const i64 size = size_;
+    i64 i = 0, j = from_, found = 0;
+    do {
+      const Eight wanted = padded(keys + i, i32(n - i), -1), block = padded(values + j, i32(size - j), I32_MAX);
+      Eight place = (permuted(block, Eight{} + 3) < wanted) & 4;
+      place |= (permuted(block, place | 1) < wanted) & 2;
+      place -= permuted(block, place) < wanted;
+      const u32 equal = _mm256_movemask_ps(__m256(permuted(block, place) == wanted));
+      const Eight lanes = *reinterpret_cast<const Eight*>(bit_places.of[equal]);
+      *reinterpret_cast<Eight*>(here + found) = lanes + i32(i);
+      *reinterpret_cast<Eight*>(there + found) = permuted(place, lanes) + i32(j);
+      found += __builtin_popcount(equal);
+      const i64 lead = i64(keys[smaller<i64>(i + 7, n - 1)]) - values[smaller(j + 7, size - 1)];
+      i += (lead - 1) >> 63 & 8, j += ~lead >> 63 & 8;
+    } while (((i - n) & (j - size)) < 0);
+    from_ = i32(smaller(j, size));
+    return int(found);
+  }
+#endif
+
+  const i32* const values_;
+  const i32 size_;
+  const bool merges_;
+  i32 from_ = 0;  // No later key is before this place.
 };

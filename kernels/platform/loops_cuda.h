@@ -65,6 +65,17 @@ struct Loops : Member {
     }
     return kept;
   }
+  template <class Keep>
+  GP_FN i64 retain_in_order(i32* a, i32* b, i64 n, Keep keep) {
+    i64 kept = 0;
+    for (i64 j = rank; j - rank < n; j += size) {
+      const i32 first = j < n ? a[j] : 0, second = j < n ? b[j] : 0;
+      const bool stays = j < n && keep(second);
+      const i64 place = self().ballot(stays, kept);
+      if (stays) a[place] = first, b[place] = second;
+    }
+    return kept;
+  }
 
   // Parts are as narrow as it takes for all to have an index, down to the lanes that read one sector.
   template <class F, class Part = TileTeam>

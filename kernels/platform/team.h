@@ -25,6 +25,7 @@
 //   select(begin, end, test, f)    the same for the j that pass a test that is hard to predict
 //   compact(begin, end, test, f)   f(j, k) for the k-th j that passes; returns how many did
 //   retain<W>(rows, n, keep)       packs the rows of W ids that pass keep(row), in any order; returns how many
+//   retain_in_order(a, b, n, keep) the same for two arrays of ids, where keep(b[j]), and in their order
 //   split(begin, end, f)           f(part_of_team, j), where the inner loop is not over a Span
 //   nested(begin, end, row, f)     f(i, j) for each j in the Span row(i)
 //   select_nested(begin, end, values, row, test, f)   the same where test(values[j])

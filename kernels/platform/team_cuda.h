@@ -31,6 +31,12 @@ constexpr int WARPS = GP_BLOCK / 32;
 
 #define prefetch(at) void()  // other warps hide the wait
 GP_FN int lowest_bit(u32 mask) { return __ffs(mask) - 1; }
+GP_FN int count_bits(i64 word) { return __popc(u32(word)) + __popc(u32(word >> 32)); }
 GP_FN int bit_length(i64 x) { return 64 - __clzll(x); }
+
+template <class F>
+GP_FN void counting_bits(F f) {
+  f();
+}
 
 #include "platform/grid_cuda.h"

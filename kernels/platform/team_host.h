@@ -24,6 +24,7 @@ inline void prefetch_start(const void* row, i64 bytes) {
 }
 
 inline int lowest_bit(u32 mask) { return __builtin_ctz(mask); }
+inline int count_bits(i64 word) { return __builtin_popcountll(word); }
 inline int bit_length(i64 x) { return x ? 64 - __builtin_clzll(x) : 0; }
 
 #ifdef __x86_64__

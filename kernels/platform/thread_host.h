@@ -78,18 +78,6 @@ class Deferred {
   i64 ids_[batch], amounts_[batch];
 };
 
-// For each byte, where its bits are.
-inline constexpr struct BitPlaces {
-  alignas(32) i32 of[256][8] = {};
-  u8 count[256] = {};
-
-  constexpr BitPlaces() {
-    for (int byte = 0; byte < 256; ++byte)
-      for (int bit = 0; bit < 8; ++bit)
-        if (byte >> bit & 1) of[byte][count[byte]++] = bit;
-  }
-} bit_places;
-
 // Writes the j in [begin, end) that pass from `hits` on, and returns their end. It needs room for eight more.
 // Any j below `limit` may be tested, so that most short rows take one turn of the loop and no branch is in doubt.
 template <class Test>
@@ -164,7 +152,10 @@ struct Thread {
       while (found < batch) {
         if (rest.begin == rest.end) {
           if (begin == end) break;
-          if (begin + 2 < end) prefetch(values + row(begin + 2).begin);
+          if (begin + 3 < end) {
+            const Span later = row(begin + 3);
+            prefetch_start(values + later.begin, 4 * (later.end - later.begin));
+          }
           rest = row(begin++);
           check_interrupt();
         }
@@ -182,48 +173,40 @@ struct Thread {
   template <class F>
   void common(const i32* values, Span a, Span b, F f) {
     const bool flip = b.end - b.begin < a.end - a.begin;
-    matches(values, flip ? b : a, flip ? a : b, [&](i64* walked, i64* probed, int found) {
-      const i64 *i = flip ? probed : walked, *j = flip ? walked : probed;
-      for (int k = 0; k < found; ++k) f(i[k], j[k]);
-    });
+    const Span walked = flip ? b : a, probed = flip ? a : b;
+    Matches matches(values + probed.begin, probed.end - probed.begin, walked.end - walked.begin);
+    for (i64 begin = walked.begin; begin < walked.end; begin += Matches::batch) {
+      const int found = matches.find(values + begin, smaller<i64>(Matches::batch, walked.end - begin));
+      const i32 *i = flip ? matches.there : matches.here, *j = flip ? matches.here : matches.there;
+      const i64 first_a = flip ? a.begin : begin, first_b = flip ? begin : b.begin;
+      for (int k = 0; k < found; ++k) f(first_a + i[k], first_b + j[k]);
+    }
   }
 
+  // The shortest list is looked up in the next, and what is found there in the longest.
   template <class F>
   void common(const i32* values, Span a, Span b, Span c, F f) {
     const Span spans[3] = {a, b, c};
-    int first = 0, second = 1, third = 2;
-    auto sort = [&](int& x, int& y) {
-      if (spans[y].end - spans[y].begin < spans[x].end - spans[x].begin) std::swap(x, y);
+    int x = 0, y = 1, z = 2;
+    auto size = [&](int list) { return spans[list].end - spans[list].begin; };
+    auto sort = [&](int& one, int& other) {
+      if (size(other) < size(one)) std::swap(one, other);
     };
-    sort(first, second), sort(first, third), sort(second, third);
-    if (spans[first].begin == spans[first].end) return;
-    Seeker last(values, spans[third]);
-    matches(values, spans[first], spans[second], [&](i64* walked, i64* probed, int found) {
-      i64 further[match_batch], *places[3];
-      int kept = 0;
-      last.each(
-          found, [&](i64 k) { return values[walked[k]]; },
-          [&](i64 k, bool hit, i64 place) {
-            walked[kept] = walked[k], probed[kept] = probed[k], further[kept] = place, kept += hit;
-          });
-      places[first] = walked, places[second] = probed, places[third] = further;
-      for (int k = 0; k < kept; ++k) f(places[0][k], places[1][k], places[2][k]);
-    });
-  }
-
-  // f(places in `walked`, places in `probed`, how many), in batches.
-  static constexpr i64 match_batch = 128;
-  template <class F>
-  static void matches(const i32* values, Span walked, Span probed, F f) {
-    if (walked.begin == walked.end) return;
-    Seeker seeker(values, probed);
-    for (i64 begin = walked.begin; begin < walked.end; begin += match_batch) {
-      i64 here[match_batch], there[match_batch];
-      int found = 0;
-      seeker.each(
-          std::min(match_batch, walked.end - begin), [&](i64 k) { return values[begin + k]; },
-          [&](i64 k, bool hit, i64 place) { here[found] = begin + k, there[found] = place, found += hit; });
-      f(here, there, found);
+    sort(x, y), sort(x, z), sort(y, z);
+    Matches second(values + spans[y].begin, size(y), size(x)), third(values + spans[z].begin, size(z), size(x) / 2);
+    for (i64 begin = spans[x].begin; begin < spans[x].end; begin += Matches::batch) {
+      i32 keys[Matches::batch];
+      int found = second.find(values + begin, smaller<i64>(Matches::batch, spans[x].end - begin));
+      if (found == 0) continue;
+      for (int k = 0; k < found; ++k) keys[k] = values[begin + second.here[k]];
+      found = third.find(keys, found);
+      i64 places[3][Matches::batch];
+      for (int k = 0; k < found; ++k) {
+        places[x][k] = begin + second.here[third.here[k]];
+        places[y][k] = spans[y].begin + second.there[third.here[k]];
+        places[z][k] = spans[z].begin + third.there[k];
+      }
+      for (int k = 0; k < found; ++k) f(places[0][k], places[1][k], places[2][k]);
     }
   }
 
@@ -242,6 +225,18 @@ struct Thread {
       else row += W;
     }
     return (end - rows) / W;
+  }
+
+  template <class Keep>
+  i64 retain_in_order(i32* a, i32* b, i64 n, Keep keep) {
+    i64 kept = 0;
+    for (i64 begin = 0; begin < n; begin += 64) {
+      u64 stay = 0;  // Testing first lets the misses overlap.
+      const i64 size = std::min<i64>(64, n - begin);
+      for (i64 j = 0; j < size; ++j) stay |= u64(keep(b[begin + j])) << j;
+      for (i64 j = 0; j < size; ++j) a[kept] = a[begin + j], b[kept] = b[begin + j], kept += stay >> j & 1;
+    }
+    return kept;
   }
 
   template <class F>

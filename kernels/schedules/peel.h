@@ -3,6 +3,9 @@
 // Items are queued once, when their support crosses the level, and an instance is broken by whichever of
 // its items was queued first. To raise the level without scanning everything, a `near` list holds the items
 // whose support is within a window of it. Nothing is sized by the supports, which can be huge and sparse.
+//
+// Given `tops`, the level rises in strides, as in the coarse phase of PBNG. That takes fewer steps, and gives each item
+// only the range that its number is in.
 #pragma once
 #include "platform/team.h"
 
@@ -15,8 +18,10 @@ struct PeelState {
   i64 head, stop;    // the frontier's place in the queue
   i64 limit, width;  // the near list has every live item with a support up to `limit`
   i64 near, old_near, flip, sifted;
-  i64 least;    // the lowest support that a sift met
-  i64 pending;  // what the structure put off until FLUSH
+  i64 least;                 // the lowest support that a sift met
+  i64 pending;               // what the structure put off until FLUSH
+  i64 steps;                 // that have removed a frontier
+  i64 range, stride, begun;  // the current range, its width less 1, and where it begins in the queue
 };
 
 // What a structure may do while it removes an item.
@@ -31,6 +36,7 @@ struct Peeler {
   List<'n'> near;
   PeelState* state;
   i64 level, limit, shift;
+  i64 result;  // the level, or the range
 
   static constexpr i64 QUEUED = -(i64(1) << 62);
 
@@ -42,7 +48,7 @@ struct Peeler {
   GP_FN void put(Member& member, i64 at, i32 item) const {
     queue[at] = item;
     member.add(support + item, word_of(at));
-    number[item] = level;
+    number[item] = result;
   }
 
   // Queued items go on losing support, which saves a branch.
@@ -57,18 +63,23 @@ struct Peeler {
   GP_FN bool queued_before(Team& team, i32 item, i64 at) const {
     return team.load(support + item) < word_of(at);
   }
+
+  // Whether all the instances of the item queued at `at` are broken already.
+  GP_FN bool is_spent(i32 item, i64 at) const { return peek(support + item) == word_of(at); }
 };
 
-// Whether all the instances of the item queued at `at` are broken already, so that its removal changes nothing.
+// The rest of a larger one waits for the next step.
 template <class S>
-GP_FN bool is_spent(const S&, const Peeler& peeler, i32 item, i64 at) {
-  return peek(peeler.support + item) == peeler.word_of(at);
+constexpr i64 LARGEST_FRONTIER = I64_MAX;
+
+// Negative if the removal would change nothing.
+template <class S>
+GP_FN i64 removal_work(const S& structure, const Peeler& peeler, i32 item, i64 at) {
+  return peeler.is_spent(item, at) ? -1 : structure.work(item);
 }
 
-// Removes the item at place `at` in the queue. A structure that does not list its instances overloads this,
-// and may put work off until flush().
 template <class S, class Team>
-GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item, i64 at) {
+GP_FN void break_instances(const S& structure, Team& team, const Peeler& peeler, i32 item, i64 at) {
   structure.open(team, item);
   // An instance matters if no other item has broken it, and one of them is not queued yet.
   auto whole = [&](const i32* others, int count) {
@@ -83,6 +94,12 @@ GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item
   structure.each(team, item, whole, [&](const i32* others, int count, i64 weight) {
     for (int j = 0; j < count; ++j) peeler.lose(team, others[j], weight);
   });
+}
+
+// Removes the item at place `at` in the queue. A structure may overload this, and put work off until flush().
+template <class S, class Team>
+GP_FN void remove(const S& structure, Team& team, const Peeler& peeler, i32 item, i64 at) {
+  break_instances(structure, team, peeler, item, at);
 }
 
 template <class S, class G>
@@ -121,10 +138,14 @@ struct Peel {
   i32* queue;
   i32* near;  // two lists with room for every item
   PeelState* state;
+  i64* tops = nullptr;  // zeroed: each range's highest number, as its complement if the range has others
+  i64 share = 0;        // A range should take one in so many of the items that are left.
 
   GP_FN Peeler peeler() const {
-    return {support, number,       queue,        &state->queued, {near + state->flip * items, &state->near},
-            state,   state->level, state->limit, shift};
+    const List<'n'> listed{near + state->flip * items, &state->near};
+    const i64 level = state->level;
+    return {support, number, queue,        &state->queued, listed,
+            state,   level,  state->limit, shift,          tops ? state->range : level};
   }
 
   template <class G>
@@ -145,10 +166,7 @@ struct Peel {
     } else if (phase == REMOVE) {
       const i64 stop = state->stop;
       grid.teams(
-          stop - head,
-          [&](i64 i) {
-            return is_spent(structure, peeler, queue[head + i], head + i) ? -1 : structure.work(queue[head + i]);
-          },
+          stop - head, [&](i64 i) { return removal_work(structure, peeler, queue[head + i], head + i); },
           [=, s = structure](auto& team, i64 i) {
             const i64 at = head + i;
             if (at + 8 < stop) look_ahead(s, peeler.queue[at + 8], peeler.queue[at + 4]);
@@ -173,11 +191,12 @@ struct Peel {
     } else if (s.phase == REMOVE && team.load(&s.pending) > 0) {
       s.phase = FLUSH;
     } else if (queued > s.stop) {
-      s.head = s.stop, s.stop = queued, s.phase = REMOVE;
+      s.head = s.stop, s.stop += smaller(queued - s.stop, LARGEST_FRONTIER<S>), s.phase = REMOVE, ++s.steps;
     } else {
       // Try the very next level. If that takes nothing, the sift has found the lowest support.
       bool missed = (s.phase == SIFT_ALL || s.phase == SIFT_NEAR) && least != I64_MAX;
       s.level = missed ? least : s.level + 1;
+      if (tops) begin_range(s);
       s.sifted += listed;
       s.phase = SIFT_NEAR;
       // Size the window so that sifting it costs about as much as refilling it.
@@ -189,5 +208,16 @@ struct Peel {
       s.old_near = listed, s.near = 0, s.flip = 1 - s.flip, s.least = I64_MAX;
     }
     return s.phase != DONE;
+  }
+
+  // Its width is the last one's, scaled by how far that missed its share. The first levels are too few to be worth it.
+  GP_FN void begin_range(PeelState& s) const {
+    if (const i64 took = s.stop - s.begun) {
+      const double scale = larger(smaller(double((items - s.stop) / share + 1) / double(took), 2.0), 0.125);
+      s.stride = s.level < share ? 0 : i64(smaller(larger(scale * double(s.stride + 1) - 1, 0.0), double(s.level / 4)));
+      ++s.range, s.begun = s.stop;
+    }
+    s.level += s.stride;
+    tops[s.range] = s.stride ? ~s.level : s.level;
   }
 };

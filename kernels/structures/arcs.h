@@ -33,7 +33,7 @@ GP_FN void look_ahead(const Arcs& s, i32 later, i32 sooner) {
 }
 
 // A node with no arc left coming in may still have some going out.
-GP_FN bool is_spent(const Arcs&, const Peeler&, i32, i64) { return false; }
+GP_FN i64 removal_work(const Arcs& arcs, const Peeler&, i32 node, i64) { return arcs.work(node); }
 
 template <class Team>
 GP_FN void remove(const Arcs& arcs, Team& team, const Peeler& peeler, i32 node, i64) {

@@ -1,7 +1,6 @@
 // H-index iteration on blooms. A bloom keeps its members' levels in order, so that a search says how many reach a
 // level.
 #pragma once
-#include "schedules/ranges.h"
 #include "structures/blooms.h"
 
 // A search for this many levels at once costs little more than for one.
@@ -151,42 +150,54 @@ struct Refresh {
   }
 };
 
-// Cuts each bloom into one for each range that its members are in, from the top down: see ranges.h. An item then
+// Cuts each bloom into one for each wanted range that its members are in, from the top down: see peel.h. An item then
 // depends only on its own range, for those below are of no use to it and those above always are.
 template <class S>
 struct SplitBlooms {
   S structure;
   i64 blooms;
-  const i32* ranges;  // each item's
-  i64* keys;          // room for one a member
-  i32* members;
-  i32* higher;  // for the first member of each new bloom, how many come before it in the old one; -1 for the others
+  const i32* ranges;    // each item's
+  const u8* wanted;     // for each range
+  i64* places;          // Without `members` it counts each bloom's wanted ones; with them this has the offsets.
+  i64* keys = nullptr;  // room for one for each old member
+  i32* members = nullptr;
+  i32* higher = nullptr;  // for a new bloom's first member, how many come before it in the old one; -1 for the others
 
   template <class G>
   GP_FN void run(G& grid) const {
     grid.teams(
-        blooms, [&](i64 bloom) { return structure.size(bloom); },
-        [*this](auto& team, i64 bloom) {
-          constexpr int W = S::width;
-          const i64 begin = structure.starts[bloom], size = structure.size(bloom);
-          const i32* old = structure.members + begin * W;
-          i64* key = keys + begin;
-          team.each(0, size,
-                    [&](i64 j) { key[j] = i64(smaller(ranges[old[j * W]], ranges[old[j * W + W - 1]])) << 32 | j; });
-          team.sort_descending(key, size);
-          team.each(0, size, [&](i64 j) {
-            for (int e = 0; e < W; ++e) members[(begin + j) * W + e] = old[i64(i32(key[j])) * W + e];
-            higher[begin + j] = j == 0 || key[j - 1] >> 32 != key[j] >> 32 ? i32(j) : -1;
-          });
+        blooms, [&](i64 bloom) { return members && places[bloom] == places[bloom + 1] ? -1 : structure.size(bloom); },
+        [*this](auto& team, i64 bloom) { visit(team, bloom); });
+  }
+
+  template <class Team>
+  GP_FN void visit(Team& team, i64 bloom) const {
+    constexpr int W = S::width;
+    const i64 size = structure.size(bloom);
+    const i32* const old = structure.members + structure.starts[bloom] * W;
+    auto range_of = [&](i64 j) { return smaller(ranges[old[j * W]], ranges[old[j * W + W - 1]]); };
+    if (!members) {
+      i64 count = 0;
+      team.each(0, size, [&](i64 j) { count += wanted[range_of(j)]; });
+      count = team.sum(count);
+      if (team.rank == 0) places[bloom] = count;
+      return;
+    }
+    i64 *const key = keys + structure.starts[bloom], first = places[bloom];
+    team.each(0, size, [&](i64 j) { key[j] = i64(range_of(j)) << 32 | j; });
+    team.sort_descending(key, size);
+    team.compact(
+        0, size, [&](i64 j) { return wanted[key[j] >> 32]; },
+        [&](i64 j, i64 k) {
+          for (int e = 0; e < W; ++e) members[(first + k) * W + e] = old[i64(i32(key[j])) * W + e];
+          higher[first + k] = j == 0 || key[j - 1] >> 32 != key[j] >> 32 ? i32(j) : -1;
         });
   }
 };
 
-GP_KERNEL_ON(Ranges, NodeBlooms)
 GP_KERNEL_ON(SplitBlooms, NodeBlooms)
 GP_KERNEL_ON(HIndex, NodeBlooms)
 GP_KERNEL_ON(Refresh, NodeBlooms)
-GP_KERNEL_ON(Ranges, EdgeBlooms)
 GP_KERNEL_ON(SplitBlooms, EdgeBlooms)
 GP_KERNEL_ON(HIndex, EdgeBlooms)
 GP_KERNEL_ON(Refresh, EdgeBlooms)

@@ -1,7 +1,7 @@
 """Each special path is taken where it should be, and is not once the ablation turns it off."""
 
-import platform
 from functools import partial
+from importlib import import_module
 from itertools import combinations
 
 import numpy as np
@@ -16,6 +16,7 @@ from gpeel.host import threads
 
 pytest.importorskip("gpeel.backends._host")
 
+HAS_AVX2 = bool(import_module("numpy._core._multiarray_umath").__cpu_features__.get("AVX2"))
 RANDOM = np.random.default_rng(0)
 LUMPY = (500 * RANDOM.random((9000, 2)) ** 2.5).astype(int)
 SPARSE = gpeel.generate.skewed_bipartite(6000, num_left=900, num_right=300, seed=1)
@@ -46,7 +47,10 @@ TAKEN = {
     "threads in components": (lambda **_: gpeel.truss(LUMPY).hierarchy(), "FindComponents on threads"),
     "bit matrix": (lambda **_: gpeel.wing(DENSE), "PeelBitMatrix"),
     "packed triangles": (lambda **_: gpeel.truss(LUMPY), "PackedTriangles"),
-    "recounting": (lambda **_: recomputed(gpeel.wing, LUMPY), "EdgeBlooms"),
+    "recounting": (
+        lambda **_: gpeel.wing(np.concatenate([LUMPY, LUMPY[:, ::-1]]), memory_limit="600kB"),
+        "HostPeel again",
+    ),
     "counting sort": (lambda **_: gpeel.wing(SPARSE), "CountingSort"),
     "integer parser": (read_integers, "ParseIntegers"),
     "threads in array passes": (lambda **_: gpeel.Graph(np.tile(LUMPY, (60, 1))), "array threads"),
@@ -54,9 +58,9 @@ TAKEN = {
     "blooms for tip": (lambda **_: gpeel.tip(HUBS), "NodeBlooms"),
     "dense projection": (lambda **_: gpeel.tip(DENSE), "no LayWedges"),
     "projection for h-index": (lambda **_: gpeel.tip(HUBS, max_rounds=1000), "Neighbours"),
-    "intersection when crowded": (lambda **_: gpeel.nucleus(clique(40), 3, 4), "TriangleIntersection"),
+    "rows of bits": (lambda **_: gpeel.wing(DENSE, method="hindex"), "BitRows"),
     "intersection": (lambda **_: recomputed(gpeel.truss, LUMPY), "EdgeIntersection"),
-    "ranges": (lambda **_: gpeel.wing(SPARSE, method="hindex"), "Ranges"),
+    "ranges": (lambda **_: gpeel.wing(SPARSE, method="hindex"), "Peel"),
 }
 
 
@@ -67,6 +71,7 @@ def evidence(monkeypatch):
 
     def spy(self, job, /, **fields):
         threads = fields["matrix"].threads if "matrix" in fields else fields.get("threads", 1)
+        seen.update([f"{job} again"] * (job in seen))
         seen.update([job, getattr(fields.get("structure"), "name", job)])
         seen.update([f"{job} on threads"] * (threads > 1), [f"{job} alone"] * (self.threads == 1))
         launch(self, job, **fields)
@@ -91,18 +96,17 @@ def test_a_path_is_taken_unless_it_is_turned_off(evidence, tmp_path, path):
         assert sign not in evidence(job, tmp_path=tmp_path)
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="SSE2 is an extension of x86")
-def test_intersection_uses_sse2():
-    assert gpeel.backends._host.uses_sse2()
+def test_intersection_uses_avx2_where_there_is_any():
+    assert gpeel.backends._host.uses_avx2() == HAS_AVX2
 
 
 @pytest.mark.slow
-def test_a_build_without_sse2_gives_the_same_numbers(tmp_path):
+def test_a_build_without_avx2_gives_the_same_numbers(tmp_path):
     (path,) = [path for path in PATHS if path.flags]
     with ablation.without(path, ablation.build(path.flags, tmp_path)):
-        assert not CpuBackend()._host.uses_sse2()
+        assert not CpuBackend()._host.uses_avx2()
         numbers = recomputed(gpeel.truss, LUMPY).numbers
-    assert CpuBackend()._host.uses_sse2() == (platform.machine() == "x86_64")
+    assert CpuBackend()._host.uses_avx2() == HAS_AVX2
     assert (numbers == gpeel.truss(LUMPY, backend="numpy").numbers).all()
 
 

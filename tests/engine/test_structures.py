@@ -71,10 +71,7 @@ def test_tip_recomputed(options, small_batches, launched, monkeypatch):
         (STRUCTURES["wing"][0], "ConnectBlooms"),
         (TIPS[0], "ConnectBlooms"),
         (oracles.tip(HUB, "right"), "Connect"),
-        *(
-            (STRUCTURES[name][0], "ConnectCliques")
-            for name in ("nucleus 1 3", "nucleus 2 4", "roles", "labels")
-        ),
+        *((STRUCTURES[name][0], "ConnectCliques") for name in STRUCTURES if name != "wing"),
     ],
 )
 def test_a_hierarchy_past_the_limit_takes_the_cheaper_search(
@@ -113,6 +110,17 @@ def test_the_default_limit_comes_from_free_memory(backend, launched, monkeypatch
     monkeypatch.setattr(kind, "free_memory", lambda _: 1000)
     with pytest.raises(gpeel.MemoryLimitError, match=r"needs at least .* 1 kB is free"):
         gpeel.truss(graph, backend=backend)
+
+
+@pytest.mark.parametrize("name", ["truss", "nucleus 3 4"])
+def test_cliques_that_fit_are_stored_only_where_that_pays(backend, launched, monkeypatch, name):
+    problem, _, searched = STRUCTURES[name]
+    monkeypatch.setattr("gpeel.structures.storing.PAYS_UP_TO", 0)
+    check_decomposition(problem, backend=backend)
+    assert (searched in launched) == (backend != "numpy")
+    launched.clear()
+    problem.solve(backend=backend, max_rounds=1000)
+    assert searched not in launched
 
 
 def test_running_out_of_memory_says_what_helps():

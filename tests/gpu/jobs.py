@@ -18,6 +18,8 @@ from gpeel.arrays.frames import frame_library
 from gpeel.engine import Run, Share, running
 from gpeel.interface.records import inner
 from gpeel.methods.tip import Tip
+from gpeel.schedules.ranges import find_ranges
+from tests.iterating import listed_from_the_supports
 
 
 def _clumps(sizes, pairs_of, rng):
@@ -73,6 +75,12 @@ def ragged(xp, copies):
     )
 
 
+def graded(xp, copies):
+    """Its wing numbers fall into ranges of 1 to 48 edges."""
+    cells = np.random.default_rng(9).random((12, 12)) < np.linspace(0.2, 1, 12)
+    return gpeel.BipartiteGraph(xp.asarray(_copies(np.argwhere(cells), copies)))
+
+
 @dataclass(frozen=True)
 class Job:
     graph: Callable  # (xp, copies)
@@ -82,7 +90,8 @@ class Job:
 
     def results(self, graph, backend, method):
         options = {"backend": backend} | ({"method": method} if method else {})
-        with nullcontext() if self.stored else patch.object(Run, "fits", return_value=False):
+        unstored = nullcontext() if self.stored else patch.object(Run, "fits", return_value=False)
+        with unstored, listed_from_the_supports():
             return list(self.work(graph, **options))
 
 
@@ -103,8 +112,7 @@ def without_its_structure(decompose, *arguments):
     def work(graph, **options):
         result = decompose(graph, *arguments, **options)
         inner(result).structure = None
-        with patch("gpeel.methods.quark.job.Quark._can_intersect", return_value=False):
-            return [result.hierarchy().subgraphs]
+        return [result.hierarchy().subgraphs]
 
     return work
 
@@ -118,10 +126,24 @@ def from_wide_ranges(work):
     """Few ranges leave h-index iteration most to do. Its rounds are given lists of the active items."""
 
     def patched(graph, **options):
-        with patch("gpeel.schedules.ranges.SHARE", 1), patch("gpeel.backends.cuda.CudaBackend.few_active", 1):
+        with (
+            patch("gpeel.schedules.solve.find_ranges", find_ranges),
+            patch("gpeel.schedules.ranges.SHARE", 1),
+            patch("gpeel.backends.cuda.CudaBackend.few_active", 1),
+        ):
             yield from work(graph, **options)
 
     return patched
+
+
+def wing_on_bits(graph, **options):
+    with patch.multiple("gpeel.structures.bit_matrix", LEAST_MEMBERS=1, MEMBER_WORDS=10**9):
+        for share in 1, 2, 6:
+            with (
+                patch("gpeel.structures.bit_rows.DEVICE_TEAMS", 4 * share),
+                patch("gpeel.schedules.ranges.SHARE", share),
+            ):
+                yield gpeel.wing(graph, **options).to_frame()
 
 
 def stoppable(decompose):
@@ -204,6 +226,8 @@ GROUPS = {
         "tip, stoppable": Job(bipartite, stoppable(gpeel.tip), ("hindex",)),
         "wing, stoppable": Job(bipartite, stoppable(gpeel.wing), ("hindex",)),
         "wing, dense": Job(partial(bipartite, largest=9), nested(gpeel.wing), ("peel",)),
+        "wing, bits": Job(partial(bipartite, largest=9), wing_on_bits, ("hindex",)),
+        "wing, graded bits": Job(graded, wing_on_bits, ("hindex",)),
         "linking": Job(bipartite, linking, ("peel",)),
         "linking, hubs": Job(_HUBS, linking_by_blocks, ("peel",)),
         "linking, subsets": Job(bipartite, linking_by_subsets, ("peel",)),
@@ -219,6 +243,7 @@ GROUPS = {
         "nucleus34, larger": Job(
             partial(undirected, largest=11, second=10), nested(gpeel.nucleus, 3, 4), ("peel",), stored=False
         ),
+        "truss, ranges": Job(undirected, from_wide_ranges(nested(gpeel.truss)), ("hindex",), stored=False),
         "nucleus13": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 3), ("peel",)),
         "nucleus14": Job(partial(undirected, largest=20), nested(gpeel.nucleus, 1, 4)),
         **{

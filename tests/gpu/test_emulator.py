@@ -129,7 +129,7 @@ def test_a_missing_barrier_in_gpeel_is_caught(plant):
 
 
 def test_a_write_past_the_end_in_gpeel_is_caught(plant):
-    plant("schedules/peel.h", "number[item] = level;", "number[item + 1] = level;")
+    plant("schedules/peel.h", "number[item] = result;", "number[item + 1] = result;")
     with pytest.raises(KernelFault, match=r"(?s)a write out of bounds.*number\[item \+ 1\]"):
         list(wrong_runs("peel", 1))
 

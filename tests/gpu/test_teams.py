@@ -28,6 +28,8 @@ def test_blooms_of_any_size_are_sorted(emulation, production):
             structure=Blooms(starts=xp.asarray(starts), members=xp.asarray(items).reshape(-1, 1)),
             blooms=len(sizes),
             ranges=xp.asarray(ranges),
+            wanted=xp.ones(len(ranges), bool),
+            places=xp.asarray(starts),
             keys=xp.empty(len(items), np.int64),
             **found,
         )

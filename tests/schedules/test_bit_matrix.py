@@ -33,22 +33,32 @@ def test_against_brute_force(cpu, always, shared_steps, launched, threads):
 
 
 @pytest.mark.parametrize("shape", [(150, 90, 3000), (40, 700, 4000), (300, 300, 2500), (30, 30, 9000)])
-def test_many_batches_agree_with_blooms(cpu, always, shared_steps, shape):
+def test_many_batches_agree_with_blooms(cpu, always, shared_steps, monkeypatch, shape):
     graph = uneven(0, *shape)
-    expected = gpeel.wing(graph, backend=cpu, method="hindex").numbers
+    expected = gpeel.wing(graph, backend="numpy").numbers
     for threads in 1, 2, 3:
         assert (gpeel.wing(graph, backend=cpu, threads=threads).numbers == expected).all()
+    for share, threads in (1, 3), (8, 1), (256, 2):
+        monkeypatch.setattr("gpeel.schedules.ranges.SHARE", share)
+        assert (gpeel.wing(graph, backend=cpu, threads=threads, method="hindex").numbers == expected).all()
 
 
-def test_levels_that_are_far_apart(cpu, always, shared_steps):
+def test_ranges_against_brute_force(cpu, always, shared_steps, launched, monkeypatch):
+    monkeypatch.setattr("gpeel.schedules.ranges.SHARE", 1)
+    for seed in range(6):
+        check_decomposition(oracles.wing(cases.bipartite(seed)), backend=cpu, threads=3, method="hindex")
+    assert {"BitRows", "PeelRanges"} <= launched and "EdgeBlooms" not in launched
+
+
+def test_levels_that_are_far_apart(cpu, always, shared_steps, method):
     edges = [(100 * n + a, 100 * n + b) for n in (2, 3, 30, 31, 70) for a in range(n) for b in range(n)]
-    numbers = gpeel.wing(gpeel.BipartiteGraph(edges), backend=cpu, threads=3).numbers
+    numbers = gpeel.wing(gpeel.BipartiteGraph(edges), backend=cpu, threads=3, method=method).numbers
     assert numbers.tolist() == [(a // 100 - 1) ** 2 for a, _ in edges]
 
 
 def test_a_search_hands_over_once_the_bits_fit(cpu, always, launched, small_batches, monkeypatch):
     graph = uneven(1, 200, 200, 4000)
-    expected = gpeel.wing(graph, backend=cpu, method="hindex").numbers
+    expected = gpeel.wing(graph, backend="numpy").numbers
     monkeypatch.setattr("gpeel.structures.bit_matrix.FREE_BYTES_PER_EDGE", 0)
     assert (gpeel.wing(graph, backend=cpu, memory_limit=40 * graph.num_edges).numbers == expected).all()
     assert {"ButterflyIntersection", "PeelBitMatrix"} <= launched

@@ -86,6 +86,8 @@ def test_cliques_that_go_at_once_beside_those_that_stay(backend, widths, shared_
     edges = [(a, b) for nodes in cliques for a in nodes for b in nodes if a < b]
     for run in partial(gpeel.truss, edges), partial(gpeel.nucleus, edges, 3, 4):
         same_as_shared(partial(run, threads=threads), monkeypatch)
+        searched = run(backend=backend, threads=threads, memory_limit=least_limit(run))
+        same_frames(searched.to_frame(), run(backend="numpy").to_frame())
 
 
 @pytest.mark.parametrize("targets", [256, 257])
@@ -161,16 +163,11 @@ def test_what_is_left_is_stored_once_it_fits(backend, launched, small_batches, r
     assert mixed
 
 
-def test_crowded_cliques_are_searched_for_even_if_they_fit(backend, launched):
-    assert set(gpeel.nucleus(list(combinations(range(40), 2)), 3, 4, backend=backend).numbers) == {37}
-    assert launched & {"TriangleIntersection", "Hyperedges3"} == {"TriangleIntersection"}
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_lists_of_very_different_lengths_are_intersected(backend, seed):
     """Hubs of every size from less than one block of values to hundreds."""
     rng = np.random.default_rng(seed)
-    sizes = [5, 15, 16, 17, 33, 70, 300, 1500, 6000]
+    sizes = [5, 7, 8, 9, 33, 70, 300, 1500, 6000]
     spokes = [
         (hub * 777, node) for hub, size in enumerate(sizes) for node in rng.choice(7000, size, replace=False)
     ]

@@ -12,7 +12,6 @@ from typing import Any
 from ..base import Backend
 
 _MODULES = (
-    "bloom_peel",
     "blooms",
     "cliques",
     "forest",

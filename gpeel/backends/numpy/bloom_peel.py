@@ -8,7 +8,6 @@ Prasanna, "Parallel peeling of bipartite networks for hierarchical dense subgrap
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -18,8 +17,6 @@ from ..structs import Blooms
 from .blooms import in_blooms, index_blooms
 from .common import ALIVE, GONE, Steps, batches, once_each, runs
 from .common import ranges as spans
-
-__all__ = ["ranges"]
 
 RANGES = 48
 # The fine pass looks through this many live items a step, on average, for ranges that are ready to rise.
@@ -38,13 +35,14 @@ def peel_blooms(b: Blooms, support: Array, number: Array, state: Array) -> Steps
         yield
 
 
-def ranges(structure: Blooms, items: int, support: Array, number: Array, state: Array, **_: Any) -> Steps:
-    group, tops = np.empty(items, dtype=np.int32), set()
-    for placed, top in _coarse(structure, support, group, np.empty(items, dtype=np.int64)):
+def find_ranges(b: Blooms, support: Array, number: Array, state: Array, tops: Array) -> Steps:
+    levels = set()
+    for placed, top in _coarse(b, support, number, np.empty_like(support)):
         state[PROGRESS] = placed
-        tops.add(top)
+        levels.add(top)
         yield
-    number[:] = np.array(sorted(tops))[group]
+    rising = np.array(sorted(levels))
+    tops[: len(rising)] = np.where(np.diff(rising, prepend=-1) > 1, ~rising, rising)
 
 
 class _Removal:

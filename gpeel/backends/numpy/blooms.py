@@ -82,15 +82,28 @@ def refresh(structure: Blooms, values: Values, blooms: int, first: int, totals: 
 
 
 def split_blooms(
-    structure: Blooms, blooms: int, ranges: Array, keys: Array, members: Array, higher: Array
+    structure: Blooms,
+    blooms: int,
+    ranges: Array,
+    wanted: Array,
+    places: Array,
+    keys: Array = None,
+    members: Array = None,
+    higher: Array = None,
 ) -> Steps:
-    count = int(ranges.max()) + 1
-    for owners, places in in_blooms(structure, np.arange(blooms)):
-        old = structure.members[places]
-        falling = (owners + 1) * count - 1 - ranges.take(old).min(axis=1)
-        falling, order = sort_with_order(falling, blooms * count)
-        members[places] = old[order]
-        higher[places] = np.where(run_starts(falling), places - structure.starts[owners], -1)
+    count = len(wanted)
+    if members is None:
+        places[:] = 0
+    for owners, old_places in in_blooms(structure, np.arange(blooms)):
+        old = structure.members[old_places]
+        lowest = ranges.take(old).min(axis=1)
+        if members is None:
+            np.add.at(places, owners[wanted[lowest]], 1)
+        else:
+            falling, order = sort_with_order((owners + 1) * count - 1 - lowest, blooms * count)
+            kept, new = wanted[lowest[order]], slice(places[owners[0]], places[owners[-1] + 1])
+            members[new] = old[order[kept]]
+            higher[new] = np.where(run_starts(falling), old_places - structure.starts[owners], -1)[kept]
         yield
 
 

@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ..base import DONE, PHASE, PROGRESS
 from ..structs import Arcs, Blooms, Neighbours, Struct
-from .bloom_peel import peel_blooms
+from .bloom_peel import find_ranges, peel_blooms
 from .common import ALIVE, GONE, Steps, once_each
 from .structures import in_batches, instances, neighbours
 
 __all__ = ["peel"]
 
 
-def peel(structure: Struct, items: int, support: Array, number: Array, state: Array, **_: Array) -> Steps:
-    if isinstance(structure, Blooms):
+def peel(
+    structure: Struct, support: Array, number: Array, state: Array, tops: Array = None, **_: Any
+) -> Steps:
+    if not isinstance(structure, Blooms):
+        yield from _peel(structure, support, number, state)
+        if tops is not None:  # a range for each number
+            levels, number[:] = np.unique(number, return_inverse=True)
+            tops[: len(levels)] = levels
+    elif tops is None:
         yield from peel_blooms(structure, support, number, state)
     else:
-        yield from _peel(structure, support, number, state)
+        yield from find_ranges(structure, support, number, state, tops)
     state[PHASE] = DONE
 
 

@@ -24,6 +24,7 @@ from ...structures.cliques import BYTES_PER_TRIANGLE, FoundCliques, Oriented
 from ...structures.intersection import edge_lists, triangle_intersection
 from ...structures.matching import Matcher
 from ...structures.packed_triangles import pack_triangles
+from ...structures.storing import pays_to_store
 from .roles import role_profile
 
 
@@ -48,10 +49,6 @@ def quark(
     if not isinstance(graph, (Graph, DiGraph)):
         graph = as_graph(graph, (DiGraph,) if pattern.directed else (Graph,), "quark")
     return decompose(Quark(graph, motif, order, bool(roles)), options)
-
-
-# With this many 4-cliques to a triangle, the host's peel finds them again in less time than it takes to store them.
-CROWDED = 32
 
 
 @dataclass
@@ -151,14 +148,10 @@ class Quark(PeelingJob):
         sizes = support if owned is None else support * owned
         entries, width = int(sizes.sum()), self.arity - 1
         structure = Structure(Hyperedges(None, None), support, entries, ids, owned, 4 * width * entries)
-        crowded = (
-            self.order == 3
-            and self._can_intersect(matcher, items, motif.orbits)
-            and entries > CROWDED * items
+        searches = self._can_intersect(matcher, items, motif.orbits) and not pays_to_store(
+            run, structure.nbytes, items
         )
-        if not run.fits(structure.nbytes, items) or (
-            crowded and run.backend.has_host_kernels and run.method == "peel"
-        ):
+        if searches or not run.fits(structure.nbytes, items):
             del cursors, given
             return self._recomputed(run, matcher, oriented, motif, structure)
         others = xp.empty((entries, width), dtype=np.int32)
@@ -168,10 +161,6 @@ class Quark(PeelingJob):
         return structure
 
     def build_for_forest(self, run: Run, share: Share = WHOLE) -> Structure:
-        """The choice does not depend on memory, since all the shares must make the same one."""
-        items = self.items(run)
-        if self._can_intersect(Matcher(self.pattern, self.graph, run.xp), len(items), items.orbits):
-            return self.build(run, share)
         matcher, oriented = self.orient(run)
         motif = matcher.struct(oriented.kinds, matcher.roles(self.order) if self.roles else None)
         ids = self._result_ids(run, oriented, matcher.plain, motif.orbits)
