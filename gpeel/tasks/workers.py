@@ -19,6 +19,7 @@ from uuid import uuid4
 from weakref import WeakSet
 
 from .. import __version__
+from ..host.heap import reusing_memory
 from ..host.machine import free_host_memory
 from ..host.threads import limited
 from ..interface.errors import BackendError, GpeelError, InputError, MemoryLimitError
@@ -238,7 +239,7 @@ def _reschedule(dask_scheduler: Any) -> None:
 
 
 def _limited(task: Callable[..., Any], shared: dict[str, Any], *arguments: Any) -> Any:
-    with limited(import_module("distributed").get_worker().state.nthreads):
+    with limited(import_module("distributed").get_worker().state.nthreads), reusing_memory():
         return task(*arguments, **shared)
 
 
