@@ -54,7 +54,8 @@ def clique_halos(workers: Workers, partitions: Partitions, recipe: Recipe, shape
     degrees = read(workers, partitions.degrees(workers))
 
     def plan(count: int) -> tuple[int, tuple[list[Future], list[tuple[range, list[Future]]]]]:
-        placed = workers.map(_place, parts, read(workers, place_nodes(workers, partitions, count)), degrees)
+        places, count = place_nodes(workers, partitions, count)
+        placed = workers.map(_place, parts, read(workers, places), degrees)
         waves, most = [], 0
         for wave in (range(first, min(first + WAVE, count)) for first in range(0, count, WAVE)):
             masks = read(workers, workers.map(_reached, parts, placed, wave=wave, shape=shape))
@@ -105,7 +106,7 @@ def _wanted(part: Partition, masks: Array) -> Array:
 
 
 def _counts(wanted: Array, wave: range) -> list[int]:
-    return [int(np.count_nonzero(wanted & (1 << at))) for at in range(len(wave))]
+    return [int(np.count_nonzero(wanted & (1 << at) != 0)) for at in range(len(wave))]
 
 
 def _cut(
@@ -119,7 +120,7 @@ def _cut(
         own = own.with_edges(
             owners=placed.owners[part.own_edges], ids=narrowed(first + np.arange(len(wanted)))
         )
-    return [own.only(np.flatnonzero(wanted & (1 << at))).trimmed() for at in range(len(wave))]
+    return [own.only(np.flatnonzero(wanted & (1 << at) != 0)).trimmed() for at in range(len(wave))]
 
 
 def _halo(messages: list[Subgraph], index: int, recipe: Recipe, shape: Shape) -> Halo:

@@ -3,7 +3,8 @@
 Everything works on a few sampled neighbours of each node.
 
 1. Cells grow from random seeds, by label propagation.
-2. The graph of the cells, which is small, is clustered in one task, and the clusters are packed into places.
+2. The graph of the cells, which is small, is clustered in one task, and the clusters are packed into places. Where
+   that cuts hardly any more edges, a place is divided into smaller ones, whose arrays stay in cache.
 3. A node moves to where most of its neighbours are.
 
 No number depends on the outcome, only time and memory.
@@ -27,6 +28,8 @@ NEIGHBOURS, CELLS, GROWTH_ROUNDS, VOTING_ROUNDS = 8, 2048, 4, 2
 APART = 0.5
 # Beyond this many times chance, cells are simply together.
 TOGETHER = 16
+# A place is divided up to so many ways, into parts of at least so many edges, if that cuts no more than this share.
+MOST_WAYS, LEAST_EDGES, MOST_CUT = 4, 1_000_000, 0.01
 
 
 @dataclass
@@ -37,10 +40,10 @@ class Sample(Sized):
     others: Array  # a neighbour of each
 
 
-def place_nodes(workers: Workers, partitions: Partitions, count: int) -> list[Future]:
-    """A table of nodes: one of `count` places for each."""
+def place_nodes(workers: Workers, partitions: Partitions, count: int) -> tuple[list[Future], int]:
+    """A table of each node's place, and the number of places: `count`, or a multiple of it."""
     if count == 1:
-        return workers.map(_together, partitions.parts)
+        return workers.map(_together, partitions.parts), 1
     read, seeds = partitions.routes.read, max(CELLS // len(partitions), 1)
     cells = seeds * len(partitions)
     samples = workers.map(_sample, partitions.parts)
@@ -49,11 +52,11 @@ def place_nodes(workers: Workers, partitions: Partitions, count: int) -> list[Fu
     for _ in range(GROWTH_ROUNDS):
         labels = workers.map(_grow, samples, read(workers, labels), cells=cells)
     between = workers.map(_between_cells, samples, read(workers, labels), cells=cells)
-    packed = workers.submit(0, _pack, between, cells=cells, count=count)
+    packed, count = workers.gather([workers.submit(0, _pack, between, cells=cells, count=count)])[0]
     places = workers.map(_places, labels, packed=packed, count=count)
     for turn in range(VOTING_ROUNDS):
         places = workers.map(_vote, samples, read(workers, places), turn=turn)
-    return places
+    return places, count
 
 
 def _together(part: Partition) -> Array:
@@ -103,18 +106,28 @@ def _between_cells(sample: Sample, labels: Array, cells: int) -> tuple[Array, Ar
     return keys[firsts], np.diff(firsts, append=len(keys)), volumes
 
 
-def _pack(between: list[tuple[Array, Array, Array]], cells: int, count: int) -> Array:
-    """Each cell's place. The largest cluster goes first, always to the place that has least."""
+def _pack(between: list[tuple[Array, Array, Array]], cells: int, count: int) -> tuple[Array, int]:
+    """Each cell's place, and the number of places. The parts of a place differ by `count`, and so share a worker."""
     edges, volumes = np.zeros(cells * cells, dtype=np.float32), np.sum([part[2] for part in between], axis=0)
     for keys, counts, _ in between:
         edges[keys] += counts
-    places, loads = np.zeros(cells, dtype=np.int64), np.zeros(count)
-    for cluster in sorted(
-        _clusters(edges.reshape(cells, cells), volumes, count), key=lambda c: -volumes[c].sum()
-    ):
-        places[cluster] = place = loads.argmin()
-        loads[place] += volumes[cluster].sum()
-    return places
+    edges = edges.reshape(cells, cells)
+    clusters = sorted(_clusters(edges, volumes, count), key=lambda cluster: -volumes[cluster].sum())
+
+    def packed(ways: int) -> Array:
+        """The largest cluster goes first, always to the place that has least."""
+        places, loads = np.zeros(cells, dtype=np.int64), np.zeros((count, ways))
+        for cluster in clusters:
+            place = loads.sum(axis=1).argmin()
+            way = loads[place].argmin()
+            places[cluster] = place + count * way
+            loads[place, way] += volumes[cluster].sum()
+        return places
+
+    ways = int(np.clip(volumes.sum() // (2 * LEAST_EDGES * count), 1, MOST_WAYS))
+    coarse, fine = packed(1), packed(ways)
+    newly_cut = edges[(coarse[:, None] == coarse) & (fine[:, None] != fine)].sum()
+    return (fine, count * ways) if newly_cut <= MOST_CUT * edges.sum() else (coarse, count)
 
 
 def _clusters(edges: Array, volumes: Any, count: int) -> list[Array]:

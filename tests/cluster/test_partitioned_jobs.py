@@ -193,6 +193,21 @@ def test_anything_else_gathers_if_it_fits(three, tmp_path, monkeypatch):
             needs_all()
 
 
+@pytest.mark.parametrize(("bridges", "parts"), [(0, 8), (1500, 2)])
+def test_a_workers_share_is_divided_if_that_cuts_few_edges(
+    in_process, cpu, tmp_path, monkeypatch, bridges, parts
+):
+    rng, held, halo = np.random.default_rng(0), [], halos._halo
+    edges = [rng.integers(100, size=(1500, 2)) + 100 * at for at in range(8)]
+    graph = gpeel.Graph(np.concatenate([*edges, rng.integers(800, size=(bridges, 2))]))
+    monkeypatch.setattr("gpeel.cluster.locality.LEAST_EDGES", 100)
+    monkeypatch.setattr(halos, "_halo", lambda *given: held.append(found := halo(*given)) or found)
+    ours, theirs = both("truss", in_process(*[(cpu, True)] * 2), tmp_path, graph)
+    assert_same(ours, theirs)
+    assert_frame_equal(ours.hierarchy().subgraphs, theirs.hierarchy().subgraphs)
+    assert len(held) == parts
+
+
 def test_communities_are_kept_together(in_process, cpu, tmp_path, monkeypatch):
     rng, held, halo = np.random.default_rng(0), [], halos._halo
     edges = np.concatenate(
