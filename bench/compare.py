@@ -19,7 +19,6 @@ from .programs import PROGRAMS, run_program
 SLOW = 2  # seconds; a peer or a slow contestant that takes longer is not repeated
 METHODS = ("peel", "hindex")
 CORE_PEERS = {"igraph": "igraph", "NetworKit": "networkit"}
-MEMORY_LIMITS = {"fb100": "2GB"}  # graphs that also run under a memory_limit of their own
 LIMIT_TIMES = 50
 
 Measure: TypeAlias = Callable[..., Run]
@@ -133,8 +132,6 @@ def _slow(worker: Measure, case: Case, auto: str, with_python: bool) -> dict[str
                 measures[method] = partial(worker, options={"backend": "cpu", "method": method})
     if case.job not in ("core", "dcore", "count"):  # those store nothing
         measures["recomputed"] = partial(worker, options={"backend": "cpu"}, recomputed=True)
-        if size := MEMORY_LIMITS.get(case.name):
-            measures[size] = partial(worker, options={"backend": "cpu", "memory_limit": size}, hierarchy=True)
     if with_python:
         measures["numpy"] = partial(worker, options={"backend": "numpy"})
         if _offers("networkx", case.job):

@@ -59,7 +59,7 @@ PATHS = [
         {"host.threads._MAX_THREADS": 1},
         ("reading", "numbers", "hierarchy"),
     ),
-    SpecialPath("rows side by side", ("dcore",), {"methods.dcore.rows.SIDE_BY_SIDE_ARCS": 0}),
+    SpecialPath("descent", ("dcore",), {"methods.dcore.job.descends": nothing}),
     SpecialPath("blooms for tip", ("tip",), {"methods.tip.Tip._blooms": nothing}),
     SpecialPath("dense projection", ("tip",), {"methods.tip.DENSE": NEVER}),
     SpecialPath(

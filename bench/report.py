@@ -5,7 +5,8 @@ from __future__ import annotations
 from statistics import geometric_mean, median
 from typing import TypeAlias
 
-from .compare import MEMORY_LIMITS, METHODS, SLOW, Result, Settings
+from .compare import METHODS, SLOW, Result, Settings
+from .graphs import Case
 from .jobs import KINDS
 from .text import figure, megabytes, section
 
@@ -38,7 +39,7 @@ def report(results: list[Result], settings: Settings) -> str:
             f"Seconds from the graph in memory to the numbers: the median of {settings.repeats} processes, "
             f"and their range as a share of it. A peer that takes over {SLOW} s runs once. "
             "MB is the peak of the whole process, which for gpeel includes Python and "
-            "pandas. `nucleus` is (3, 4), `quark` is "
+            "pandas; the ratio leaves those out. `nucleus` is (3, 4), `quark` is "
             f"`acyclic`, and `count` is butterflies per node. PBNG uses {settings.partitions} partitions; "
             "the quark program and igraph are single-threaded.",
             [_against_peer(result) for result in results],
@@ -72,18 +73,10 @@ def report(results: list[Result], settings: Settings) -> str:
             "Past the memory limit",
             f"Median seconds on `cpu`, by default and under the least `memory_limit`. {stopped}",
             [
-                _label(result) | _pair(result, "stored", "recomputed")
+                _label(result) | _pair(result, "default", "recomputed")
                 for result in results
                 if _tried(result, "recomputed")
             ],
-        ),
-        *(
-            section(
-                f"Within {size}",
-                f'Median seconds on `cpu`, by default and with `memory_limit="{size}"`. {whole}',
-                [_side_by_side(result, "default", size) for result in results if _tried(result, size)],
-            )
-            for size in dict.fromkeys(MEMORY_LIMITS.values())
         ),
         section(
             "On the GPU",
@@ -150,22 +143,38 @@ def _threads(result: Result, threads: int) -> Row:
     return row
 
 
-def _summary(job: str, results: list[Result]) -> Row:
-    ratios = {
-        result.case: result.median(result.peer) / result.median("cpu")
+def _lead(name: str, results: list[Result]) -> dict[Case, float]:
+    """How many times faster a contestant is than the peer."""
+    return {
+        result.case: result.median(result.peer) / result.median(name)
         for result in results
-        if result.case.job == job and result.peer and result.agrees(result.peer) and result.agrees("cpu")
+        if result.peer and result.finished(name) and result.agrees(result.peer) and result.agrees(name)
     }
+
+
+def _mean(ratios: dict[Case, float]) -> str:
+    real = [ratio for case, ratio in ratios.items() if case.source]
+    return figure(geometric_mean(real)) if real else ""
+
+
+def _least(ratios: dict[Case, float]) -> str:
+    case = min(ratios, key=ratios.__getitem__, default=None)
+    return f"{figure(ratios[case])} ({case.graph})" if case else ""
+
+
+def _summary(job: str, results: list[Result]) -> Row:
+    results = [result for result in results if result.case.job == job]
+    ratios, hindex = _lead("cpu", results), _lead("hindex", results)
     if not ratios:
         return {}
-    real = [ratio for case, ratio in ratios.items() if case.source]
-    least = min(ratios, key=ratios.__getitem__)
     return {
         "job": job,
-        "graphs": len(real),
-        "mean": figure(geometric_mean(real)) if real else "",
+        "graphs": sum(case.source is not None for case in ratios),
+        "mean": _mean(ratios),
         "synthetic": ", ".join(figure(ratio) for case, ratio in ratios.items() if not case.source),
-        "least": f"{figure(ratios[least])} ({least.graph})",
+        "least": _least(ratios),
+        "hindex mean": _mean(hindex),
+        "hindex least": _least(hindex),
     }
 
 
@@ -182,6 +191,10 @@ def _against_peer(result: Result) -> Row:
             "peer s": _seconds(result, peer),
             "peer spread": _spread(result, peer),
             "peer MB": megabytes(result.median(peer, "peak")),
+            "memory / peer's": figure(
+                (result.median("cpu", "peak") - result.median("cpu", "idle_peak"))
+                / result.median(peer, "peak")
+            ),
             "times faster": _ratio(result, peer, "cpu"),
             "agree": "yes" if result.agrees(peer) and result.agrees("cpu") else "NO",
         }

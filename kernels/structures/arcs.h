@@ -3,11 +3,11 @@
 #pragma once
 #include "structures/structure.h"
 
-// Nodes are numbered so that those still alive come first, and so they lead every sorted list.
+// The arcs to the nodes that are still alive lead each list.
 struct LiveArcs {
   const i64* offsets;
-  const i32* others;
-  const i64* ends;  // of each list's live part
+  i32* others;
+  i64* ends;  // of each list's live part
 
   GP_FN i64 work(i32 node) const { return ends[node] - offsets[node]; }
 
@@ -58,7 +58,7 @@ GP_FN Estimate revise(const Arcs& arcs, Team& team, const Values& values, i32 no
   return {out.value, smaller(from, to - arcs.min_out + out.value)};
 }
 
-// Shortens each list to the nodes below `alive`.
+// Shortens each sorted list to the nodes below `alive`.
 struct TrimArcs {
   const i64* offsets;
   const i32* others;

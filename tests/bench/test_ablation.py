@@ -54,7 +54,7 @@ TAKEN = {
     "counting sort": (lambda **_: gpeel.wing(SPARSE), "CountingSort"),
     "integer parser": (read_integers, "ParseIntegers"),
     "threads in array passes": (lambda **_: gpeel.Graph(np.tile(LUMPY, (60, 1))), "array threads"),
-    "rows side by side": (lambda **_: gpeel.dcore(LUMPY), "Peel alone"),
+    "descent": (lambda **_: gpeel.dcore(LUMPY), "Descend"),
     "blooms for tip": (lambda **_: gpeel.tip(HUBS), "NodeBlooms"),
     "dense projection": (lambda **_: gpeel.tip(DENSE), "no LayWedges"),
     "projection for h-index": (lambda **_: gpeel.tip(HUBS, max_rounds=1000), "Neighbours"),
@@ -73,7 +73,7 @@ def evidence(monkeypatch):
         threads = fields["matrix"].threads if "matrix" in fields else fields.get("threads", 1)
         seen.update([f"{job} again"] * (job in seen))
         seen.update([job, getattr(fields.get("structure"), "name", job)])
-        seen.update([f"{job} on threads"] * (threads > 1), [f"{job} alone"] * (self.threads == 1))
+        seen.update([f"{job} on threads"] * (threads > 1))
         launch(self, job, **fields)
 
     def run(job, **given):

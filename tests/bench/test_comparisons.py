@@ -56,11 +56,10 @@ def test_every_case_gets_every_comparison_with_a_limit_to_suit_it(tasks, tmp_pat
     settings = Settings(**SETTINGS, baseline=tmp_path)
     result = compare.compare(Case("truss", "fb100", "", tmp_path), EdgeFile(tmp_path, 4, 6), settings, False)
     counts = {name: len(runs) for name, runs in result.runs.items()}
-    assert counts == {"cpu": 2, "baseline": 2, "one thread": 2, "hindex": 1, "recomputed": 1, "2GB": 1}
+    assert counts == {"cpu": 2, "baseline": 2, "one thread": 2, "hindex": 1, "recomputed": 1}
     assert [task.get("checkout") for task in tasks[:2]] == [None, tmp_path]
     assert {task["limit"] for task in tasks if "limit" in task} == {3 * settings.limit_times}
     assert sum(task["threads"] == 1 for task in tasks) == 2
-    assert sum(task["options"].get("memory_limit") == "2GB" for task in tasks) == 1
 
 
 def test_python_runs_can_be_left_out(tasks, tmp_path, capsys):
@@ -81,7 +80,7 @@ def test_tables_have_memory_beside_each_time(tmp_path):
         "baseline": run(8, 30),
         "hindex": run(4, 40),
         "recomputed": [Run(100, 50 * 10**6)],
-        "2GB": run(6, 60),
+        "AccTD": run(12, 5),
     }
     results = [Result(Case("truss", "a", "", tmp_path), 7, runs)]
     text = report(results, Settings(**SETTINGS))
@@ -89,7 +88,8 @@ def test_tables_have_memory_beside_each_time(tmp_path):
     assert "| truss | a | 2.00 | 10 | 8.00 | 30 | 4.00 | 3.00 | 11 | 9.00 | 31 | 3.00 |" in text
     assert "| peel | 2.00 | 10 | 4.00 | 40 | 2.00 |" in text
     assert "| truss | a | 2.00 | 10 | over 100 | 50 | over 50.0 |" in text
-    assert "| truss | a | 2.00 | 10 | 6.00 | 60 | 3.00 | 3.00 | 11 | 7.00 | 61 | 2.33 |" in text
+    assert "| truss | 1 | 6.00 |  | 6.00 (a) | 3.00 | 3.00 (a) |" in text
+    assert "| AccTD | 12.0 | one run | 5 | 2.00 | 6.00 | yes |" in text
     assert "| on one thread |" in text
     assert "| on one thread |" not in report(results, Settings(**SETTINGS | {"threads": 4}))
 

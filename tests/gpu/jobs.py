@@ -185,6 +185,12 @@ def dcore(graph, **options):
     return result.matrix, result.to_frame(), result.frontier(), result.forest().subgraphs
 
 
+def dcore_by_rows(graph, **options):
+    """As a cluster's workers peel it."""
+    with patch("gpeel.methods.dcore.job.descends", return_value=False):
+        return [gpeel.dcore(graph, **options).to_frame()]
+
+
 def roles(graph, **options):
     result = gpeel.quark(graph, "acyclic", roles=True, **options)
     return result.to_frame(), result.hierarchy().subgraphs, result.role_profile()
@@ -215,6 +221,7 @@ GROUPS = {
         "core": Job(undirected, nested(gpeel.core)),
         "weighted core": Job(undirected, nested(gpeel.core, weighted=True)),
         "dcore": Job(partial(directed, largest=12), dcore),
+        "dcore, by rows": Job(partial(directed, largest=12), dcore_by_rows, ("peel",)),
     },
     "bipartite": {
         **_both_ways(tip=Job(bipartite, nested(gpeel.tip)), wing=Job(bipartite, nested(gpeel.wing))),

@@ -87,4 +87,4 @@ def test_an_item_woken_as_it_falls_to_zero_still_settles(emulation, monkeypatch)
     monkeypatch.setattr(HIndex, "step", counted)
     for seed in range(20):
         with standins.installed(seed=seed) as gpu:
-            assert gpeel.dcore(graph, backend="cuda").matrix.tolist() == [[6]]
+            assert gpeel.dcore(graph, backend="cuda", max_rounds=1000).matrix.tolist() == [[6]]

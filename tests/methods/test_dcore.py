@@ -19,6 +19,18 @@ def test_against_trim(options):
         check_dcore(cases.directed(seed, 24, clump=9 + 2 * seed), **options)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_descent_agrees_with_peeling_each_row(cpu, shared_steps, seed):
+    """Degrees in and out are skewed apart, so that staircases have many corners."""
+    rng = np.random.default_rng(seed)
+    arcs = (400 * rng.random((3000 * (seed + 1), 2)) ** (1 + seed / 3)).astype(int)
+    arcs[:, 1] = (arcs[:, 1] + 15 * seed) % 400
+    found = gpeel.dcore(arcs, backend=cpu, threads=1 + seed % 3, method=("peel", "hindex")[seed % 2])
+    expected = gpeel.dcore(arcs, backend="numpy")
+    assert found.frontier().equals(expected.frontier()) and np.array_equal(found.matrix, expected.matrix)
+    assert found.to_frame().equals(expected.to_frame()) and len(found.trace) == seed % 2
+
+
 def test_every_question(backend, small_batches):
     for seed in range(5, 8):
         check_dcore(cases.directed(seed, 24), thorough=True, backend=backend)

@@ -10,6 +10,7 @@ from ...engine.items import Items
 from ...engine.job import Job, NodeInstances, edge_instances
 from ...graphs import DiGraph, as_graph
 from ...results.checkpoints import Checkpoints
+from .descent import descend, descends
 from .on_cluster import Solved, solve_on_cluster
 from .result import DCore, DCoreRecord
 from .rows import Partial, Rows
@@ -33,6 +34,8 @@ def dcore(graph: Any, **options: Unpack[Options]) -> DCore:
         earlier = None if checkpoints.earlier is None else checkpoints.earlier.staircases.moved(run.xp)
         if run.client is not None:
             return _dcore_on_cluster(job, run, checkpoints, earlier)
+        if descends(run) and job.graph.num_nodes:
+            return DCore(_record(job, descend(job.graph, run), run))
         found = Rows(job.graph, run).solve(
             earlier, lambda now: checkpoints.offer(lambda: _record(job, now(), run))
         )

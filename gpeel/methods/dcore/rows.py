@@ -1,11 +1,9 @@
-"""Computing the D-core matrix a row at a time, on the shared schedules: see kernels/structures/arcs.h."""
+"""The D-core matrix a row at a time, so that a run can stop, be saved or be shared: see kernels/structures/arcs.h."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import repeat
 
 import numpy as np
 
@@ -18,8 +16,6 @@ from ...schedules import Outcome, Round, solve
 from .staircases import Staircases
 
 BYTES_PER_ARC = 40
-# A row of fewer arcs than this is too short to share among threads, or to keep Ctrl-C waiting.
-SIDE_BY_SIDE_ARCS = 10_000_000
 
 
 def arcs_of(graph: GraphRecord, run: Run) -> tuple[Array, Array]:
@@ -90,32 +86,15 @@ class Rows:
         """A share of the rows, balanced by their nodes."""
         return range(*share.span(np.array(self._alive[:-1], dtype=np.int64)))
 
-    def _row(self, run: Run, both: Sequence[LiveArcs], row: int, bounds: Array | None = None) -> Outcome:
-        alive = self._alive[row]
-        for lists in both:
+    def _row(self, row: int, bounds: Array | None) -> Outcome:
+        run, alive = self._run, self._alive[row]
+        for lists in self._lists:
             run.launch("TrimArcs", offsets=lists.offsets, others=lists.others, ends=lists.ends, alive=alive)
-        return solve(ArcStructure(both[0], both[1], alive, row), run, len(self._nodes), bounds)
+        return solve(ArcStructure(*self._lists, alive, row), run, len(self._nodes), bounds)
 
     def _outcomes(self, rows: range, earlier: Staircases | None) -> Iterator[tuple[int, Outcome]]:
-        """h-index starts each row from the one before. Peeling needs no bounds, so short rows run side by side."""
-        run, xp, threads = self._run, self._run.xp, min(self._run.backend.threads, len(rows))
-        if run.method == "peel" and threads > 1 and len(self._lists[0].others) < SIDE_BY_SIDE_ARCS:
-            alone = Run({"backend": run.backend.name, "method": "peel", "threads": 1, "progress": False})
-            # A thread needs only the nodes of its first row, and row k has at most one for every k arcs.
-            copies = [
-                tuple(lists.replace(ends=lists.ends[: self._alive[row]].copy()) for lists in self._lists)
-                for row in rows[:threads]
-            ]
-            with ThreadPoolExecutor(threads) as pool:
-                for done in range(0, len(rows), threads):
-                    wave = rows[done : done + threads]
-                    with run.progress.part(
-                        f"row {wave[-1] + 1} of {self.count}", (wave[-1] - rows.start) / len(rows)
-                    ):
-                        outcomes = list(pool.map(self._row, repeat(alone), copies, wave))
-                    yield from zip(wave, outcomes, strict=True)
-            return
-        bounds = None
+        """h-index starts each row from the one before."""
+        run, xp, bounds = self._run, self._run.xp, None
         for row in rows:
             alive = self._alive[row]
             bounds = None if bounds is None else bounds[:alive]
@@ -123,7 +102,7 @@ class Rows:
                 saved = xp.maximum(earlier.row(row)[self._nodes[:alive]], 0)
                 bounds = saved if bounds is None else xp.minimum(bounds, saved)
             with run.progress.part(f"row {row + 1} of {self.count}", (row - rows.start) / len(rows)):
-                outcome = self._row(run, self._lists, row, bounds)
+                outcome = self._row(row, bounds)
             bounds = outcome.numbers
             yield row, outcome
 

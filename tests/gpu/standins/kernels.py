@@ -10,6 +10,7 @@ from .ledger import current, note
 SHARED_BYTES, THREADS = 164 << 10, 2048  # of an A100's multiprocessor
 _programs = {}
 _TYPES = {
+    "char": ("uint8",),
     "u8": ("bool", "uint8"),
     "i32": ("int32",),
     "u32": ("uint32",),
