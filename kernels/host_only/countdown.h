@@ -76,6 +76,7 @@ class Countdown {
     const Key far_to_near = Key(2 * (limit_ - level) + 1);
     i32 *queued = queue.begin(), *near = near_.end();
     for (const i32* at = crossed_.begin(); at < applied.crossed; ++at) {
+      if (at + 16 < applied.crossed) prefetch(applied.keys + at[16]);
       const i32 item = *queued = *near = *at;
       // A far item has an even key, and now counts down to the level. A near item's key stays.
       const Key key = applied.keys[item] += far_to_near & ((applied.keys[item] & 1) - 1);

@@ -36,7 +36,6 @@ class FrontierPeel {
     for (i64 left = items_; left > 0;) {
       if (frontier.size == 0) countdown_.raise_level();
       state.level = larger(floor, countdown_.level), state.queued += frontier.size, left -= frontier.size;
-      if constexpr (has_lists<S>) mark_lists();
       take_frontier(state.level);
       if (left == 0) break;
       // A budget is charged for the whole frontier. A sample is enough to say whether threads would pay.
@@ -55,31 +54,38 @@ class FrontierPeel {
 
   // An item with no support left has no instance to break, so it is gone at once. Pairs never ask for a status.
   void take_frontier(i64 level) {
-    const Key *const keys = countdown_.keys, zero = countdown_.key_of_zero();
-    i64* const number = number_;
-    u8* const status = status_;
-    i32* kept = countdown_.queue.begin();
-    for (const i32& item : countdown_.queue) {
-      if (const i32* later = &item + 16; later < countdown_.queue.end())
-        prefetch(keys + *later), prefetch(number + *later);
-      const bool has_instances = keys[item] != zero;
-      number[item] = level;
-      if constexpr (!has_pairs<S>) status[item] = has_instances ? LEAVING : GONE;
-      *kept = item, kept += has_instances;
-    }
-    countdown_.queue.end_at(kept);
+    ItemList& frontier = countdown_.queue;
+    pool_.pieces(frontier.size, frontier.size, [&](Thread&, i64 first, i64 last) {
+      const Key *const keys = countdown_.keys, zero = countdown_.key_of_zero();
+      i64* const number = number_;
+      u8* const status = status_;
+      if constexpr (has_lists<S>)
+        mark_lists(frontier.begin() + first, frontier.begin() + last, last - first < frontier.size);
+      for (i32 *at = frontier.begin() + first, *const end = frontier.begin() + last; at < end; ++at) {
+        if (at + 16 < end) prefetch(keys + at[16]), prefetch(number + at[16]), prefetch(status + at[16]);
+        const bool has_instances = keys[*at] != zero;
+        number[*at] = level;
+        if constexpr (!has_pairs<S>) status[*at] = has_instances ? LEAVING : GONE;
+        *at |= i32(has_instances) - 1;
+      }
+    });
+    i32* kept = frontier.begin();
+    for (const i32 item : frontier) *kept = item, kept += item >= 0;
+    frontier.end_at(kept);
   }
 
-  // Counts the frontier's items in their sorted lists.
-  void mark_lists() {
+  // Counts these items in their sorted lists.
+  void mark_lists(const i32* at, const i32* end, bool shared) {
     const S s = s_;
-    marked_.clear();
-    for (const i32 *at = countdown_.queue.begin(), *const end = countdown_.queue.end(); at < end; ++at) {
+    for (; at < end; ++at) {
       GP_UNROLL
       for (int k = 0; k < S::lists_per_item; ++k) {
         if (at + 16 < end) prefetch(&s.list(at[16], k));
         if (at + 8 < end) s.lists.fetch_span(s.list(at[8], k)), prefetch(s.lists.gone + s.list(at[8], k));
-        if (const i32 list = s.list(*at, k); s.lists.is_due(list, ++s.lists.gone[list])) marked_.push_back(list);
+        i32 list = s.list(*at, k), *const gone = s.lists.gone + list;
+        if (!s.lists.is_due(list, shared ? __atomic_add_fetch(gone, 1, __ATOMIC_RELAXED) : ++*gone)) continue;
+        std::lock_guard<SpinLock> guard(marking_);
+        marked_.push_back(list);
       }
     }
   }
@@ -93,6 +99,7 @@ class FrontierPeel {
         s_.lists.trim(team, marked_[at], [status](i32 item) { return status[item] == ALIVE; });
       }
     });
+    marked_.clear();
   }
 
   // Whether all the other items of its cliques are leaving too, as when a separate component goes at once.
@@ -160,7 +167,10 @@ class FrontierPeel {
       };
       if constexpr (!has_blooms<S>) remove<true>(S(s_), team, items, apply);
     });
-    for (const i32 item : countdown_.queue) status_[item] = GONE;
+    pool_.pieces(countdown_.queue.size, countdown_.queue.size / 8, [&](Thread&, i64 first, i64 last) {
+      std::for_each(countdown_.queue.begin() + first, countdown_.queue.begin() + last,
+                    [&](i32 item) { status_[item] = GONE; });
+    });
     return decrements;
   }
 
@@ -178,6 +188,7 @@ class FrontierPeel {
   i64* const number_;
   u8* const status_;
   std::vector<i32> marked_;  // The blooms that this step must sweep, or the sorted lists to trim.
+  SpinLock marking_;
 };
 
 template <class S>
