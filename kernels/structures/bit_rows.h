@@ -35,6 +35,7 @@ struct Bits {
   GP_FN i64 shared(i32 a, i32 b) const {
     const i64 *const first = words + start(a), *const second = words + start(b);
     i64 count = 0;
+    GP_ROLLED
     for (i64 k = 0, end = width(a); k < end; ++k) count += count_bits(first[k] & second[k]);
     return count;
   }
