@@ -91,20 +91,20 @@ def shuffled(edges: Array, bipartite: bool, rng: np.random.Generator, rounds: in
     return edges
 
 
-def _own_side(members: pd.DataFrame) -> Array:
+def own_side(members: pd.DataFrame) -> Array:
     return (members[members["side"] == "left"] if "side" in members else members)["node"].to_numpy()
 
 
 def by_groups(edges: Array, bipartite: bool, n: int) -> list[Array]:
     graph = gpeel.BipartiteGraph(edges) if bipartite else gpeel.Graph(edges)
     members = gpeel.find_groups(graph, n, backend="cpu", threads=1).to_frame()
-    return [_own_side(rows) for _, rows in members.groupby("rank")]
+    return [own_side(rows) for _, rows in members.groupby("rank")]
 
 
 def by_top(edges: Array, bipartite: bool, n: int) -> list[Array]:
     method, kind = (gpeel.wing, gpeel.BipartiteGraph) if bipartite else (gpeel.truss, gpeel.Graph)
     hierarchy = method(kind(edges), backend="cpu", threads=1).hierarchy()
-    return [_own_side(hierarchy.members(id)) for id in hierarchy.top(n)["id"]]
+    return [own_side(hierarchy.members(id)) for id in hierarchy.top(n)["id"]]
 
 
 def by_leiden(edges: Array, bipartite: bool, n: int) -> list[Array]:

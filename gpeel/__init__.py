@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from .pickles import unversioned as _unversioned
 
 if TYPE_CHECKING:
+    from .events import Events
     from .graphs import BipartiteGraph, DiGraph, Graph
     from .graphs.motifs import Motif
     from .groups import Groups, find_groups
@@ -42,6 +43,7 @@ _HOMES = {
     "methods.tip": ("tip",),
     "methods.truss": ("truss",),
     "methods.wing": ("wing",),
+    "events": ("Events",),
     "groups": ("Groups", "find_groups"),
     "graphs.motifs": ("Motif",),
     "results.decomposition": ("Decomposition",),
@@ -58,6 +60,7 @@ __all__ = [
     "DCore",
     "Decomposition",
     "DiGraph",
+    "Events",
     "GpeelError",
     "Graph",
     "Groups",

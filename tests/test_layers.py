@@ -19,6 +19,7 @@ LAYERS = [
         "tasks",
         "graphs",
         "io",
+        "events",
         "generate",
         "engine",
         "schedules",

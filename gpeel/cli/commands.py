@@ -13,6 +13,7 @@ from .terminal import complain
 
 _EXAMPLES = """examples:
   gpeel groups ratings.csv                    name the groups that stand out among users and items
+  gpeel groups log.csv --time day             and those that act at the same times
   gpeel groups mail.csv --kind undirected     the same among people and people
   gpeel link ratings.csv                      put each user in one dense group
   gpeel truss friends.txt -o truss.csv        write each edge's truss number
@@ -84,6 +85,10 @@ def build_parser() -> ArgumentParser:
 
 
 def _groups(parser: ArgumentParser) -> None:
+    add = flags.section(parser, "a log's columns", "Each is a name, or a position from 0.")
+    add("--time", metavar="COLUMN", help="also find accounts that act on the same items at the same times")
+    add("--rating", metavar="COLUMN", help="also find accounts that give the same extreme ratings")
+    add("--amount", metavar="COLUMN", help="add this up for each group")
     add = flags.section(parser, "choosing groups")
     count = {"metavar": "N", "type": values.how_many, "default": 10}
     add("--top", **count, help="the most groups to give, or all (default: %(default)s)")
@@ -95,11 +100,33 @@ def _groups(parser: ArgumentParser) -> None:
         action="extend",
         help="only groups that hold any of these nodes, however faint",
     )
+    add("--min-size", metavar="N", type=values.whole, default=1, help="the fewest accounts in a group")
+    add(
+        "--window",
+        metavar="LENGTH",
+        help="how close in time, such as 10min, 6h or 3d (default: found for each group)",
+    )
+    add(
+        "--since",
+        metavar="EARLIER",
+        help="a file from -o or --json: mark groups as new, grown, shrunk, same or gone",
+    )
     add("--side", choices=("left", "right"), help="where those nodes are (default: left, or else right)")
     file = flags.writing(
         parser, "a row for each member of each group, or .graphml with each node's first group"
     )
-    file("--groups", help="a row for each group: its size, edges, expected edges, density and surprise")
+    file(
+        "--groups",
+        help="a row for each group: its size, edges, expected edges and surprise, and for a log its reason",
+    )
+    file("--scores", help="a score for every account, the most suspect first")
+    file("--events", help="the log's rows behind each group")
+    file(
+        "--json",
+        nargs="?",
+        const="-",
+        help="the groups with their ids, reasons and members; alone, on standard output",
+    )
     file("--save", help="the decomposition and its graph, to give later in place of the graph's file")
     file("--plot", help="each group's block, evidence and first members: .png, .svg or .pdf")
     file("--report", help="the same with all members, as one self-contained page: .html")

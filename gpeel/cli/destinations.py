@@ -18,13 +18,14 @@ from .terminal import Console, flag, printable
 
 _TABLES = (
     *("hierarchy", "members", "measure", "innermost", "trace", "role_profile", "sweep", "votes"),
-    *("rejected_links", "matrix", "frontier", "groups"),
+    *("rejected_links", "matrix", "frontier", "groups", "scores", "events"),
 )
 # What each file's name may end with; None is anything.
 _SUFFIXES: dict[str, Sequence[str] | None] = {
     "output": GRAPH_SUFFIXES,
     "subgraph": GRAPH_SUFFIXES,
     **dict.fromkeys(_TABLES, TABLE_SUFFIXES),
+    "json": (".json",),
     "save": None,
     "checkpoint": None,
     "plot": None,  # see check_path

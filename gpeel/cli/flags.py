@@ -22,6 +22,7 @@ READING = (
     *("encoding", "skip_rows", "comments", "format", "member", "duplicates"),
     *("where", "drop_missing", "max_degree"),
 )
+LOG = ("time", "rating", "amount")
 COUNTING = ("backend", "threads", "memory_limit", "progress")
 SCHEDULING = ("method", "max_rounds", "stop_at_active", "checkpoint", "resume")
 

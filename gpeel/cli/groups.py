@@ -1,58 +1,85 @@
-"""`gpeel groups`: the groups that are denser than their degrees explain."""
+"""`gpeel groups`: the groups that stand out in a graph or a log."""
 
 from __future__ import annotations
 
+import json
 from argparse import Namespace
 from typing import Any
 
 import numpy as np
 
-from ..arrays import NONE, least_by, to_host
+from ..arrays import NONE, Array, Frame, least_by, to_host
 from ..arrays.frames import to_pandas
+from ..events import Log
+from ..events.reading import end_names, log_of
 from ..graphs import BaseGraph, DiGraph
-from ..groups import Groups, find_groups
+from ..graphs.partitioned.record import PartitionedRecord
+from ..graphs.tables.selection import Origin
+from ..groups import Groups
+from ..groups.api import groups_of
+from ..groups.history import earlier_members
 from ..groups.known import known_nodes
-from ..groups.result import CAVEAT
-from ..groups.views import Side, View, views
+from ..groups.record import EXPLAINING
+from ..groups.windows import check_window
 from ..interface.errors import InputError
 from ..interface.records import inner
 from ..interface.wording import counted
-from ..io import write_graphml
+from ..io import atomic_write, write_graphml
 from ..methods.truss import truss
 from ..methods.wing import wing
 from . import flags
 from .destinations import is_graphml, write_frame
+from .group_summary import describe
 from .results import write_views
 from .session import Session, given
-from .subgraphs import quoted
+from .terminal import in_flags
 
 
 def run(args: Namespace) -> None:
     if args.side and not args.around:
         raise InputError("--side says where to look for the names in --around; add --around NAME")
+    if args.time is None:
+        check_window(args.window, None)
     with Session(args) as session:
-        graph = session.read("bipartite", ("bipartite", "undirected", "directed"))
-        around = _around(graph, args)
+        earlier = args.since and earlier_members(args.since)
+        graph, log = _read(session)
+        known, window = _known(session, graph), check_window(args.window, log)
         result = _decomposed(session, graph)
         with session.timed("groups"):
-            found = find_groups(result, args.top, around)
-        session.files.write("output", lambda path: _write_members(found, path))
-        session.files.tables({"groups": lambda: found.table})
-        write_views(session, lambda: found)
+            found = groups_of(result, args.top, known, args.min_size, log, window, {})
+        changes = to_pandas(inner(found).since(earlier)) if args.since else None
+        _write(session, found, changes)
         session.describe_run(result)
+        for doubt in inner(found).doubts if log is not None else ():
+            session.note(in_flags(doubt))
         if not session.console.silent and args.top:
-            _describe(session, found)
+            describe(session, found, changes)
         session.files.describe()
 
 
-def _around(graph: BaseGraph, args: Namespace) -> Any:
+def _read(session: Session) -> tuple[BaseGraph, Log | None]:
+    """A partitioned graph has no log. Where rows say no more than edges, they are let go."""
+    args, origin = session.args, Origin.asking(**given(session.args, flags.LOG))
+    graph = session.read("bipartite", ("bipartite", "undirected", "directed"), origin=origin)
+    if isinstance(inner(graph), PartitionedRecord):
+        return graph, None
+    if origin.values or args.events or (origin.kept or [])[1:]:
+        with session.timed("reading"):
+            return graph, log_of(graph, origin)
+    return graph, Log.of(graph, end_names(origin))
+
+
+def _known(session: Session, graph: BaseGraph) -> Array | None:
     """Checked before the long part."""
+    args = session.args
     if args.side and graph.kind != "bipartite":
         raise InputError(f"--side is for a bipartite graph, and this one is {graph.kind}; leave it out")
-    around = {args.side: args.around} if args.side else args.around
-    if around is not None:
-        known_nodes(inner(graph), around)
-    return around
+    if args.around is None:
+        return None
+    known, doubts = known_nodes(inner(graph), {args.side: args.around} if args.side else args.around)
+    for doubt in doubts:
+        session.note(doubt)
+    return known
 
 
 def _decomposed(session: Session, graph: BaseGraph) -> Any:
@@ -61,7 +88,8 @@ def _decomposed(session: Session, graph: BaseGraph) -> Any:
     else:
         if isinstance(graph, DiGraph):
             graph = graph.to_undirected()
-            session.note(f"groups ignores directions, which leaves {counted(graph.num_edges, 'edge')}")
+            if not given(session.args, flags.LOG):
+                session.note(f"groups ignores directions, which leaves {counted(graph.num_edges, 'edge')}")
         method = wing if graph.kind == "bipartite" else truss
         with session.timed(method.__name__):
             result = method(graph, **session.options)
@@ -69,50 +97,59 @@ def _decomposed(session: Session, graph: BaseGraph) -> Any:
     return result
 
 
-def _write_members(found: Groups, path: str) -> None:
+def _write(session: Session, found: Groups, changes: Frame | None) -> None:
+    files, explained = session.files, bool(given(session.args, flags.LOG)) or changes is not None
+
+    def table(explained: bool = explained) -> Frame:
+        rows = to_pandas(inner(found).table(explained))
+        if changes is None:
+            return rows
+        return rows.join(changes.drop(columns=["rank", "id"]))
+
+    def members() -> Frame:
+        rows = found.to_frame()
+        return rows if explained else rows[[name for name in rows.columns if name not in EXPLAINING]]
+
+    files.write(
+        "output", lambda path: _write_graph(found, path) if is_graphml(path) else write_frame(members(), path)
+    )
+    files.tables({"groups": table, "scores": found.scores, "events": lambda: _events(found)})
+    files.write("json", lambda path: _write_json(found, table(explained=True), changes, path))
+    write_views(session, lambda: found)
+
+
+def _events(found: Groups) -> Frame:
+    import pandas as pd
+
+    log, findings = inner(found).as_log
+    parts = [log.frame(each.events(log)) for each in findings] or [log.frame(np.zeros(0, dtype=np.int64))]
+    rows = pd.concat(parts, ignore_index=True)
+    title = "group_rank" if "rank" in rows else "rank"
+    rows.insert(0, title, np.repeat(np.arange(1, len(parts) + 1), [*map(len, parts)]))
+    return rows
+
+
+def _write_json(found: Groups, table: Frame, changes: Frame | None, path: str) -> None:
+    def records(frame: Frame) -> list[dict[str, Any]]:
+        frame = to_pandas(frame).astype(object)
+        return frame.where(frame.notna(), None).to_dict("records")
+
+    record = inner(found)
+    groups: list[dict[str, Any]] = [row | {"members": []} for row in records(table)]
+    for member in records(found.to_frame()):
+        groups[member.pop("rank") - 1]["members"].append(member)
+    summary: dict[str, Any] = {"kind": found.graph.kind, "groups": groups}
+    summary |= {} if groups else {"note": record.why_none}
+    summary |= {} if changes is None else {"gone": changes["earlier"][changes["status"] == "gone"].tolist()}
+    summary |= {} if record.known is None else {"ties": records(found.ties())}
+    with atomic_write(path) as file:
+        file.write(json.dumps(summary, default=str).encode() + b"\n")
+
+
+def _write_graph(found: Groups, path: str) -> None:
     """GraphML has one value for a node: the rank of the first group that holds it."""
-    if not is_graphml(path):
-        write_frame(found.to_frame(), path)
-        return
-    graph, sets = found.graph, inner(found).sets
+    graph, sets = inner(found).job.given, inner(found).sets
     first = least_by(to_host(sets.nodes), to_host(sets.owners), graph.num_nodes)
     nodes = to_pandas(graph.node_frame()).assign(rank=first.astype(np.int64) + 1)
     nodes["rank"] = nodes["rank"].astype("Int64").mask(first == NONE)
     write_graphml(path, nodes, to_pandas(graph.to_frame()), graph.kind == "directed")
-
-
-def _describe(session: Session, found: Groups) -> None:
-    console, args, record = session.console, session.args, inner(found)
-    console.line()
-    if not len(found):
-        console.sentence(record.why_none)
-    else:
-        console.line("Groups" if record.known is None else "Groups that hold a given node, which is marked *")
-        for view in views(record, len(found)):
-            lead = f"{view.row['rank']}. ".rjust(len(str(len(found))) + 2)
-            figures = f"density {view.row['density']:.2g}, surprise {view.row['surprise']:,.0f}"
-            console.sentence(f"{view.size('x')}, {view.evidence}; {figures}", lead)
-            for side in view.sides if args.names else ():
-                title = f"{side.title}:".ljust(7) if side.title else ""
-                console.names(" " * len(lead) + title, _names(view, side, args.names))
-        console.line()
-        if len(found) < args.top:
-            console.sentence("No other group stands out.")
-        if record.known is not None and (lost := np.setdiff1d(record.known, to_host(record.sets.nodes)).size):
-            console.sentence(f"Of the given nodes, {lost:,} {'is' if lost == 1 else 'are'} in none of these.")
-        console.sentence(CAVEAT)
-        console.sentence(
-            "Members with most links come first; --names all prints them all, and -o writes them."
-        )
-    guessed = args.kind is None and session.saved is None and len(args.columns or ()) <= 2
-    if found.graph.kind == "bipartite" and guessed:
-        console.sentence("The columns were taken as two sides. For people and people, add --kind undirected.")
-
-
-def _names(view: View, side: Side, most: int) -> list[str]:
-    """A given node is named however few links it has."""
-    shown = np.flatnonzero((np.arange(len(side.nodes)) < min(most, len(side.nodes))) | side.known)
-    marks = side.known[shown].tolist()
-    names = [quoted(name) + "*" * mark for name, mark in zip(view.names(side, shown), marks, strict=True)]
-    rest = len(side.nodes) - len(shown)
-    return [*names, f"and {rest:,} more"] if rest else names

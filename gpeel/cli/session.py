@@ -182,7 +182,7 @@ def _should_partition(args: Namespace, files: list[Any]) -> bool:
     if not (args.scheduler or args.workers) or (files == [args.file] and not os.path.isdir(args.file)):
         return False
     whole = args.command in ("dcore", "link") or is_graphml(args.output)
-    return not (whole or given(args, ("plot", "report", "max_degree")))
+    return not (whole or given(args, ("plot", "report", "max_degree", "scores", "events", *flags.LOG)))
 
 
 def _may_be_read_as(graph: BaseGraph, kind: str) -> bool:

@@ -108,7 +108,8 @@ def _between_cells(sample: Sample, labels: Array, cells: int) -> tuple[Array, Ar
 
 def _pack(between: list[tuple[Array, Array, Array]], cells: int, count: int) -> tuple[Array, int]:
     """Each cell's place, and the number of places. The parts of a place differ by `count`, and so share a worker."""
-    edges, volumes = np.zeros(cells * cells, dtype=np.float32), np.sum([part[2] for part in between], axis=0)
+    edges: Array = np.zeros(cells * cells, dtype=np.float32)
+    volumes = np.sum([part[2] for part in between], axis=0)
     for keys, counts, _ in between:
         edges[keys] += counts
     edges = edges.reshape(cells, cells)

@@ -110,6 +110,10 @@ class Run:
         kept = {name: value for name, value in self.options.items() if name not in (*NEED_HINDEX, "client")}
         return {**kept, "backend": self.backend.name, "method": self.method}
 
+    def for_step(self) -> dict[str, Any]:
+        """The options for a decomposition within this run, which has no progress bar or answers of its own."""
+        return self.later() | {"progress": False, UPLOADS: False}
+
     def for_workers(self) -> dict[str, Any]:
         """The options that a cluster's workers run with."""
         kept = ("backend", "threads", "memory_limit", "method", "max_rounds", "stop_at_active")

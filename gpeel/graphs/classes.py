@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ..arrays.frames import is_dask
@@ -9,11 +10,13 @@ from ..interface.errors import InputError
 from ..interface.records import wrap
 from .base import BaseGraph, G
 from .build import build_bipartite, build_one_mode
+from .columnar import as_table
 from .edge_list import EdgeList
 from .hubs import check_max_degree, without_hubs
 from .partitioned.from_dask import from_dask
 from .record import GraphRecord
-from .sources import edge_list, own_kinds
+from .sources import edge_list, is_matrix, own_kinds
+from .tabular import from_table
 
 
 class Graph(BaseGraph):
@@ -190,6 +193,24 @@ class BipartiteGraph(BaseGraph):
     def num_right(self) -> int:
         """The nodes on the right."""
         return self._record.sizes[1]
+
+
+def from_rows(
+    data: Any, kind: str, origin: Any, max_degree: int | None, columns: Any, where: Any, drop_missing: bool
+) -> tuple[BaseGraph, Any]:
+    """The graph of a log in memory, and the frame that this is, if any."""
+    if isinstance(data, BaseGraph) or own_kinds(data) or is_matrix(data):
+        raise InputError("a log is a table with a row for each event; give a graph to find_groups itself")
+    table = as_table(data, wide=True)
+    listed = from_table(table, columns, kind == "bipartite", (), where, drop_missing, origin)
+    if kind == "bipartite":
+        record = build_bipartite(listed, (None, None), (None, None))
+    else:
+        unused = dict.fromkeys(("edge_labels", "node_labels", "nodes", "names"))
+        record = build_one_mode(
+            replace(listed, has_weights=False), directed=kind == "directed", rule="error", **unused
+        )
+    return graph_of(_finished(record, listed, max_degree)), table.frame
 
 
 def _partitioned(self: BaseGraph, edges: Any, client: Any, **options: Any) -> GraphRecord | None:

@@ -22,9 +22,15 @@ from .tables.notes import Notes, warn_caller
 
 
 def from_table(
-    table: Table, columns: Any, bipartite: bool, picked: Sequence[Any], where: Any, drop_missing: bool
+    table: Table,
+    columns: Any,
+    bipartite: bool,
+    picked: Sequence[Any],
+    where: Any,
+    drop_missing: bool,
+    origin: Any = None,
 ) -> EdgeList:
-    """`picked` are the options that may name further columns."""
+    """`picked` are the options that may name further columns. `origin` is filled in, for a log."""
     if len(table.names) < 2:
         raise InputError(f"a table of edges needs two columns of nodes, and this has {len(table.names)}")
     if columns is not None and not (isinstance(columns, tuple | list) and len(columns) >= 2):
@@ -32,7 +38,7 @@ def from_table(
     ends = tuple(table.position(key, "columns") for key in columns or ())
     if len(set(ends)) < len(ends):
         raise InputError(f"columns={columns!r} names one column twice; name one for each end of an edge")
-    if not table.judged and len(ends) <= 2 and where is None and not drop_missing:
+    if not table.judged and len(ends) <= 2 and where is None and not drop_missing and not origin:
         return _edges(table, ends or (0, 1), None, bipartite)
 
     from .tables import selection, words
@@ -43,8 +49,10 @@ def from_table(
     notes = Notes("the table", lenient=True)
     sheet = _sheet(table, notes, ends[0] if ends else 0)
     taken = [table.position(key, "columns") for key in picked if _names_a_column(table, key)]
+    taken += origin.taken(sheet) if origin else []
     pivoted = table.frame is not None and any(name is not None for name in table.frame.columns.names)
-    if table.judged and not ends and where is None and (matrix := find_matrix(sheet, pivoted=pivoted)):
+    guessed = not ends and where is None and not (origin and origin.values)
+    if table.judged and guessed and (matrix := find_matrix(sheet, pivoted=pivoted)):
         edges = _from_matrix(table, sheet, matrix, bipartite)
     else:
         ends = ends or (choose_ends(sheet, taken, one_mode=not bipartite) if table.judged else (0, 1))
@@ -53,13 +61,15 @@ def from_table(
             check_labels(sheet, [at for at in ends if _holds_words(table, at)], chosen=False)
         _doubt_zeros(sheet, ends)
         rows = selection.kept_rows(
-            sheet, ends, None if where is None else conditions.parse(where), drop_missing
+            sheet, ends, None if where is None else conditions.parse(where), drop_missing, origin
         )
         edges = (
             _edges(table, ends, rows, bipartite)
             if len(ends) == 2
             else _linked(table, sheet, ends, rows, bipartite)
         )
+        if origin:
+            origin.sheet, origin.kept, origin.labels = sheet, rows, list(edges.ends)
     for doubt in notes.doubts:
         warn_caller(f"{notes.name}: {doubt}")
     source = notes.source("a table in memory")

@@ -8,18 +8,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, chunks, order_by, pack, sort_with_order, spans, to_host, unpack
+from ..arrays import Array, order_by, pack, to_host, unpack
 from .evidence import Evidence, rounded
+from .overlaps import REPEAT, overlaps
 from .polish import Candidates
-from .sets import Network, Sets, runs
+from .sets import Network, Sets
 
-# A group repeats another if 1 / this of its pairs of nodes are the other's too.
-REPEAT = 4
 # Every such place goes to the most edges beyond those expected, and the others to the most surprise per member.
 LARGE_EVERY = 3
 # A ring has a sharp edge, where a natural group fades out. A node of the fringe counts as this many members.
 FRINGE = 3
-_PAIRS_AT_ONCE = 1 << 22
 
 
 def ranked(network: Network, candidates: Candidates, chosen: Sets) -> Candidates:
@@ -52,25 +50,6 @@ def ranked(network: Network, candidates: Candidates, chosen: Sets) -> Candidates
 
 def _repeats(network: Network, sets: Sets, start: int) -> tuple[Array, Array]:
     """On the host and sorted: pairs of a set, and one from `start` on that repeats it."""
-    xp = network.xp
-    by_node, order = sort_with_order(sets.nodes, network.num_nodes)
-    holders, firsts = sets.owners[order], xp.searchsorted(by_node, sets.nodes)
-    counts = (xp.searchsorted(by_node, sets.nodes, side="right") - firsts) * (sets.owners >= start)
-    on_right = sets.nodes >= network.num_left
-    right = sets.sums(on_right)
-    area = (sets.sizes - right) * right if network.bipartite else sets.sizes**2
-
-    found = []
-    for part in chunks(sets.sums(counts), _PAIRS_AT_ONCE):
-        rows = slice(int(sets.offsets[part.start]), int(sets.offsets[part.stop]))
-        pairs = pack(xp.repeat(sets.owners[rows], counts[rows]), holders[spans(firsts[rows], counts[rows])])
-        keys, shared = runs(xp.sort(2 * pairs + xp.repeat(on_right[rows], counts[rows])))
-        if network.bipartite:
-            both = xp.flatnonzero(keys[1:] >> 1 == keys[:-1] >> 1)
-            keys, common = keys[both], shared[both] * shared[both + 1]
-        else:
-            common = shared**2
-        keys = keys >> 1
-        found.append(keys[REPEAT * common >= area[keys >> 32]])
-    copies, originals = unpack(xp.concatenate(found))
-    return unpack(to_host(xp.sort(pack(originals, copies))))
+    copies, originals, shares = overlaps(sets, network.num_left if network.bipartite else None, start)
+    repeats = REPEAT * shares >= 1
+    return unpack(to_host(network.xp.sort(pack(originals[repeats], copies[repeats]))))

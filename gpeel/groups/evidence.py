@@ -19,19 +19,20 @@ def rounded(values: Array) -> Array:
     return namespace(values).rint(values * 1024) / 1024
 
 
-def _x_log_x(values: Array, base: Array) -> Array:
+def x_log_x(values: Array, base: Array) -> Array:
     """x ln(x / base), which is 0 at 0."""
     xp = namespace(values)
     return values * xp.log(xp.maximum(values, 1e-30) / xp.maximum(base, 1e-30))
 
 
-def _log_choose(total: int, chosen: Array) -> Array:
+def log_choose(total: Array | int, chosen: Array) -> Array:
     """ln C(total, chosen) by Stirling's formula, which is never below it and within 0.2."""
-    xp, total = namespace(chosen), max(total, 1)
+    xp = namespace(chosen)
+    total = xp.maximum(total, xp.maximum(chosen, 1))
     few, rest = chosen.astype(np.float64), (total - chosen).astype(np.float64)
     whole = few + rest
     spread = xp.log(xp.maximum(few * rest / total, 1 / (2 * pi))) + log(2 * pi)
-    return -_x_log_x(few, whole) - _x_log_x(rest, whole) - spread / 2
+    return -x_log_x(few, whole) - x_log_x(rest, whole) - spread / 2
 
 
 @dataclass(frozen=True)
@@ -49,16 +50,21 @@ class Evidence:
 
     @classmethod
     def of(cls, network: Network, sets: Sets) -> Evidence:
-        xp, degrees, ends = network.xp, network.degrees[sets.nodes], network.ends
-        nodes, volume, edges = sets.sizes, sets.sums(degrees), sets.sums(sets.inner_degrees) // 2
+        degrees, on_right = network.degrees[sets.nodes], sets.nodes >= network.num_left
+        sums = map(sets.sums, (on_right, degrees, degrees * on_right))
+        return cls.from_counts(network, sets.sizes, sets.sums(sets.inner_degrees) // 2, *sums)
+
+    @classmethod
+    def from_counts(
+        cls, network: Network, nodes: Array, edges: Array, right: Array, volume: Array, right_volume: Array
+    ) -> Evidence:
+        xp, ends = network.xp, network.ends
         if network.bipartite:
-            on_right = sets.nodes >= network.num_left
-            right, right_volume = sets.sums(on_right), sets.sums(degrees * on_right)
             left, left_volume, times = nodes - right, volume - right_volume, 1
-            naming = _log_choose(network.choices[0], left) + _log_choose(network.choices[1], right)
+            naming = log_choose(network.choices[0], left) + log_choose(network.choices[1], right)
         else:
             left, right, left_volume, right_volume, times = nodes, nodes, volume, volume, 2
-            naming = _log_choose(network.choices[0], nodes)
+            naming = log_choose(network.choices[0], nodes)
         inside, a, b = (values.astype(np.float64) for values in (times * edges, left_volume, right_volume))
         # Edges by whether each end is in the set, against what independent ends would give.
         cells = (
@@ -68,7 +74,7 @@ class Evidence:
             (ends - a - b + inside, (ends - a) * (ends - b)),
         )
         scale = max(ends, 1)
-        gain = sum(_x_log_x(seen, product / scale) for seen, product in cells) / times
+        gain = sum(x_log_x(seen, product / scale) for seen, product in cells) / times
         gain = rounded(xp.where(inside * ends > a * b, gain, 0.0))
         return cls(left, right, nodes, edges, volume, a * b / (times * scale), gain, rounded(gain - naming))
 

@@ -2,10 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from ..arrays import NONE, Array, least_by
+from ..engine import running
 from ..engine.items import Items
+from ..hierarchy import HierarchyRecord
+from ..results.decomposition import DecompositionRecord
+
+
+def layers_of(record: DecompositionRecord | HierarchyRecord, later: Mapping[str, Any]) -> Array:
+    if isinstance(record, HierarchyRecord):
+        return edge_layers(record.items, record.own, record.k[record.own])
+    record.require_exact("finding groups")
+    # Its structure is where its own backend left it.
+    with running(record.options | {name: value for name, value in later.items() if name != "backend"}) as run:
+        return edge_layers(record.job.items(run), record.components(run).own, record.numbers)
 
 
 def edge_layers(items: Items, own: Array, numbers: Array) -> Array:

@@ -22,9 +22,9 @@ from ..graphs.partitioned.subgraph import Partition, Schema, Subgraph
 from ..hierarchy.partitioned import Layout, PartitionedHierarchy
 from ..tasks import Workers, narrowed, on_workers, split_by, split_sorted
 from .layers import edge_layers
-from .result import GroupsRecord
-from .search import best_groups, groups_around
-from .seeds import by_promise, layer_pieces
+from .record import GroupsRecord
+from .search import first_groups, in_batches
+from .seeds import by_promise, layer_pieces, strongest_ties
 from .sets import Network, Sets, Whole
 
 # Each task gives this many seeds, which is five batches, or this many for each group that is wanted.
@@ -82,7 +82,7 @@ def _some_rows(rows: tuple[Array, Array], wanted: Array) -> tuple[Array, Array]:
 
 
 def partitioned_groups(
-    hierarchy: PartitionedHierarchy, run: Run, n: int, known: Array | None
+    hierarchy: PartitionedHierarchy, run: Run, n: int, known: Array | None, least: int
 ) -> GroupsRecord:
     """Its graph is that of the members alone."""
     partitions = hierarchy.partitions
@@ -109,8 +109,9 @@ def partitioned_groups(
             workers.collect(_seeds, inboxes, most=most, options=hierarchy.for_workers, **shared)
         )
         del inboxes
-        sets = best_groups(network, seeds, n) if known is None else groups_around(network, seeds, known, n)
-        nodes = distinct(sets.nodes if known is None else np.append(sets.nodes, known))
+        sets = first_groups(in_batches(network, seeds, known), network, n, least)
+        ties = strongest_ties(network, sets.nodes[:0] if known is None else known, sets)
+        nodes = distinct(sets.nodes if known is None else np.concatenate([sets.nodes, known, ties[:, 1]]))
         members, whole = (
             partitions.induced(workers, nodes),
             Whole(network.degrees[nodes], network.ends, network.choices),
@@ -120,7 +121,10 @@ def partitioned_groups(
         replace(sets, nodes=nodes.searchsorted(sets.nodes)),
     )
     known = None if known is None else nodes.searchsorted(known)
-    return GroupsRecord(job, run.later(), sets, known, n > 0, whole, hierarchy.job.given)
+    ties[:, :2] = nodes.searchsorted(ties[:, :2])
+    return GroupsRecord(
+        job, run.later(), sets, known, n > 0, whole, hierarchy.job.given, ties=ties, least=least
+    )
 
 
 def _by_layer(part: Partition, own: Array, degrees: Array, layout: Layout, count: int) -> list[Subgraph]:

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..arrays import NONE, Array, histogram, least_by, namespace, pack, run_starts
+from ..arrays import Array, histogram, namespace
 from .evidence import rounded
+from .overlaps import overlaps
 from .sets import Network, Sets, neighbourhoods
 
 TURNS = 4
 # A set whose degrees add up to this is worth comparing with the others before it is worked on.
 HEAVY = 1 << 11
+# Two such sets are one if this share of the larger's pairs of nodes are in both.
+ALIKE = 0.6
 
 
 class Candidates(NamedTuple):
@@ -51,16 +54,14 @@ def polish(network: Network, seeds: Sets) -> Candidates:
 
 
 def _without_duplicates(network: Network, sets: Sets) -> Sets:
-    """Many layers lead to one large community. Of heavy sets with the same two min-hashes, only the first is kept."""
+    """Many layers lead to one large community. Of heavy sets that are nearly the same, only the first is kept."""
     xp = network.xp
     heavy = xp.flatnonzero(sets.sums(network.degrees[sets.nodes]) >= HEAVY)
-    hashes = (
-        least_by(sets.owners, (sets.nodes + 1) * odd % NONE, sets.count) for odd in (1327217885, 889516853)
-    )
-    keys = pack(*hashes)[heavy]
-    order = xp.argsort(keys, kind="stable")
+    copies, originals, shares = overlaps(sets.take(heavy), None)
+    copies, originals = heavy[copies], heavy[originals]
+    both_ways = shares * xp.minimum(sets.sizes[copies] / sets.sizes[originals], 1) ** 2
     kept = xp.ones(sets.count, dtype=bool)
-    kept[heavy[order]] = run_starts(keys[order])
+    kept[copies[(originals < copies) & (both_ways >= ALIKE)]] = False
     return sets.where(kept[sets.owners])
 
 

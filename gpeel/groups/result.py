@@ -2,98 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
 from html import escape
 from typing import Any
 
-from ..arrays import Array, Frame, device_of, inverse, namespace, order_by
-from ..arrays.frames import make_frame, to_pandas
+from ..arrays import Frame
+from ..arrays.frames import to_pandas
 from ..engine.answers import answers
-from ..engine.items import node_columns
-from ..engine.job import Job
-from ..engine.options import check_whole
-from ..graphs import BaseGraph, subgraph_of
+from ..events import Log
+from ..graphs import BaseGraph
 from ..graphs.export import NOT_TYPESET
-from ..graphs.nodes import take
-from ..interface.errors import InputError
-from ..interface.records import Shell
+from ..interface.records import Shell, inner
 from ..interface.wording import counted
-from .evidence import Evidence
-from .sets import Network, Sets, Whole
+from .findings import Finding
+from .history import earlier_members
+from .record import GroupsRecord
+from .sets import Sets, Whole
 
-CAVEAT = "A group is denser than its members' degrees explain. That is not proof of fraud."
-
-
-@dataclass(eq=False)
-class GroupsRecord:
-    job: Job  # of the decomposition that gave the seeds
-    options: dict[str, Any]
-    sets: Sets  # in rank order
-    known: Array | None  # on the host: the nodes of `around`
-    sought: bool  # False if n was 0
-    # From a partitioned graph, the job has only the members. These say what they are part of.
-    whole: Whole | None = None
-    searched: BaseGraph | None = None
-
-    @property
-    def device(self) -> int | None:
-        return device_of(self.sets.nodes)
-
-    @cached_property
-    def network(self) -> Network:
-        return Network(self.job.graph, namespace(self.sets.nodes), self.whole)
-
-    @property
-    def why_none(self) -> str:
-        if not self.sought:
-            return "No group was asked for."
-        which = "No set of nodes" if self.known is None else "No set that holds the given nodes"
-        return f"No group stands out. {which} was found to have more edges than degrees and chance explain."
-
-    def columns(self) -> dict[str, Array]:
-        xp, found = self.network.xp, Evidence.of(self.network, self.sets)
-        bipartite = self.network.bipartite
-        possible = found.left * found.right if bipartite else found.nodes * (found.nodes - 1) // 2
-        return {
-            "rank": xp.arange(1, self.sets.count + 1),
-            **({"left": found.left, "right": found.right} if bipartite else {}),
-            "nodes": found.nodes,
-            "edges": found.edges,
-            "expected": found.expected,
-            "density": found.edges / xp.maximum(possible, 1),
-            "surprise": found.surprise,
-        }
-
-    def one(self, rank: Any) -> Sets:
-        rank, count = check_whole("rank", rank, 1), self.sets.count
-        if rank > count:
-            known = f"the ranks run from 1 to {count}" if count else "none was found"
-            raise InputError(f"there is no group {rank}; {known}")
-        return self.sets.take(self.network.xp.full(1, rank - 1))
-
-    def order(self, sets: Sets) -> Array:
-        """The rows by set, then side, then falling inner degree, then label."""
-        if not len(sets.nodes):
-            return self.network.xp.arange(0)
-        return order_by(sets.owners, sets.nodes >= self.network.num_left, -sets.inner_degrees, sets.nodes)
-
-    def rows(self, sets: Sets, ranked: bool) -> Frame:
-        xp, order = self.network.xp, self.order(sets)
-        nodes = sets.nodes[order]
-        by_node = xp.argsort(nodes, kind="stable")
-        named, back = node_columns(self.job.graph, nodes[by_node], xp), inverse(by_node)
-        columns = {"rank": sets.owners[order] + 1} if ranked else {}
-        columns |= {name: take(values, back) for name, values in named.items()}
-        return make_frame(columns | {"links": sets.inner_degrees[order]}, xp)
-
-    def subgraph(self, rank: Any) -> BaseGraph:
-        xp, adjacency, nodes = self.network.xp, self.network.adjacency, self.one(rank).nodes
-        inside = xp.zeros(adjacency.num_nodes, dtype=bool)
-        inside[nodes] = True
-        return subgraph_of(
-            self.job.given, nodes, xp.flatnonzero(inside[adjacency.low] & inside[adjacency.high])
-        )
+_OPTIONAL = ("ties", "least", "window")
 
 
 class Groups(Shell[GroupsRecord]):
@@ -105,7 +30,8 @@ class Groups(Shell[GroupsRecord]):
     @property
     def graph(self) -> BaseGraph:
         """The graph that was searched."""
-        return self._record.searched or self._record.job.given
+        record = self._record
+        return record.searched or (record.job.given if record.log is None else record.log.graph)
 
     def __len__(self) -> int:
         return self._record.sets.count
@@ -117,38 +43,90 @@ class Groups(Shell[GroupsRecord]):
 
         `expected` is the edges that the members' degrees would give by chance. `surprise` is how unlikely the
         excess is, in nats, after allowing for all the sets of that size that there are.
+
+        From `Events` it also has an `id` that depends on the members alone, a `pattern`, a `reason` in words, and
+        the `window`, which is missing where time is no part of the evidence.
         """
-        return make_frame(self._record.columns(), self._record.network.xp)
+        return self._record.table(explained=self._record.log is not None)
 
     @answers
     def members(self, rank: int) -> Frame:
-        """One group's [`side`], `node`, [`name`] and `links` inside it: left nodes first, and most links first."""
-        return self._record.rows(self._record.one(rank), ranked=False)
+        """One group's [`side`], `node`, [`name`] and `links` inside it: left nodes first, and most links first.
+
+        In a directed log each has a `role`: source, target or both.
+        """
+        return self._record.rows(self._record.place(rank) + 1)
 
     @answers
     def to_frame(self) -> Frame:
         """A row for each member of each group, to join back on a table: `rank`, then the columns of `members`."""
-        return self._record.rows(self._record.sets, ranked=True)
+        return self._record.rows()
 
     @answers
     def subgraph(self, rank: int) -> BaseGraph:
         """One group's members and all the edges among them."""
         return self._record.subgraph(rank)
 
+    @answers
+    def events(self, rank: int) -> Frame:
+        """The log's rows behind one group, with all their columns. For a graph, the edges among its members."""
+        log, findings = self._record.as_log
+        return log.frame(findings[self._record.place(rank)].events(log))
+
+    @answers
+    def scores(self) -> Frame:
+        """[`side`], `node`, [`name`] and `score` for every account, the most suspect first.
+
+        It counts the groups that were found, and how deep in dense parts the account's actions lie, which takes
+        another decomposition. It is an order for review, and no probability.
+        """
+        return self._record.scores()
+
+    @answers
+    def ties(self) -> Frame:
+        """For up to 100 nodes of `around` that are in no group: the `node`, up to three `peer`s that are most like it,
+        and how many neighbours they have `shared`."""
+        return self._record.tie_frame()
+
+    @answers
+    def since(self, earlier: Any) -> Frame:
+        """What has changed: `rank`, `status`, `id`, the `earlier` id, and how many members `joined` and were `lost`.
+
+        The status is new, grown (it has new members), shrunk or same; or gone, for an earlier group with no rank.
+        A group follows the earlier one that is most like it, if they share over half of either's accounts.
+
+        Args:
+            earlier: Earlier `Groups`, their `to_frame()`, or a file that `gpeel groups` wrote with `-o` or `--json`.
+        """
+        return self._record.since(
+            inner(earlier).members if isinstance(earlier, Groups) else earlier_members(earlier)
+        )
+
     def _form(self) -> dict[str, Any]:
         record, sets = self._record, self._record.sets
         form = {"job": record.job, "options": record.options, "known": record.known, "sought": record.sought}
         form |= {} if record.whole is None else {"whole": tuple(record.whole)}
+        form |= {name: getattr(record, name) for name in _OPTIONAL}
+        if record.log is not None:
+            form |= {"log": record.log.form(), "findings": [*map(tuple, record.findings or ())]}
         return form | {"count": sets.count, "arrays": [sets.owners, sets.nodes, sets.inner_degrees]}
 
     def _from_form(self, form: dict[str, Any]) -> GroupsRecord:
         sets = Sets(form["count"], *form["arrays"])
         whole = Whole(*form["whole"]) if "whole" in form else None
-        return GroupsRecord(form["job"], form["options"], sets, form["known"], form["sought"], whole)
+        more = {name: form[name] for name in _OPTIONAL if name in form}
+        if "log" in form:
+            more |= {
+                "log": Log.from_form(form["log"]),
+                "findings": [Finding(*row) for row in form["findings"]],
+            }
+        return GroupsRecord(form["job"], form["options"], sets, form["known"], form["sought"], whole, **more)
 
     def __repr__(self) -> str:
         if self._record.sought and not len(self):
             return "<Groups: none stands out from what degrees and chance explain>"
+        if self._record.log is not None:
+            return f"<Groups: {counted(len(self), 'group')} in {counted(len(self._record.log), 'event')}>"
         return f"<Groups: {counted(len(self), 'group')} from {self._record.job.name}, denser than degrees explain>"
 
     def _repr_html_(self) -> str:

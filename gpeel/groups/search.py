@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Array, chunks, largest
 from .choice import ranked
+from .growth import grown_around, grown_beside
 from .polish import Candidates, polish
 from .seeds import by_promise, peer_groups
 from .sets import Network, Sets
@@ -21,17 +22,20 @@ FIRST_BATCH, LARGEST_BATCH = 128, 2048
 LEAST_VOLUME = 1 << 20
 
 
-def best_groups(network: Network, seeds: Sets, n: int) -> Sets:
+def best_groups(network: Network, seeds: Sets) -> Iterator[Sets]:
+    """In rank order, some at a time. When the seeds give no more, groups are grown from the nodes that are in none."""
     chosen = seeds.take(network.xp.arange(0))
     for batch in _batches(network, seeds):
-        new = ranked(network, polish(network, batch), chosen).sets
-        chosen = Sets.joined([chosen, new])
-        if chosen.count >= n or not new.count:
+        if not (new := ranked(network, polish(network, batch), chosen).sets).count:
             break
-    return chosen.take(network.xp.arange(min(n, chosen.count)))
+        yield new
+        chosen = Sets.joined([chosen, new])
+    while (new := ranked(network, grown_beside(network, chosen), chosen).sets).count:
+        yield new
+        chosen = Sets.joined([chosen, new])
 
 
-def groups_around(network: Network, pieces: Sets, known: Array, n: int) -> Sets:
+def groups_around(network: Network, pieces: Sets, known: Array) -> Iterator[Sets]:
     """Those that hold any of some sorted nodes. Every seed that touches one is tried, however faint."""
     xp = network.xp
     is_known = xp.zeros(network.num_nodes, dtype=bool)
@@ -47,9 +51,26 @@ def groups_around(network: Network, pieces: Sets, known: Array, n: int) -> Sets:
             yield from _batches(network, peer_groups(network, starts))
 
     none = pieces.take(xp.arange(0))
-    polished = (polish(network, batch) for batch in batches())
+    polished = [polish(network, batch) for batch in batches()]
     found = [ranked(network, some.take(holding(some.sets)), none) for some in polished]
     chosen = ranked(network, Candidates.joined(found), none).sets if found else none
+    yield chosen
+    is_known[chosen.nodes] = False
+    if len(lost := known[is_known[known]]):
+        others = Sets.joined([none, *(ranked(network, some, none).sets for some in polished)])
+        yield ranked(network, grown_around(network, lost, others), chosen).sets
+
+
+def in_batches(network: Network, seeds: Sets, known: Array | None) -> Iterator[Sets]:
+    return best_groups(network, seeds) if known is None else groups_around(network, seeds, known)
+
+
+def first_groups(batches: Iterator[Sets], network: Network, n: int, least: int) -> Sets:
+    """The first n that have at least so many accounts."""
+    xp, parts = network.xp, [Sets.singles(network.xp.arange(0))]
+    while sum(part.count for part in parts) < n and (new := next(batches, None)) is not None:
+        parts.append(new.take(xp.flatnonzero(new.sums(new.nodes < network.num_left) >= least)))
+    chosen = Sets.joined(parts)
     return chosen.take(xp.arange(min(n, chosen.count)))
 
 
@@ -57,8 +78,7 @@ def _starts(network: Network, known: Array) -> Iterator[Sets]:
     """Each known node alone, and then those of each side together."""
     xp = network.xp
     for part in chunks(network.degrees[known], FIRST_BATCH * 8):
-        nodes = known[part]
-        yield Sets(len(nodes), xp.arange(len(nodes)), nodes, xp.zeros_like(nodes))
+        yield Sets.singles(known[part])
     if len(known) > 1:
         sides = (known >= network.num_left).astype(np.int64)
         yield Sets(largest(sides) + 1, sides, known, xp.zeros_like(known))

@@ -17,6 +17,7 @@ from ..arrays import (
     order_by,
     run_starts,
     sort_with_order,
+    to_host,
 )
 from ..engine import Forest, Run
 from .evidence import Evidence, rounded
@@ -26,6 +27,8 @@ from .sets import Network, Sets, neighbourhoods
 FIRM = 9
 # A known node starts with this many of the nodes most like it, at each of these scales.
 PEERS = (3, 12, 48)
+# So many ties are given for each of so many known nodes that are in no group.
+TIES, MOST_TIED = 3, 100
 
 
 def layer_pieces(run: Run, network: Network, layers: Array) -> Sets:
@@ -84,20 +87,34 @@ def by_promise(network: Network, seeds: Sets) -> tuple[Array, Array]:
     return ids, found.volume[ids]
 
 
-def peer_groups(network: Network, known: Sets) -> Sets:
-    """Each set of known nodes with those that share the most neighbours with it, beyond chance."""
+def peers_of(network: Network, known: Sets, least: int = 2) -> tuple[Sets, Array]:
+    """The nodes that share neighbours with each set, and each one's place by how far that is beyond chance."""
     xp, degrees = network.xp, network.degrees
     near = neighbourhoods(network, known, least=1)
-    peers = neighbourhoods(network, near)
-    if not network.bipartite:
-        peers = peers.where(peers.places(near)[0])
+    peers = neighbourhoods(network, near, least)
     peers = peers.where(~peers.places(known)[0])
+    if not network.bipartite and least > 1:
+        peers = peers.where(peers.places(near)[0])
     chance = degrees[peers.nodes] * (near.sums(degrees[near.nodes]) / max(network.ends, 1))[peers.owners]
     likeness = rounded(peers.inner_degrees * xp.log(peers.inner_degrees / chance))
     places = xp.empty(len(likeness), dtype=np.int64)
     places[order_by(peers.owners, -likeness * 1024, peers.nodes)] = xp.arange(len(likeness))
-    places -= peers.offsets[peers.owners]
+    return peers, places - peers.offsets[peers.owners]
 
+
+def strongest_ties(network: Network, known: Array, groups: Sets) -> Array:
+    """For the first known nodes that are in no group, rows of the node, a peer, and the neighbours that they share."""
+    xp = network.xp
+    lost = known[~xp.isin(known, groups.nodes)][:MOST_TIED]
+    peers, places = peers_of(network, Sets.singles(lost), least=1)
+    rows = xp.flatnonzero(places < TIES)
+    peers = peers.at(rows[xp.argsort(peers.owners[rows] * TIES + places[rows])])
+    return to_host(xp.stack([lost[peers.owners], peers.nodes, peers.inner_degrees], axis=1))
+
+
+def peer_groups(network: Network, known: Sets) -> Sets:
+    """Each set of known nodes with those that are most like it."""
+    peers, places = peers_of(network, known)
     seeds = [known, *(known.union(peers.where(places < count)) for count in PEERS)]
     core = Sets.joined(seeds)
     shared = neighbourhoods(network, core)

@@ -82,6 +82,11 @@ class Sets:
         nodes, counts = [part.nodes for part in parts], [part.inner_degrees for part in parts]
         return cls(count, *map(xp.concatenate, (owners, nodes, counts)))
 
+    @classmethod
+    def singles(cls, nodes: Array) -> Sets:
+        xp = namespace(nodes)
+        return cls(len(nodes), xp.arange(len(nodes)), nodes, xp.zeros_like(nodes))
+
     @cached_property
     def sizes(self) -> Array:
         return histogram(self.owners, self.count)
@@ -111,6 +116,14 @@ class Sets:
         return Sets(
             len(ids), xp.repeat(xp.arange(len(ids)), sizes), self.nodes[rows], self.inner_degrees[rows]
         )
+
+    def standings(self, merits: Array) -> Array:
+        """For each member, how many of its set have a greater merit, to 1 / 1024."""
+        xp = namespace(merits)
+        keys = pack(
+            self.owners, (1 << 30) - xp.clip(xp.rint(merits * 1024), -(1 << 30), 1 << 30).astype(np.int64)
+        )
+        return xp.searchsorted(xp.sort(keys), keys) - self.offsets[self.owners]
 
     def union(self, other: Sets) -> Sets:
         """With the members of the other's set of the same number, which must be different ones."""

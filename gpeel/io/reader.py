@@ -16,6 +16,7 @@ from ..graphs.hubs import check_max_degree, without_hubs
 from ..graphs.tables import conditions
 from ..graphs.tables.cells import joined
 from ..graphs.tables.notes import warn_caller
+from ..graphs.tables.selection import Origin
 from ..interface.errors import GpeelError, InputError, MemoryLimitError
 from ..interface.records import inner
 from . import limits
@@ -99,6 +100,7 @@ def read_graph(
     duplicates: str = "error",
     max_degree: int | None = None,
     client: Any = None,
+    origin: Origin | None = None,
     **options: Any,
 ) -> AnyGraph:
     """`read`, with a `default_kind` for files that state none. Guesses are in `source`, and go to `warn`."""
@@ -119,6 +121,7 @@ def read_graph(
         None if client is None else read_partitioned(client, paths, choose, format, node_labels, duplicates)
     )
     if record is None:
+        request.origin = origin
         record = _read_here(paths, choose, format, node_labels, duplicates)
     record = without_hubs(record, max_degree)
     record.inputs = tuple(

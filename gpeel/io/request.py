@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..graphs.tables.conditions import Condition
 from ..graphs.tables.notes import Column, Notes, option, show, show_all
+from ..graphs.tables.selection import Origin
 
 __all__ = ["KINDS", "Column", "KindChoice", "Request", "option", "show", "show_all"]
 
@@ -29,6 +30,7 @@ class Request(Notes):
     one_mode: bool = True  # False if a bipartite graph is expected
     as_text: tuple[int, ...] = ()  # columns whose labels are text, as those of the table's other files are
     matrix: bool = False  # whether the user says that the table is one
+    origin: Origin | None = None  # to fill in, if the graph is for a log
 
     def guess_header(self, header: bool, row: list[str]) -> bool:
         """Note what the first row was taken for, and pass that on."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..groups import Groups
-from ..groups.result import CAVEAT
+from ..groups.record import CAVEAT
 from ..groups.views import View, views
 from ..interface.records import inner
 from . import canvas
@@ -52,7 +52,9 @@ def _draw(ax: Axes, view: View) -> None:
         names = zip(view.names(side, first), side.known[first].tolist(), strict=True)
         lines = [canvas.short(name, 42 // len(view.sides)) + "*" * known for name, known in names]
         lines += [f"and {len(side.nodes) - NAMED:,} more"] * (len(side.nodes) > NAMED)
-        title = {"left": "left (rows)", "right": "right (columns)", "": "members"}[side.title]
+        title = (
+            canvas.short(side.heading, 14) + {"left": " (rows)", "right": " (columns)", "": ""}[side.title]
+        )
         place = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "top", "size": 8}
-        ax.annotate(title, (0.52 * at, 0), (0, -4), color=canvas.MUTED, **place)
+        ax.annotate(title, (0.52 * at, 0), (0, -4), color=canvas.MUTED, **place, **canvas.LITERAL)
         ax.annotate("\n".join(lines), (0.52 * at, 0), (0, -15), **place, **canvas.LITERAL)

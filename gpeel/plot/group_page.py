@@ -12,23 +12,31 @@ from string import Template
 import numpy as np
 
 from ..arrays import Array
+from ..arrays.frames import to_pandas
 from ..groups import Groups
-from ..groups.result import CAVEAT
+from ..groups.record import CAVEAT
 from ..groups.views import Side, View, views
 from ..interface.records import inner
 from ..interface.wording import counted
+from ..io.writing.table_files import as_csv
 from .layout import DENSITY_COLOURS, DENSITY_POWER
 
 MOST_GROUPS = 100
 MOST_MEMBERS = 2000  # of each side of a group
 MOST_CELLS = 150  # along one side of a block
 MOST_LETTERS = 200
+MOMENTS = 100  # across a timeline
+_HEADINGS = ("rank", "pattern", "nodes", "edges", "expected", "density", "surprise", "first members")
+_RISING = ("rank", "pattern", "first members")
+_TOO_MANY = (
+    '<p class="hint">The members are too many to save from this page; the table of members has all.</p>'
+)
 
 
 def group_page(found: Groups, title: str, most_bytes: int) -> bytes:
-    """All users' text is escaped here. The script only hides rows."""
+    """All users' text is escaped here. The script only hides, orders and saves it."""
     record, members = inner(found), MOST_MEMBERS
-    shown, graph = list(views(record, MOST_GROUPS)), inner(record.searched or record.job.given)
+    shown, graph = list(views(record, MOST_GROUPS)), inner(found.graph)
     lead = f"{counted(len(found), 'group')}{' around the given nodes, marked *' * (record.known is not None)}"
     lead += f"; this page has the first {len(shown)}" * (len(found) > len(shown))
     assets = files("gpeel.plot") / "page"
@@ -42,17 +50,36 @@ def group_page(found: Groups, title: str, most_bytes: int) -> bytes:
         "lead": escape(f"{lead}. {CAVEAT}" if shown else record.why_none),
         "hidden": "" if shown else "hidden",
         "rows": "\n".join(map(_row, shown)),
+        "headings": "".join(
+            f"<th{' data-rising' * (name in _RISING)}><button>{name}</button></th>" for name in _HEADINGS
+        ),
     }
+    header, tables = _tables(found, len(shown))
+    figures = [_figures(view) for view in shown]
     while True:
-        cards = "\n".join(_card(view, members) for view in shown)
+        cards = "\n".join(
+            _card(view, figures[at], tables and tables[at], members) for at, view in enumerate(shown)
+        )
+        save = '<button class="save">Save all members as CSV</button>' if tables else _TOO_MANY
         page = (
             Template(html)
-            .substitute(parts, style=common + own, script=script, cards=cards)
+            .substitute(parts, style=common + own, script=script, cards=cards, header=header, save=save)
             .encode(errors="replace")
         )
         if len(page) <= most_bytes or not members:
             return page
-        members //= 2
+        if 2 * sum(map(len, tables)) > most_bytes:
+            tables = []
+        else:
+            members //= 2
+
+
+def _tables(found: Groups, count: int) -> tuple[str, list[str]]:
+    """In base 64: the header of `to_frame()` as CSV, and the rows of each of the first groups."""
+    frame = to_pandas(inner(found).rows())
+    header = as_csv(frame[:0])
+    tables = [as_csv(frame[frame["rank"] == rank]).removeprefix(header) for rank in range(1, count + 1)]
+    return base64.b64encode(header).decode(), [base64.b64encode(rows).decode() for rows in tables]
 
 
 def _text(name: str, most: int = MOST_LETTERS) -> str:
@@ -64,26 +91,52 @@ def _row(view: View) -> str:
     row, smaller = view.row, min(view.sides, key=lambda side: len(side.nodes))
     names = "".join(f"<bdi>{_text(name, 40)}</bdi>" for name in view.names(smaller, slice(6)))
     cells = (
-        f'<a href="#group-{row["rank"]}">{row["rank"]}</a>',
-        view.size().removesuffix(" nodes"),
-        *(f"{row['edges']:,}", view.expected, f"{row['density']:.2g}", f"{row['surprise']:,.0f}", names),
+        (f'<a href="#group-{row["rank"]}">{row["rank"]}</a>', row["rank"]),
+        (row["pattern"], None),
+        (view.size().removesuffix(" nodes"), row["nodes"]),
+        (f"{row['edges']:,}", row["edges"]),
+        (view.expected, row["expected"]),
+        (f"{row['density']:.2g}", row["density"]),
+        (f"{row['surprise']:,.0f}", row["surprise"]),
+        (names, None),
     )
-    return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+    return "<tr>" + "".join(f'<td data-key="{key}">{cell}</td>' for cell, key in cells) + "</tr>"
 
 
-def _card(view: View, members: int) -> str:
-    row, block = view.row, view.block(MOST_CELLS)
+def _figures(view: View) -> str:
+    """Its block, and for a log with times its timeline."""
+    rank, (first, *others) = view.row["rank"], (_text(side.heading) for side in view.sides)
     axes = (
-        "Rows are left nodes and columns right ones" if view.sides[1:] else "Rows and columns are the members"
+        f"A row for each of {first} and a column for each of {others[0]}"
+        if others
+        else "Rows and columns are the members"
     )
     pooled = " A cell stands for several." * any(len(side.nodes) > MOST_CELLS for side in view.sides)
-    return (
-        f'<section class="group" id="group-{row["rank"]}"><h2>{row["rank"]}. {view.size()}</h2>'
-        f'<p class="evidence"><strong>{view.evidence}</strong>; density {row["density"]:.2g}, '
-        f'surprise {row["surprise"]:,.0f}</p><div class="parts"><figure>'
-        f'<img alt="The edges of group {row["rank"]}" src="data:image/png;base64,{_png(block)}">'
+    block = (
+        f'<figure><img class="block" alt="The edges of group {rank}" '
+        f'src="data:image/png;base64,{_png(view.block(MOST_CELLS))}">'
         f'<figcaption class="hint">{axes}, with most links first.{pooled}</figcaption></figure>'
-        f"{''.join(_members(view, side, members) for side in view.sides)}</div></section>"
+    )
+    if view.log is None or view.log.times is None:
+        return block
+    cells, start, end = view.timeline(MOST_CELLS, MOMENTS)
+    return (
+        f'{block}<figure><img class="timeline" alt="When the members of group {rank} acted" '
+        f'src="data:image/png;base64,{_png(cells)}"><figcaption class="hint"><span class="period"><span>{start}</span>'
+        f"<span>{end}</span></span>The same rows over time: dark for the group's events, and pale for their others."
+        "</figcaption></figure>"
+    )
+
+
+def _card(view: View, figures: str, table: str | list[str], members: int) -> str:
+    row = view.row
+    save = '<button class="save">Save as CSV</button>' * bool(table)
+    return (
+        f'<section class="group" id="group-{row["rank"]}" data-csv="{table or ""}">{save}'
+        f"<h2>{row['rank']}. {row['pattern'].capitalize()}, {view.size()}</h2>"
+        f'<p class="evidence"><strong>{view.evidence}</strong>; density {row["density"]:.2g}, '
+        f'surprise {row["surprise"]:,.0f}; id {row["id"]}</p><p class="reason">{_text(row["reason"], 1000)}</p>'
+        f'<div class="parts">{figures}{"".join(_members(view, side, members) for side in view.sides)}</div></section>'
     )
 
 
@@ -99,7 +152,7 @@ def _members(view: View, side: Side, most: int) -> str:
     rest = len(side.nodes) - len(shown)
     missing = f'<p class="hint">{rest:,} more were left out of this page; the table of members has all.</p>'
     return (
-        f'<div class="side"><h3>{side.title.capitalize() or "Members"}: {len(side.nodes):,}'
+        f'<div class="side"><h3>{_text(side.heading)}: {len(side.nodes):,}'
         f'<span class="hint">links inside, of all</span></h3>'
         f'<ul tabindex="0">{entries}</ul>{missing * (rest > 0)}</div>'
     )

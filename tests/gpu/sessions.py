@@ -15,7 +15,7 @@ import gpeel
 from gpeel.cli import main
 from gpeel.plot.group_page import group_page
 from tests import cases, checks, oracles
-from tests.groups import rings
+from tests.groups import logs, rings
 
 from . import jobs
 from .runs import assert_same
@@ -152,6 +152,26 @@ def finding_groups():
             if len(theirs):
                 assert_same(*([one.members(1), one.subgraph(1).to_frame()] for one in (ours, theirs)))
             assert group_page(ours, "", 10**7) == group_page(theirs, "", 10**7)
+
+
+@session
+def finding_groups_in_logs():
+    _, cudf, _ = _libraries()
+    reviews = logs.reviews().query("customer < 'u21' and product < 'p41'")
+    for table, build, around in (
+        (reviews, logs.events, None),
+        (reviews, logs.events, ["u100", "u11"]),
+        (logs.transfers(), lambda rows: gpeel.Events(rows, "directed"), None),
+    ):
+        ours, theirs = (
+            gpeel.find_groups(
+                build(rows), around=around, window=None if table is not reviews else "1h", backend=name
+            )
+            for name, rows in (("cuda", cudf.from_pandas(table)), ("cpu", table))
+        )
+        assert len(theirs) > 0 and isinstance(ours.scores(), cudf.DataFrame)
+        assert_same(*([x.table, x.to_frame(), x.scores(), x.events(1), x.ties()] for x in (ours, theirs)))
+        assert group_page(ours, "", 10**7) == group_page(theirs, "", 10**7)
 
 
 def _labelled_edges():

@@ -96,7 +96,7 @@ def test_working_in_small_chunks_changes_nothing(monkeypatch):
     wings = gpeel.wing(gpeel.BipartiteGraph(blurred(5, True)))
     expected = gpeel.find_groups(wings)
     monkeypatch.setattr(sets, "_HOST_CHUNK", 500)
-    monkeypatch.setattr("gpeel.groups.choice._PAIRS_AT_ONCE", 50)
+    monkeypatch.setattr("gpeel.groups.overlaps._PAIRS_AT_ONCE", 50)
     assert_same(gpeel.find_groups(wings), expected)
 
 
@@ -155,8 +155,37 @@ def test_around_needs_no_layer(bipartite):
     """The nodes most like a known one are a seed, wherever the decomposition put its edges."""
     graph = inner(graph_of(shop() if bipartite else clubs(), bipartite))
     network, known = sets.Network(graph, np), np.array([graph.locate(1000 if bipartite else 0)])
-    found = search.groups_around(network, sets.Sets(0, known[:0], known[:0], known[:0]), known, 5)
+    found = next(search.groups_around(network, sets.Sets.singles(known[:0]), known))
     assert found.sizes.tolist() == [20 if bipartite else 12]
+
+
+def test_two_sparse_communities_are_found_without_layers():
+    graph = nx.planted_partition_graph(2, 500, 0.04, 0.004, seed=1)
+    found = gpeel.find_groups(graph)
+    assert sorted(sorted(found.members(rank)["node"]) for rank in found.table["rank"]) == [
+        list(range(500)),
+        list(range(500, 1000)),
+    ]
+
+
+def test_small_classic_graphs_have_groups():
+    karate = nx.karate_club_graph()
+    clubs = Counter(karate.nodes[node]["club"] for node in gpeel.find_groups(karate).members(1)["node"])
+    assert max(clubs.values()) >= 0.9 * clubs.total() >= 10
+    assert len(gpeel.find_groups(nx.davis_southern_women_graph())) > 0
+    assert (
+        "Valjean"
+        in gpeel.find_groups(nx.les_miserables_graph(), around="Valjean").members(1)["node"].tolist()
+    )
+
+
+def test_ids_only_break_ties(monkeypatch):
+    monkeypatch.setattr("gpeel.groups.polish.HEAVY", 0)
+    edges = np.array(nx.gaussian_random_partition_graph(400, 40, 4, 0.4, 0.03, seed=1).edges)
+    names = np.random.default_rng(0).permutation(400)
+    pd.testing.assert_frame_equal(
+        *(gpeel.find_groups(gpeel.Graph(each)).table for each in (edges, names[edges]))
+    )
 
 
 def test_labels_of_any_type_come_back_and_join():

@@ -4,11 +4,13 @@ import os
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import gpeel
 from gpeel.plot import page_data, report
 from gpeel.plot.group_page import group_page
+from tests.groups import logs
 from tests.groups.rings import shop
 from tests.plot import samples
 
@@ -277,6 +279,31 @@ def test_the_page_of_groups_shows_blocks_and_keeps_text_as_text(browser, tmp_pat
     ]
     browser.fill("#search", "TITLE1101")
     assert browser.locator(".group:visible").count() == browser.locator("li:visible").count() == 1
+
+
+def test_the_page_of_a_log_has_timelines_sorts_and_saves_members(browser, tmp_path):
+    table = logs.reviews().replace({"u100": "=1+\u00e9,"}).rename(columns={"customer": "<i>who"})
+    found = gpeel.find_groups(logs.events(table, columns=("<i>who", "product")))
+    gpeel.report(found, tmp_path / "log.html")
+    gpeel.write(found.to_frame(), tmp_path / "members.csv")
+    browser.goto((tmp_path / "log.html").as_uri())
+    assert browser.inner_text("#group-1 .reason") == found.table["reason"][0]
+    assert [text.split(":")[0] for text in browser.locator("#group-1 h3").all_text_contents()] == [
+        "<i>who",
+        "product",
+    ]
+    assert browser.eval_on_selector("#group-1 .timeline", "image => image.naturalHeight") == 12
+    for edges in sorted(found.table["edges"], reverse=True), sorted(found.table["edges"]):
+        browser.click("th >> text=edges")
+        assert column(browser, 4) == edges
+        assert f"{edges[0]} edges" in browser.locator(".group").first.inner_text()
+    saved = []
+    for button in "text=Save all members", "#group-2 .save":
+        with browser.expect_download() as download:
+            browser.click(button)
+        saved.append(download.value.path())
+    assert saved[0].read_bytes() == (tmp_path / "members.csv").read_bytes()
+    assert pd.read_csv(saved[1])["node"].tolist() == found.members(2)["node"].tolist()
 
 
 def test_the_page_of_groups_says_who_was_left_out():

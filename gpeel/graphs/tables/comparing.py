@@ -13,10 +13,11 @@ import pyarrow.compute as pc
 
 from ...arrays import Array
 from ...interface.errors import InputError
-from .cells import NO_VALUE, NUMBER, blank, flags, floats_of, is_numeric, matches, text_of
+from .cells import NUMBER, blank, flags, floats_of, is_numeric, matches, text_of
 from .conditions import Comparison, Condition
 from .notes import option, show
 from .sheet import Sheet
+from .times import INSTANT, instants, is_temporal
 
 _FUNCTIONS = {
     "==": "equal",
@@ -27,7 +28,6 @@ _FUNCTIONS = {
     ">=": "greater_equal",
 }
 _ISO_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9:.]+ ?(Z|[+-][0-9:]+)?)?$"
-_LOCAL_DATE = r"^([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})"
 _INTEGER = r"^-?[0-9]{1,30}$"
 
 
@@ -56,7 +56,7 @@ class _Compared:
         ordered = asked.sign not in ("==", "!=", "in")
         if asked.values == ("",) and not ordered:
             return pa.array(blank(cells) ^ (asked.sign == "!="))
-        if self._all_are(_ISO_DATE) or pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
+        if self._all_are(_ISO_DATE) or is_temporal(cells):
             cells, values = self._dates()
         elif is_numeric(cells) or (
             self._all_are(NUMBER) and (ordered or not (asked.quoted or self._sheet[self._at].is_words))
@@ -128,36 +128,9 @@ class _Compared:
             given = [v if v.tz else v.tz_localize(zone or "UTC", True, "shift_forward") for v in given]
         except ValueError:
             raise self._error("that is no date; write it as 2024-01-31 or '2024-01-31 18:30'") from None
-        if not (pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type)):
-            cells = self._parsed()
-        unit = pa.timestamp("us", "UTC")
-        return cells.cast(unit, safe=False), pa.array([value.tz_convert("UTC") for value in given], unit)
-
-    def _parsed(self) -> Any:
-        import pandas as pd
-
-        text = text_of(self._cells)
-        if text is None or is_numeric(self._cells):
+        if (dates := instants(cells, self._error)) is None:
             raise self._error("the column holds no dates; if it counts seconds, compare it with a number")
-        distinct = pc.unique(text)
-        filled = ~matches(distinct, NO_VALUE)
-        iso = pc.replace_substring_regex(distinct, r"^([0-9]{4})[/.]([0-9]{1,2})[/.]", r"\1-\2-")
-        readings, wrong = [], filled
-        for order in (r"\3-\1-\2", r"\3-\2-\1"):
-            written = pc.replace_substring_regex(iso, _LOCAL_DATE, order)
-            written = pc.if_else(matches(written, "^[0-9]{4}-[0-9]{1,2}-[0-9]"), written, None)
-            form = "mixed" if matches(written, "(?i)[ap]m$|UTC$").any() else "ISO8601"
-            dates = pd.to_datetime(flags(written), format=form, errors="coerce", utc=True)
-            if not (failed := filled & dates.isna()).any():
-                readings.append(dates)
-            wrong = failed if failed.sum() < wrong.sum() else wrong
-        if not readings:
-            cell = distinct[int(wrong.argmax())].as_py()
-            raise self._error(f"its cell {show(cell)} is no date; write dates as 2024-01-31")
-        if not readings[0].equals(readings[-1]):
-            cell = distinct[int((filled & (readings[0] != readings[-1])).argmax())].as_py()
-            raise self._error(f"{show(cell)} may have the day or the month first; write dates as 2024-01-31")
-        return pa.array(readings[0]).take(pc.index_in(text, distinct))
+        return dates, pa.array([value.tz_convert("UTC") for value in given], INSTANT)
 
 
 def _composed(text: str) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -10,12 +12,34 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Array
+from ...interface.errors import InputError
 from ...interface.wording import counted
-from .cells import blank, joined
+from .cells import NO_VALUE, blank, is_text, joined, matches
 from .comparing import meeting
 from .conditions import Condition
-from .notes import option
+from .notes import Column, option, show
 from .sheet import Sheet
+
+
+@dataclass
+class Origin:
+    """The table behind a graph, for a log. Its reader fills in all but `values`."""
+
+    values: dict[str, Column]  # the columns of the time, rating and amount
+    sheet: Sheet | None = None
+    kept: list[Array] | None = None  # as `kept_rows` gives them
+    labels: list[Any] = field(default_factory=list)  # the two ends in those rows
+
+    @classmethod
+    def asking(cls, **values: Any) -> Origin:
+        for role, name in values.items():
+            if isinstance(name, bool) or not isinstance(name, str | Integral | None):
+                raise InputError(f"{option(role)} takes a column's name or position, not {show(name)}")
+        return cls({role: name for role, name in values.items() if name is not None})
+
+    def taken(self, sheet: Sheet, *roles: str) -> list[int]:
+        """The columns that it asks for, or those in some roles."""
+        return [sheet.find(name, role) for role, name in self.values.items() if role in (roles or [role])]
 
 
 def note_ends(sheet: Sheet, ends: tuple[int, ...]) -> None:
@@ -33,7 +57,11 @@ def note_ends(sheet: Sheet, ends: tuple[int, ...]) -> None:
 
 
 def kept_rows(
-    sheet: Sheet, ends: tuple[int, ...], where: Condition | None, drop_missing: bool
+    sheet: Sheet,
+    ends: tuple[int, ...],
+    where: Condition | None,
+    drop_missing: bool,
+    origin: Origin | None = None,
 ) -> list[Array] | None:
     """For each column after the first, the rows that link the two. None stands for every row of a plain pair."""
     if where is None and not drop_missing and len(ends) == 2:
@@ -49,6 +77,11 @@ def kept_rows(
         leave_out(~keep, "row", "not meeting the condition")
         if sheet.height and not keep.any():
             notes.doubts.append(f"no row meets {option('where')}: check its spelling and letter case")
+    for at in origin.taken(sheet, "time") if origin and drop_missing else ():
+        cells = sheet.column(at)
+        untimed = keep & (matches(cells, NO_VALUE) | blank(cells) if is_text(cells) else blank(cells))
+        leave_out(untimed, "row", "with no time")
+        keep = keep & ~untimed
     masks = np.tile(keep, (len(ends) - 1, 1))
     if drop_missing:
         blanks = np.array([_is_blank(sheet.column(at)) for at in ends])

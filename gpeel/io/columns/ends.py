@@ -36,7 +36,8 @@ def mirrored(edges: Edges, rows: Any = None) -> Edges:
 
 def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges:
     request, sheet = table.request, table.sheet()
-    guessed = not request.columns and request.where is None
+    origin = request.origin
+    guessed = not request.columns and request.where is None and not (origin and origin.values)
     if (request.matrix or guessed) and (
         matrix := find_matrix(sheet, certain=request.matrix, pivoted=table.pivoted)
     ):
@@ -53,7 +54,7 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
     if types is not None and cell_values.matches(table.column(types), _DIRECTION).all():
         said = "undirected" if cell_values.matches(table.column(types), "(?i)^un").all() else "directed"
     kind = choose(said, "bipartite" if len(ends) > 2 else None)
-    kept = selection.kept_rows(sheet, ends, request.where, request.drop_missing)
+    kept = selection.kept_rows(sheet, ends, request.where, request.drop_missing, origin)
     linked = table if kept is None else table.rows(np.concatenate(kept))
     if kept and len(ends) > 2:
         others = [
@@ -67,6 +68,8 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
         labels = cell_values.labels(linked, list(ends))
     if table.separator == "," and not table.names and request.header is None:
         _doubt_numbered_header(table, labels, ends, kind)
+    if origin:
+        origin.sheet, origin.kept, origin.labels = sheet, kept, labels
     edges = Edges(labels, values_of(linked, ends))
     if kind == "directed" and types is not None:
         return mirrored(edges, cell_values.matches(linked.column(types), "(?i)^un"))
@@ -81,6 +84,7 @@ def ends_of(sheet: Sheet, table: Table) -> tuple[int, ...]:
         ends = tuple(sheet.find(wanted, "columns") for wanted in request.columns)
     else:
         taken = {sheet.find(wanted, role) for role, wanted in request.values.items() if wanted is not True}
+        taken.update(request.origin.taken(sheet) if request.origin else ())
         if request.values and not taken and table.width == 3 and not table.names:
             taken = {2}
         ends = choose_ends(sheet, taken, one_mode=request.one_mode)

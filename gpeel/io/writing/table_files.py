@@ -9,6 +9,7 @@ import lzma
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from itertools import chain
 from typing import IO, Any
 
@@ -60,6 +61,12 @@ def write_table(frame: Frame, path: Destination, inputs: Iterable[Any] = ()) -> 
             _write_json(first.column_names, parts, file)
         else:
             _write_delimited(first.column_names, parts, file, "\t" if suffix.startswith(".tsv") else ",")
+
+
+def as_csv(frame: Frame) -> bytes:
+    table, file = as_table(frame), BytesIO()
+    _write_delimited(table.column_names, [table], file, ",")
+    return file.getvalue()
 
 
 class _ZstdWriter:

@@ -26,7 +26,8 @@ def _arcs(graph: GraphRecord, run: Run) -> tuple[Neighbours, Neighbours]:
     """The lists in, and those out."""
     xp, pairs = run.xp, graph.on(run.xp)
     given = {name: getattr(pairs, name) for name in ("offsets", "neighbours", "pair_ids")}
-    given["of_pairs"] = (pairs.forward != 0).astype(np.uint8) + 2 * (pairs.backward != 0).astype(np.uint8)
+    out, back = (xp.not_equal(arcs, 0).astype(np.uint8) for arcs in (pairs.forward, pairs.backward))
+    given["of_pairs"] = out + 2 * back
     given |= {"nodes": graph.num_nodes, "ways": xp.empty(len(pairs.neighbours), dtype=np.uint8)}
     into, out = xp.empty((2, graph.num_nodes), dtype=np.int64)
     run.launch("SplitArcs", **given, in_places=into, out_places=out)
