@@ -82,7 +82,11 @@ def together(folder: str, job: str, workers: int, hierarchy: bool) -> dict[str, 
 
     distributed = import_module("distributed")
     cluster = distributed.LocalCluster(
-        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        silence_logs="critical",
     )
     with cluster, distributed.Client(cluster) as client, Chains(client) as chains:
 
