@@ -15,7 +15,7 @@ from ..graphs import BaseGraph
 from ..graphs.nodes import take
 from ..interface.records import inner
 
-LOW, MIDDLE, HIGH = range(3)
+LOW, MIDDLE, HIGH, ANY = range(4)  # classes of rating
 # A rating is extreme if it is within this share of the scale from either end.
 EXTREME = 0.15
 _ARRAYS = ("sources", "targets", "rows", "columns", "times", "ratings", "amounts")
@@ -67,6 +67,10 @@ class Log:
         return classes
 
     @cached_property
+    def extreme_share(self) -> float:
+        return float((self.classes != MIDDLE).mean())
+
+    @cached_property
     def ties(self) -> Array:
         """A mask of the events that bind a dense group. Between accounts, a rating below the middle is no tie."""
         if self.graph.kind == "bipartite" or self.ratings is None or np.isnan(self.ratings).all():
@@ -74,17 +78,17 @@ class Log:
         return ~(2 * self.ratings < np.nanmin(self.ratings) + np.nanmax(self.ratings))
 
     @staticmethod
-    def keys(nodes: Array, classes: Array) -> Array:
+    def keys(nodes: Array, classes: Array | int) -> Array:
         """A node and a class of rating as one id."""
-        return 3 * nodes.astype(np.int64) + classes
+        return 4 * nodes.astype(np.int64) + classes
 
     @staticmethod
     def node_of(keys: Array) -> Array:
-        return keys // 3
+        return keys // 4
 
     @staticmethod
     def class_of(keys: Array) -> Array:
-        return keys % 3
+        return keys % 4
 
     @cached_property
     def _clock(self) -> tuple[Array, float]:
@@ -92,7 +96,7 @@ class Log:
             return np.zeros(len(self), dtype=np.int64), 1.0
         unit = 1.0 if not (self.times % 1).any() else 1e-3 if self.dated else span / 2**30
         # A node or an event, and a tick, must fit one word with room to spare.
-        unit *= 10 ** max(0, ceil(log10(span / unit * max(self.graph.num_nodes, len(self)) / 2**58)))
+        unit *= 10 ** max(0, ceil(log10(span / unit * max(self.graph.num_nodes, len(self)) / 2**57)))
         ticks = np.rint((self.times - self.times.min()) / unit).astype(np.int64)
         step = int(np.gcd.reduce(ticks)) or 1
         return ticks // step, float(unit * step)

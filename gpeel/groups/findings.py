@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, distinct, pack
 from ..events import Log
-from ..events.log import LOW
+from ..events.log import ANY, LOW
 from .evidence import Evidence
 from .sets import Network, Sets
 
@@ -40,8 +40,12 @@ class Finding(NamedTuple):
         return events[behind]
 
     def _in_slots(self, log: Log, events: Array, sources: Array, targets: Array) -> Array:
-        keys, ticks = log.keys(targets, log.classes[events]), log.ticks[events]
-        key, first, last = self.slots[np.minimum(self.slots[:, 0].searchsorted(keys), len(self.slots) - 1)].T
+        classes = ANY if Log.class_of(self.slots[0, 0]) == ANY else log.classes[events]
+        keys, ticks, stride = log.keys(targets, classes), log.ticks[events], int(self.slots[:, 2].max()) + 1
+        starts = self.slots[:, 0] * stride + self.slots[:, 1]
+        key, first, last = self.slots[
+            starts.searchsorted(keys * stride + np.minimum(ticks, stride - 1), "right") - 1
+        ].T
         return (key == keys) & (first <= ticks) & (ticks <= last) & among(sources, self.sources)
 
     def links(self, log: Log) -> Array:

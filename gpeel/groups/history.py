@@ -9,12 +9,15 @@ from collections.abc import Iterable
 from hashlib import blake2b
 from typing import Any
 
+import numpy as np
+
 from ..arrays import Frame
 from ..arrays.frames import to_pandas
 from ..graphs.tables.notes import option
 from ..interface.errors import InputError
 from ..io.formats.members import read_members
 
+_CHANGES = {1: "grown", -1: "shrunk", 0: "changed"}
 Members = frozenset[tuple[str, str]]  # each one's side, if it has one, and its label as it prints
 
 
@@ -67,7 +70,11 @@ def changes(now: dict[int, Members], before: dict[int, Members]) -> list[dict[st
         )
         old = frozenset() if best is None else before[best]
         status = (
-            "new" if best is None else "same" if old == members else "grown" if members - old else "shrunk"
+            "new"
+            if best is None
+            else "same"
+            if old == members
+            else _CHANGES[np.sign(len(members) - len(old))]
         )
         rows.append(_row(rank, members, status, old))
     return rows + [_row(None, frozenset(), "gone", before[old]) for old in sorted(before.keys() - followed)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import cycle
+from itertools import chain, cycle
 
 import numpy as np
 
@@ -50,7 +50,9 @@ def log_groups(
         batches = (_tightest_first(network, sets) for sets in batches)
     blocks, sparse = uncommon(_dense(log, network, batches, timed)), iter(rings)
     if log.graph.kind == "bipartite":
-        queues = [lockstep := iter(timed), blocks, lockstep, sparse]
+        lockstep = (each for each in timed if each.pattern == "lockstep")
+        blocks = chain((each for each in timed if each.pattern != "lockstep"), blocks)
+        queues = [lockstep, blocks, lockstep, sparse]
     else:
         # Accounts that rate others low together are as often warning of a fraud as committing one.
         lockstep, low = (iter([each for each in timed if each.is_low == flag]) for flag in (False, True))

@@ -35,7 +35,7 @@ def reason(log: Log, finding: Finding, links: Array) -> str:
     events, edges = finding.events(log), int(links.sum()) // 2
     rows = len(np.unique(log.positions(events)))
     counts = counted(edges, "link") + f" in {counted(rows, 'row')}" * (rows != edges)
-    if finding.pattern == "star":
+    if finding.pattern in _SHAPES:
         chance = f"{about(finding.expected)} would be usual"
     else:
         chance = f"chance would give {about(finding.expected)}"
@@ -61,6 +61,10 @@ def _who(log: Log, finding: Finding, events: Array, links: Array) -> str:
             if not log.ends
             else (log.ends[0], "identifier" if log.ends[2:] else log.ends[1])
         )
+        if finding.pattern == "star":
+            centres = targets[links[finding.nodes.searchsorted(targets)] == len(sources)]
+            more = f", and some of them {len(targets) - len(centres):,} more" * (len(targets) > len(centres))
+            return f"{_many(len(sources), titles[0])} share {_many(len(centres), titles[1])} ({names(centres)}){more}"
         verb = "share" if finding.slots is None else "acted on"
         shape = f" in {_SHAPES[finding.pattern]}" if finding.pattern in ("chain", "tree", "component") else ""
         return f"{_many(len(sources), titles[0])} {verb} {_many(len(targets), titles[1])} ({names(targets)}){shape}"
@@ -92,7 +96,13 @@ def _when(log: Log, finding: Finding, events: Array) -> list[str]:
     if isnan(finding.window):
         return [period]
     together = "at one time" if finding.window < log.tick else f"within {spelled(finding.window, log.dated)}"
-    return [f"on each {together}", period]
+    each = len(np.unique(Log.node_of(finding.slots[:, 0]))) == len(finding.slots)
+    return [
+        f"on each {together}"
+        if each
+        else f"in {len(finding.slots):,} bursts, each on one of them {together}",
+        period,
+    ]
 
 
 def _values(log: Log, events: Array) -> list[str]:
@@ -100,11 +110,12 @@ def _values(log: Log, events: Array) -> list[str]:
     if log.ratings is not None and len(given := log.ratings[events][~np.isnan(log.ratings[events])]):
         values, counts = np.unique(given, return_counts=True)
         title, most = log.titles["rating"], counts.argmax()
+        rated = f"{len(given):,} rated, " * (len(given) < len(events))
         if len(values) == 1:
-            parts.append(f"all with {title} {values[0]:g}")
+            parts.append(f"{rated}all with {title} {values[0]:g}")
         else:
             usual = f" ({counts[most]:,} of them {values[most]:g})" * bool(2 * counts[most] > len(given))
-            parts.append(f"with {title} from {values[0]:g} to {values[-1]:g}{usual}")
+            parts.append(f"{rated}with {title} from {values[0]:g} to {values[-1]:g}{usual}")
     if log.amounts is not None:
         once = events[np.unique(log.positions(events), return_index=True)[1]]
         total = (

@@ -92,7 +92,7 @@ class Groups(Shell[GroupsRecord]):
     def since(self, earlier: Any) -> Frame:
         """What has changed: `rank`, `status`, `id`, the `earlier` id, and how many members `joined` and were `lost`.
 
-        The status is new, grown (it has new members), shrunk or same; or gone, for an earlier group with no rank.
+        The status is new, grown, shrunk, changed (at the same size) or same; or gone, for one with no rank.
         A group follows the earlier one that is most like it, if they share over half of either's accounts.
 
         Args:

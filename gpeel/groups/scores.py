@@ -17,8 +17,8 @@ from ..methods.wing import wing
 from .evidence import rounded
 from .findings import Finding, among
 
-# What counts of a group whose members' times and ratings are not alike, and for those who rate other accounts low.
-UNLIKE, RATERS = 0.1, 0.5
+# What a group counts for those who rate other accounts low, and may be warning of them.
+RATERS = 0.5
 
 
 def account_scores(
@@ -27,11 +27,11 @@ def account_scores(
     """On the host. docs/groups.md has the formula."""
     degrees, best = inner(log.graph).on(np).degrees, np.zeros(log.num_left)
     for each, own in zip(findings, links, strict=True):
+        if each.pattern == "dense" and (log.times is not None or log.ratings is not None):
+            continue  # Neither its times nor its ratings are alike, and its density counts in the depths.
         accounts = each.nodes[each.nodes < log.num_left]
         # A hijacked account's other actions do not speak for it. Those of one that is only well linked do.
         weights = own[: len(accounts)] / degrees[accounts] if each.pattern in ("dense", "ratings") else 1.0
-        if each.pattern == "dense" and (log.times is not None or log.ratings is not None):
-            weights = weights * UNLIKE
         if each.is_low and log.graph.kind == "directed":
             weights = weights * np.where(among(accounts, Log.node_of(each.slots[:, 0])), 1, RATERS)
         best[accounts] = np.maximum(best[accounts], weights * np.log1p(each.surprise))

@@ -31,7 +31,11 @@ def sparse_groups(run: Run, log: Log) -> Sparse:
     domestic = np.zeros(network.num_nodes, dtype=bool)
     if not network.num_pairs:
         return Sparse([], domestic)
-    rings = _shared(run, network, log, domestic) if network.bipartite else _transfers(run, network)
+    rings = (
+        _shared(run, network, log, domestic)
+        if network.bipartite
+        else _transfers(run, network, Log.of(log.graph))
+    )
     return Sparse(sorted(rings, key=lambda ring: (-ring.surprise, -len(ring.nodes), ring.nodes[0])), domestic)
 
 
@@ -66,8 +70,11 @@ def _shared(run: Run, network: Network, log: Log, domestic: Array) -> Iterator[F
         yield Finding("star", np.append(members, others).astype(np.int64), usual[others].sum(), odd[centre])
 
 
-def _transfers(run: Run, network: Network) -> Iterator[Finding]:
-    """Components, except a giant one; and within that, chains of fresh accounts and the stars around a funder."""
+def _transfers(run: Run, network: Network, arcs: Log) -> Iterator[Finding]:
+    """Components, except a giant one; and within that, chains of fresh accounts and the stars around a funder.
+
+    One that many fresh accounts pay is no ring, since any shop is that.
+    """
     degrees, adjacency, count = network.degrees, network.adjacency, network.choices[0]
     everything = np.ones(network.num_pairs, dtype=bool)
     parts = _components(run, network, everything)
@@ -88,13 +95,19 @@ def _transfers(run: Run, network: Network) -> Iterator[Finding]:
     if are_mostly_small(lengths):
         yield from _whole(network, parts, surprises(lengths) * rest, between)
 
-    funded = np.bincount(network.neighbours(np.flatnonzero(fresh)), minlength=len(parts))
+    funders, paid = arcs.sources[fresh[arcs.targets]], arcs.targets[fresh[arcs.targets]]
+    if arcs.graph.kind == "undirected":
+        back = fresh[arcs.sources]
+        funders, paid = np.append(funders, arcs.targets[back]), np.append(paid, arcs.sources[back])
+    funded = np.bincount(funders, minlength=len(parts))
+    funded *= 2 * funded > degrees
     if not are_mostly_small(funded):
         return
-    odd = surprises(funded) * (2 * funded > degrees) * rest * (funded <= hub_size(count))
+    # Most nodes fund nobody, and they are part of what is usual.
+    funded = np.maximum(funded, degrees > 0)
+    odd = surprises(funded) * rest * (funded <= hub_size(count))
     for centre in np.flatnonzero(odd > 0).tolist():
-        members = network.neighbours(np.array([centre]))
-        members = members[fresh[members]]
+        members = paid[funders == centre]
         others, shared = runs(np.sort(network.neighbours(members)))
         nodes = distinct(np.append(members, others[2 * shared > len(members)])).astype(np.int64)
         yield Finding("star", nodes, funded.sum() / np.count_nonzero(funded), odd[centre])
@@ -124,8 +137,11 @@ def _whole(network: Network, parts: Array, surprise: Array, kept: Array) -> Iter
     """The components with a surprise, each named for its shape."""
     ids, sets = _sets(network, parts, surprise > 0, kept)
     found = Evidence.of(network, sets)
+    usual = (
+        np.count_nonzero(kept) / max(len(distinct(parts[network.adjacency.low[kept]])), 1) if len(ids) else 0
+    )
     most = -least_by(sets.owners, -sets.inner_degrees, sets.count)
-    shapes = [most <= 2, 3 * most > 2 * found.nodes, found.edges < found.nodes]
+    shapes = [most <= 2, (3 * most > 2 * found.nodes) & (not network.bipartite), found.edges < found.nodes]
     patterns = np.select(shapes, ["chain", "star", "tree"], "component").tolist()
     for at, (start, stop) in enumerate(pairwise(sets.offsets.tolist())):
-        yield Finding(patterns[at], sets.nodes[start:stop], found.expected[at], surprise[ids[at]])
+        yield Finding(patterns[at], sets.nodes[start:stop], usual, surprise[ids[at]])

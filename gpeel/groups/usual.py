@@ -31,20 +31,21 @@ def are_mostly_small(sizes: Array) -> bool:
 def surprises(sizes: Array) -> Array:
     """Above 0 for the unusual ones: how many times more there are than expected, in nats.
 
-    Sizes are counted in half octaves. The counts are expected to go on falling as they last did, where there were
+    Sizes are counted in half octaves. The counts are expected to go on falling as they have since there were last
     enough to tell, so a heavy tail explains its own largest.
     """
     bands: Array = np.searchsorted(_BANDS, sizes, "right") - 1
     counts = np.bincount(bands[bands >= 0], minlength=1).tolist()
-    found, before, fall, odd = np.zeros(len(counts) + 1), counts[0], 1.0, False
+    found, last, fall, odd = np.zeros(len(counts) + 1), 0, 1.0, False
     for band, count in enumerate(counts[1:], 1):
-        expected, most = before * fall, count + 2 * sqrt(count) + 2
-        odd = odd or (_BANDS[band] > HOUSEHOLD and expected < UNEXPECTED * count)
-        if odd:
-            found[band], before = np.log(max(count, 1) / max(expected, 1e-100)), expected
-            continue
-        if counts[band - 1] >= _ENOUGH:
-            fall = min(most / counts[band - 1], 1)
-        fall = max(fall, min((count - sqrt(count)) / max(counts[band - 1], 1), 1))
-        before = max(count, min(expected, most))
+        if not odd:
+            since = sum(counts[last + 1 : band])
+            fall = min((since + sqrt(since) + 1) / (counts[last] + since + 1), 1)
+        expected = counts[last] * fall ** (band - last)
+        if last + 1 < band and _BANDS[band] > HOUSEHOLD and counts[last] >= _ENOUGH:
+            odd = odd or expected < UNEXPECTED * count
+        if odd and count:
+            found[band] = np.log(count / max(expected, 1e-100))
+        elif count >= _ENOUGH:
+            last = band
     return np.rint(found[bands] * 1024) / 1024

@@ -43,7 +43,8 @@ def _draw(ax: Axes, view: View) -> None:
     ax.imshow(np.ma.masked_equal(view.block(MOST_CELLS), 0), **frame, **canvas.density_scale())
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set_color("#c8ced6")
-    heading = f"{view.row['rank']}. {view.size()}, density {view.row['density']:.2g}"
+    heading = f"{view.row['rank']}. {view.size()}, "
+    heading += f"density {view.row['density']:.2g}" if view.row["pattern"] == "dense" else view.row["pattern"]
     evidence = f"{view.row['edges']:,} edges, {view.expected} expected; surprise {view.row['surprise']:,.0f}"
     ax.set_title(heading, loc="left", fontsize="medium", fontweight="bold", pad=18)
     ax.annotate(evidence, (0, 1), (0, 5), "axes fraction", "offset points", size=8.5, color=canvas.ACCENT)

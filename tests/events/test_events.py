@@ -14,6 +14,7 @@ DATES = pd.to_datetime(TABLE["when"], unit="s")
 CLOCKS = {
     "seconds": TABLE["when"],
     "milliseconds": TABLE["when"] * 1000,
+    "digits": DATES.dt.strftime("%Y%m%d%H%M%S").astype(int),
     "naive": DATES,
     "zoned": DATES.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo"),
     "day first": DATES.dt.strftime("%d/%m/%Y %H:%M:%S"),
@@ -69,6 +70,7 @@ def test_a_later_change_to_the_frame_changes_nothing():
         ({"when": "yesterday"}, {}, "time.*'when'.*'yesterday' is no date"),
         ({"when": "01/02/2024"}, {}, "the day or the month first"),
         ({"when": TABLE["when"].mask(TABLE.index == 4)}, {}, "row 5 has no time.*drop_missing"),
+        ({"when": DATES - DATES[0]}, {}, "lengths of time"),
         ({"stars": "good"}, {}, "rating.*'good' is no number"),
         ({"usd": np.inf}, {}, "amount.*is no number"),
     ],

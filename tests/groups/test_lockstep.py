@@ -106,6 +106,20 @@ def test_accounts_and_items_of_the_same_period_are_no_group():
     assert (len(gpeel.find_groups(log.graph)), len(gpeel.find_groups(log))) == (4, 0)
 
 
+def test_a_ring_that_varies_its_ratings_is_found_and_a_club_s_are_no_evidence():
+    table = reviews()
+    found = gpeel.find_groups(events(table.assign(stars=np.random.default_rng(0).integers(1, 6, len(table)))))
+    assert [accounts(found, 1), accounts(found, 2)] == [RING, CLUB]
+    assert found.table["pattern"].tolist() == ["lockstep", "dense"]
+
+
+def test_a_campaign_that_is_repeated_is_one_group_of_bursts():
+    table, ring = reviews(), gpeel.find_groups(events(reviews())).events(1)
+    found = gpeel.find_groups(events(pd.concat([table, ring.assign(when=ring["when"] + 9 * DAY)])), 1)
+    assert accounts(found, 1) == RING and len(found.events(1)) == 2 * len(ring)
+    assert "in 12 bursts, each on one of them within 1 hour" in found.table["reason"][0]
+
+
 def test_like_ratings_need_no_times():
     table = reviews(ring=False)
     panned = pd.DataFrame(
@@ -124,8 +138,7 @@ def test_a_window_can_be_fixed(window):
 
 def test_a_window_too_short_leaves_only_the_ratings():
     assert gpeel.find_groups(events(reviews()), window="10s").table["pattern"].tolist() == [
-        "dense",
-        "ratings",
+        ["ratings", "dense"]
     ]
 
 

@@ -45,6 +45,17 @@ def test_a_heavy_tail_mostly_explains_its_own_largest(exponent):
     assert sum(surprises(rng.zipf(exponent, 20_000)).any() for _ in range(40)) <= 6
 
 
+@pytest.mark.parametrize("counts", [(838, 58, 12, 3), (257, 16, 4), (100,)])
+def test_a_gap_shows_a_ring_in_a_small_log(counts):
+    sizes = np.append(np.repeat(np.arange(1, len(counts) + 1), counts), 25)
+    assert np.flatnonzero(surprises(sizes)).tolist() == [len(sizes) - 1]
+
+
+def test_a_shop_that_fresh_accounts_pay_is_no_star():
+    paid = gpeel.find_groups(gpeel.Events(transfers(), "directed", columns=("payee", "payer")))
+    assert sorted(paid.table["pattern"]) == ["chain", "tree"]
+
+
 def test_popular_items_are_no_stars():
     edges = gpeel.generate.skewed_bipartite(20_000, seed=1)
     assert not gpeel.find_groups(gpeel.Events(pd.DataFrame(edges)))

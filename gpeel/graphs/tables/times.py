@@ -28,6 +28,8 @@ def instants(cells: Any, error: Callable[[str], InputError]) -> Any | None:
     """In microseconds of UTC, and null where a cell is blank. None for numbers that are no dates, such as steps."""
     if is_temporal(cells):
         return cells.cast(INSTANT, safe=False)
+    if pa.types.is_duration(cells.type) or pa.types.is_time(cells.type):
+        raise error("the column holds lengths of time or times of day; give dates, or a number of seconds")
     if floats_of(cells[:HEAD_ROWS])[1].any():
         return _written(cells, error)
     numbers, wrong = floats_of(cells)
@@ -37,17 +39,14 @@ def instants(cells: Any, error: Callable[[str], InputError]) -> Any | None:
     if missing.all():
         return pa.nulls(len(cells), INSTANT)
     least, most = np.nanmin(numbers), np.nanmax(numbers)
-    if least >= 1900_01_01 and most <= 2199_12_31:
-        days = pa.array(numbers, mask=missing).cast(pa.int64(), safe=False).cast(pa.string())
-        dates = pc.strptime(days, "%Y%m%d", "us", error_is_null=True)
-        return dates.cast(INSTANT) if dates.null_count == missing.sum() else None
-    typical = (
-        np.nanmedian(numbers[:: len(numbers) // HEAD_ROWS + 1])
-        if not missing.any()
-        else np.nanmedian(numbers)
-    )
+    for form, unit in ("%Y%m%d", 1), ("%Y%m%d%H%M", 10**4), ("%Y%m%d%H%M%S", 10**6):
+        if least >= 1900_01_01 * unit and most < 2200_01_01 * unit:
+            digits = pa.array(numbers, mask=missing).cast(pa.int64(), safe=False).cast(pa.string())
+            if (dates := pc.strptime(digits, form, "us", error_is_null=True)).null_count == missing.sum():
+                return dates.cast(INSTANT)
+    typical = np.median(numbers[~missing][:: len(numbers) // HEAD_ROWS + 1])
     for per_second in 1, 1e3, 1e6, 1e9:
-        if _UNIX[0] <= typical / per_second and max(most, -least) / per_second < _UNIX[1]:
+        if _UNIX[0] <= typical / per_second < _UNIX[1] and max(most, -least) / per_second < 10 * _UNIX[1]:
             micro = np.rint(np.nan_to_num(numbers) * (1e6 / per_second)).astype(np.int64)
             return pa.array(micro, mask=missing).cast(INSTANT)
     return None

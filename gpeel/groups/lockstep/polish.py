@@ -73,7 +73,7 @@ def actions_of(actions: Actions, members: Sets) -> tuple[Array, Array]:
 
 
 def _slots(actions: Actions, members: Sets, shares: Array, sizes: Array) -> Sets:
-    """Each target's best window, if it makes up for its misses and for being chosen."""
+    """The best window in each run of close actions on a target, if it makes up for its misses and for being chosen."""
     xp, (owners, ids) = namespace(shares), actions_of(actions, members)
     pairs, times = pack(owners, actions.targets(ids)), actions.times(ids)
     close = (pairs[1:] == pairs[:-1]) & (times[1:] - times[:-1] <= actions.width)
@@ -83,10 +83,10 @@ def _slots(actions: Actions, members: Sets, shares: Array, sizes: Array) -> Sets
     kept = xp.flatnonzero(kept)
     owners, ids, pairs, times = owners[kept], ids[kept], pairs[kept], times[kept]
 
-    first = run_starts(pairs)
+    first = run_starts(pairs) | (times - xp.roll(times, 1) > actions.width)
     runs = xp.cumsum(first) - 1
-    # Gaps are cut to just over a width, so that all the runs fit on one clock.
-    gaps = xp.where(first, actions.width + 1, xp.minimum(times - xp.roll(times, 1), actions.width + 1))
+    # The runs are laid end to end on one clock.
+    gaps = xp.where(first, actions.width + 1, times - xp.roll(times, 1))
     clock = xp.cumsum(gaps)
     stops = xp.searchsorted(clock, clock + actions.width, side="right")
     totals = offsets_from(_hits(actions, ids, owners, shares))

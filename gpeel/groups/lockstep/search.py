@@ -10,9 +10,9 @@ import numpy as np
 from ...arrays import Array, Namespace, chunks, distinct, move, namespace, to_host
 from ...engine import Run
 from ...events import Log
-from ...events.log import MIDDLE
+from ...events.log import ANY, MIDDLE
 from ..evidence import rounded
-from ..findings import Finding, split
+from ..findings import Finding, among, split
 from ..overlaps import REPEAT, overlaps
 from ..sets import Sets
 from .actions import Actions, at_widths
@@ -32,16 +32,32 @@ _VOLUME = 1 << 20
 
 def lockstep_groups(run: Run, log: Log, window: float | None, known: Array | None) -> list[Finding]:
     """In rank order. `window` is in the log's units of time."""
-    if not len(log) or (log.times is None and (log.classes == MIDDLE).all()):
-        return []
-    xp, span = run.xp, int(log.ticks.max())
+    rated, found = bool((log.classes != MIDDLE).any()), list[tuple[float, Finding]]()
+    if len(log) and log.times is not None:
+        found += _search(run, log, ANY, window, known)
+    if rated:
+        found += [
+            (more, each) for more, each in _search(run, log, log.classes, window, known) if _tells(log, each)
+        ]
+    if known is not None:
+        found = [(more, each) for more, each in found if np.isin(each.nodes, known).any()]
+    if log.graph.kind != "bipartite":  # among accounts, truss finds such groups better
+        found = [(more, each) for more, each in found if each.pattern != "dense"]
+    return _ranked(found, log.graph.num_nodes)
+
+
+def _search(
+    run: Run, log: Log, classes: Array | int, window: float | None, known: Array | None
+) -> Iterator[tuple[float, Finding]]:
+    """Groups, each with the surprise of its times. Those whose times tell nothing are judged again over all time."""
+    xp, span, rated = run.xp, int(log.ticks.max()), not isinstance(classes, int)
     windows = {int(each / log.tick + 1e-6): each for each in reversed(usual_windows(log))}
-    asked = windows if window is None else {min(int(window / log.tick + 1e-6), max(span - 1, 0)): window}
-    found, untimed = list[tuple[float, Finding]](), list[tuple[Sets, Array]]()
-    for actions in at_widths(_actions(log, xp), sorted({*windows, *asked, span})):
+    asked = windows if window is None else {int(min(window / log.tick + 1e-6, span)): window}
+    untimed = list[tuple[Sets, Array]]()
+    for actions in at_widths(_actions(log, classes, xp), sorted({*windows, *asked, span})):
         run.progress.tick()
         last, sources = actions.width == span, list[tuple[Sets, Array]]()
-        if (log.classes != MIDDLE).any() if last else actions.width in asked:
+        if rated if last else actions.width in asked:
             sources += seeds_of(run, actions, None if known is None else _marked(actions, xp.asarray(known)))
         for seeds, sizes in sources + untimed * last:
             for blocks in _standing(actions, seeds, sizes):
@@ -52,13 +68,17 @@ def lockstep_groups(run: Run, log: Log, window: float | None, known: Array | Non
                     untimed.append((rest.members, rest.slots.sizes))
                     ids = xp.flatnonzero(evidence >= LEAST_TIMING)
                     blocks, evidence = blocks.take(ids), evidence[ids]
-                findings = _findings(actions, blocks, nan if last else asked[actions.width])
-                found += zip(evidence.tolist(), findings, strict=True)
-    if known is not None:
-        found = [(more, each) for more, each in found if np.isin(each.nodes, known).any()]
-    if log.graph.kind != "bipartite":  # among accounts, truss finds such groups better
-        found = [(more, each) for more, each in found if each.pattern != "dense"]
-    return _ranked(found, log.graph.num_nodes)
+                findings = _findings(actions, blocks, nan if last else asked[actions.width], rated)
+                yield from zip(evidence.tolist(), findings, strict=True)
+
+
+def _tells(log: Log, finding: Finding) -> bool:
+    """Whether a group's ratings are evidence. Any dense block has some that are extreme."""
+    if finding.pattern == "lockstep":
+        return True
+    events = log.events_of(finding.sources)
+    events = events[among(log.targets[events], distinct(Log.node_of(finding.slots[:, 0])))]
+    return bool(2 * (log.classes[events] != MIDDLE).mean() >= 1 + log.extreme_share)
 
 
 def usual_windows(log: Log) -> list[float]:
@@ -70,10 +90,10 @@ def usual_windows(log: Log) -> list[float]:
     return [each for each in fitting if each >= log.tick or each == fitting[0]][-MOST_WINDOWS:]
 
 
-def _actions(log: Log, xp: Namespace) -> Actions:
-    columns = [log.sources, log.keys(log.targets, log.classes), log.ticks]
+def _actions(log: Log, classes: Array | int, xp: Namespace) -> Actions:
+    columns = [log.sources, log.keys(log.targets, classes), log.ticks]
     if log.graph.kind == "undirected":
-        mirrored = log.targets, log.keys(log.sources, log.classes), log.ticks
+        mirrored = log.targets, log.keys(log.sources, classes), log.ticks
         columns = [np.append(*pair) for pair in zip(columns, mirrored, strict=True)]
     accounts, targets, ticks = (move(column, xp) for column in columns)
     return Actions.of(accounts, targets, ticks, log.num_left)
@@ -103,17 +123,15 @@ def _standing(actions: Actions, seeds: Sets, sizes: Array) -> Iterator[Blocks]:
             return
 
 
-def _findings(actions: Actions, blocks: Blocks, window: float) -> list[Finding]:
+def _findings(actions: Actions, blocks: Blocks, window: float, rated: bool) -> list[Finding]:
     xp, slots, timed = namespace(blocks.gain), blocks.slots, not np.isnan(window)
     first, last = actions.times(slots.nodes), actions.times(slots.nodes + slots.inner_degrees - 1)
     bounds = (first, last) if timed else (0 * first, 0 * last + actions.width)
     rows = split(slots, to_host(xp.stack([actions.targets(slots.nodes), *bounds], axis=1)))
     accounts = split(blocks.members, to_host(blocks.members.nodes))
     figures = expected(actions, blocks).tolist(), blocks.surprise(actions).tolist()
-    findings = []
+    pattern, findings = "lockstep" if timed else "ratings" if rated else "dense", []
     for sources, own, chance, surprise in zip(accounts, rows, *figures, strict=True):
-        extreme = 2 * np.count_nonzero(Log.class_of(own[:, 0]) != MIDDLE) > len(own)
-        pattern = "lockstep" if timed else "ratings" if extreme else "dense"
         nodes = distinct(np.append(sources, Log.node_of(own[:, 0])))
         findings.append(Finding(pattern, nodes, chance, surprise, sources, own, window))
     return findings

@@ -21,6 +21,7 @@ from .actions import Actions
 # Unlikely actions are searched apart from likely ones, among which a faint ring would be lost. These are their chances.
 BANDS = ((0, 0.06), (0.03, 0.6))
 _MOST_KNOWN = 128
+ENDS = 10_000  # more, for the edges that were left out
 
 
 def seeds_of(run: Run, actions: Actions, known: Array | None) -> Iterator[tuple[Sets, Array]]:
@@ -37,6 +38,8 @@ def seeds_of(run: Run, actions: Actions, known: Array | None) -> Iterator[tuple[
         graph = BipartiteGraph(Pairs(gathered(actions.accounts, ids), slots, mirrored=False))
         result = inner(wing(graph, **run.for_step()))
         network, sides = Network(inner(graph), xp), [move(side.labels, xp) for side in inner(graph).sides]
+        # In a clean log a ring may be all of this graph, and would explain itself.
+        network.ends += ENDS
         pieces = layer_pieces(run, network, layers_of(result, {}))
         del result
         seeds = pieces.take(by_promise(network, pieces)[0])
