@@ -31,7 +31,9 @@ def account_scores(
             continue  # Neither its times nor its ratings are alike, and its density counts in the depths.
         accounts = each.nodes[each.nodes < log.num_left]
         # A hijacked account's other actions do not speak for it. Those of one that is only well linked do.
-        weights = own[: len(accounts)] / degrees[accounts] if each.pattern in ("dense", "ratings") else 1.0
+        weights = (
+            own[: len(accounts)] / (2 * degrees[accounts]) if each.pattern in ("dense", "ratings") else 1.0
+        )
         if each.is_low and log.graph.kind == "directed":
             weights = weights * np.where(among(accounts, Log.node_of(each.slots[:, 0])), 1, RATERS)
         best[accounts] = np.maximum(best[accounts], weights * np.log1p(each.surprise))

@@ -105,7 +105,7 @@ def _transfers(run: Run, network: Network, arcs: Log) -> Iterator[Finding]:
         return
     # Most nodes fund nobody, and they are part of what is usual.
     funded = np.maximum(funded, degrees > 0)
-    odd = surprises(funded) * rest * (funded <= hub_size(count))
+    odd = surprises(funded) * rest * (funded > 2 * HOUSEHOLD) * (funded <= hub_size(count))
     for centre in np.flatnonzero(odd > 0).tolist():
         members = paid[funders == centre]
         others, shared = runs(np.sort(network.neighbours(members)))

@@ -138,7 +138,8 @@ def test_a_window_can_be_fixed(window):
 
 def test_a_window_too_short_leaves_only_the_ratings():
     assert gpeel.find_groups(events(reviews()), window="10s").table["pattern"].tolist() == [
-        ["ratings", "dense"]
+        "ratings",
+        "dense",
     ]
 
 
