@@ -19,7 +19,17 @@ Written by `docs/api.py` from the docstrings. [Python](python.md) has examples, 
 take. A column in [brackets] is there only where it applies.
 """
 # Users get these classes from gpeel, and never call them.
-RESULTS = ("DCore", "Decomposition", "Groups", "Hierarchy", "Indices", "Planted", "Sweep")
+RESULTS = (
+    "DCore",
+    "Decomposition",
+    "Densest",
+    "Groups",
+    "Hierarchy",
+    "Indices",
+    "PQCores",
+    "Planted",
+    "Sweep",
+)
 
 
 def signature(function: Any) -> str:

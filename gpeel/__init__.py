@@ -20,9 +20,12 @@ if TYPE_CHECKING:
     from .methods.core import core
     from .methods.counts import count_butterflies, count_motifs
     from .methods.dcore import DCore, dcore
+    from .methods.densest import Densest, densest
     from .methods.linking import Sweep, rejected_links, sweep_alpha, weighted_linking
     from .methods.loading import load
     from .methods.nucleus import nucleus
+    from .methods.pq_cores import PQCores, pq_core, pq_cores
+    from .methods.projection import project
     from .methods.quark import quark
     from .methods.tip import tip
     from .methods.truss import truss
@@ -36,6 +39,9 @@ _HOMES = {
     "methods.core": ("core",),
     "methods.counts": ("count_butterflies", "count_motifs"),
     "methods.dcore": ("DCore", "dcore"),
+    "methods.densest": ("Densest", "densest"),
+    "methods.pq_cores": ("PQCores", "pq_core", "pq_cores"),
+    "methods.projection": ("project",),
     "methods.linking": ("Sweep", "rejected_links", "sweep_alpha", "weighted_linking"),
     "methods.loading": ("load",),
     "methods.nucleus": ("nucleus",),
@@ -59,6 +65,7 @@ __all__ = [
     "BipartiteGraph",
     "DCore",
     "Decomposition",
+    "Densest",
     "DiGraph",
     "Events",
     "GpeelError",
@@ -69,16 +76,21 @@ __all__ = [
     "InputError",
     "MemoryLimitError",
     "Motif",
+    "PQCores",
     "Sweep",
     "core",
     "count_butterflies",
     "count_motifs",
     "dcore",
+    "densest",
     "find_groups",
     "load",
     "nucleus",
     "phd_score",
     "phd_votes",
+    "pq_core",
+    "pq_cores",
+    "project",
     "quark",
     "read",
     "rejected_links",

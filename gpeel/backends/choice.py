@@ -47,12 +47,18 @@ def open_backend(name: str = "auto", threads: int | None = None, waiting: Waitin
 
 def has_cupy() -> bool:
     """Without importing it."""
-    return (sys.modules["cupy"] if "cupy" in sys.modules else find_spec("cupy")) is not None
+    return sys.modules["cupy"] is not None if "cupy" in sys.modules else _is_installed(tuple(sys.path))
+
+
+@cache
+def _is_installed(path: tuple[str, ...]) -> bool:
+    """Looking along the path costs a small graph more than its numbers do."""
+    return find_spec("cupy") is not None
 
 
 def answering_library() -> Namespace:
     """CuPy if it works, else NumPy. None of our kernels is compiled to find out."""
-    backend = _if_usable(lambda: _tried(None, _array_failure, nullcontext))
+    backend = _if_usable(lambda: _tried(None, _array_failure, nullcontext)) if has_cupy() else None
     return backend.xp if backend else np
 
 

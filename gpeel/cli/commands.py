@@ -77,6 +77,13 @@ def build_parser() -> ArgumentParser:
     )
     _dcore(command("dcore", "dcore", "D-cores and collaboration indices of a directed graph"))
     _count(command("count", "count", "count butterflies, triangles or 4-cliques"))
+    _project(command("project", "baselines", "the weighted graph of one side's nodes that share neighbours"))
+    _pq_core(
+        command("pq-core", "baselines", "the part of a bipartite graph with a least degree for each side")
+    )
+    _densest(command("densest", "baselines", "the subgraph with the most edges per node"))
+    cite = command("cite", "cite", "name the papers behind the methods", "[METHOD ...]")
+    cite.add_argument("methods", metavar="METHOD", nargs="*", help="a command, or hindex; by default all")
     _generate(command("generate", "generate", "write a seeded random graph", "MODEL [options]"))
     command("info", "info", "show the backends and libraries, and why any is unavailable", "")
     selftest = command("selftest", "selftest", "compare every decomposition on every backend", "[options]")
@@ -183,7 +190,46 @@ def _core(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--weighted", action=BooleanOptionalAction, help="add up weights, not edges; --weights implies it"
     )
+    parser.add_argument("--degree", choices=("total", "in", "out"), help="keep directions, and peel by this")
     _numbers(parser)
+
+
+def _project(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--side", choices=("left", "right"), help="default: left, the first column")
+    add("--weight", choices=("shared", "jaccard", "newman"), help="default: shared, the common neighbours")
+    add("--min-shared", metavar="N", type=values.whole, help="the fewest common neighbours for an edge")
+    flags.writing(parser, "its edges and weights, as a table, .graphml or .gexf")
+    flags.reading(parser)
+    flags.running(parser, scheduled=False)
+
+
+def _pq_core(parser: ArgumentParser) -> None:
+    for side in ("left", "right"):
+        parser.add_argument(
+            f"--min-{side}", metavar="N", type=values.whole, help=f"edges for each {side} node"
+        )
+    file = flags.writing(parser, "that core's edges, as a table, .graphml or .gexf")
+    file("--matrix", help="a row for every core that is not empty, with its size")
+    flags.reading(parser)
+    flags.running(parser, scheduled=False)
+
+
+def _densest(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--weighted", action="store_true", help="add up weights, not edges; --weights implies it")
+    add("--approximate", action="store_true", help="the densest core, which has at least half as many")
+    add(
+        "--names",
+        metavar="N",
+        type=values.how_many,
+        default=flags.DEFAULT_NAMES,
+        help="members to print, or all",
+    )
+    file = flags.writing(parser, "its members, or .graphml or .gexf with them marked")
+    file("--subgraph", help="its edges, as a table, .graphml or .gexf")
+    flags.reading(parser)
+    flags.running(parser, scheduled=False)
 
 
 def _nucleus(parser: ArgumentParser) -> None:

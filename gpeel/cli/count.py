@@ -12,8 +12,9 @@ from ..arrays import Frame
 from ..arrays.frames import is_dask, to_pandas
 from ..interface.errors import InputError
 from ..interface.wording import counted, plural
+from ..io import is_graph_file
 from ..methods.counts import count_butterflies, count_motifs
-from .destinations import is_graphml, write_items
+from .destinations import write_items
 from .session import Session, given
 
 _MOST_KINDS, _MOST_ITEMS = 20, 5
@@ -26,7 +27,7 @@ def run(args: Namespace) -> None:
 
 
 def _run(session: Session, args: Namespace) -> None:
-    if is_graphml(args.output) and args.per is None:
+    if is_graph_file(args.output) and args.per is None:
         raise InputError("GraphML holds a count for each node or edge; add --per, or write .csv")
     natural = _natural_kind(args)
     signs = {"signs": True} if args.by == "sign" and args.edge_labels is None else {}

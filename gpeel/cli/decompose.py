@@ -10,9 +10,10 @@ from ..graphs.motifs import ITEMS, Motif, item_order
 from ..interface.errors import InputError
 from ..interface.records import inner
 from ..interface.wording import counted
+from ..io import is_graph_file
 from ..methods.tip import SIDES
 from ..results.decomposition import Decomposition
-from .destinations import is_graphml, write_graph, write_items
+from .destinations import write_graph, write_items
 from .motifs import columns_for, motif_of, motif_title
 from .results import finish_inexact, obtain, saved_settings, start, write_views
 from .session import Session, given
@@ -70,7 +71,9 @@ def _core(session: Session, function: str) -> tuple[Any, dict[str, Any]]:
     args = session.args
     asked = given(args, ["weighted"]) or ({} if args.weights is None else {"weighted": True})
     implied = {"weights": True, "kind": "undirected"} if args.weighted or args.weights is not None else {}
-    graph = session.read("undirected", ("undirected",), **implied)
+    if args.degree:
+        return session.read("directed", ("directed",), **implied), asked | {"degree": args.degree}
+    graph = session.read("undirected", ("undirected", "bipartite"), **implied)
     return graph, (saved_settings(session, function) or {}) | asked
 
 
@@ -107,7 +110,7 @@ def _quark(session: Session, function: str) -> tuple[Any, dict[str, Any]]:
 
 
 def _check_graphml(args: Namespace, order: int) -> None:
-    if order == 3 and is_graphml(args.output):
+    if order == 3 and is_graph_file(args.output):
         raise InputError("GraphML has no place for the numbers of triangles; write .csv, .json or .parquet")
 
 
@@ -119,7 +122,7 @@ def side_of(result: Decomposition) -> str | None:
 def _instance_noun(result: Decomposition) -> str:
     motif = getattr(inner(result).job, "motif", None)
     if motif is None:
-        return "butterfly" if result.graph.kind == "bipartite" else "edge"
+        return "edge" if inner(result).job.name == "core" else "butterfly"
     return "motif" if inner(result).job.name == "quark" else motif_title(motif)
 
 

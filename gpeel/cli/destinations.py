@@ -11,8 +11,18 @@ from typing import Any
 from ..arrays import Frame
 from ..arrays.frames import to_pandas
 from ..graphs import BaseGraph
+from ..graphs.attributes import Attributes
 from ..interface.errors import InputError
-from ..io import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_destination, is_stream, write_graphml, write_table
+from ..io import (
+    GRAPH_SUFFIXES,
+    TABLE_SUFFIXES,
+    check_destination,
+    is_graph_file,
+    is_stream,
+    write,
+    write_graph_file,
+    write_table,
+)
 from ..io.writing.folder import check_folder, is_for_folder, write_folder
 from .terminal import Console, flag, printable
 
@@ -32,10 +42,6 @@ _SUFFIXES: dict[str, Sequence[str] | None] = {
     "report": (".html", ".htm"),
 }
 _NEVER_STREAMS = ("save", "checkpoint", "plot", "report")
-
-
-def is_graphml(path: str | None) -> bool:
-    return path is not None and path.lower().endswith(".graphml")
 
 
 class Destinations:
@@ -100,48 +106,18 @@ def write_frame(frame: Frame, path: str) -> None:
 
 
 def write_graph(graph: BaseGraph, path: str) -> None:
-    if is_graphml(path):
-        write_graphml(path, graph.node_frame(), graph.to_frame(), graph.kind == "directed")
+    if is_graph_file(path):
+        write(graph, path)
     else:
         write_frame(graph.to_frame(), path)
 
 
 def write_items(frame: Frame, path: str, graph: BaseGraph, side: str | None = None) -> None:
     """A row for each node (of one side) or edge in label order: as it is, or as attributes of the graph."""
-    if not is_graphml(path):
-        write_frame(frame, path)
-        return
-    nodes, edges, frame = (to_pandas(table) for table in (graph.node_frame(), graph.to_frame(), frame))
-    ends = ["node"] if "node" in frame.columns else list(edges.columns[:2])
-    frame = frame.drop(columns=["name", *(f"{end}_name" for end in ends)], errors="ignore")
-    if "role" in frame.columns:
-        frame = _role_columns(frame, ends)
-    values = frame.drop(columns=ends)
-    if ends == ["node"]:
-        first = len(nodes) - len(values) if side == "right" else 0
-        # The other side gets no values, and whole numbers must stay whole beside the gaps.
-        nodes = nodes.join((values.astype("Int64") if side else values).set_axis(values.index + first))
-    elif graph.kind == "directed":
-        import pandas as pd
-
-        # A reciprocal pair is one item and two arcs.
-        turned = frame.rename(columns={"source": "target", "target": "source"})
-        edges = edges.merge(pd.concat([frame, turned]), on=ends, how="left")
+    if is_graph_file(path):
+        write_graph_file(path, *Attributes(graph, frame, "", side).tables(), graph.kind == "directed")
     else:
-        edges = edges.join(values)
-    write_graphml(path, nodes, edges, graph.kind == "directed")
-
-
-def _role_columns(frame: Frame, ends: list[str]) -> Frame:
-    """One row for each item, whose rows for its roles are adjacent."""
-    roles = frame["role"].unique().tolist()
-    step = max(len(roles), 1)
-    columns = {
-        f"{name}:{role}": frame[name].to_numpy()[at::step]
-        for at, role in enumerate(roles)
-        for name in frame.columns.drop([*ends, "role"])
-    }
-    return frame[ends].iloc[::step].reset_index(drop=True).assign(**columns)
+        write_frame(frame, path)
 
 
 def _printable_column(values: Any) -> Any:

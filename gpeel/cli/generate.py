@@ -8,12 +8,13 @@ from inspect import signature
 from .. import generate
 from ..interface.errors import InputError
 from ..interface.wording import counted
-from .destinations import Destinations, is_graphml
+from ..io import is_graph_file
+from .destinations import Destinations
 from .session import given
 
 
 def run(args: Namespace) -> None:
-    if is_graphml(args.output):
+    if is_graph_file(args.output):
         raise InputError("generate writes a table of edges; end the name with .csv, .tsv or .parquet")
     files = Destinations(args)
     model = getattr(generate, args.model.replace("-", "_"))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import NONE, Array, Frame, least_by, to_host
+from ..arrays import Array, Frame
 from ..arrays.frames import to_pandas
 from ..events import Log
 from ..events.reading import end_names, log_of
@@ -24,11 +24,11 @@ from ..groups.windows import check_window
 from ..interface.errors import InputError
 from ..interface.records import inner
 from ..interface.wording import counted
-from ..io import atomic_write, write_graphml
+from ..io import atomic_write, is_graph_file, write
 from ..methods.truss import truss
 from ..methods.wing import wing
 from . import flags
-from .destinations import is_graphml, write_frame
+from .destinations import write_frame
 from .group_summary import describe
 from .results import write_views
 from .session import Session, given
@@ -111,7 +111,7 @@ def _write(session: Session, found: Groups, changes: Frame | None) -> None:
         return rows if explained else rows[[name for name in rows.columns if name not in EXPLAINING]]
 
     files.write(
-        "output", lambda path: _write_graph(found, path) if is_graphml(path) else write_frame(members(), path)
+        "output", lambda path: write(found, path) if is_graph_file(path) else write_frame(members(), path)
     )
     files.tables({"groups": table, "scores": found.scores, "events": lambda: _events(found)})
     files.write("json", lambda path: _write_json(found, table(explained=True), changes, path))
@@ -144,12 +144,3 @@ def _write_json(found: Groups, table: Frame, changes: Frame | None, path: str) -
     summary |= {} if record.known is None else {"ties": records(found.ties())}
     with atomic_write(path) as file:
         file.write(json.dumps(summary, default=str).encode() + b"\n")
-
-
-def _write_graph(found: Groups, path: str) -> None:
-    """GraphML has one value for a node: the rank of the first group that holds it."""
-    graph, sets = inner(found).job.given, inner(found).sets
-    first = least_by(to_host(sets.nodes), to_host(sets.owners), graph.num_nodes)
-    nodes = to_pandas(graph.node_frame()).assign(rank=first.astype(np.int64) + 1)
-    nodes["rank"] = nodes["rank"].astype("Int64").mask(first == NONE)
-    write_graphml(path, nodes, to_pandas(graph.to_frame()), graph.kind == "directed")

@@ -42,7 +42,7 @@ def saved_settings(session: Session, function: str) -> dict[str, Any] | None:
         return {"r": job.order, "s": inner(job.motif).size}
     if function == "quark":
         return {"motif": job.motif, "on": ITEMS[job.order - 1], "roles": job.roles}
-    return {"weighted": job.weighted} if function == "core" else {}
+    return {"weighted": job.weighted, "degree": job.degree} if function == "core" else {}
 
 
 def obtain(session: Session, function: str, graph: BaseGraph, settings: dict[str, Any]) -> Any:

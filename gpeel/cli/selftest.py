@@ -49,6 +49,12 @@ _CASES = {
     "wing": _Case("bipartite", gpeel.wing, 3 * 4),
     "core": _Case("undirected", gpeel.core, 5),
     "core, weighted": _Case("undirected", lambda g, **o: gpeel.core(g, weighted=True, **o), 5 * 2),
+    "core, in": _Case("directed", lambda g, **o: gpeel.core(g, degree="in", **o), 5),
+    "core, projected": _Case(
+        "bipartite",
+        lambda g, **o: gpeel.core(gpeel.project(g, backend=o["backend"]), weighted=True, **o),
+        3 * 5,
+    ),
     "truss": _Case("undirected", gpeel.truss, 6),
     "nucleus 1, 3": _Case("undirected", lambda g, **o: gpeel.nucleus(g, 1, 3, **o), 10),
     "nucleus 2, 4": _Case("undirected", lambda g, **o: gpeel.nucleus(g, 2, 4, **o), 6),

@@ -25,11 +25,11 @@ from ..graphs.partitioned.record import PartitionedRecord
 from ..interface.errors import InputError
 from ..interface.records import inner
 from ..interface.wording import counted
-from ..io import read_graph
+from ..io import is_graph_file, read_graph
 from ..io.columns.sides import TWO_SIDED
 from ..io.opening.several import files_of
 from . import flags
-from .destinations import Destinations, is_graphml
+from .destinations import Destinations
 from .terminal import flag, in_flags
 
 _COMMANDS_FOR = {
@@ -116,10 +116,11 @@ class Session(ExitStack):
                 self.options | {"client": None}, graph=None if args.workers else inner(graph)
             ).backend
         self._describe(graph)
-        if isinstance(graph, DiGraph) and graph.kind not in kinds and "undirected" in kinds:
+        by_degree = args.command == "core" and getattr(self.saved and inner(self.saved).job, "degree", None)
+        if isinstance(graph, DiGraph) and graph.kind not in kinds and "undirected" in kinds and not by_degree:
             graph = graph.to_undirected()
             self.note(f"{args.command} ignores directions, which leaves {counted(graph.num_edges, 'edge')}")
-        if graph.kind not in kinds:
+        if graph.kind not in kinds and not by_degree:
             wanted = natural if natural in kinds else kinds[0]
             right = self.saved is None and _may_be_read_as(graph, wanted)
             other = f", or add --kind {wanted} to {_READINGS[wanted]}" if right else ""
@@ -130,8 +131,8 @@ class Session(ExitStack):
         if args.kind is None and self.saved is None and _looks_like_one_set(graph):
             better = "--kind undirected" if args.command == "groups" else "gpeel truss"
             self.note(f"most names are in both columns; if they are one set of nodes, {better} fits better")
-        if args.weights is not None and args.command != "core":
-            self.note(f"{args.command} does not use weights; only core does")
+        if args.weights is not None and args.command not in ("core", "densest"):
+            self.note(f"{args.command} does not use weights; only core and densest do")
         return graph
 
     def _destination(self) -> Library:
@@ -181,7 +182,7 @@ def _should_partition(args: Namespace, files: list[Any]) -> bool:
     """On a cluster, a folder or several files are read by the workers, unless all would be gathered at once."""
     if not (args.scheduler or args.workers) or (files == [args.file] and not os.path.isdir(args.file)):
         return False
-    whole = args.command in ("dcore", "link") or is_graphml(args.output)
+    whole = args.command in ("dcore", "link", "project", "pq-core", "densest") or is_graph_file(args.output)
     return not (whole or given(args, ("plot", "report", "max_degree", "scores", "events", *flags.LOG)))
 
 

@@ -41,7 +41,7 @@ class Items:
 
     def __len__(self) -> int:
         if self.order == 1:
-            return len(self.graph.sides[self.side or 0]) * self.orbits
+            return (self.graph.num_nodes if self.side is None else self.graph.sizes[self.side]) * self.orbits
         return (self.adjacency.num_pairs if self.order == 2 else len(self.triangles)) * self.orbits
 
     def _cliques(self, ids: Array) -> Array:
@@ -88,14 +88,16 @@ class Items:
             others = (adjacency.low if self.side else adjacency.high)[touched]
         if others is not None:
             inside[others] = True
-        return xp.flatnonzero(inside), xp.flatnonzero(inside[adjacency.low] & inside[adjacency.high])
+        return xp.flatnonzero(inside), adjacency.among(inside)
 
     def columns(self) -> dict[str, Any]:
         """Every item by the user's labels, with display names where there are any."""
         xp, graph = self.xp, self.graph
         ids = xp.arange(len(self))
         nodes = self.nodes(ids)
-        if self.order == 1:
+        if self.order == 1 and self.side is None and graph.kind == "bipartite":
+            columns = node_columns(graph, ids, xp)
+        elif self.order == 1:
             columns = labelled(graph, "node", self.side or 0, nodes[0] - self.first_node)
         elif graph.kind == "bipartite":
             columns = labelled(graph, "left", 0, nodes[0]) | labelled(

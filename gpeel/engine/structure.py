@@ -12,6 +12,7 @@ from ..arrays import Array, largest, namespace, offsets_from, sort_with_order
 from ..arrays.blocks import gathered, mapped, scattered
 from ..backends import Tally, structs
 from ..backends.structs import (
+    Arcs,
     BitMatrix,
     BitRows,
     CliqueSearch,
@@ -115,7 +116,9 @@ class Structure:
     @property
     def connects(self) -> bool:
         """Whether to keep it for the forest. If not, finding all the instances at once costs less than its search."""
-        return not isinstance(self.struct, BitMatrix | BitRows | CliqueSearch | Intersection | Projection)
+        return not isinstance(
+            self.struct, Arcs | BitMatrix | BitRows | CliqueSearch | Intersection | Projection
+        )
 
     def inward(self, values: Array, dtype: Any = None) -> Array:
         """From the result's ids to the structure's."""

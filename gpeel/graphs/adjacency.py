@@ -6,10 +6,12 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Array, Namespace, largest, move, namespace
-from ..arrays.blocks import gathered, mapped
+from ..arrays import Array, Namespace, device_of, largest, move, namespace, using_device
+from ..arrays.blocks import gathered, mapped, selected
 from ..host.threads import in_blocks, sort
 from .columns import check_count
+
+_CSR = ("offsets", "neighbours", "pair_ids")
 
 
 def _starts(ordered: Array, rising: Array) -> Array:
@@ -82,9 +84,24 @@ class Adjacency:
         in_blocks(place, len(low), xp)
         return cls(low, high, below.astype(np.int64) + above, neighbours, pair_ids, **values)
 
+    @classmethod
+    def unindexed(cls, low: Array, high: Array, num_nodes: int, **values: Array) -> Adjacency:
+        """The CSR is built when it is first used, since the pairs may be all that is wanted."""
+        made = object.__new__(cls)
+        vars(made).update(low=low, high=high, size=num_nodes, **values)
+        return made
+
+    def __getattr__(self, name: str) -> Array:
+        if name not in _CSR:
+            raise AttributeError(name)
+        with using_device(device_of(self.low)):
+            built = self.from_pairs(self.low, self.high, self.num_nodes)
+        vars(self).update({each: getattr(built, each) for each in _CSR})
+        return vars(self)[name]
+
     @property
     def num_nodes(self) -> int:
-        return len(self.offsets) - 1
+        return vars(self)["size"] if "size" in vars(self) else len(self.offsets) - 1
 
     @property
     def num_pairs(self) -> int:
@@ -98,6 +115,10 @@ class Adjacency:
         arrays = (getattr(self, field.name) for field in fields(self))
         return Adjacency(*(None if array is None else move(array, xp) for array in arrays))
 
+    def among(self, inside: Array) -> Array:
+        """The pairs with both ends in a mask of nodes."""
+        return selected(lambda low, high: inside.take(low) & inside.take(high), self.low, self.high)
+
     def restricted(self, nodes: Array | None, pairs: Array) -> Adjacency:
         """The graph of some sorted node ids, renumbered, or of all; and of sorted pair ids among them."""
         xp, low, high = namespace(self.low), gathered(self.low, pairs), gathered(self.high, pairs)
@@ -107,7 +128,7 @@ class Adjacency:
             low, high = gathered(ids, low), gathered(ids, high)
         values = {name: getattr(self, name) for name in ("forward", "backward", "weights")}
         kept = {name: array[pairs] for name, array in values.items() if array is not None}
-        return Adjacency.from_pairs(low, high, self.num_nodes if nodes is None else len(nodes), **kept)
+        return Adjacency.unindexed(low, high, self.num_nodes if nodes is None else len(nodes), **kept)
 
     def touched(self, pairs: Array) -> Array:
         """A mask of the ends of some pairs."""

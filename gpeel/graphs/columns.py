@@ -88,7 +88,10 @@ def as_column(values: Any, what: str) -> Any:
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
         return values
     if not hasattr(values, "dtype"):
-        return _from_objects(objects(list(values)))
+        values = list(values)
+        if values and set(map(type, values)) == {int} and min(values) >= -(2**63) and max(values) < 2**63:
+            return np.array(values, dtype=np.int64)
+        return _from_objects(objects(values))
     return _from_pandas(values)
 
 

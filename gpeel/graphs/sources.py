@@ -124,11 +124,15 @@ def _from_networkx(graph: Any, bipartite: bool) -> EdgeList:
     )
 
 
+def igraph_nodes(graph: Any) -> Sequence[Any]:
+    """Their labels: the names if those are unique, and else the ids."""
+    names = graph.vs["name"] if "name" in graph.vs.attributes() else []
+    return names if len(set(names) - {None}) == graph.vcount() else range(graph.vcount())
+
+
 def _from_igraph(graph: Any, bipartite: bool) -> EdgeList:
     edge_keys, node_keys = graph.es.attributes(), graph.vs.attributes()
-    names = graph.vs["name"] if "name" in node_keys else []
-    unique = len(set(names) - {None}) == graph.vcount()
-    nodes = names if unique else range(graph.vcount())
+    names, nodes = graph.vs["name"] if "name" in node_keys else [], igraph_nodes(graph)
     return _from_objects(
         graph,
         nodes,
@@ -136,7 +140,7 @@ def _from_igraph(graph: Any, bipartite: bool) -> EdgeList:
         Table(edge_keys, lambda i: graph.es[edge_keys[i]], "edge attribute"),
         Table(node_keys, lambda i: dict(zip(nodes, graph.vs[node_keys[i]], strict=True)), "node attribute"),
         "type" if bipartite else None,
-        names=dict(enumerate(names)) if names and not unique else None,
+        names=dict(enumerate(names)) if names and isinstance(nodes, range) else None,
     )
 
 

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Frame, device_of, inverse, move, namespace, order_by, to_host
+from ..arrays import NONE, Array, Frame, device_of, inverse, least_by, move, namespace, order_by, to_host
 from ..arrays.frames import make_frame, text_dtype
 from ..engine.items import node_columns, words
 from ..engine.job import Job
 from ..engine.options import UPLOADS, check_whole
 from ..events import Log
 from ..graphs import BaseGraph, graph_of, subgraph_of
+from ..graphs.attributes import Attributes
 from ..graphs.nodes import take
 from ..graphs.tables.notes import option
 from ..interface.errors import InputError
@@ -175,6 +176,16 @@ class GroupsRecord:
             {name: take(values, order) for name, values in (named | {"score": scores}).items()}, xp
         )
 
+    def attributes(self) -> Attributes:
+        """A node has one value: the rank of the first group that holds it."""
+        import pandas as pd
+
+        graph, sets = self.job.given, self.sets.moved(np)
+        first = least_by(sets.nodes, sets.owners, graph.num_nodes)
+        columns = node_columns(inner(graph), np.arange(graph.num_nodes), np)
+        ranks = pd.Series(first.astype(np.int64) + 1, dtype="Int64").mask(first == NONE)
+        return Attributes(graph, make_frame(columns | {"rank": ranks}, np), "rank")
+
     def since(self, before: dict[int, Members]) -> Frame:
         import pandas as pd
 
@@ -241,5 +252,5 @@ class GroupsRecord:
         return subgraph_of(
             self.job.given if self.log is None else self.log.graph,
             nodes,
-            xp.flatnonzero(inside[adjacency.low] & inside[adjacency.high]),
+            adjacency.among(inside),
         )

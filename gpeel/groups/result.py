@@ -7,11 +7,12 @@ from typing import Any
 
 from ..arrays import Frame
 from ..arrays.frames import to_pandas
+from ..engine.annotating import Annotating
 from ..engine.answers import answers
 from ..events import Log
 from ..graphs import BaseGraph
 from ..graphs.export import NOT_TYPESET
-from ..interface.records import Shell, inner
+from ..interface.records import inner
 from ..interface.wording import counted
 from .findings import Finding
 from .history import earlier_members
@@ -21,7 +22,7 @@ from .sets import Sets, Whole
 _OPTIONAL = ("ties", "least", "window")
 
 
-class Groups(Shell[GroupsRecord]):
+class Groups(Annotating[GroupsRecord]):
     """What `find_groups` returns: groups in rank order, which may overlap. `len` is how many, and may be 0."""
 
     def __init__(self, record: GroupsRecord) -> None:

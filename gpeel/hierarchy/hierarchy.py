@@ -10,12 +10,13 @@ from typing import Any
 from ..arrays import NONE, Frame, device_of, move, namespace, scalar, using_device
 from ..arrays.frames import column, from_series, series, to_pandas
 from ..engine import running
+from ..engine.annotating import Annotating
 from ..engine.answers import answers
 from ..engine.items import Items
 from ..engine.options import check_choice, check_share, check_whole
 from ..graphs.base import BaseGraph
 from ..interface.errors import InputError
-from ..interface.records import Shell, Shown, inner
+from ..interface.records import Shown, inner
 from ..interface.wording import counted
 from .measure import measure_sets
 from .record import HierarchyRecord
@@ -23,7 +24,7 @@ from .sizes import possible_edges
 from .tree import Tree
 
 
-class Hierarchy(Shell[HierarchyRecord]):
+class Hierarchy(Annotating[HierarchyRecord]):
     """Nested dense subgraphs. Subgraph 0 is the root, the whole graph, and each is listed before its descendants.
 
     Attributes:

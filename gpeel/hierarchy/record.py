@@ -16,6 +16,7 @@ from ..engine.forest import Components
 from ..engine.items import Items, node_columns
 from ..engine.job import Job
 from ..graphs import BaseGraph, subgraph_of
+from ..graphs.attributes import Attributes
 from ..interface.errors import InputError
 from .placements import Placements, first_items, place_all, place_other_side
 from .sizes import count_sizes, possible_edges
@@ -116,6 +117,10 @@ class HierarchyRecord:
             return make_frame(self.items.columns() | {"subgraph": self.own.astype(np.int64)}, xp)
         columns = node_columns(graph, xp.arange(graph.num_nodes), xp)
         return make_frame(columns | {"subgraph": self.places.astype(np.int64)}, xp)
+
+    def attributes(self) -> Attributes:
+        side = None if self.items.side is None or self.placed_once else ("left", "right")[self.items.side]
+        return Attributes(self.job.given, self.innermost(), "subgraph", side)
 
     def checked(self, ids: Any) -> Array:
         values = to_pandas(to_host(ids))

@@ -2,45 +2,91 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Unpack
+
+import numpy as np
 
 from ..arrays import Array, namespace, row_sums
 from ..backends.structs import Neighbours
 from ..engine import WHOLE, Options, Run, Share, Structure
 from ..engine.items import Items
 from ..engine.job import NodeInstances, PeelingJob, edge_instances
-from ..graphs import Graph, as_graph
+from ..engine.options import check_choice
+from ..graphs import BaseGraph, BipartiteGraph, DiGraph, Graph, as_graph, graph_of
+from ..graphs.sources import own_kinds
+from ..interface.errors import InputError
 from ..results.decompose import decompose
 from ..results.decomposition import Decomposition
+from .dcore.rows import BYTES_PER_ARC, ArcStructure, arcs_of, both_ways
+
+DEGREES = ("total", "in", "out")
 
 
-def core(graph: Any, *, weighted: bool = False, **options: Unpack[Options]) -> Decomposition:
+def core(
+    graph: Any, *, weighted: bool = False, degree: str | None = None, **options: Unpack[Options]
+) -> Decomposition:
     """Each node's core number: the largest k for which it is in a subgraph whose degrees are all at least k.
-
-    With `weighted=True` a degree is the sum of the edges' weights (the fractional core).
 
     >>> gpeel.core(gpeel.Graph([(1, 2), (2, 3), (1, 3), (3, 4)])).numbers.tolist()
     [2, 2, 2, 1]
 
+    Args:
+        graph: Of any kind. A `BipartiteGraph` gives a row for each node of both sides.
+        weighted: Whether a degree is the sum of the edges' weights (the fractional core).
+        degree: For a directed graph, "in", "out" or by default "total", in which a reciprocal pair counts twice. Its
+            subgraphs are weakly connected.
+
     Seidman, "Network structure and minimum degree", 1983.
     """
-    return decompose(Core(as_graph(graph, (Graph,), "core"), bool(weighted)), options)
+    check_choice("degree", degree, (None, *DEGREES))
+    given = any_graph(graph, "core") if degree is None else as_graph(graph, (DiGraph,), "core with degree=")
+    if weighted and given.kind != "undirected":
+        raise InputError(
+            f"a {given.kind} graph has no weights; leave out weighted=, or build a Graph with them"
+        )
+    job = Core(given, bool(weighted), (degree or "total") if given.kind == "directed" else None)
+    if job.degree in ("in", "out"):  # its lists are not shared among workers
+        job, options = replace(job, given=graph_of(job.graph.whole())), options | {"client": None}
+    return decompose(job, options)
+
+
+def any_graph(graph: Any, job: str) -> BaseGraph:
+    """Sides that NetworkX or igraph marks are left as one set of nodes, and a list of edges is undirected."""
+    if isinstance(graph, BaseGraph):
+        return graph
+    kinds = {"bipartite": BipartiteGraph, "directed": DiGraph}
+    return as_graph(graph, (kinds.get((own_kinds(graph) or [""])[-1], Graph),), job)
 
 
 @dataclass
 class Core(PeelingJob):
     weighted: bool = False
+    degree: str | None = None  # of a directed graph
 
     name = "core"
-    kinds = ("undirected",)
+    kinds = ("undirected", "bipartite", "directed")
     arity = 2
 
+    def parameters(self) -> dict[str, Any]:
+        return {name: value for name, value in self.arguments().items() if value is not None}
+
     def build(self, run: Run, share: Share = WHOLE) -> Structure:
+        if self.degree not in ("in", "out"):
+            return self.build_for_forest(run, share)
+        run.require("core", BYTES_PER_ARC * self.graph.num_edges, self.graph.num_nodes)
+        ends = arcs_of(self.graph, run)[:: -1 if self.degree == "in" else 1]
+        return ArcStructure(*both_ways(run, ends[0], ends[1], self.graph.num_nodes), self.graph.num_nodes, 0)
+
+    def build_for_forest(self, run: Run, share: Share = WHOLE) -> Structure:
         adjacency = self.graph.on(run.xp)
         weights = self.graph.checked_weights(run.xp)[0] if self.weighted else None
-        nbytes = 8 * len(adjacency.neighbours) * self.weighted
+        if self.degree == "total":
+            weights = sum(
+                run.xp.not_equal(arcs, 0).astype(np.int64) for arcs in (adjacency.forward, adjacency.backward)
+            )
+        nbytes = 8 * len(adjacency.neighbours) * (weights is not None)
         run.require("core", nbytes, adjacency.num_nodes)
         degrees = support = adjacency.degrees
         if weights is not None:
@@ -53,8 +99,8 @@ class Core(PeelingJob):
 
     @property
     def is_local(self) -> bool:
-        """Weights are scaled by the heaviest node of all."""
-        return not self.weighted
+        """Weights are scaled by the heaviest node of all. Other kinds of graph are gathered."""
+        return not self.weighted and self.graph.kind == "undirected"
 
     def items(self, run: Run) -> Items:
         return Items(self.graph, run.xp, 1)

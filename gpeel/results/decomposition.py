@@ -19,6 +19,7 @@ from ..engine.items import Items
 from ..engine.job import Job, PeelingJob
 from ..engine.options import check_choice
 from ..graphs import subgraph_of
+from ..graphs.attributes import Attributes
 from ..graphs.base import BaseGraph
 from ..graphs.export import NOT_TYPESET
 from ..hierarchy import Hierarchy, HierarchyRecord
@@ -101,6 +102,12 @@ class DecompositionRecord(ResultRecord):
         items = self.items()
         values = {"motifs": self.job.reported(self.support.copy()), "number": self.reported()}
         return make_frame(items.columns() | values, items.xp)
+
+    def attributes(self) -> Attributes:
+        frame, side = self.frame(), self.items().side
+        value = "number" if self.exact else "upper_bound"
+        title = None if side is None else ("left", "right")[side]
+        return Attributes(self.job.given, frame.rename(columns={"number": value}), value, title)
 
     def hierarchy(self, exclusive: bool) -> HierarchyRecord:
         with running(self.options) as run:

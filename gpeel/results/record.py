@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from ..arrays import Array, device_of
 from ..engine import Run
 from ..engine.job import Job
+from ..graphs.attributes import Attributes
 from ..interface.errors import InexactError
 from ..schedules import Round
 
@@ -33,6 +34,9 @@ class ResultRecord:
         return device_of(self.arrays()[0])
 
     def arrays(self) -> list[Array]:
+        raise NotImplementedError
+
+    def attributes(self) -> Attributes:
         raise NotImplementedError
 
     @staticmethod

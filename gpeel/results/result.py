@@ -10,8 +10,9 @@ import numpy as np
 
 from ..arrays import Frame, device_of, using_device
 from ..arrays.frames import make_frame
+from ..engine.annotating import Annotating
 from ..graphs import BaseGraph
-from ..interface.records import Shell, Shown
+from ..interface.records import Shown
 from ..schedules import Round
 from .files import write_file
 from .record import ResultRecord
@@ -19,7 +20,7 @@ from .record import ResultRecord
 R = TypeVar("R", bound=ResultRecord)
 
 
-class Result(Shell[R]):
+class Result(Annotating[R]):
     """A run and what it found.
 
     Attributes:

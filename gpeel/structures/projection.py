@@ -32,15 +32,20 @@ def _prune(adjacency: Adjacency, run: Run) -> Array:
 
 def project(adjacency: Adjacency, first: int, size: int, run: Run) -> Projection:
     """For the side that has `size` nodes from `first` on."""
-    xp, side, pairs = run.xp, int(first > 0), _prune(adjacency, run)
-    if len(pairs) < adjacency.num_pairs:
+    if len(pairs := _prune(adjacency, run)) < adjacency.num_pairs:
         adjacency = adjacency.restricted(None, pairs)
+    return searched(adjacency, first, size, run)
+
+
+def searched(adjacency: Adjacency, first: int, size: int, run: Run, skips_hubs: bool = True) -> Projection:
+    """The same with its leaves. A hub can be skipped only if it takes two common neighbours to be adjacent."""
+    xp, side, pairs = run.xp, int(first > 0), adjacency.num_pairs
     # A side's rows hold one half of the entries.
-    offsets = adjacency.offsets[first : first + size + 1] - side * len(pairs)
-    middles = adjacency.neighbours[side * len(pairs) : (side + 1) * len(pairs)]
+    offsets = adjacency.offsets[first : first + size + 1] - side * pairs
+    middles = adjacency.neighbours[side * pairs : (side + 1) * pairs]
     lengths, rows = adjacency.degrees[middles], row_ids(offsets)
     wedges = row_sums(lengths, offsets)
-    skipped = xp.flatnonzero(lengths > HUB_FACTOR * (wedges[rows] - lengths))
+    skipped = xp.flatnonzero(lengths > HUB_FACTOR * (wedges[rows] - lengths)) if skips_hubs else rows[:0]
     hubs = xp.full(size, -1, dtype=np.int32)
     hubs[rows[skipped]] = middles[skipped]
     wedges[rows[skipped]] -= lengths[skipped]

@@ -191,6 +191,22 @@ def dcore_by_rows(graph, **options):
         return [gpeel.dcore(graph, **options).to_frame()]
 
 
+def projections(graph, **options):
+    for side, weight, least in ("left", "newman", 1), ("left", "newman", 2), ("right", "jaccard", 1):
+        yield gpeel.project(graph, side, weight=weight, min_shared=least, **options).to_frame()
+
+
+def pq_cores(graph, **options):
+    cores = gpeel.pq_cores(graph, **options)
+    yield from (cores.matrix, cores.to_frame(), cores.subgraph(min_left=2, min_right=3).to_frame())
+    yield gpeel.core(graph, **options).to_frame()
+
+
+def densest(graph, **options):
+    found = gpeel.densest(graph, weighted=True, **options)
+    return found.to_frame(), found.subgraph().to_frame(), found.edges_per_node
+
+
 def roles(graph, **options):
     result = gpeel.quark(graph, "acyclic", roles=True, **options)
     return result.to_frame(), result.hierarchy().subgraphs, result.role_profile()
@@ -220,6 +236,10 @@ GROUPS = {
     "cores": {
         "core": Job(undirected, nested(gpeel.core)),
         "weighted core": Job(undirected, nested(gpeel.core, weighted=True)),
+        "core, in": Job(partial(directed, largest=12), nested(gpeel.core, degree="in")),
+        "core, total": Job(partial(directed, largest=12), nested(gpeel.core), ("peel",)),
+        "pq cores": Job(bipartite, pq_cores, (None,)),
+        "densest": Job(undirected, densest, (None,)),
         "dcore": Job(partial(directed, largest=12), dcore),
         "dcore, by rows": Job(partial(directed, largest=12), dcore_by_rows, ("peel",)),
     },
@@ -239,6 +259,8 @@ GROUPS = {
         "linking, hubs": Job(_HUBS, linking_by_blocks, ("peel",)),
         "linking, subsets": Job(bipartite, linking_by_subsets, ("peel",)),
         "linking, dense": Job(ragged, linking, ("peel",)),
+        "projection": Job(_HUBS, projections, (None,)),
+        "projection, dense": Job(ragged, projections, (None,)),
         "butterflies": Job(bipartite, butterflies, (None,)),
     },
     "cliques": {

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pytest
 
 import gpeel
-from gpeel.io import TABLE_SUFFIXES, write_graphml
+from gpeel.io import TABLE_SUFFIXES, write_graph_file
 from tests.io.reading import edges
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -132,10 +132,10 @@ def test_graphml_keeps_sides_apart(tmp_path):
 @pytest.mark.parametrize("labels", [["a\x01", "a\u2401"], [1, "1"]])
 def test_graphml_keeps_nodes_that_would_read_alike(labels, tmp_path):
     links = pd.DataFrame({"source": labels[1:], "target": labels[:1], "leaf": [True]})
-    write_graphml(tmp_path / "out", pd.DataFrame({"node": labels}), links, directed=True)
+    write_graph_file(tmp_path / "out", pd.DataFrame({"node": labels}), links, directed=True)
     assert list(nx.read_graphml(tmp_path / "out").edges(data="leaf")) == [("n1", "n0", True)]
     with pytest.raises(gpeel.InputError, match="lacks"):
-        write_graphml(tmp_path / "out", pd.DataFrame({"node": labels[:1]}), links, directed=True)
+        write_graph_file(tmp_path / "out", pd.DataFrame({"node": labels[:1]}), links, directed=True)
 
 
 def test_graphml_of_an_empty_graph(tmp_path):

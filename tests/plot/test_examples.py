@@ -54,3 +54,9 @@ def test_directed_roles(monkeypatch, capsys):
     _, planted, robot = story["make_messages"]()
     assert lines[:3] == [f"{role}: {' '.join(sorted(people))}" for role, people in planted.items()]
     assert lines[3].startswith(f"Most receivers: {robot} ")
+
+
+def test_authors_and_papers(monkeypatch, capsys):
+    _, (plain, *others) = tell("authors_and_papers.py", monkeypatch, capsys)
+    assert plain == "core of the projection: 60 authors, 0 of the 8 in the team"
+    assert [line.partition(": ")[2] for line in others] == ["8 authors, 8 of the 8 in the team"] * 4

@@ -23,7 +23,7 @@ from . import common, intersection
 from .common import Steps, batches, expand, locate, pairs_among, ranges, runs
 from .search import cliques_of, search_work
 
-__all__ = ["list_projection", "support", "trim_arcs"]
+__all__ = ["list_projection", "project", "support", "trim_arcs"]
 
 
 class Instances(NamedTuple):
@@ -86,24 +86,69 @@ def instances(s: Struct, items: Array) -> Instances:
     return Instances(owners, columns, _weights(s, places))
 
 
-def _projected(s: Projection, items: Array) -> Instances:
-    nodes, hubs = items + s.first, s.hubs[items]
+def _wedges(s: Projection, items: Array) -> tuple[Array, Array, Array]:
+    """Those that are not through an item's hub: each one's index into the items, middle and other node."""
+    nodes = items + s.first
     owners, places = expand(
         s.offsets[nodes], np.where(s.wedges[items] > 0, s.offsets[1:][nodes], s.offsets[nodes])
     )
     middles = s.neighbours[places]
-    walked = middles != hubs[owners]
+    walked = middles != s.hubs[items][owners]
     owners, middles = owners[walked], middles[walked]
     through, places = expand(s.offsets[middles], s.offsets[1:][middles])
-    keys = pack(owners[through], s.neighbours[places])
+    return owners[through], middles[through], s.neighbours[places]
+
+
+def _sums(s: Projection, items: Array, shares: Array = None) -> tuple[Array, Array, Array]:
+    """Sorted pairs of an index into the items and another node, and their common neighbours or those's shares."""
+    (owners, middles, others), hubs = _wedges(s, items), s.hubs[items]
+    keys = pack(owners, others)
+    order = slice(None) if shares is None else keys.argsort()
     keys.sort()
     starts, shared = runs(keys)
+    if shares is not None and len(keys):
+        shared = np.add.reduceat(shares[middles[order]], starts)
     owners, others = keys[starts] >> 32, keys[starts] & 0xFFFFFFFF
     skipped = (hubs[owners] >= 0).nonzero()[0]
     if len(skipped):
-        shared[skipped] += locate(s.keys, pack(hubs[owners[skipped]], others[skipped])) >= 0
-    adjacent = ((shared > 1) & (others != nodes[owners])).nonzero()[0]
+        through = hubs[owners[skipped]]
+        shared[skipped] += (locate(s.keys, pack(through, others[skipped])) >= 0) * (
+            1 if shares is None else shares[through]
+        )
+    return owners, others, shared
+
+
+def _projected(s: Projection, items: Array) -> Instances:
+    owners, others, shared = _sums(s, items)
+    adjacent = ((shared > 1) & (others != (items + s.first)[owners])).nonzero()[0]
     return Instances(owners[adjacent], [others[adjacent] - s.first], pairs_among(shared[adjacent]))
+
+
+def project(
+    projection: Projection,
+    least: int,
+    start: int,
+    count: int,
+    places: Array,
+    words: Array = None,
+    node_bits: int = 0,
+    count_bits: int = 0,
+    others: Array = None,
+    shares: Array = None,
+) -> Steps:
+    for part in batches(projection.wedges[start : start + count]):
+        items = start + np.arange(part.start, part.stop)
+        owners, ends, shared = _sums(projection, items)
+        kept = (shared >= least) & (ends - projection.first > items[owners])
+        if words is None:
+            places[part] = np.bincount(owners[kept], minlength=len(items))
+        elif others is None:
+            pairs = (owners[kept] + part.start) << node_bits | ends[kept] - projection.first
+            words[places[0] :][: len(pairs)] = pairs << count_bits | shared[kept]
+            places += len(pairs)
+        else:
+            words[places[part.start] : places[part.stop]] = _sums(projection, items, shares)[2][kept]
+        yield
 
 
 def weight_by_owner(found: Instances, counted: Array | slice, size: int) -> Array:

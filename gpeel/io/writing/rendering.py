@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from ...arrays import Frame
 from ...arrays.frames import to_pandas
+from ...graphs.columns import is_a
 from ...interface.errors import InputError
 
 _BATCH_ROWS = 2**16
@@ -20,7 +21,9 @@ def as_table(frame: Frame) -> Any:
     """A pandas or cuDF frame or Series, with its index if that is named. Mixed types become text."""
     import pandas as pd
 
-    if isinstance(frame, pa.Table):
+    if is_a(frame, "polars", "DataFrame", "LazyFrame"):
+        frame = frame.lazy().collect().to_arrow()
+    if isinstance(frame, pa.Table | pa.RecordBatch):
         frame = frame.to_pandas(types_mapper=pd.ArrowDtype)
     frame = to_pandas(frame)
     if isinstance(frame, pd.Series):

@@ -22,7 +22,7 @@ from ..columns.cell_values import is_text, needs_shield
 from ..splitting.rows import PADDING
 from .atomic import Destination, atomic_write, check_destination
 from .folder import is_for_folder, write_folder
-from .rendering import as_table, as_text, batches, contents, escaped, joined, write_joined
+from .rendering import as_array, as_table, as_text, batches, contents, escaped, joined, write_joined
 
 _COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst")
 TABLE_SUFFIXES = (
@@ -44,12 +44,14 @@ def write_table(frame: Frame, path: Destination, inputs: Iterable[Any] = ()) -> 
         write_folder(frame, path, inputs)
         return
     check_destination(path, inputs, TABLE_SUFFIXES)
-    tables = map(as_table, one_by_one(frame) if is_dask(frame) else [frame])
+    suffix = next((end for end in TABLE_SUFFIXES if os.fspath(path).lower().endswith(end)), ".csv")
+    tables = map(
+        _with_sides if suffix == ".parquet" else as_table, one_by_one(frame) if is_dask(frame) else [frame]
+    )
     first = next(tables)
     while not len(first) and (following := next(tables, None)) is not None:  # an empty one may lack types
         first = following
     parts = chain([first], tables)
-    suffix = next((end for end in TABLE_SUFFIXES if os.fspath(path).lower().endswith(end)), ".csv")
     with atomic_write(path) as raw, _compressed(raw, suffix) as file:
         if suffix == ".parquet":
             import pyarrow.parquet as pq
@@ -61,6 +63,28 @@ def write_table(frame: Frame, path: Destination, inputs: Iterable[Any] = ()) -> 
             _write_json(first.column_names, parts, file)
         else:
             _write_delimited(first.column_names, parts, file, "\t" if suffix.startswith(".tsv") else ",")
+
+
+def _with_sides(frame: Frame) -> Any:
+    """A column of nodes whose sides have different types must be text, so each side also gets one in its own type."""
+    import pandas as pd
+
+    table = as_table(frame)
+    if not isinstance(frame, pd.DataFrame) or {"side", "node", "left", "right"} & {*frame} != {
+        "side",
+        "node",
+    }:
+        return table
+    if frame["node"].dtype != object or not frame["side"].isin(["left", "right"]).all():
+        return table
+    nodes, marks = (frame[name].reset_index(drop=True) for name in ("node", "side"))
+    typed = {side: nodes[marks == side].convert_dtypes() for side in ("left", "right")}
+    sides = pd.DataFrame({side: values.reindex(nodes.index) for side, values in typed.items()})
+    for side, values in sides.items():
+        table = table.append_column(side, as_array(values))
+    # Without this, pandas reads whole numbers with gaps as floats.
+    whole = pa.Schema.from_pandas(sides.select_dtypes("integer"), preserve_index=False)
+    return table.replace_schema_metadata(whole.metadata)
 
 
 def as_csv(frame: Frame) -> bytes:

@@ -21,6 +21,7 @@ from ...engine.items import Items, node_columns
 from ...engine.job import Job
 from ...engine.options import check_whole
 from ...graphs import BaseGraph, subgraph_of
+from ...graphs.attributes import Attributes
 from ...hierarchy import Hierarchy, HierarchyRecord
 from ...interface.errors import InputError
 from ...interface.records import inner
@@ -112,6 +113,15 @@ class DCoreRecord(ResultRecord):
         for at in np.flatnonzero(ids < 0):
             ids[at] = self.job.graph.locate(labels[at])
         return self.staircases.shared_by(move(ids, namespace(self.out)))
+
+    def frame(self) -> Frame:
+        self.require_exact("an index")
+        xp, graph = namespace(self.out), self.job.graph
+        columns = self.staircases.indices(self.slope, self.sizes.shape)
+        return make_frame(node_columns(graph, xp.arange(graph.num_nodes), xp) | columns, xp)
+
+    def attributes(self) -> Attributes:
+        return Attributes(self.job.given, self.frame(), "bci")
 
     @cached_property
     def slope(self) -> float | None:
@@ -205,11 +215,7 @@ class DCore(Result[DCoreRecord]):
     @answers
     def to_frame(self) -> Frame:
         """Every node's own indices, for ranking: the fields of `Indices` as columns."""
-        record = self._record
-        record.require_exact("an index")
-        xp = namespace(record.out)
-        columns = record.staircases.indices(record.slope, record.sizes.shape)
-        return make_frame(node_columns(inner(self.graph), xp.arange(len(self)), xp) | columns, xp)
+        return self._record.frame()
 
     @answers
     def forest(self, path: Iterable[Sequence[int]] | None = None) -> Hierarchy:

@@ -35,7 +35,7 @@ def _lists(rows: Array, others: Array, size: int) -> LiveArcs:
     return LiveArcs(offsets=offsets, others=keys.astype(np.int32), ends=offsets[1:].copy())
 
 
-def _both_ways(run: Run, a: Array, b: Array, size: int) -> tuple[LiveArcs, LiveArcs]:
+def both_ways(run: Run, a: Array, b: Array, size: int) -> tuple[LiveArcs, LiveArcs]:
     """The lists by a, and those by b."""
     work = len(a) * (run.backend.threads > 1)
     first, second = together(lambda ends: _lists(ends[0], ends[1], size), [(a, b), (b, a)], work, run.xp)
@@ -74,13 +74,13 @@ class Rows:
         run.require_free("dcore", BYTES_PER_ARC * graph.num_edges)
         tails, heads = arcs_of(graph, run)
         # With the arcs reversed and no second threshold, the numbers are each node's last row.
-        reverse = ArcStructure(*_both_ways(run, tails, heads, size), size, 0)
+        reverse = ArcStructure(*both_ways(run, tails, heads, size), size, 0)
         last = solve(reverse, run.to_the_end(), size).numbers
         self.count = largest(last, -1) + 1
         keys, self._nodes = sort_with_order(self.count - last, self.count + 1)
         self._last, ids = self.count - keys, inverse(self._nodes)
         self._alive = (size - offsets_from(histogram(last, self.count))).tolist()
-        self._lists = _both_ways(run, ids[heads], ids[tails], size)
+        self._lists = both_ways(run, ids[heads], ids[tails], size)
 
     def span(self, share: Share) -> range:
         """A share of the rows, balanced by their nodes."""

@@ -1,7 +1,8 @@
-"""GraphML for Gephi, from a frame of nodes and a frame of edges."""
+"""GraphML and GEXF, for Gephi, from a frame of nodes and a frame of edges."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import IO, Any
 
@@ -29,10 +30,10 @@ _ESCAPES = {
 }
 
 
-def write_graphml(
+def write_graph_file(
     path: Destination, nodes: Frame, edges: Frame, directed: bool, inputs: Iterable[Any] = ()
 ) -> None:
-    """Write a graph whose other columns become attributes.
+    """Write a graph whose other columns become attributes: as GEXF if the path says so, and else GraphML.
 
     `nodes` has `node`, and `edges` has `source` and `target`. For a bipartite graph `nodes` also has `side`
     ("left" or "right"), and `edges` has `left` and `right`. Gephi shows the attribute `label`, so that holds
@@ -43,7 +44,7 @@ def write_graphml(
     ends = ["left", "right"] if bipartite else ["source", "target"]
     for frame, needed in ((nodes, ["node", "side"] if bipartite else ["node"]), (edges, ends)):
         if not set(needed) <= set(frame.columns):
-            raise InputError(f"GraphML needs a table with the columns {' and '.join(needed)}")
+            raise InputError(f"a graph file needs a table with the columns {' and '.join(needed)}")
     labels = as_text(as_array(nodes["node"]))
     ids = _ids(joined([as_text(as_array(nodes["side"])), ":", labels]) if bipartite else labels)
     source, target = (_rows(nodes, edges[end], end if bipartite else None) for end in ends)
@@ -53,15 +54,54 @@ def write_graphml(
     node_values = as_table(others.reset_index(drop=True).assign(label=shown.to_pandas()))
     edge_values = as_table(edges.drop(columns=ends).reset_index(drop=True))
     with atomic_write(path, inputs) as file:
-        file.write(
-            b'<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        write = _write_gexf if os.fspath(path).lower().endswith(".gexf") else _write_graphml
+        file.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
+        write(
+            file,
+            ids,
+            node_values,
+            {"source": ids.take(source), "target": ids.take(target)},
+            edge_values,
+            directed,
         )
-        _write_keys(file, "node", node_values)
-        _write_keys(file, "edge", edge_values)
-        file.write(b'<graph edgedefault="%b">\n' % (b"directed" if directed else b"undirected"))
-        _write_elements(file, "node", ids, {"id": np.arange(len(nodes))}, node_values)
-        _write_elements(file, "edge", ids, {"source": source, "target": target}, edge_values)
-        file.write(b"</graph>\n</graphml>\n")
+
+
+def _write_graphml(
+    file: IO[bytes], ids: Any, nodes: Any, ends: dict[str, Any], edges: Any, directed: bool
+) -> None:
+    file.write(b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+    for element, values in ("node", nodes), ("edge", edges):
+        _write_keys(
+            file, values, f'<key id="{element[0]}{{}}" for="{element}" attr.name="{{}}" attr.type="{{}}"/>'
+        )
+    file.write(b'<graph edgedefault="%b">\n' % (b"directed" if directed else b"undirected"))
+    for element, own, values in ("node", {"id": ids}, nodes), ("edge", ends, edges):
+        _write_elements(file, element, own, values, ("", f'<data key="{element[0]}{{}}">', "</data>", ""))
+    file.write(b"</graph>\n</graphml>\n")
+
+
+def _write_gexf(
+    file: IO[bytes], ids: Any, nodes: Any, ends: dict[str, Any], edges: Any, directed: bool
+) -> None:
+    """A node's label and an edge's weight have places of their own."""
+    of_nodes = {"id": ids, "label": escaped(as_text(nodes["label"]), _ESCAPES)}
+    of_edges = {"id": as_text(pa.array(np.arange(len(ends["source"])))), **ends}
+    if "weight" in edges.column_names:
+        of_edges["weight"], edges = as_text(edges["weight"]), edges.drop_columns("weight")
+    parts = ("node", of_nodes, nodes.drop_columns("label")), ("edge", of_edges, edges)
+    file.write(b'<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n')
+    file.write(b'<graph mode="static" defaultedgetype="%b">\n' % (b"directed" if directed else b"undirected"))
+    for element, _, values in parts:
+        file.write(f'<attributes class="{element}">\n'.encode())
+        _write_keys(file, values, '<attribute id="{}" title="{}" type="{}"/>')
+        file.write(b"</attributes>\n")
+    for element, own, values in parts:
+        file.write(f"<{element}s>\n".encode())
+        _write_elements(
+            file, element, own, values, ("<attvalues>", '<attvalue for="{}" value="', '"/>', "</attvalues>")
+        )
+        file.write(f"</{element}s>\n".encode())
+    file.write(b"</graph>\n</gexf>\n")
 
 
 def _ids(labels: Any) -> Any:
@@ -94,25 +134,28 @@ def _type(values: Any) -> str:
     return "double" if pa.types.is_floating(values.type) else "string"
 
 
-def _write_keys(file: IO[bytes], element: str, values: Any) -> None:
+def _write_keys(file: IO[bytes], values: Any, form: str) -> None:
+    """`form` takes each column's number, name and type."""
     names = escaped(pa.array(values.column_names, pa.large_string()), _ESCAPES).to_pylist()
     for number, (name, column) in enumerate(zip(names, values.columns, strict=True)):
-        key = f'id="{element[0]}{number}" for="{element}" attr.name="{name}" attr.type="{_type(column)}"'
-        file.write(f"<key {key}/>\n".encode())
+        file.write(form.format(number, name, _type(column)).encode() + b"\n")
 
 
-def _write_elements(file: IO[bytes], element: str, ids: Any, places: dict[str, Array], values: Any) -> None:
-    columns = [*places.values(), *values.columns]
+def _write_elements(
+    file: IO[bytes], element: str, own: dict[str, Any], values: Any, around: tuple[str, ...]
+) -> None:
+    """`own` is escaped text. `around` is what comes before all the values, before each, after each and after all."""
+    columns = [*own.values(), *values.columns]
     for batch in batches(pa.table(columns, [str(number) for number in range(len(columns))])):
         parts: list[Any] = [f"<{element}"]
-        for name, rows in zip(places, batch.columns, strict=False):
-            parts += [f' {name}="', ids.take(rows), '"']
-        parts.append(">")
-        for number, column in enumerate(batch.columns[len(places) :]):
+        for name, text in zip(own, batch.columns, strict=False):
+            parts += [f' {name}="', text, '"']
+        parts.append(">" + around[0])
+        for number, column in enumerate(batch.columns[len(own) :]):
             text = as_text(column)
             if pa.types.is_floating(column.type):
                 text = pc.replace_substring(text, "inf", "Infinity")
             elif not pa.types.is_integer(column.type):
                 text = escaped(text, _ESCAPES)
-            parts.append(joined([f'<data key="{element[0]}{number}">', text, "</data>"]).fill_null(""))
-        write_joined(file, [*parts, f"</{element}>\n"])
+            parts.append(joined([around[1].format(number), text, around[2]]).fill_null(""))
+        write_joined(file, [*parts, f"{around[3]}</{element}>\n"])
