@@ -66,17 +66,15 @@ def _densest(session: Session, args: Namespace) -> None:
     with session.timed("densest"):
         found = gpeel.densest(graph, weighted=weighted, exact=not args.approximate, **session.options)
     bound = "" if found.exact else f"; no subgraph has over {figure(found.upper_bound)}"
-    each = f"{'weight ' * weighted}{figure(found.edges_per_node)}{' edges' * (not weighted)}"
-    session.console.fact("Densest", f"{counted(len(found), 'node')}, with {each} per node{bound}")
+    each = f"{'weight' if weighted else 'edges'} per node: {figure(found.edges_per_node)}"
+    session.console.fact("Densest", f"{counted(len(found), 'node')}; {each}{bound}")
     inside = inner(found.subgraph())
     degrees = np.split(to_host(inside.adjacency.degrees), inside.sizes[:1])
-    for side, own, title in zip(
-        inside.sides, degrees, ("Left", "Right") if inside.sides[1:] else ["Members"], strict=False
-    ):
+    titles = ("Left", "Right") if inside.sides[1:] else ("Members",)
+    for side, own, title in zip(inside.sides, degrees, titles if args.names else (), strict=False):
         names = [*map(quoted, side.display(np.argsort(-own, kind="stable")[: args.names]))]
-        session.console.names(
-            title.ljust(11), names + [f"and {len(side) - len(names):,} more"] * (len(side) > len(names))
-        )
+        more = [f"and {len(side) - len(names):,} more"] * (len(side) > len(names))
+        session.console.names(title.ljust(11), names + more)
     session.files.write(
         "output",
         lambda path: gpeel.write(found, path) if is_graph_file(path) else write_frame(found.to_frame(), path),

@@ -207,7 +207,7 @@ def _project(parser: ArgumentParser) -> None:
 def _pq_core(parser: ArgumentParser) -> None:
     for side in ("left", "right"):
         parser.add_argument(
-            f"--min-{side}", metavar="N", type=values.whole, help=f"edges for each {side} node"
+            f"--min-{side}", metavar="N", type=values.whole, help=f"edges for each {side} node (default: 1)"
         )
     file = flags.writing(parser, "that core's edges, as a table, .graphml or .gexf")
     file("--matrix", help="a row for every core that is not empty, with its size")

@@ -125,8 +125,8 @@ class Session(ExitStack):
             right = self.saved is None and _may_be_read_as(graph, wanted)
             other = f", or add --kind {wanted} to {_READINGS[wanted]}" if right else ""
             raise InputError(
-                f"{args.command} needs a graph that is {' or '.join(kinds)}, and this one is {graph.kind}; "
-                f"use gpeel {_COMMANDS_FOR[graph.kind]}{other}"
+                f"{args.command}{' --degree' * bool(getattr(args, 'degree', None))} needs a graph that is "
+                f"{' or '.join(kinds)}, and this one is {graph.kind}; use gpeel {_COMMANDS_FOR[graph.kind]}{other}"
             )
         if args.kind is None and self.saved is None and _looks_like_one_set(graph):
             better = "--kind undirected" if args.command == "groups" else "gpeel truss"

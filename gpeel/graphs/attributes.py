@@ -9,6 +9,7 @@ from typing import Any
 from ..arrays import Frame
 from ..arrays.frames import to_pandas
 from ..interface.errors import InputError
+from ..interface.records import inner
 from .base import BaseGraph
 from .columns import describe, is_a
 from .sources import igraph_nodes
@@ -52,7 +53,7 @@ class Attributes:
         keys, rows = self._keys(target), self.frame[self.frame[self.value].notna()]
         columns = {}
         for role, part in rows.groupby("role", sort=False) if "role" in rows else [(None, rows)]:
-            values, ends = part[self.value].tolist(), [part[end].tolist() for end in self.ends]
+            values, ends = part[self.value].tolist(), self._labels(part, target)
             found = dict(zip(zip(*ends[::-1], strict=True), values, strict=True))
             found |= dict(zip(zip(*ends, strict=True), values, strict=True))
             columns[name if role is None else f"{name}:{role}"] = [found.get(key) for key in keys]
@@ -62,6 +63,19 @@ class Attributes:
             )
         for title, values in columns.items():
             _set(target, len(self.ends) == 1, title, values)
+
+    def _labels(self, rows: Frame, target: Any) -> list[list[Any]]:
+        """Where both sides have a label, `to_networkx` puts its side before every node."""
+        ends, graph = [rows[end].tolist() for end in self.ends], inner(self.graph)
+        if graph.kind != "bipartite" or not len(rows) or is_a(target, "igraph", "Graph"):
+            return ends
+        sides = (
+            [rows["side"].tolist()]
+            if "side" in rows
+            else [[self.side or end] * len(rows) for end in self.ends]
+        )
+        marked = [list(zip(*pair, strict=True)) for pair in zip(sides, ends, strict=True)]
+        return marked if marked[0][0] in target else ends
 
     def _keys(self, target: Any) -> list[tuple[Hashable, ...]]:
         """Its nodes or edges, in its own order."""

@@ -37,6 +37,7 @@ class GraphRecord:
     inputs: tuple[str, ...] = ()  # it and any file of node labels, which no output may replace
     device_frames: bool = False  # whether the user gets cuDF frames of it
     dropped: tuple[str, ...] = ()  # what was left out on request, counted in words
+    weight_scale: int | None = None  # where weights are known to be whole multiples of 1 / this
     _copies: dict[int | None, Adjacency] = field(default_factory=dict, init=False, repr=False)  # by device
 
     def __post_init__(self) -> None:
@@ -142,16 +143,19 @@ class GraphRecord:
             self.edge_label_names,
             self.weights_problem,
             device_frames=xp is not np,
+            weight_scale=self.weight_scale,
         )
 
     def checked_weights(self, xp: Namespace) -> tuple[Array, int]:
-        """Each pair's weight times `scale` as int64, and `scale`: a power of ten, which can pass 2**63."""
+        """Each pair's weight times `scale` as int64, and `scale`: as a rule a power of ten, which can pass 2**63."""
         adjacency = self.on(xp)
         if adjacency.weights is None:
             raise InputError(
                 self.weights_problem
                 or "this graph has no weights; build it with gpeel.Graph(edges, weights=...)"
             )
+        if self.weight_scale:
+            return xp.rint(adjacency.weights * self.weight_scale).astype(np.int64), self.weight_scale
         return fixed_point(adjacency.weights, [adjacency.low, adjacency.high], self.num_nodes)
 
     def locate(self, wanted: Any, side: int = 0) -> int:

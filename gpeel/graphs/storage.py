@@ -97,6 +97,7 @@ def _identity(graph: GraphRecord, other: Callable[[Any], Any]) -> tuple[dict[str
     """Everything that a result depends on."""
     adjacency = graph.adjacency
     header = {
+        **({"weight_scale": graph.weight_scale} if graph.weight_scale else {}),
         "kind": graph.kind,
         "node_label_names": label_to_json(graph.node_label_names, other),
         "edge_label_names": label_to_json(graph.edge_label_names, other),
@@ -199,6 +200,7 @@ def _checked_record(header: dict[str, Any], arrays: dict[str, Array]) -> GraphRe
         int(header["dropped_repeats"]),
         header.get("source"),
         dropped=tuple(map(str, header.get("dropped", ()))),
+        weight_scale=int(header.get("weight_scale", 0)) or None,
     )
 
 
@@ -215,7 +217,7 @@ def to_form(graph: GraphRecord) -> dict[str, Any]:
     """Labels may be of any type. All is on the host, so that the graph unpickles on a machine with no GPU."""
     form = {name: to_host(getattr(graph.adjacency, name)) for name in _PAIR_ARRAYS}
     form |= {"sides": [(side.on_host().labels, side.names) for side in graph.sides]}
-    form |= {"dropped": graph.dropped}
+    form |= {"dropped": graph.dropped, "weight_scale": graph.weight_scale}
     return (
         form | {"node_classes": to_host(graph.node_classes)} | {name: getattr(graph, name) for name in _FACTS}
     )
@@ -225,4 +227,6 @@ def from_form(kind: str, form: dict[str, Any]) -> GraphRecord:
     sides = tuple(Nodes(*side) for side in form["sides"])
     adjacency = _laid_out(sum(map(len, sides)), [form[name] for name in _PAIR_ARRAYS])
     facts = {name: form[name] for name in _FACTS} | {"dropped": form.get("dropped", ())}
-    return GraphRecord(kind, adjacency, sides, form["node_classes"], **facts)
+    return GraphRecord(
+        kind, adjacency, sides, form["node_classes"], **facts, weight_scale=form.get("weight_scale")
+    )

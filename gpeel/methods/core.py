@@ -12,7 +12,7 @@ from ..arrays import Array, namespace, row_sums
 from ..backends.structs import Neighbours
 from ..engine import WHOLE, Options, Run, Share, Structure
 from ..engine.items import Items
-from ..engine.job import NodeInstances, PeelingJob, edge_instances
+from ..engine.job import NodeInstances, PeelingJob, edge_instances, listed_instances
 from ..engine.options import check_choice
 from ..graphs import BaseGraph, BipartiteGraph, DiGraph, Graph, as_graph, graph_of
 from ..graphs.sources import own_kinds
@@ -42,14 +42,18 @@ def core(
     """
     check_choice("degree", degree, (None, *DEGREES))
     given = any_graph(graph, "core") if degree is None else as_graph(graph, (DiGraph,), "core with degree=")
-    if weighted and given.kind != "undirected":
-        raise InputError(
-            f"a {given.kind} graph has no weights; leave out weighted=, or build a Graph with them"
-        )
+    check_weights(given, weighted)
     job = Core(given, bool(weighted), (degree or "total") if given.kind == "directed" else None)
     if job.degree in ("in", "out"):  # its lists are not shared among workers
         job, options = replace(job, given=graph_of(job.graph.whole())), options | {"client": None}
     return decompose(job, options)
+
+
+def check_weights(graph: BaseGraph, weighted: bool) -> None:
+    if weighted and graph.kind != "undirected":
+        raise InputError(
+            f"a {graph.kind} graph has no weights; leave out weighted=, or give the edges as undirected ones"
+        )
 
 
 def any_graph(graph: Any, job: str) -> BaseGraph:
@@ -82,7 +86,7 @@ class Core(PeelingJob):
     def build_for_forest(self, run: Run, share: Share = WHOLE) -> Structure:
         adjacency = self.graph.on(run.xp)
         weights = self.graph.checked_weights(run.xp)[0] if self.weighted else None
-        if self.degree == "total":
+        if self.degree:
             weights = sum(
                 run.xp.not_equal(arcs, 0).astype(np.int64) for arcs in (adjacency.forward, adjacency.backward)
             )
@@ -106,7 +110,11 @@ class Core(PeelingJob):
         return Items(self.graph, run.xp, 1)
 
     def node_instances(self, run: Run) -> NodeInstances:
-        return edge_instances(self.graph, run)
+        return (
+            listed_instances(run, self.build_for_forest(run))
+            if self.degree
+            else edge_instances(self.graph, run)
+        )
 
     def count_instances(self, support: Array) -> int:
         return self.graph.num_edges

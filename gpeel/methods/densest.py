@@ -21,7 +21,7 @@ from ..graphs.attributes import Attributes
 from ..interface.records import Shown, inner
 from ..interface.wording import counted
 from ..results.decompose import decompose
-from .core import Core, any_graph
+from .core import Core, any_graph, check_weights
 from .cuts import source_side
 
 
@@ -34,13 +34,13 @@ def densest(
     [1, 2, 3, 4]
 
     Args:
-        weighted: Whether to add up weights, not edges.
+        weighted: Whether to add up the weights of an undirected graph, not edges.
         exact: If False, it is the densest core, which needs no flow. That has at least half as many edges per node.
 
     Goldberg, "Finding a maximum density subgraph", 1984; Fang, Yu, Cheng, Lakshmanan and Lin, "Efficient algorithms
     for densest subgraph discovery", 2019.
     """
-    given = any_graph(graph, "densest")
+    check_weights(given := any_graph(graph, "densest"), weighted)
     given = graph_of(inner(given.to_undirected() if isinstance(given, DiGraph) else given).whole())
     with running(options | {"client": None}, CountOptions, inner(given)) as run:
         job, xp = Core(given, bool(weighted)), run.xp

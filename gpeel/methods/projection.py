@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from math import lcm
 from typing import Any, Unpack
 
 import numpy as np
 
-from ..arrays import Array, chunks, histogram, largest, namespace, offsets_from
+from ..arrays import Array, chunks, distinct, histogram, largest, namespace, offsets_from
 from ..arrays.blocks import mapped
 from ..engine import CountOptions, Run, running
 from ..engine.answers import handed_over
@@ -62,15 +63,16 @@ def project(
         rows = _Rows(record, SIDES.index(side), least, run)
         if not rows.fit():
             raise _refusal(rows)
-        low, high, weights = rows.edges()
+        (low, high, weights), scale = rows.edges(), None
         if weight == "jaccard":
             weights = mapped(rows.jaccard, np.float64, low, high, weights)
         elif weight == "newman":
-            weights = rows.newman(low, high)
+            weights = rows.newman(low, high, scale := rows.newman_scale())
         adjacency = Adjacency.unindexed(low, high, rows.size, weights=weights)
         made = GraphRecord(
             "undirected", adjacency, (record.sides[rows.side],), device_frames=run.xp is not np
         )
+        made.weight_scale = scale
         return handed_over(wrap(Graph, made), run.options)
 
 
@@ -126,10 +128,18 @@ class _Rows:
         degrees = self._degrees[self._own]
         return shared / (degrees.take(low) + degrees.take(high) - shared)
 
-    def newman(self, low: Array, high: Array) -> Array:
+    def newman_scale(self) -> int:
+        """A multiple of as many of the least denominators as a float's digits allow, so that three thirds are 1."""
+        room, scale = 2**50 // max(largest(self._degrees[self._own]), 1), 1
+        middles = self._degrees[: self._own.start] if self.side else self._degrees[self.size :]
+        for degree in distinct(middles[middles > 1]).tolist():
+            scale = larger if (larger := lcm(scale, degree - 1)) <= room else scale
+        return scale * (room // scale)
+
+    def newman(self, low: Array, high: Array, scale: int) -> Array:
         """Summed in fixed point, so that the order does not matter."""
-        xp, scale = self.run.xp, 2.0 ** (62 - largest(self._degrees[self._own]).bit_length())
-        shares = xp.rint(scale / xp.maximum(self._degrees - 1, 1)).astype(np.int64)
+        xp = self.run.xp
+        shares = xp.maximum(scale // xp.maximum(self._degrees - 1, 1), 1)
         sums = xp.zeros(len(low), dtype=np.int64)
         if len(low):
             offsets = offsets_from(histogram(low, self.size))

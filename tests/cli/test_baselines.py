@@ -25,7 +25,7 @@ def test_one_pq_core_and_all(ok):
 
 def test_the_densest_subgraph(ok):
     out = ok("densest friends.csv -o members.csv --subgraph edges.csv --names 2")
-    assert "5 nodes, with 2 edges per node" in out and "a, b, and 3 more" in out
+    assert "5 nodes; edges per node: 2" in out and "a, b, and 3 more" in out
     assert (
         pd.read_csv("members.csv")["node"].tolist() == list("abcde") and len(pd.read_csv("edges.csv")) == 10
     )

@@ -75,7 +75,7 @@ def test_refused_before_the_file_is_read(refused, folder, monkeypatch, line, exp
         ("tip missing.csv", "no such file"),
         ("tip ratings.csv --columns user,film", "no column is named 'film'"),
         ("tip ratings.csv --kind directed", "add --kind bipartite"),
-        ("core ratings.csv --kind bipartite", "use gpeel link"),
+        ("truss ratings.csv --kind bipartite", "use gpeel link"),
         ("core friends.csv --weighted", "no third column"),
         ("dcore trust.csv --node nobody", "no node 'nobody'"),
         ("wing ratings.csv --node nobody", "no right node 'nobody'"),

@@ -98,7 +98,8 @@ def test_the_bar_names_each_stage(backend, capsys):
     gpeel.sweep_alpha(gpeel.tip([(1, 1), (1, 2), (2, 1), (2, 2)], **options), [0.1, 0.2])
     gpeel.dcore(EDGES, **options)
     printed = capsys.readouterr().err
-    for stage in "counting", "peeling   0%", "connecting", "linking", "sweeping", "row 2 of 2  50%":
+    rows = "row 2 of 2  50%" if backend == "numpy" else "rows   0%"
+    for stage in "counting", "peeling   0%", "connecting", "linking", "sweeping", rows:
         assert stage in printed
 
 

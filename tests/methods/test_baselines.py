@@ -53,10 +53,19 @@ def test_a_projection_is_what_brute_force_gives(
 def test_a_projection_is_a_graph_like_any_other():
     made = gpeel.project(gpeel.BipartiteGraph(ratings(0), left_names={1: "one"}), weight="newman")
     twin = gpeel.Graph(made.to_frame(), weights="weight", nodes=made.node_frame()["node"])
-    for graph in made, pickle.loads(pickle.dumps(made)):
-        assert gpeel.core(graph, weighted=True).to_dict() == gpeel.core(twin, weighted=True).to_dict()
+    assert gpeel.core(made, weighted=True).to_dict() == pytest.approx(
+        gpeel.core(twin, weighted=True).to_dict()
+    )
     assert "one" in made.node_frame()["name"].tolist()
     assert gpeel.project([]).num_edges == gpeel.project([(1, 1), (2, 2)], weight="newman").num_edges == 0
+
+
+def test_three_thirds_of_a_paper_are_a_whole_one(tmp_path):
+    made = gpeel.project([*product("abcd", [1]), *product("xy", [2])], weight="newman")
+    gpeel.core(made, weighted=True).save(tmp_path / "cores")
+    for graph in made, pickle.loads(pickle.dumps(made)), gpeel.load(tmp_path / "cores").subgraph(1):
+        assert gpeel.core(graph, weighted=True).numbers.tolist() == [1] * 6
+        assert len(gpeel.densest(graph, weighted=True)) == 6
 
 
 def test_one_that_cannot_fit_is_refused_with_the_least_threshold_that_would():
@@ -114,6 +123,7 @@ def test_directed_cores_are_igraph_s(seed, degree, mode, options, tmp_path):
         == theirs.coreness(mode)
     )
     hierarchy, top = cores.hierarchy(), max(theirs.coreness(mode))
+    assert host(hierarchy.measure(0))["motifs"].tolist() == [cores.num_motifs] == [len(arcs)]
     inside = nx.Graph(arcs.tolist()).subgraph(np.flatnonzero(host(cores.numbers) == top).tolist())
     found = [
         set(host(hierarchy.members(id))["node"]) for id in host(hierarchy.subgraphs).query("k == @top")["id"]

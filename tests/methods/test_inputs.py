@@ -55,7 +55,7 @@ def test_graphs_with_no_motif(options, name):
     check_census(arcs, 3, "direction", backend=options["backend"])
 
 
-@pytest.mark.parametrize("name", JOBS)
+@pytest.mark.parametrize("name", [name for name in JOBS if name != "core"])
 def test_the_wrong_kind_of_graph(name):
     kind, run = JOBS[name]
     for other in KINDS.keys() - {kind}:

@@ -26,6 +26,17 @@ def test_nodes_and_edges_get_their_numbers_in_the_graph_s_own_order():
     )
 
 
+def test_a_label_on_both_sides_goes_to_its_own():
+    graph = gpeel.BipartiteGraph([(0, 0), (0, 1), (1, 0), (1, 1), (2, 0)])
+    theirs = graph.to_networkx()
+    gpeel.core(graph).annotate(theirs, "k")
+    gpeel.tip(graph, "right").annotate(theirs)
+    gpeel.wing(graph).annotate(theirs)
+    assert dict(theirs.nodes(data="k")) == nx.core_number(theirs)
+    assert nx.get_node_attributes(theirs, "number") == {("right", 0): 1, ("right", 1): 1}
+    assert sorted(nx.get_edge_attributes(theirs, "number").values()) == [0, 1, 1, 1, 1]
+
+
 def test_groups_one_side_and_roles():
     graph = gpeel.BipartiteGraph([(f"u{u}", f"i{i}") for u, i in shop().tolist()]).to_networkx()
     nx.set_node_attributes(graph, 7, "rank")

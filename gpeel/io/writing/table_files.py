@@ -70,12 +70,12 @@ def _with_sides(frame: Frame) -> Any:
     import pandas as pd
 
     table = as_table(frame)
-    if not isinstance(frame, pd.DataFrame) or {"side", "node", "left", "right"} & {*frame} != {
-        "side",
-        "node",
-    }:
+    names = {"side", "node", "left", "right"}.intersection(table.column_names)
+    if not isinstance(frame, pd.DataFrame) or names != {"side", "node"} or not names <= {*frame}:
         return table
-    if frame["node"].dtype != object or not frame["side"].isin(["left", "right"]).all():
+    if frame["node"].dtype != object or not pd.api.types.infer_dtype(frame["node"]).startswith("mixed"):
+        return table
+    if not frame["side"].isin(["left", "right"]).all():
         return table
     nodes, marks = (frame[name].reset_index(drop=True) for name in ("node", "side"))
     typed = {side: nodes[marks == side].convert_dtypes() for side in ("left", "right")}
