@@ -116,7 +116,7 @@ def _values(log: Log, events: Array) -> list[str]:
         else:
             usual = f" ({counts[most]:,} of them {values[most]:g})" * bool(2 * counts[most] > len(given))
             parts.append(f"{rated}with {title} from {values[0]:g} to {values[-1]:g}{usual}")
-    if log.amounts is not None:
+    if log.amounts is not None and not np.isnan(log.amounts[events]).all():
         once = events[np.unique(log.positions(events), return_index=True)[1]]
         total = (
             f"{np.nansum(log.amounts[once]):,.2f}"

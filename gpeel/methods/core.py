@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..arrays import Array, namespace, row_sums
+from ..arrays import Array, namespace, offsets_from, row_sums
 from ..backends.structs import Neighbours
 from ..engine import WHOLE, Options, Run, Share, Structure
 from ..engine.items import Items
@@ -110,11 +110,14 @@ class Core(PeelingJob):
         return Items(self.graph, run.xp, 1)
 
     def node_instances(self, run: Run) -> NodeInstances:
-        return (
-            listed_instances(run, self.build_for_forest(run))
-            if self.degree
-            else edge_instances(self.graph, run)
+        if not self.degree:
+            return edge_instances(self.graph, run)
+        # A reciprocal pair is listed twice.
+        pairs: Any = self.build_for_forest(run)
+        arcs = Neighbours(
+            offsets_from(pairs.support), run.xp.repeat(pairs.struct.others, pairs.struct.weights)
         )
+        return listed_instances(run, Structure(arcs, pairs.support, len(arcs.others)))
 
     def count_instances(self, support: Array) -> int:
         return self.graph.num_edges
