@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import multiprocessing
 import re
 import sys
@@ -86,7 +87,7 @@ def together(folder: str, job: str, workers: int, hierarchy: bool) -> dict[str, 
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
-        silence_logs="critical",
+        silence_logs=logging.CRITICAL,
     )
     with cluster, distributed.Client(cluster) as client, Chains(client) as chains:
 

@@ -122,7 +122,8 @@ def _climbed(network: Network, sets: Sets, fixed: Sets | None = None) -> Sets:
         heights, failures = xp.where(better, height, heights), failures + fell
 
         gains = _changed(network, members, near, inside) - height[near.owners]
-        gains = xp.where(False if fixed is None else near.places(fixed)[0], 0, gains)
+        if fixed is not None:
+            gains = xp.where(near.places(fixed)[0], 0, gains)
         leads = (near.standings(gains) == 0) & (gains > 0)
         most = xp.zeros(sets.count)
         most[near.owners[leads]] = xp.floor(gains[leads] * 1024) / 1024

@@ -202,11 +202,6 @@ def pq_cores(graph, **options):
     yield gpeel.core(graph, **options).to_frame()
 
 
-def densest(graph, **options):
-    found = gpeel.densest(graph, weighted=True, **options)
-    return found.to_frame(), found.subgraph().to_frame(), found.edges_per_node
-
-
 def roles(graph, **options):
     result = gpeel.quark(graph, "acyclic", roles=True, **options)
     return result.to_frame(), result.hierarchy().subgraphs, result.role_profile()
@@ -239,7 +234,6 @@ GROUPS = {
         "core, in": Job(partial(directed, largest=12), nested(gpeel.core, degree="in")),
         "core, total": Job(partial(directed, largest=12), nested(gpeel.core), ("peel",)),
         "pq cores": Job(bipartite, pq_cores, (None,)),
-        "densest": Job(undirected, densest, (None,)),
         "dcore": Job(partial(directed, largest=12), dcore),
         "dcore, by rows": Job(partial(directed, largest=12), dcore_by_rows, ("peel",)),
     },

@@ -174,6 +174,21 @@ def finding_groups_in_logs():
         assert group_page(ours, "", 10**7) == group_page(theirs, "", 10**7)
 
 
+@session
+def the_densest_subgraph_and_attributes():
+    """Its cuts are on the host."""
+    cupy, _, _ = _libraries()
+    edges = rings.clubs()
+    ours, theirs = (
+        gpeel.densest(gpeel.Graph(move(edges), move(1 + edges.sum(axis=1) % 3)), weighted=True, backend=name)
+        for name, move in (("cuda", cupy.asarray), ("cpu", np.asarray))
+    )
+    assert_same(*([x.to_frame(), x.subgraph().to_frame()] for x in (ours, theirs)))
+    assert (ours.edges_per_node, ours.to_dict()) == (theirs.edges_per_node, theirs.to_dict())
+    for method in gpeel.truss, gpeel.find_groups:
+        assert method(ours.graph, backend="cuda").to_dict() == method(theirs.graph, backend="cpu").to_dict()
+
+
 def _labelled_edges():
     edges = np.array(list(cases.undirected(3).edges))
     text = pd.DataFrame(edges, columns=["source", "target"]).map("user_{}".format)

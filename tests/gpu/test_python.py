@@ -103,13 +103,13 @@ def test_auto_trusts_a_good_gpu_after_one_trial(gpu):
 
 
 @pytest.mark.parametrize(
-    ("wrong", "reason"), [("number[item] = level + 1;", "gave the core numbers"), ("?", "CompileException")]
+    ("wrong", "reason"), [("number[item] = result + 1;", "gave the core numbers"), ("?", "CompileException")]
 )
 def test_auto_warns_once_about_a_bad_gpu_and_uses_the_cpu(gpu, monkeypatch, wrong, reason):
     monkeypatch.setitem(
         source.headers(),
         "schedules/peel.h",
-        source.headers()["schedules/peel.h"].replace("number[item] = level;", wrong),
+        source.headers()["schedules/peel.h"].replace("number[item] = result;", wrong),
     )
     with pytest.warns(RuntimeWarning, match=reason) as caught:
         results = [gpeel.core(TRIANGLE) for _ in range(2)]
