@@ -101,14 +101,14 @@ def on_graph(method: recovery.Method, log: pd.DataFrame, kind: str, n: int) -> l
 
 
 def by_mzoom(jar: Path, measure: str, log: pd.DataFrame, kind: str, n: int) -> list[Array]:
-    """On the tensor of accounts, items, days and ratings, with a count in each cell."""
+    """On the tensor of counts by account, item, day and rating. A block costs a pass, so 150 are the most."""
     modes = ["account", "item", *(name for name in ("time", "rating") if name in log)]
     cells = (
         (log.assign(time=log["time"] // DAY) if "time" in log else log)[modes].value_counts().reset_index()
     )
     with TemporaryDirectory() as folder:
         cells.to_csv(tensor := Path(folder, "tensor.csv"), header=False, index=False)
-        command = ["java", "-cp", jar, "mzoom.MZoom", tensor, folder, len(modes), measure, n]
+        command = ["java", "-cp", jar, "mzoom.MZoom", tensor, folder, len(modes), measure, min(n, 150)]
         subprocess.run([*map(str, command)], check=True, capture_output=True)
         paths = sorted(Path(folder).glob("block_*.tuples"), key=lambda path: int(path.stem[6:]))
         blocks = [pd.read_csv(path, header=None) for path in paths if path.stat().st_size]
