@@ -61,7 +61,7 @@ class Matches {
   }
 
 #ifdef GP_AVX2
-  using Eight = i32 __attribute__((vector_size(32), aligned(4)));
+  typedef i32 Eight __attribute__((vector_size(32), aligned(4)));  // Clang ignores the alignment after `using`
 
   GP_AVX2 static Eight permuted(Eight values, Eight places) {
     return Eight(_mm256_permutevar8x32_epi32(__m256i(values), __m256i(places)));

@@ -82,7 +82,7 @@ class Deferred {
 // Any j below `limit` may be tested, so that most short rows take one turn of the loop and no branch is in doubt.
 template <class Test>
 i32* passing(i64 begin, i64 end, i64 limit, i32* hits, Test test) {
-  using Four = i32 __attribute__((vector_size(16), aligned(4)));
+  typedef i32 Four __attribute__((vector_size(16), aligned(4)));  // Clang ignores the alignment after `using`
   if (GP_RARELY(end + 7 > limit)) {
     for (; begin < end; ++begin) *hits = i32(begin), hits += test(begin);
     return hits;
