@@ -8,13 +8,17 @@ constexpr int PROBES = 4;
 
 // How many of the n > 0 falling values reach each of the falling levels.
 GP_FN void count_reaching(const i64* ranked, i64 n, const i64* levels, i64* counts) {
-  // A warp waits for its longest search, and mostly the next level has no more values than the last.
-  i64 count = partition_point(0, n, [&](i64 j) { return ranked[j] >= levels[0]; });
-  counts[0] = count;
+  // A warp waits for its longest search. Mostly none is needed: all the values that are left reach a level, or none.
+  const i64 least = ranked[n - 1];
+  i64 count = 0, next = ranked[0];
   GP_UNROLL
-  for (int p = 1; p < PROBES; ++p) {
-    if (count < n && ranked[count] >= levels[p])
-      count = partition_point(count + 1, n, [&](i64 j) { return ranked[j] >= levels[p]; });
+  for (int p = 0; p < PROBES; ++p) {
+    if (least >= levels[p]) {
+      count = n;
+    } else if (next >= levels[p]) {
+      count = partition_point(count + 1, n - 1, [&](i64 j) { return ranked[j] >= levels[p]; });
+      next = ranked[count];
+    }
     counts[p] = count;
   }
 }

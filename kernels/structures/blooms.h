@@ -104,32 +104,36 @@ struct ConnectBlooms {
 
   template <class G>
   GP_FN void run(G& grid) const {
-    grid.teams(
-        blooms, [&](i64 bloom) { return structure.size(bloom); },
-        [*this](auto& team, i64 bloom) { visit(team, bloom); });
+    auto join = [forest = forest](auto& member, const Ids<3>& ids) {
+      forest.join(member, ids.of[0], ids.of[1], ids.of[2]);
+    };
+    grid.template pooling<3>(join, [&](auto& pooling, auto put) {
+      pooling.teams(
+          blooms, [&](i64 bloom) { return structure.size(bloom); },
+          [*this, put](auto& team, i64 bloom) { visit(team, bloom, put); });
+    });
   }
 
-  template <class Team>
-  GP_FN void visit(Team& team, i64 bloom) const {
+  template <class Team, class Put>
+  GP_FN void visit(Team& team, i64 bloom, const Put& put) const {
     constexpr int W = S::width;
     const i32* members = structure.members + structure.starts[bloom] * W;
     const i64 size = structure.size(bloom);
     auto rank_of = [&](i64 j) { return smaller(ranks[members[j * W]], ranks[members[j * W + W - 1]]); };
-    i64 best = 0, second = 0;
+    i64 best = 0;
     team.each(0, size, [&](i64 j) { best = larger(best, i64(rank_of(j)) << 32 | j); });
     best = i32(team.max(best));
     // In a dense region, members mostly have the rank of the one before, and already point at the root found for it.
-    i64 level = 0;
-    i32 top = 0;
+    i32 level = 0, second = 0, top = 0;
     team.each(0, size, [&](i64 j) {
-      const i64 rank = rank_of(j);
+      const i32 rank = rank_of(j);
       if (j == best || rank == 0) return;
-      if (rank != level) level = rank, top = members[best * W], second = larger(second, rank);
+      if (rank != level) level = rank, top = forest.climb(team, members[best * W], rank), second = larger(second, rank);
       for (int e = 0; e < W; ++e)
-        if (!forest.points_at(team, members[j * W + e], top, rank))
-          top = forest.join(team, top, members[j * W + e], rank);
+        if (const i32 item = members[j * W + e]; item != top && !forest.points_at(team, item, top, rank))
+          put(team, Ids<3>{{top, item, rank}});
     });
-    if (W == 2 && second > 0) forest.join(team, members[best * W], members[best * W + W - 1], second);
+    if (W == 2 && second > 0) put(team, Ids<3>{{members[best * W], members[best * W + W - 1], second}});
   }
 };
 
