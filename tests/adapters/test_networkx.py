@@ -119,3 +119,31 @@ def test_k_truss_of_a_subclass_whose_constructor_takes_arguments():
         graph.add_edges_from([(1, 2), (2, 3), (1, 3), (3, 4)])
         truss = nx.k_truss(graph, 3, backend="gpeel")
         assert (type(truss), sorted(truss), truss.graph) == (made, [1, 2, 3], {"title": "club"})
+
+
+@pytest.mark.parametrize(
+    ("settings", "dispatched"),
+    [
+        ({"": "gpeel"}, True),
+        ({"_ALGOS": "gpeel"}, True),
+        ({"": "gpeel", "_GENERATORS": ""}, False),
+        ({}, False),
+    ],
+)
+def test_naming_gpeel_also_dispatches_the_functions_that_return_graphs(settings, dispatched):
+    code = (
+        "import networkx as nx; G = nx.lollipop_graph(4, 3000); truss = nx.k_truss(G, 4); "
+        "print(type(truss).__name__, len(truss), 'backends' in G.__networkx_cache__)"
+    )
+    variables = {f"NETWORKX_BACKEND_PRIORITY{name}": value for name, value in settings.items()}
+    printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables, text=True)
+    assert printed.split() == ["Graph", "4", str(dispatched)]
+
+
+def test_networkx_is_told_the_functions_without_loading_the_backend():
+    assert sorted(nx.utils.backends.backend_info["gpeel"]["functions"]) == sorted(FUNCTIONS)
+    assert "gpeel :" in nx.k_truss.__doc__
+    code = (
+        "import sys, networkx; sys.exit('gpeel.adapters.networkx' in sys.modules or 'pandas' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
