@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
+
+from gpeel.backends.source import kernels
 
 from ..text import megabytes, section
 from .emulated import Measured, accesses
 from .probes import NODES, RoundCost, Scratch
 
 HOT_SHARE, LEAST_LANES = 0.1, 0.6
+ARCHITECTURES, LEAST_OCCUPANCY = (75, 80, 86, 90), 0.5
 LARGE_LAUNCH, MOST_IMBALANCE = 8192, 4  # accesses for the mean block; the busiest block's over that
 # Arrays this small hold totals or a loop's state. Every lane reads them, which would flatter the lane use.
 COUNTER_BYTES = 256
@@ -43,6 +47,7 @@ class Report:
     full: list[dict[str, object]] = field(default_factory=list)
     rounds: list[dict[str, object]] = field(default_factory=list)
     memory: list[dict[str, object]] = field(default_factory=list)
+    occupancy: dict[str, dict[str, object]] = field(default_factory=dict)  # of the hot kernels
     misses: list[str] = field(default_factory=list)
 
     def _require(self, holds: bool, miss: str) -> None:
@@ -50,11 +55,11 @@ class Report:
             self.misses.append(miss)
 
     def add(self, found: Measured) -> None:
-        case, kernels = f"{found.trial} {found.method}".strip(), defaultdict(list)
+        case, by_kernel = f"{found.trial} {found.method}".strip(), defaultdict(list)
         self._require(found.agrees, f"{case}: the result is not that of cpu")
         for counts in found.launches:
-            kernels[counts.kernel].append(counts)
-        for kernel, launches in kernels.items():
+            by_kernel[counts.kernel].append(counts)
+        for kernel, launches in by_kernel.items():
             row: dict[str, object] = {"job": f"{found.trial.job} {found.method}".strip()}
             row |= {"graph": found.trial.name, "edges": f"{found.edges:,}", "kernel": kernel}
             row["launches"] = f"{len(launches):,}"
@@ -68,6 +73,8 @@ class Report:
         requests, lanes = max(_data(launches, "requests"), 1), _data(launches, "lanes")
         share, use = requests / max(whole, 1), lanes / (32 * requests)
         self._require(share < HOT_SHARE or use >= LEAST_LANES, f"{where}: {use:.1%} of lanes work")
+        if share >= HOT_SHARE:
+            self._add_occupancy(launches[0].kernel)
         steps = sum(counts.step_lanes for counts in launches) / sum(32 * counts.steps for counts in launches)
         return {
             "requests": f"{requests:,}",
@@ -76,6 +83,17 @@ class Report:
             "in all code": f"{steps:.0%}",
             "sectors": f"{_data(launches, 'sectors') / max(lanes, 1):.2f}",
         }
+
+    def _add_occupancy(self, kernel: str) -> None:
+        if kernel in self.occupancy:
+            return
+        nvrtc, row = import_module("tests.gpu.nvrtc"), dict[str, object](kernel=kernel)
+        for architecture in ARCHITECTURES:
+            found = nvrtc.figures(kernels()[kernel], architecture)
+            share = nvrtc.occupancy(found, architecture)
+            self._require(share >= LEAST_OCCUPANCY, f"{kernel}: {share:.0%} occupancy on sm_{architecture}")
+            row[f"sm_{architecture}"] = f"{share:.0%}" + f" ({found.spills})" * (found.spills > 0)
+        self.occupancy[kernel] = row
 
     def _atomics(self, where: str, launches: list[Any]) -> dict[str, object]:
         excess, atomics, name = max(map(_excess, launches))
@@ -129,6 +147,7 @@ class Report:
         return (
             "These are counts from an emulator. They are not timings, and no GPU was used.\n\n"
             + section("On a scaled-down device", scaled, self.scaled)
+            + section("Occupancy", "By NVRTC's figures, with any bytes spilled.", [*self.occupancy.values()])
             + section("At full size", full, self.full)
             + section("Idle items", rounds, self.rounds)
             + section("Scratch", "Counting butterflies on a 16 GB device that is half full.", self.memory)

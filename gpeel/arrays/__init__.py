@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -24,8 +24,8 @@ NONE = np.iinfo(np.int32).max
 
 
 def on_device(array: object) -> bool:
-    cupy = sys.modules.get("cupy")
-    return cupy is not None and isinstance(array, cupy.ndarray)
+    """On a worker, another thread may be halfway through importing CuPy."""
+    return isinstance(array, getattr(sys.modules.get("cupy"), "ndarray", ()))
 
 
 def namespace(array: Array) -> Namespace:
@@ -41,9 +41,31 @@ def current_device(xp: Namespace) -> int | None:
     return None if xp is np else xp.cuda.Device().id
 
 
-def using_device(device: int | None) -> AbstractContextManager[Any]:
-    """CuPy works on the current device, whatever device its operands are on."""
-    return nullcontext() if device is None else sys.modules["cupy"].cuda.Device(device)
+@contextmanager
+def using_device(device: int | None) -> Iterator[None]:
+    """CuPy works on the current device, whatever device its operands are on. So this goes round all work on arrays."""
+    with nullcontext() if device is None else sys.modules["cupy"].cuda.Device(device), on_default_stream():
+        yield
+
+
+@contextmanager
+def on_default_stream() -> Iterator[None]:
+    """cuDF works on the default stream, and ignores the one that an array names. So all of gpeel's work goes there,
+    after what is queued on the caller's own stream and before what follows it.
+    """
+    cuda, own = getattr(sys.modules.get("cupy"), "cuda", None), None
+    if cuda is not None:
+        with suppress(RuntimeError, AttributeError):  # no driver or device, or not yet imported in full
+            own = cuda.get_current_stream()
+    if cuda is None or own is None or own.ptr == 0:
+        yield
+        return
+    own.synchronize()
+    with cuda.Stream.null as default:
+        try:
+            yield
+        finally:
+            default.synchronize()
 
 
 def to_host(array: Array) -> Array:

@@ -16,7 +16,9 @@ from .allocator import import_rapids
 
 def is_cudf(value: object) -> bool:
     cudf = sys.modules.get("cudf")
-    return cudf is not None and isinstance(value, (cudf.DataFrame, cudf.Series, cudf.Index))
+    return cudf is not None and any(
+        isinstance(value, getattr(cudf, name, ())) for name in ("DataFrame", "Series", "Index")
+    )
 
 
 def is_dask(value: object) -> bool:
@@ -43,10 +45,14 @@ def text_dtype() -> Any:
         return pd.StringDtype("pyarrow_numpy")
 
 
+def holds_objects(values: Any) -> bool:
+    """In cuDF that dtype is only another name for text."""
+    return getattr(values, "dtype", None) == np.dtype(object) and not is_cudf(values)
+
+
 def make_frame(columns: Mapping[str, Any], xp: Namespace) -> Frame:
     """A frame of arrays and Series. Labels that cuDF cannot hold, such as tuples, make it a pandas one."""
-    objects = any(getattr(values, "dtype", None) == np.dtype(object) for values in columns.values())
-    library = frame_library(np if objects else xp)
+    library = frame_library(np if any(map(holds_objects, columns.values())) else xp)
     if library.__name__ == "cudf":
         return library.DataFrame(
             {

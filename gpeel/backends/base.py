@@ -14,7 +14,7 @@ from ..arrays import Array, Namespace, grouped, inverse, offsets_from
 from ..arrays.blocks import mapped
 from ..host.machine import free_host_memory
 from ..host.threads import in_blocks
-from ..interface.errors import MemoryLimitError
+from ..interface.errors import MemoryLimitError, is_out_of_memory
 from .structs import Struct
 
 # The first words of a looping kernel's state, and the phase in which it ends: see PeelState.
@@ -62,6 +62,7 @@ class Backend(ABC):
     xp: Namespace = np
     default_method: ClassVar[str] = "peel"
     pool_size = 1  # see kernels/host_only/thread_pool.h
+    is_timed = False  # whether a launch that takes seconds is killed
     has_host_kernels: ClassVar[bool] = False  # those in kernels/host_only/
     # A round of h-index iteration is given a list of the active items once they are at most this share of those in
     # play. That spares it a scan, but what it wakes has to wait for the next round, which costs most where items are
@@ -120,12 +121,12 @@ class Backend(ABC):
         """Turn running out of memory into an error that says what helps."""
         try:
             yield
-        except MemoryLimitError:
-            raise
-        except MemoryError as error:
+        except Exception as error:
+            if isinstance(error, MemoryLimitError) or not is_out_of_memory(error):
+                raise
             raise MemoryLimitError(self.explain_memory(error)) from error
 
-    def explain_memory(self, error: MemoryError) -> str:
+    def explain_memory(self, error: Exception) -> str:
         return (
             f"out of memory ({str(error) or 'an allocation failed'}); set memory_limit (--memory-limit) below what "
             "is free, so that instances are recomputed instead of stored, or use a larger machine"

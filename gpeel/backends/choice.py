@@ -138,6 +138,14 @@ def _warn_once(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=4)
 
 
+def warn_of_numpy() -> None:
+    """An install with no compiler succeeds, and pip hides what the build said."""
+    try:
+        CpuBackend()
+    except BackendError as error:
+        _warn_once(f"gpeel runs on NumPy, which takes about six times as long: {error}")
+
+
 def _brief(error: BaseException) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
 

@@ -36,8 +36,9 @@ class CpuBackend(Backend):
             self._host = import_module("._host", __package__)
         except ImportError as error:
             raise BackendError(
-                f"the cpu backend was not built ({error}); install a C++17 compiler and Python's headers (on "
-                "Debian, g++ and python3-dev), then reinstall gpeel with pip's --force-reinstall --no-cache-dir"
+                f"the cpu backend was not built ({error}); install GCC or Clang and Python's headers (on Debian, "
+                "g++ and python3-dev; on Windows, MinGW-w64), then reinstall gpeel with pip's --force-reinstall "
+                "--no-cache-dir"
             ) from error
 
     @cached_property

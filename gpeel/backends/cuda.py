@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, Namespace, allocator, move, to_host
 from ..host.machine import format_bytes
-from ..interface.errors import BackendError
+from ..interface.errors import BackendError, is_out_of_memory
 from .base import Backend
 from .launcher import Launcher
 from .source import Kernel, find_kernel
@@ -43,6 +43,7 @@ class CudaBackend(Backend):
             raise BackendError(f"the cuda backend needs CuPy ({error}); run {INSTALL}") from error
         try:
             self._launcher = Launcher(cupy, self.free_memory)
+            self.is_timed = self._launcher.is_timed
             allocator.settle(cupy)
         except (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError) as error:
             raise BackendError(
@@ -74,11 +75,15 @@ class CudaBackend(Backend):
         allocator.make_room(self.xp)
 
     def strong_components(self, a: Array, b: Array, size: int) -> Array:
-        xp = self.xp
         try:
-            cudf, cugraph = allocator.import_rapids("cudf"), allocator.import_rapids("cugraph")
-        except ImportError:
-            return move(super().strong_components(to_host(a), to_host(b), size), xp)
+            return self._strong_by_cugraph(a, b, size)
+        except Exception as error:
+            if not (isinstance(error, ImportError) or is_out_of_memory(error)):
+                raise
+        return move(super().strong_components(to_host(a), to_host(b), size), self.xp)
+
+    def _strong_by_cugraph(self, a: Array, b: Array, size: int) -> Array:
+        xp, cudf, cugraph = self.xp, allocator.import_rapids("cudf"), allocator.import_rapids("cugraph")
         labels = xp.arange(size, dtype=np.int32)
         if len(a) == 0:
             return labels
@@ -94,7 +99,7 @@ class CudaBackend(Backend):
         labels[nodes] = least[groups]
         return labels
 
-    def explain_memory(self, error: MemoryError) -> str:
+    def explain_memory(self, error: Exception) -> str:
         return (
             f"the GPU ran out of memory ({error}) with {format_bytes(self.free_memory())} free; set memory_limit "
             "(--memory-limit) below that, so that instances are recomputed instead of stored, split the work over "

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 
 # The sizes of the structs, in words of 8 bytes.
-COUNTER_WORDS, HEAVY_ITEM_WORDS, PARTIAL_WORDS_BESIDE_BINS = 7, 5, 2
+COUNTER_WORDS, HEAVY_ITEM_WORDS, PARTIAL_WORDS_BESIDE_BINS = 9, 5, 3
 # The slots of global table for one block. An item that needs more gets several blocks, and all their slots.
 MOST_ROOM = 1 << 15
 TABLE_SHARE = 0.05  # of free memory; past it blocks get less room, and never fewer run
@@ -27,7 +27,7 @@ class Scratch:
         self._slots = 0
 
     def arguments(self, blocks: int, keys: int | None, most: int) -> tuple[Any, ...]:
-        """The fields of Scratch, for tables over so many keys, of which an item has at most `most`."""
+        """The first fields of Scratch, for tables over so many keys, of which an item has at most `most`."""
         if blocks > self._blocks:
             cupy, settings = self._cupy, self._settings
             heavy_items = blocks * (settings["GP_BACKLOG"] + settings["GP_WAVE"])
@@ -43,6 +43,10 @@ class Scratch:
             return (*self._arrays, None, 0)
         room = self._room(blocks, min(2 * max(most, 1), max(keys, 1)))
         return (*self._arrays, self._tables, room)
+
+    def is_unfinished(self) -> bool:
+        """Whether the last launch ran out of time."""
+        return bool(self._arrays[0][-1])
 
     def _room(self, blocks: int, largest: int) -> int:
         """All the blocks together have room for the largest table, and each for one of its own if that is small."""

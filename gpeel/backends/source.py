@@ -28,6 +28,8 @@ _SCRATCH = {
     "partials": ("i64*", "Partials*"),
     "tables": ("i32*", "i32*"),
     "room": ("i64", "i64"),
+    "cycles": ("i64", "i64"),
+    "team": ("i64", "i64"),
 }
 _STRUCT = re.compile(r"^(?:template <class (\w+)>\n)?struct (\w+) \{\n((?:  .*\n)+)", re.MULTILINE)
 _FIELD = re.compile(r"  (const )?(\w+)(\*)? (\w+)( = \w+)?;")
@@ -150,10 +152,9 @@ def device_source(kernel: Kernel) -> str:
         assignments.append(f"  job.{'.'.join(field.path)} = ({field.type}{star}){name};\n")
     parameters += [f"{kind} scratch_{name}" for name, (kind, _) in _SCRATCH.items()]
     scratch = ", ".join(f"({kind})scratch_{name}" for name, (_, kind) in _SCRATCH.items())
-    # Told no least number of blocks, ptxas spills to fit more of them. Two leave a thread 128 registers.
     return (
         f"#define GP_HAS_TABLE {int(any(field.owner == 'Tables' for field in kernel.fields))}\n"
-        f'{expand(kernel.header)}\nextern "C" __global__ void __launch_bounds__(GP_BLOCK, 2) '
+        f'{expand(kernel.header)}\nextern "C" __global__ void __launch_bounds__(GP_BLOCK, GP_RESIDENT) '
         f"{kernel.name}({', '.join(parameters)}) {{\n  struct {kernel.job} job;\n{''.join(assignments)}"
         f"  run_job<{int(kernel.loops)}>(job, {{{scratch}}});\n}}\n"
     )

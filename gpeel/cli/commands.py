@@ -88,6 +88,10 @@ def build_parser() -> ArgumentParser:
     command("info", "info", "show the backends and libraries, and why any is unavailable", "")
     selftest = command("selftest", "selftest", "compare every decomposition on every backend", "[options]")
     selftest.add_argument("--backend", choices=flags.BACKENDS[1:], help="only this one, which must be there")
+    selftest.add_argument("--speed", action="store_true", help="also time a GPU, the CPU and cuGraph")
+    selftest.add_argument(
+        "-o", "--output", metavar="FILE", help="the report, to send with a bug (default: a temporary file)"
+    )
     return parser
 
 

@@ -30,7 +30,10 @@ _OPTIONAL = {
 
 
 def run(args: Namespace) -> None:
-    console = Console(sys.stdout)
+    describe(Console(sys.stdout))
+
+
+def describe(console: Console) -> None:
     console.fact("gpeel", f"{__version__}, on Python {platform.python_version()}, {platform.platform()}")
     console.fact(
         "Machine", f"{counted(usable_cores(), 'usable core')}, {format_bytes(free_host_memory())} free"
@@ -80,5 +83,5 @@ def _about(backend: Backend) -> str:
     return (
         f"{device['name'].decode(errors='replace')}, compute capability {device['major']}.{device['minor']}, "
         f"{format_bytes(backend.free_memory())} free, driver for CUDA {driver // 1000}.{driver % 1000 // 10}; "
-        "a tiny trial passed"
+        f"{'launches are timed, as on a display; ' * backend.is_timed}a tiny trial passed"
     )

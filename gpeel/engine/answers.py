@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..arrays import Namespace, move, using_device
+from ..arrays import Namespace, move, on_default_stream, using_device
 from ..arrays.frames import make_frame
 from ..backends.choice import answering_library
 from ..graphs import BaseGraph
@@ -28,6 +28,7 @@ def library_for(options: Mapping[str, Any], xp: Namespace) -> Namespace:
     return answering_library() if options.get(UPLOADS) else xp
 
 
+@on_default_stream()
 def handed_over(answer: Any, options: Mapping[str, Any]) -> Any:
     if (xp := library_for(options, np)) is np:
         return answer

@@ -157,4 +157,6 @@ def _stacked(parts: list[Any], xp: Namespace) -> Any:
         )
     library = frame_library(xp)
     host = library.__name__ == "pandas"
-    return library.concat([library.Series(to_host(p) if host else p) for p in parts], ignore_index=True)
+    return library.concat(
+        [library.Series(to_pandas(to_host(p)) if host else p) for p in parts], ignore_index=True
+    )

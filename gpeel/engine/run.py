@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import on_default_stream
 from ..backends import Backend, open_backend
-from ..backends.choice import BACKENDS, answering_library, open_host_backend
+from ..backends.choice import BACKENDS, answering_library, open_host_backend, warn_of_numpy
 from ..backends.cuda import CudaBackend
 from ..graphs import GraphRecord
 from ..graphs.partitioned.record import PartitionedRecord
@@ -90,6 +91,8 @@ class Run:
                 return backend
         with closing(self.progress):
             backend = open_backend(name, threads, self.progress.waiting)
+        if name == "auto" and backend.name == "numpy" and graph is not None and not graph.is_small:
+            warn_of_numpy()
         if isinstance(backend, CudaBackend):
             backend.waiting = self.progress.waiting
         return backend
@@ -161,8 +164,7 @@ class Run:
 def running(
     options: Mapping[str, Any], allowed: Any = Options, graph: GraphRecord | None = None
 ) -> Iterator[Run]:
-    run = Run(options, allowed, graph)
-    try:
+    with on_default_stream(), closing((run := Run(options, allowed, graph)).progress):
         # CuPy compiles each of its own operations at first use, too.
         beating = nullcontext() if run.xp is np else run.progress.beating()
         with run.backend.guard(), limited(run.options.get("threads")), beating:
@@ -170,5 +172,3 @@ def running(
                 with run.progress.waiting("sorting the edges"):
                     graph.build(run.xp)
             yield run
-    finally:
-        run.progress.close()

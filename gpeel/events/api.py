@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from ..arrays import on_default_stream
 from ..graphs import BaseGraph
 from ..graphs.classes import from_rows
 from ..graphs.tables.notes import Column, warn_caller
@@ -40,6 +41,7 @@ class Events(Shell[Log]):
         options: For a file, `header`, `separator`, `encoding`, `skip_rows`, `comments`, `format` and `member`.
     """
 
+    @on_default_stream()
     def __init__(
         self,
         table: Any,

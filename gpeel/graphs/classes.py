@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from ..arrays import on_default_stream
 from ..arrays.frames import is_dask
 from ..interface.errors import InputError
 from ..interface.records import wrap
@@ -49,6 +50,7 @@ class Graph(BaseGraph):
 
     kind = "undirected"
 
+    @on_default_stream()
     def __init__(
         self,
         edges: Any,
@@ -103,6 +105,7 @@ class DiGraph(BaseGraph):
 
     kind = "directed"
 
+    @on_default_stream()
     def __init__(
         self,
         edges: Any,
@@ -163,6 +166,7 @@ class BipartiteGraph(BaseGraph):
 
     kind = "bipartite"
 
+    @on_default_stream()
     def __init__(
         self,
         edges: Any,
@@ -195,6 +199,7 @@ class BipartiteGraph(BaseGraph):
         return self._record.sizes[1]
 
 
+@on_default_stream()
 def from_rows(
     data: Any, kind: str, origin: Any, max_degree: int | None, columns: Any, where: Any, drop_missing: bool
 ) -> tuple[BaseGraph, Any]:

@@ -122,8 +122,9 @@ def _from_cudf(values: Any) -> Any:
         series = series.astype(series.cat.categories.dtype)
     if series.dtype.kind in "iuf" and not series.isna().any():
         return to_array(series)
-    # Arrow's text is of another kind than the rest, and columns are joined only with their own kind.
-    return series.astype("str") if "string" in str(series.dtype) and series.dtype.type is str else series
+    # cuDF has several dtypes for text, `object` among them, and two sides make one column only if theirs agree.
+    is_other_text = series.dtype == object or ("string" in str(series.dtype) and series.dtype.type is str)
+    return series.astype("str") if is_other_text else series
 
 
 def _from_pandas(values: Any) -> Any:

@@ -7,7 +7,7 @@ and is built by the first to need it: on the device for a run there, and on the 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Lock
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
@@ -16,6 +16,7 @@ import numpy as np
 
 from ..arrays import Array, Namespace, move, on_device
 from ..backends import choice
+from ..interface.errors import is_out_of_memory
 from .adjacency import Adjacency
 
 T = TypeVar("T")
@@ -68,8 +69,11 @@ def when_needed(builder: Builder, columns: list[Array]) -> Deferred:
 
     def on_device_or_host(xp: Namespace) -> Built:
         if xp is not np:
-            with suppress(MemoryError):  # sorting takes more room than its result
+            try:
                 return builder([None if column is None else move(column, xp) for column in columns])
+            except Exception as error:
+                if not is_out_of_memory(error):  # sorting takes more room than its result
+                    raise
         return builder(list(columns))
 
     choose = _destination.get()

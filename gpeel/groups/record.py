@@ -198,9 +198,8 @@ class GroupsRecord:
             "joined": "int64",
             "lost": "int64",
         }
-        return pd.DataFrame(
-            {name: pd.Series([row[name] for row in rows], dtype=kind) for name, kind in types.items()}
-        )
+        columns = {name: pd.Series([row[name] for row in rows], dtype=kind) for name, kind in types.items()}
+        return make_frame(columns, self.network.xp)
 
     def tie_frame(self) -> Frame:
         graph, ties = self.job.graph, np.zeros((0, 3), dtype=np.int64) if self.ties is None else self.ties

@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import Any
 
-from ..arrays import Frame
+from ..arrays import Frame, using_device
 from ..arrays.frames import to_pandas
 from ..engine.annotating import Annotating
 from ..engine.answers import answers
@@ -68,11 +68,14 @@ class Groups(Annotating[GroupsRecord]):
         """One group's members and all the edges among them."""
         return self._record.subgraph(rank)
 
-    @answers
     def events(self, rank: int) -> Frame:
-        """The log's rows behind one group, with all their columns. For a graph, the edges among its members."""
-        log, findings = self._record.as_log
-        return log.frame(findings[self._record.place(rank)].events(log))
+        """The log's rows behind one group, with all their columns. For a graph, the edges among its members.
+
+        It is a cuDF frame only if the log was one, since cuDF cannot hold every kind of column.
+        """
+        with using_device(self._record.device):
+            log, findings = self._record.as_log
+            return log.frame(findings[self._record.place(rank)].events(log))
 
     @answers
     def scores(self) -> Frame:

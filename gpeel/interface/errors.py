@@ -1,5 +1,6 @@
 """The errors gpeel raises on purpose. Each message names the cause and the fix."""
 
+import re
 from typing import Any
 
 from .. import pickles
@@ -35,3 +36,9 @@ class MemoryLimitError(GpeelError, MemoryError):
 
 class InexactError(GpeelError, ValueError):
     """Exact numbers are needed, and the run was stopped early. It is also a `ValueError`."""
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """cuGraph reports any C++ exception as a RuntimeError with its text, as CuPy does a status of CUDA's."""
+    told = isinstance(error, RuntimeError) and re.search("bad_alloc|out.of.memory", str(error), re.IGNORECASE)
+    return isinstance(error, MemoryError) or bool(told)

@@ -76,7 +76,7 @@ def group_page(found: Groups, title: str, most_bytes: int) -> bytes:
 
 def _tables(found: Groups, count: int) -> tuple[str, list[str]]:
     """In base 64: the header of `to_frame()` as CSV, and the rows of each of the first groups."""
-    frame = to_pandas(inner(found).rows())
+    frame = to_pandas(found.to_frame())
     header = as_csv(frame[:0])
     tables = [as_csv(frame[frame["rank"] == rank]).removeprefix(header) for rank in range(1, count + 1)]
     return base64.b64encode(header).decode(), [base64.b64encode(rows).decode() for rows in tables]

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, largest
 from ..arrays.blocks import gathered
 from ..backends.base import PROGRESS, STATE_WORDS
-from ..backends.structs import Arcs, Neighbours
+from ..backends.structs import Arcs, BitRows, Neighbours
 from ..engine import BloomStructure, Run, Structure
 from ..engine.structure import Ranges
 
@@ -33,7 +33,9 @@ def find_ranges(structure: Structure, run: Run) -> Ranges | None:
             return None
     state, tops = xp.zeros(STATE_WORDS, dtype=np.int64), xp.zeros(items, dtype=np.int64)
     run.progress.stage("finding ranges", lambda: int(state[PROGRESS]) / items)
-    ranges = run.backend.peel(structure.for_peel(run), support, shift, state, tops=tops, share=SHARE)
+    # On rows of bits a whole range is one item of a launch, which could take too long. So each is of one level.
+    share = 1 << 62 if run.backend.is_timed and isinstance(struct, BitRows) else SHARE
+    ranges = run.backend.peel(structure.for_peel(run), support, shift, state, tops=tops, share=share)
     tops = tops[: largest(ranges) + 1]
     return Ranges(ranges.astype(np.int32), xp.maximum(tops, ~tops), tops < 0)
 

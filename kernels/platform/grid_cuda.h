@@ -1,14 +1,21 @@
 // A grid is as many blocks as can be resident at once. They sweep the indices in waves, doing the light items as they
 // go and putting off the heavy ones. Then they meet at a barrier, and share those out: each gets as many blocks as its
 // part of all the work, or as its table needs for room.
+//
+// A GPU that drives a display kills a long launch. There the blocks take no more work once their time is up, and the
+// next launch of the same kernel goes on from where they stopped.
 #pragma once
 #include "platform/wave_cuda.h"
 
-// Zero between launches.
+enum Resume : i64 { AFRESH, AT_WAVES, AT_HEAVY_ITEMS };
+
+// Zero once a kernel is done. While heavy items are `postponed`, those from `heavy_items` on outlast a launch.
 struct GridCounters {
-  i64 arrivals, finished;
-  i64 heavy_items, steps, unswept, multiblock, tickets;
+  i64 arrivals, finished, multiblock, postponed;
+  i64 heavy_items, steps, unswept, tickets;
+  i64 resume;  // Python reads this.
 };
+constexpr int COUNTERS_OF_A_LAUNCH = 4;
 
 // What the launcher gives every kernel: see scratch.py.
 struct Scratch {
@@ -18,6 +25,12 @@ struct Scratch {
   Partials* partials;
   i32* tables;  // zeroed: the keys, the values and the marks of `room` slots for each block
   i64 room;
+  i64 cycles;  // that a launch may take, or 0 for any number
+  i64 team;    // for the self-test: the threads that every item is to have, or 0 for what suits it
+};
+
+struct Deadline {
+  i64 cycle;  // 0 until the block first asks
 };
 
 GP_FN Work as_work(Work work) { return work; }
@@ -39,33 +52,31 @@ struct Grid {
   template <class Body>
   GP_FN void threads(i64 n, Body body) {
     Member team;
-    for (i64 i = i64(blockIdx.x) * GP_BLOCK + threadIdx.x; i - threadIdx.x < n; i += i64(gridDim.x) * GP_BLOCK) {
+    each_span(n, GP_BLOCK, [&](i64 begin) {
       GP_PATH(thread);
-      if (i < n) body(team, i);
-      flush_lists(GP_BUFFER / 2);
-    }
+      if (begin + threadIdx.x < n) body(team, begin + threadIdx.x);
+    });
   }
 
   template <class Body>
   GP_FN void ranges(i64 n, Body body) {
     constexpr i64 span = GP_BUFFER / 2;
-    for (i64 begin = blockIdx.x * span; begin < n; begin += gridDim.x * span) {
+    each_span(n, span, [&](i64 begin) {
       BlockTeam team;
       body(team, begin, smaller(n, begin + span));
-      flush_lists(GP_BUFFER / 2);
-    }
+    });
   }
 
   template <class Work, class Body, class T = NoTables>
   GP_FN void teams(i64 n, Work work, Body body, T tables = {}) {
     GridCounters& counters = *scratch.counters;
     if constexpr (has_table<T>) shared<SharedTables>().clear();
-    for (i64 wave = 0;;) {
-      sweep(wave, n, work, body, tables);
+    for (i64 wave = first_wave();;) {
+      if (!scratch.cycles || counters.resume != AT_HEAVY_ITEMS) sweep(wave, n, work, body, tables);
       barrier(&counters.arrivals, gridDim.x);
       const i64 heavy_items = peek(&counters.heavy_items), unswept = peek(&counters.unswept);
       if (heavy_items) run_heavy_items(heavy_items, body, tables);
-      if (!unswept) return;
+      if (!unswept || scratch.cycles) return;
       barrier(&counters.arrivals, gridDim.x);
       if (blockIdx.x == 0 && threadIdx.x == 0)
         counters.heavy_items = counters.steps = counters.unswept = counters.multiblock = counters.tickets = 0;
@@ -104,6 +115,38 @@ struct Grid {
   }
 
  private:
+  // For a block's first thread. The answer is no the first time, so that every launch gets something done.
+  GP_FN bool is_late() const {
+    if (!scratch.cycles) return false;
+    i64& deadline = shared<Deadline>().cycle;
+    if (deadline) return clock64() > deadline;
+    return deadline = clock64() + scratch.cycles, false;
+  }
+
+  GP_FN i64 first_wave() const {
+    if (!scratch.cycles) return 0;
+    i64& kept = scratch.partials[blockIdx.x].wave;
+    return BlockTeam().first(threadIdx.x == 0 ? kept = scratch.counters->resume ? kept : 0 : 0);
+  }
+
+  GP_FN void stop_at(i64 wave, bool more) const {
+    if (threadIdx.x == 0 && scratch.cycles) scratch.partials[blockIdx.x].wave = wave;
+    if (threadIdx.x == 0 && more) Member().store(&scratch.counters->unswept, i64(1));
+  }
+
+  GP_FN i64 postpone() const { return Member().store(&scratch.counters->postponed, i64(1)), I64_MAX; }
+
+  template <class F>
+  GP_FN void each_span(i64 n, i64 span, F f) {
+    i64 wave = first_wave();
+    auto begin = [&] { return (wave * gridDim.x + blockIdx.x) * span; };
+    for (; begin() < n && !(scratch.cycles && BlockTeam().first(threadIdx.x == 0 && is_late())); ++wave) {
+      f(begin());
+      flush_lists(GP_BUFFER / 2);
+    }
+    stop_at(wave, begin() < n);
+  }
+
   // From that wave on, until the indices end or enough heavy items wait. Heavy items tend to sit together, so a block
   // takes only short runs of indices: up to a sector's worth, as long as a run cannot have over 4 steps for each of the
   // block's items. In a small launch an item gets a lane for each step, and a block a whole run, for which it has warps
@@ -125,7 +168,9 @@ struct Grid {
       items.open();
       GP_ROLLED
       for (int slot = threadIdx.x; slot < GP_WAVE; slot += GP_BLOCK) {
-        const auto mine = index(slot) < n ? as_work(work(index(slot))) : as_work(-1);
+        auto mine = index(slot) < n ? as_work(work(index(slot))) : as_work(-1);
+        if (scratch.team)
+          mine.steps = scratch.team > 32 ? GP_BLOCK_WORK : smaller<i64>(scratch.team * lane_work, GP_BLOCK_WORK - 1);
         i32 keys = 0;
         if constexpr (has_table<T>) keys = larger<i64>(smaller(mine.size, tables.most ? tables.most : tables.keys), 1);
         const bool heavy = mine.size >= 0 && (mine.steps >= GP_BLOCK_WORK || keys > GP_SLOTS / 2);
@@ -150,21 +195,24 @@ struct Grid {
       flush_lists(GP_BUFFER / 2);
       ++wave;
     } while (index(0) < n &&
-             block.first(threadIdx.x == 0 && peek(&counters.heavy_items) < i64(gridDim.x) * GP_BACKLOG));
+             block.first(threadIdx.x == 0 && peek(&counters.heavy_items) < i64(gridDim.x) * GP_BACKLOG && !is_late()));
     steps = block.sum(steps);
     if (threadIdx.x == 0 && steps) block.add(&counters.steps, steps);
-    if (threadIdx.x == 0 && index(0) < n) block.store(&counters.unswept, i64(1));
+    stop_at(wave, index(0) < n);
   }
 
   // Every block goes through the multi-block items in the same order, and so knows its own. Single blocks then take the
-  // rest as they come free.
+  // rest as they come free. An item cannot stop halfway, so under a deadline a block's part of one is kept small.
   template <class Body, class T>
   GP_FN void run_heavy_items(i64 heavy_items, Body& body, T tables) {
     GridCounters& counters = *scratch.counters;
-    const i64 share = larger<i64>(peek(&counters.steps) / (i64(gridDim.x) * GP_SPREAD), GP_MULTIBLOCK_WORK);
+    const i64 mean = peek(&counters.steps) / (i64(gridDim.x) * GP_SPREAD);
+    const i64 share = larger<i64>(scratch.cycles ? smaller(mean, scratch.cycles / 64) : mean, GP_MULTIBLOCK_WORK);
     for (i64 at = i64(blockIdx.x) * GP_BLOCK + threadIdx.x; at < heavy_items; at += i64(gridDim.x) * GP_BLOCK) {
       HeavyItem& heavy = scratch.heavy_items[at];
-      i64 blocks = smaller<i64>((heavy.steps - 1) / share + 1, gridDim.x);
+      if (heavy.steps < 0) continue;  // done in an earlier launch
+      i64 blocks =
+          smaller<i64>((scratch.team ? (scratch.team - 1) / GP_BLOCK : (heavy.steps - 1) / share) + 1, gridDim.x);
       if constexpr (has_table<T>)
         if (blocks > 1 || !fits_block(heavy))
           blocks = larger(blocks, (smaller(2 * i64(heavy.keys), tables.keys) - 1) / scratch.room + 1);
@@ -181,13 +229,19 @@ struct Grid {
         if (blockIdx.x - first >= blocks) continue;
         GP_PATH(blocks);
       } else {
-        const i64 ticket = BlockTeam().first(threadIdx.x == 0 ? Member().add(&counters.tickets, 1) : 0);
+        const i64 ticket = BlockTeam().first(threadIdx.x ? 0
+                                             : is_late() ? postpone()
+                                                         : Member().add(&counters.tickets, 1));
         if (ticket >= heavy_items) return;
         heavy = scratch.heavy_items + ticket;
         if (heavy->blocks > 1) continue;
         GP_PATH(block);
       }
       BlockTeam team(heavy, scratch.partials + first, blockIdx.x - first, blocks);
+      if (scratch.cycles && blocks > 1 && team.first(team.rank ? 0 : is_late() ? postpone() : (heavy->steps = -1, 0))) {
+        team.sync();
+        continue;
+      }
       if constexpr (has_table<T>) team.table = table_for(*heavy, first, blocks, tables), team.sync();
       take(team, heavy->index, body, tables);
       team.sync();
@@ -219,6 +273,7 @@ struct Grid {
 template <bool loops, class Job>
 GP_FN void run_job(const Job& job, const Scratch& scratch) {
   Grid<> grid{scratch, {}, {}};
+  if (threadIdx.x == 0 && scratch.cycles) shared<Deadline>().cycle = 0;
   job.run(grid);
   __syncthreads();
   if (threadIdx.x != 0) return;
@@ -226,7 +281,11 @@ GP_FN void run_job(const Job& job, const Scratch& scratch) {
   __threadfence();
   if (member.add(&scratch.counters->finished, 1) != gridDim.x - 1) return;
   __threadfence();
-  for (int word = 0; word < sizeof(GridCounters) / 8; ++word)
-    member.store(reinterpret_cast<i64*>(scratch.counters) + word, i64(0));
-  if constexpr (loops) job.advance(member);
+  GridCounters& counters = *scratch.counters;
+  const i64 resume = peek(&counters.postponed) ? AT_HEAVY_ITEMS : peek(&counters.unswept) ? AT_WAVES : AFRESH;
+  for (int word = 0; word < (resume == AT_HEAVY_ITEMS ? COUNTERS_OF_A_LAUNCH : sizeof counters / 8); ++word)
+    member.store(reinterpret_cast<i64*>(&counters) + word, i64(0));
+  member.store(&counters.resume, resume);
+  if constexpr (loops)
+    if (resume == AFRESH) job.advance(member);
 }

@@ -1,7 +1,7 @@
 // team.h on CUDA. NVRTC has no standard headers, so none is used.
 //
 // The backend defines
-//   GP_BLOCK                 threads a block
+//   GP_BLOCK, GP_RESIDENT    threads a block, and the blocks that a multiprocessor must have registers for
 //   GP_LANE_WORK             the most steps that a lane is given, until an item has a whole warp
 //   GP_BLOCK_WORK            the least steps that earn a block
 //   GP_MULTIBLOCK_WORK       an item gets a block for every so many steps

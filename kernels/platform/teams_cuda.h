@@ -42,8 +42,9 @@ struct HeavyItem {
   i32 keys, blocks;
 };
 
-// A block's partial results, which the other blocks of its team read.
+// A block's partial results, which the other blocks of its team read, and the wave at which it last stopped.
 struct Partials {
+  i64 wave;
   i64 values[2];  // used in turn, so that one barrier will do
   i64 bins[GP_BLOCK * GP_BINS];
 };

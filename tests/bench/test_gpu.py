@@ -66,6 +66,12 @@ def test_idle_lanes_and_hot_totals_are_missed(check, folder, monkeypatch):
     assert status == 1 and "of lanes work" in misses and "atomics on one word of counts_counts" in misses
 
 
+def test_a_table_too_large_for_the_device_is_missed(check, monkeypatch):
+    monkeypatch.setattr(launcher, "SHARED_PER_SLOT", 1)
+    status, _, misses = check("scaled census")
+    assert status == 1 and "Census_Triangles: 25% occupancy on sm_75" in misses
+
+
 def test_rounds_that_scan_are_missed(check, monkeypatch):
     monkeypatch.setattr("gpeel.backends.cuda.CudaBackend.few_active", 0)
     status, _, misses = check("rounds core")

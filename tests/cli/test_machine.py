@@ -1,11 +1,14 @@
 """`auto`, `info` and `selftest`, on machines whose GPU is missing, broken or wrong."""
 
+import re
 import sys
 import warnings
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
+import gpeel
 from gpeel.backends import choice, open_backend
 from gpeel.backends.numpy import NumpyBackend
 from gpeel.cli import selftest
@@ -18,8 +21,9 @@ class CudaError(RuntimeError):
 
 
 @pytest.fixture(autouse=True)
-def fresh_process(monkeypatch):
+def fresh_process(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "cupy", None)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     caches = choice._trial_failure, choice._warn_once
     for cache in caches:
         cache.cache_clear()
@@ -52,7 +56,9 @@ def cupy_failing_with(status, driver):
 
     runtime = SimpleNamespace(CUDARuntimeError=CudaError, driverGetVersion=lambda: driver)
     errors = SimpleNamespace(CUDADriverError=CudaError)
-    return SimpleNamespace(cuda=SimpleNamespace(Device=device, runtime=runtime, driver=errors))
+    return SimpleNamespace(
+        cuda=SimpleNamespace(Device=device, get_current_stream=device, runtime=runtime, driver=errors)
+    )
 
 
 def picks_and_warnings():
@@ -112,13 +118,39 @@ def test_info_says_what_to_install(ok):
 
 
 def test_selftest_passes(ok):
-    out = ok("selftest")
-    assert "FAILED" not in out and "checks passed" in out
+    out = ok("selftest -o report.txt")
+    assert "FAILED" not in out and "checks passed" in out and "Wrote report.txt" in out
+    assert all(part in Path("report.txt").read_text() for part in ("checks passed", "Libraries", "Backends"))
+
+
+def test_numpy_in_place_of_the_kernels_is_reported_once_on_a_large_graph(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gpeel.backends._host", None)
+    monkeypatch.setattr(choice, "SMALL_EDGES", 3)
+    with warnings.catch_warnings(action="error"):
+        gpeel.core([(1, 2)]), gpeel.core([(1, 2), (2, 3), (3, 4)], backend="numpy")
+    with pytest.warns(RuntimeWarning, match="runs on NumPy.*compiler") as caught:
+        assert [gpeel.core([(1, 2), (2, 3), (3, 4)]).backend for _ in range(2)] == ["numpy"] * 2
+    assert len(caught) == 1
 
 
 @pytest.fixture
 def one_case(monkeypatch):
-    monkeypatch.setattr(selftest, "_CASES", {"core": selftest._CASES["core"]})
+    monkeypatch.setattr(selftest, "CASES", {"core": selftest.CASES["core"]})
+
+
+@pytest.mark.usefixtures("one_case")
+def test_selftest_reports_where_a_crash_was(gpu, run, tmp_path):
+    gpu(lambda fields: len(fields.get("number", ())) > 10 and no_compiler(fields))
+    status, out, _ = run("selftest")
+    (report,) = tmp_path.glob("gpeel-selftest-*.txt")
+    assert status == 1 and report.name in out and "Traceback" not in out
+    assert "in no_compiler" in report.read_text()
+
+
+@pytest.mark.usefixtures("one_case")
+def test_selftest_times_the_best_backend(ok, monkeypatch):
+    monkeypatch.setattr(selftest.speed, "EDGES", 1000)
+    assert re.search(r"of 1,000 edges.*\n +(cpu|numpy)\ncore +\d\.\d{3}\ntruss ", ok("selftest --speed"))
 
 
 @pytest.mark.usefixtures("one_case")
@@ -133,7 +165,7 @@ def test_selftest_finds_a_backend_that_is_wrong_only_on_larger_graphs(gpu, run):
 
 
 def test_selftest_holds_numpy_to_known_answers(run, monkeypatch):
-    monkeypatch.setattr(selftest, "_CASES", {"core": selftest._CASES["core"]._replace(known=4)})
+    monkeypatch.setattr(selftest, "CASES", {"core": selftest.CASES["core"]._replace(known=4)})
     status, out, _ = run("selftest --backend numpy")
     assert status == 1 and "gives [5], not 4" in out
 

@@ -10,8 +10,10 @@ from typing import NamedTuple
 from gpeel.backends import launcher, source
 
 from .cache import built
+from .devices import DEVICES
 
-ARCHITECTURES = (70, 80, 90, 120)
+ARCHITECTURES = tuple(DEVICES)
+MOST_SPILLS = 640  # bytes; they are the price of occupancy
 # What CuPy adds to a RawModule's options, besides the architecture and include folders that no kernel uses.
 CUPY_OPTIONS = ("--std=c++17", "-ftz=true", "--device-as-default-execution-space")
 
@@ -74,7 +76,20 @@ def read_figures(log):
 
 
 def figures(kernel, architecture):
-    return read_figures(compile_log(source.device_source(kernel), launcher.compile_options(), architecture))
+    options = launcher.compile_options(DEVICES[architecture].attributes)
+    return read_figures(compile_log(source.device_source(kernel), options, architecture))
+
+
+def occupancy(found, architecture):
+    """The share of a multiprocessor's warps that can be resident."""
+    device, threads = DEVICES[architecture], launcher.SETTINGS["GP_BLOCK"]
+    return device.blocks(threads, found.shared, found.registers) * threads / device.threads
+
+
+def faults(found, architecture):
+    """Volta has too little shared memory for half its warps in every kernel."""
+    least = 3 / 8 if architecture == 70 else 1 / 2
+    return occupancy(found, architecture) < least or found.spills > MOST_SPILLS
 
 
 def sample():
@@ -85,23 +100,22 @@ def sample():
 
 
 def table():
-    """A row for each job, with the range over the structures that it is compiled for."""
-    jobs = {}
-    for kernel in source.kernels().values():
-        jobs.setdefault(kernel.name.split("_")[0], []).append([figures(kernel, a) for a in ARCHITECTURES])
-
-    def spread(values):
-        return " to ".join(f"{value:,}" for value in sorted({min(values), max(values)}))
-
-    titles = ["job", "kernels", *(f"sm_{a}" for a in ARCHITECTURES), "shared", "stack", "spills"]
-    rows = [titles, ["---"] + ["---:"] * (len(titles) - 1)]
-    for job, found in sorted(jobs.items()):
-        registers = [spread([one.registers for one in column]) for column in zip(*found, strict=True)]
-        most = [max(getattr(one, name) for row in found for one in row) for name in titles[-3:]]
-        rows.append([job, str(len(found)), *registers, *(f"{value:,}" for value in most)])
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    """A row for each architecture, over all the kernels."""
+    rows = [["architecture", "registers", "shared", "least occupancy", "kernels that spill", "most spilled"]]
+    rows.append(["---"] + ["---:"] * 5)
+    for architecture in ARCHITECTURES:
+        found = [figures(kernel, architecture) for kernel in source.kernels().values()]
+        most = Figures(*map(max, zip(*found, strict=True)))
+        least = min(occupancy(one, architecture) for one in found)
+        spilling = f"{sum(one.spills > 0 for one in found)} of {len(found)}"
+        rows.append(
+            [f"sm_{architecture}", most.registers, f"{most.shared:,}", f"{least:.0%}", spilling, most.spills]
+        )
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 
 if __name__ == "__main__":
     print(table())
-    sys.exit(any(figures(kernel, a).spills for kernel in source.kernels().values() for a in ARCHITECTURES))
+    sys.exit(
+        any(faults(figures(kernel, a), a) for kernel in source.kernels().values() for a in ARCHITECTURES)
+    )

@@ -19,6 +19,7 @@ from tests.checks import host
 from . import emulator, standins
 from .cache import built
 from .jobs import GROUPS, JOBS
+from .standins import streams
 
 # The process is mostly Python, whose allocations are not worth tracing.
 _ASAN_OPTIONS = "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=4"
@@ -46,7 +47,8 @@ def compare(*names):
 
 
 def record(work, *arguments):
-    with standins.installed() as gpu:
+    """The caller has a stream of its own, so that every hand-over is checked."""
+    with standins.installed() as gpu, streams.Stream(non_blocking=True):
         work(*arguments)
     paths = [
         [program.name, *path, taken] for program in gpu.programs for path, taken in program.paths().items()
@@ -73,12 +75,12 @@ class Runs:
     def __init__(self, folder):
         self._folder = folder
 
-    def _once(self, key, produce):
+    def once(self, key, produce):
         folder = built(key, lambda folder: (folder / "record").write_text(produce()), self._folder)
         return json.loads((folder / "record").read_text())
 
     def of(self, work, *arguments):
-        return self._once((work.__name__, arguments), lambda: json.dumps(record(work, *arguments)))
+        return self.once((work.__name__, arguments), lambda: json.dumps(record(work, *arguments)))
 
     def job(self, name):
         return self.of(compare, name)
@@ -89,7 +91,7 @@ class Runs:
             assert done.returncode == 0, done.stderr
             return done.stdout
 
-        return self._once(group, produce)
+        return self.once(group, produce)
 
 
 if __name__ == "__main__":

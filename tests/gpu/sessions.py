@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 import gpeel
+from gpeel import plot
+from gpeel.arrays import on_default_stream
 from gpeel.cli import main
 from gpeel.plot.group_page import group_page
 from tests import cases, checks, oracles
 from tests.groups import logs, rings
 
-from . import jobs
+from . import jobs, questions
 from .runs import assert_same
 from .standins.ledger import current
 
@@ -133,6 +135,25 @@ def saving_and_showing():
 
 
 @session
+def answers_reports_and_plots():
+    frame = sys.modules["cudf"].from_pandas(questions.edges(text=True))
+    results = {name: job(frame, **CUDA) for name, job in questions.JOBS.items()}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, result in results.items():
+            expected = questions.JOBS[name](frame.to_pandas(), **CUDA)
+            questions.assert_alike(*(list(questions.of_result(one))[:1] for one in (result, expected)))
+            gpeel.report(result, Path(folder, "page.html"))
+            gpeel.write(result, Path(folder, "graph.graphml"))
+    tips, cores = results["tip"], results["dcore"]
+    for draw, drawn in (
+        *((draw, tips.hierarchy()) for draw in (plot.hierarchy, plot.size_density, plot.adjacency)),
+        *((draw, cores) for draw in (plot.dcore, plot.differentials, plot.forest)),
+        *((draw, tips) for draw in (plot.convergence, plot.rejected_links)),
+    ):
+        assert draw(drawn) is not None
+
+
+@session
 def finding_groups():
     cupy, cudf, _ = _libraries()
     text = pd.DataFrame(rings.clubs(), columns=["source", "target"]).map("n{}".format)
@@ -170,7 +191,9 @@ def finding_groups_in_logs():
             for name, rows in (("cuda", cudf.from_pandas(table)), ("cpu", table))
         )
         assert len(theirs) > 0 and isinstance(ours.scores(), cudf.DataFrame)
-        assert_same(*([x.table, x.to_frame(), x.scores(), x.events(1), x.ties()] for x in (ours, theirs)))
+        assert_same(
+            *([x.table, x.to_frame(), x.scores(), x.events(1), x.ties(), x.since(x)] for x in (ours, theirs))
+        )
         assert group_page(ours, "", 10**7) == group_page(theirs, "", 10**7)
 
 
@@ -292,8 +315,9 @@ def labels_that_cudf_cannot_hold():
 
 @session
 def the_command_line():
+    """A process of its own has no stream but the default."""
     assert main(["info"]) == 0
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, on_default_stream():
         for command in "tip", "wing", "link":
             outputs = {name: Path(folder, f"{command}-{name}.csv") for name in ("cuda", "cpu")}
             for name, output in outputs.items():

@@ -7,6 +7,7 @@ import pytest
 import gpeel
 from gpeel.backends import launcher, source
 from tests.gpu import nvrtc, standins
+from tests.gpu.devices import DEVICES
 
 
 @pytest.fixture(autouse=True)
@@ -16,10 +17,23 @@ def compiler(need):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "architecture"), nvrtc.sample())
-def test_a_kernel_compiles_without_spills(name, architecture):
+def test_a_kernel_compiles_for_half_occupancy(name, architecture):
     figures = nvrtc.figures(source.kernels()[name], architecture)
-    assert figures.spills == 0, figures
-    assert 0 < figures.registers * launcher.SETTINGS["GP_BLOCK"] <= 65_536, "a block could not be launched"
+    assert not nvrtc.faults(figures, architecture), figures
+
+
+@pytest.mark.parametrize(
+    ("architecture", "registers", "shared", "share"),
+    [
+        (75, 64, 39_368, 1 / 4),
+        (75, 128, 32_768, 1 / 2),
+        (80, 65, 0, 3 / 8),
+        (86, 80, 33_200, 1 / 3),
+        (90, 32, 0, 1),
+    ],
+)
+def test_occupancy_follows_registers_and_shared_memory(architecture, registers, shared, share):
+    assert nvrtc.occupancy(nvrtc.Figures(registers, shared, 0, 0), architecture) == share
 
 
 def test_that_is_what_the_backend_hands_cupy(emulation):
@@ -28,7 +42,10 @@ def test_that_is_what_the_backend_hands_cupy(emulation):
     kernels = [source.kernels()[name] for name in gpu.launches]
     assert (
         gpu.compiled
-        == {(source.device_source(kernel), launcher.compile_options()) for kernel in kernels}
+        == {
+            (source.device_source(kernel), launcher.compile_options(DEVICES[80].attributes))
+            for kernel in kernels
+        }
         != set()
     )
 

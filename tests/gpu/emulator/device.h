@@ -30,6 +30,12 @@ using Word = unsigned long long;
 
 UNSEEN inline void take(char* path) { *path = 2; }
 
+// A block's clock ticks whenever it is read.
+UNSEEN inline long long tick() {
+  static unsigned ticks;
+  return 1ll + ++ticks;
+}
+
 template <class T, class F>
 UNSEEN T update(T* at, F f) {
   before_atomic(at, sizeof(T), __builtin_return_address(0));
@@ -96,6 +102,8 @@ EMULATED_SHUFFLE(__shfl_sync, n & 31)
 EMULATED_SHUFFLE(__shfl_xor_sync, lane ^ n)
 EMULATED_SHUFFLE(__shfl_up_sync, lane - n)
 EMULATED_SHUFFLE(__shfl_down_sync, lane + n)
+
+__forceinline__ long long clock64() { return emulator::tick(); }
 
 inline int __ffs(int x) { return __builtin_ffs(x); }
 inline int __popc(unsigned x) { return __builtin_popcount(x); }

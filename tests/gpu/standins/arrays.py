@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from . import streams
 from .ledger import current, note
 from .memory import get_allocator, state
 
@@ -38,6 +39,7 @@ def wrap(value):
     array = object.__new__(ndarray)
     array._data = host = np.asarray(value)
     array._device = state().device
+    streams.queue()
     if host.dtype.kind not in "biufc":
         raise ValueError(f"Unsupported dtype {host.dtype}")
     if host.flags.owndata:
@@ -199,6 +201,7 @@ class ndarray:
     def _host(self):
         if self._device != state().device:
             raise ValueError(f"The device where the array resides ({self._device}) is not the current device")
+        streams.queue()
         return self._data
 
     @property

@@ -9,7 +9,7 @@ import operator
 import numpy as np
 import pandas as pd
 
-from . import arrays, memory
+from . import arrays, memory, streams
 from .cupy import module
 from .ledger import current, note
 
@@ -23,14 +23,17 @@ def _nbytes(host):
 
 
 def _held(host):
-    """cuDF holds objects only if they are all text."""
-    if isinstance(host, pd.DataFrame):
-        if any(dtype == np.dtype(object) for dtype in host.dtypes):
-            return pd.DataFrame({name: _held(column) for name, column in host.items()})
-    elif host.dtype == object and not isinstance(host, pd.MultiIndex):
-        if pd.api.types.infer_dtype(host) not in ("string", "empty"):
+    """cuDF holds objects only if they are all text, and then keeps that dtype."""
+    streams.queue(streams.DEFAULT)
+    for _, column in host.items() if isinstance(host, pd.DataFrame) else [("", host)]:
+        if isinstance(column.dtype, pd.PeriodDtype | pd.SparseDtype) or column.dtype in (
+            "float16",
+            "date32[pyarrow]",
+        ):
+            raise NotImplementedError(f"cuDF does not yet support {column.dtype}")
+        objects = column.dtype == object and not isinstance(column, pd.MultiIndex)
+        if objects and pd.api.types.infer_dtype(column) not in ("string", "empty"):
             raise TypeError("Cannot create column with mixed types")
-        return host.astype("str")
     return host
 
 
@@ -137,6 +140,7 @@ class _Data(_Wrapper):
         return made
 
     def _check_device(self):
+        streams.queue(streams.DEFAULT)
         if self._device != memory.state().device:
             raise RuntimeError("cudaErrorIllegalAddress: the column is on another device")
 

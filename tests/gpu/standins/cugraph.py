@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array, csgraph
@@ -15,7 +16,17 @@ def _method(function):
     return noted(f"cugraph.Graph.{function.__name__}", function, bound=True)
 
 
+def _allocate():
+    """libcugraph's C interface turns RMM's exception into its text, and pylibcugraph that into a RuntimeError."""
+    if not current().cugraph_has_room:
+        raise RuntimeError(
+            "non-success value returned from cugraph_graph_create_sg(): CUGRAPH_UNKNOWN_ERROR std::bad_alloc: "
+            "out_of_memory: CUDA error (failed to allocate 64 bytes)"
+        )
+
+
 def _frame(host):
+    _allocate()
     return cudf._wrap(cudf._shuffled(host).reset_index(drop=True))
 
 
@@ -31,6 +42,7 @@ class Graph:
     ):
         if not isinstance(input_df, cudf.DataFrame):
             raise TypeError("input should be a cudf.DataFrame or a dask_cudf dataFrame")
+        _allocate()
         names = {source: "src", destination: "dst"} | ({} if weight is None else {weight: "weight"})
         edges = input_df._host[list(names)].rename(columns=names)
         if edges["src"].dtype != edges["dst"].dtype:
@@ -81,12 +93,26 @@ def connected_components(graph):
     return _components(graph, "weak")
 
 
+def core_number(graph, degree_type="bidirectional"):
+    cores = nx.core_number(nx.from_pandas_edgelist(graph._edges, "src", "dst"))
+    return _frame(pd.DataFrame({"vertex": list(cores), "core_number": list(cores.values())}))
+
+
+def k_truss(graph, k):
+    edges = nx.to_pandas_edgelist(nx.k_truss(nx.from_pandas_edgelist(graph._edges, "src", "dst"), k))
+    truss = Graph()
+    truss.from_cudf_edgelist(_frame(edges.astype(np.int64)), "source", "target")
+    return truss
+
+
 def make():
     import_module("cudf")
     return module(
         "cugraph",
         __version__="26.10.0",
         Graph=Graph,
+        core_number=core_number,
+        k_truss=k_truss,
         connected_components=connected_components,
         weakly_connected_components=connected_components,
         strongly_connected_components=lambda graph: _components(graph, "strong"),

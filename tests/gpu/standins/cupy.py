@@ -4,7 +4,8 @@ from types import ModuleType
 
 import numpy as np
 
-from . import arrays, memory
+from ..devices import DEVICES
+from . import arrays, memory, streams
 from .kernels import CompileException, CUDADriverError, CUDARuntimeError, RawModule, occupancy
 from .ledger import current, note, noted
 
@@ -14,7 +15,11 @@ class Device:
 
     def __init__(self, device=None):
         self.id = memory.state().device if device is None else device
-        self.attributes = {"MultiProcessorCount": current().multiprocessors, "Integrated": 0}
+        self.attributes = DEVICES[current().architecture].attributes | {
+            "MultiProcessorCount": current().multiprocessors,
+            "KernelExecTimeout": int(current().timed),
+            "Integrated": 0,
+        }
 
     def __enter__(self):
         self._before, memory.state().device = memory.state().device, self.id
@@ -67,6 +72,8 @@ def make():
     cuda = module(
         "cupy.cuda",
         Device=lambda *device: Device(*device),
+        Stream=streams.Stream,
+        get_current_stream=streams.get_current_stream,
         runtime=runtime,
         MemoryPool=memory.MemoryPool,
         get_allocator=memory.get_allocator,

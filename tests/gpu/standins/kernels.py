@@ -3,11 +3,11 @@
 import numpy as np
 
 from .. import emulator
+from ..devices import DEVICES
 from ..emulator import counting
 from . import arrays
 from .ledger import current, note
 
-SHARED_BYTES, THREADS = 164 << 10, 2048  # of an A100's multiprocessor
 _programs = {}
 _TYPES = {
     "char": ("uint8",),
@@ -53,9 +53,9 @@ class RawModule:
 
 
 def occupancy(function, threads, dynamic_bytes):
-    """The blocks that one multiprocessor holds. The driver keeps 1 KB of shared memory for each."""
-    needed = _programs[function].shared_bytes + dynamic_bytes + 1024
-    return min(current().resident_blocks, SHARED_BYTES // needed, THREADS // threads)
+    """The blocks that one multiprocessor holds, whatever their registers."""
+    shared = _programs[function].shared_bytes + dynamic_bytes
+    return min(current().resident_blocks, DEVICES[current().architecture].blocks(threads, shared))
 
 
 class RawKernel:

@@ -12,7 +12,11 @@ class Ledger:
     seed: int = 0
     multiprocessors: int = 3
     resident_blocks: int = 1  # on a multiprocessor, if its shared memory has room for them
+    timed: bool = False  # as a GPU that drives a display is
+    architecture: int = 80
     free_memory: int = 1 << 33  # a larger array cannot be allocated
+    busy_streams: set | None = None  # once there is a non-blocking one
+    cugraph_has_room: bool = True
     launches: Counter = field(default_factory=Counter)  # by kernel
     operations: int = 0  # on arrays: each is a launch or two of CuPy's own
     uploads: list = field(default_factory=list)  # the bytes of each
