@@ -36,3 +36,10 @@ def test_the_extras_exist(path):
     wanted += [f"cuda{major}" for major in re.findall(r"ARG CUDA_VERSION=(\d+)", text)]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert set(wanted) <= project["optional-dependencies"].keys()
+
+
+def test_no_base_demands_a_newer_driver_than_the_manual_does(path):
+    """NVIDIA's images carry a demand for the driver of their own CUDA version."""
+    text = path.read_text()
+    assert "FROM nvidia/" not in text
+    assert re.findall(r'NVIDIA_REQUIRE_CUDA="(.*?)"', text) == ["cuda>=12.2"] * (path.stem == "cuda")
