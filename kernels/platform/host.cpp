@@ -1,6 +1,5 @@
 // The Python module that launches kernels on the CPU. The build includes every header outside this folder.
 #define PY_SSIZE_T_CLEAN
-#define Py_LIMITED_API 0x030B0000
 #include <Python.h>
 
 #include "platform/team.h"
@@ -50,4 +49,10 @@ static PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, nullptr},
                                 {}};
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_host", nullptr, 0, methods};
 
-PyMODINIT_FUNC PyInit__host() { return PyModule_Create(&definition); }
+PyMODINIT_FUNC PyInit__host() {
+  PyObject* const module = PyModule_Create(&definition);
+#ifdef Py_GIL_DISABLED
+  if (module) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+#endif
+  return module;
+}
