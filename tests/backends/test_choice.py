@@ -27,7 +27,7 @@ def test_missing_cuda_is_an_error_and_auto_takes_cpu(cpu, no_cupy):
 
 
 def test_missing_cpu_is_an_error_and_auto_takes_numpy(no_cupy, not_built):
-    with pytest.raises(gpeel.BackendError, match=r"install a C\+\+17 compiler"):
+    with pytest.raises(gpeel.BackendError, match="install GCC or Clang"):
         gpeel.core(EDGES, backend="cpu")
     assert gpeel.core(EDGES).backend == "numpy"
 

@@ -128,7 +128,7 @@ def test_numpy_in_place_of_the_kernels_is_reported_once_on_a_large_graph(monkeyp
     monkeypatch.setattr(choice, "SMALL_EDGES", 3)
     with warnings.catch_warnings(action="error"):
         gpeel.core([(1, 2)]), gpeel.core([(1, 2), (2, 3), (3, 4)], backend="numpy")
-    with pytest.warns(RuntimeWarning, match="runs on NumPy.*compiler") as caught:
+    with pytest.warns(RuntimeWarning, match="runs on NumPy.*GCC or Clang") as caught:
         assert [gpeel.core([(1, 2), (2, 3), (3, 4)]).backend for _ in range(2)] == ["numpy"] * 2
     assert len(caught) == 1
 

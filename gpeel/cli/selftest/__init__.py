@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import tempfile
+import traceback
 from argparse import Namespace
 from contextlib import closing
 
@@ -78,7 +79,7 @@ def _check(backends: list[str], console: Console) -> list[Problem]:
         problems = {name: first_problem(case, name) for name in backends}
         console.line(_row(title, ["FAILED" if found else "ok" for found in problems.values()]))
         failures += [
-            found._replace(what=f"{title} on {name}: {found.what}")
+            Problem(f"{title} on {name}: {found.what}", found.traceback)
             for name, found in problems.items()
             if found
         ]
@@ -102,7 +103,10 @@ def _report(path: str | None, console: _Recording, failures: list[Problem]) -> N
     """What was printed, what `info` says, and where each crash was."""
     console.shows = False
     console.line()
-    info.describe(console)
+    try:
+        info.describe(console)
+    except Exception:  # a machine that is this broken needs its report the most
+        console.lines.append(traceback.format_exc())
     text = "\n".join(
         [*console.lines, *(f"\n{each.what}\n{each.traceback}" for each in failures if each.traceback)]
     )

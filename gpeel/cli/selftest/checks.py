@@ -68,7 +68,8 @@ def _ways(reference: Any, thorough: bool) -> Iterator[dict[str, Any]]:
     if not hasattr(result, "exact"):
         yield {}
         return
-    for way in [{"method": "peel"}, {"method": "hindex"}, *[{"max_rounds": 10_000}] * thorough]:
+    ways: list[dict[str, Any]] = [{"method": "peel"}, {"method": "hindex"}, {"max_rounds": 10_000}]
+    for way in ways[: 2 + thorough]:
         yield way
         if thorough and inner(result).job.name not in ("core", "dcore"):
             yield way | {"memory_limit": BYTES_PER_ITEM * len(result)}

@@ -11,6 +11,7 @@ from typing import Any
 
 import gpeel
 
+from ... import generate
 from ...arrays import allocator
 
 EDGES, REPEATS = 2_000_000, 2
@@ -46,8 +47,8 @@ def _by_cugraph(graph: gpeel.Graph) -> dict[str, Callable[[], Any]]:
 
 def timings(backends: list[str]) -> Iterator[tuple[str, dict[str, float]]]:
     """Each job, and the seconds of each program that has it."""
-    plain = gpeel.Graph(gpeel.generate.rmat(EDGES))
-    two_sided = gpeel.BipartiteGraph(gpeel.generate.skewed_bipartite(EDGES))
+    plain = gpeel.Graph(generate.rmat(EDGES))
+    two_sided = gpeel.BipartiteGraph(generate.skewed_bipartite(EDGES))
     peer = _by_cugraph(plain) if "cuda" in backends else {}
     for job, graph in {"core": plain, "truss": plain, "tip": two_sided, "wing": two_sided}.items():
         call = partial(getattr(gpeel, job), graph, progress=False)
