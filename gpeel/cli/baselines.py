@@ -48,9 +48,8 @@ def _pq_core(session: Session, args: Namespace) -> None:
     graph = session.read("bipartite", ("bipartite",))
     if least := given(args, ("min_left", "min_right")):
         with session.timed("peeling"):
-            core = gpeel.pq_core(
-                graph, **dict.fromkeys(("min_left", "min_right"), 1) | least | session.options
-            )
+            options: dict[str, Any] = {"min_left": 1, "min_right": 1} | least | session.options
+            core = gpeel.pq_core(graph, **options)
         _write_graph(session, "Core", "output", core)
     if args.matrix:
         with session.timed("all cores"):

@@ -50,7 +50,7 @@ def log_groups(
         batches = (_tightest_first(network, sets) for sets in batches)
     blocks, sparse = uncommon(_dense(log, network, batches, timed)), iter(rings)
     if log.graph.kind == "bipartite":
-        lockstep = (each for each in timed if each.pattern == "lockstep")
+        lockstep: Iterator[Finding] = (each for each in timed if each.pattern == "lockstep")
         blocks = chain((each for each in timed if each.pattern != "lockstep"), blocks)
         queues = [lockstep, blocks, lockstep, sparse]
     else:
