@@ -11,8 +11,8 @@ from . import values
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 FORMATS = (
-    *("edgelist", "konect", "mtx", "pajek", "parquet", "npz", "matrix", "adjlist", "metis", "graphml"),
-    *("gexf", "gml", "json", "xlsx", "mat"),
+    *("edgelist", "konect", "mtx", "pajek", "parquet", "npz", "matrix", "adjlist", "metis", "sif"),
+    *("graphml", "gexf", "gml", "json", "xlsx", "mat"),
 )
 DEFAULT_TOP, DEFAULT_NAMES = 3, 20
 
@@ -20,7 +20,7 @@ DEFAULT_TOP, DEFAULT_NAMES = 3, 20
 READING = (
     *("kind", "columns", "weights", "signs", "edge_labels", "node_labels", "header", "separator"),
     *("encoding", "skip_rows", "comments", "format", "member", "duplicates"),
-    *("where", "drop_missing", "max_degree"),
+    *("where", "drop_missing", "missing", "split", "max_degree"),
 )
 LOG = ("time", "rating", "amount")
 COUNTING = ("backend", "threads", "memory_limit", "progress")
@@ -58,6 +58,15 @@ def reading(parser: ArgumentParser) -> None:
         help="the rows to keep, such as 'stars >= 4 and day < 2024-06-01'",
     )
     add("--drop-missing", action="store_true", default=None, help="skip rows with a blank end")
+    add(
+        "--missing",
+        metavar="TEXT",
+        action="append",
+        help="skip rows with this for an end, such as NA; repeatable",
+    )
+    column(
+        "--split", metavar="S", help="what separates several nodes in one cell; alone, it is told from them"
+    )
     add("--max-degree", metavar="N", type=values.whole, help="leave out nodes with more neighbours")
     column("--weights", help="edge weights; alone, the file's usual column")
     column("--signs", help="the signs of arcs")
@@ -70,7 +79,9 @@ def reading(parser: ArgumentParser) -> None:
     add("--comments", action=BooleanOptionalAction, help="whether lines that start with # or %% are comments")
     add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
     add(
-        "--member", metavar="NAME", help="a file in an archive, a Pajek network, a sheet or a MATLAB variable"
+        "--member",
+        metavar="NAME",
+        help="a file in an archive, a Pajek network, a sheet, a MATLAB variable or a key in JSON",
     )
     add(
         "--duplicates",

@@ -93,6 +93,7 @@ class Session(ExitStack):
     def read(self, natural: str | None, kinds: tuple[str, ...], **implied: Any) -> BaseGraph:
         """The graph in FILE, as one of `kinds`. It is `natural` unless the file or --kind says otherwise."""
         args, options = self.args, given(self.args, flags.READING)
+        doubts: list[str] = []
         self._connect()
         with self.timed("reading"), destined_for(self._destination):
             if _holds_a_result(args.file):
@@ -107,7 +108,7 @@ class Session(ExitStack):
                 graph = read_graph(
                     self._inputs if self._inputs[1:] else args.file,
                     default_kind=natural,
-                    warn=self._doubt,
+                    warn=doubts.append,
                     client=self.options["client"] if self._partitions else None,
                     **implied | options,
                 )
@@ -115,7 +116,7 @@ class Session(ExitStack):
             self._backend = Run(
                 self.options | {"client": None}, graph=None if args.workers else inner(graph)
             ).backend
-        self._describe(graph)
+        self._describe(graph, doubts)
         by_degree = args.command == "core" and getattr(self.saved and inner(self.saved).job, "degree", None)
         if isinstance(graph, DiGraph) and graph.kind not in kinds and "undirected" in kinds and not by_degree:
             graph = graph.to_undirected()
@@ -145,20 +146,22 @@ class Session(ExitStack):
         else:
             self.console.fact("Note", text)
 
-    def _doubt(self, text: str) -> None:
-        if self.console.silent:  # otherwise it is printed with the rest of `graph.source`
-            self.note(text)
-
-    def _describe(self, graph: BaseGraph) -> None:
+    def _describe(self, graph: BaseGraph, doubts: list[str]) -> None:
         name = "standard input" if self.args.file == "-" else self.args.file
         facts = inner(graph).facts()
         dropped = [fact.removesuffix(" dropped") for fact in facts if fact.endswith(" dropped")]
         self.console.fact("Graph", f"{name}: {', '.join([graph.kind, *facts[: len(facts) - len(dropped)]])}")
-        source = in_flags(graph.source or "a graph in memory")
+        source = graph.source or "a graph in memory"
+        source = in_flags(source.partition("; ")[0] if doubts else source)
         self.console.fact("Read as", source if self.saved is None else f"a saved result; at first, {source}")
         self.console.fact(
             "Dropped", " and ".join(filter(None, [", ".join(dropped[:-1]), *dropped[-1:]])) or "nothing"
         )
+        for doubt in doubts:
+            if graph.num_nodes:
+                self.note(doubt if self.console.silent else in_flags(doubt.removeprefix(f"{name}: ")))
+            else:
+                warnings.warn(doubt, stacklevel=2)
 
     def describe_run(self, result: Any = None) -> None:
         """The backend, the method and the time."""

@@ -37,7 +37,7 @@ class Events(Shell[Log]):
         time: A column of dates, Unix times or any other numbers, read as `where` reads it.
         rating: A column of numbers. Those within 15% of the scale from either end are extreme.
         amount: A column of numbers, which each group's reason adds up. It is no evidence.
-        where, drop_missing, max_degree: As for `read`. `drop_missing` also skips rows with no time.
+        where, drop_missing, missing, split, max_degree: As for `read`. `drop_missing` also skips rows with no time.
         options: For a file, `header`, `separator`, `encoding`, `skip_rows`, `comments`, `format` and `member`.
     """
 
@@ -53,6 +53,8 @@ class Events(Shell[Log]):
         amount: Column | None = None,
         where: str | None = None,
         drop_missing: bool = False,
+        missing: str | Sequence[str] | None = None,
+        split: str | bool | None = None,
         max_degree: int | None = None,
         **options: Any,
     ) -> None:
@@ -62,15 +64,14 @@ class Events(Shell[Log]):
             raise InputError(f"kind is one of {', '.join(KINDS)}, not {kind!r:.80}")
         origin = Origin.asking(time=time, rating=rating, amount=amount)
         shared: dict[str, Any] = {"columns": columns, "where": where, "drop_missing": drop_missing}
+        shared |= {"missing": missing, "split": split, "max_degree": max_degree, "origin": origin}
         if _is_file(table):
-            graph = read_graph(
-                table, kind, warn=warn_caller, max_degree=max_degree, origin=origin, **shared, **options
-            )
+            graph = read_graph(table, kind, warn=warn_caller, **shared, **options)
             self._record = log_of(graph, origin)
             return
         for name in options:
             raise InputError(f"{name}= is for files; leave it out for a table in memory")
-        built, frame = from_rows(table, kind, origin, max_degree, **shared)
+        built, frame = from_rows(table, kind, shared)
         self._record = log_of(built, origin, frame)
 
     @property

@@ -13,8 +13,9 @@ from ..arrays.frames import to_pandas
 from ..graphs import BaseGraph
 from ..graphs.columns import alike, as_labels
 from ..graphs.encoding import encode
-from ..graphs.tables.cells import flags, floats_of, is_text, taken
-from ..graphs.tables.notes import Column, option, show
+from ..graphs.tables.amounts import amounts_of, why_no_number
+from ..graphs.tables.cells import flags, is_text, taken
+from ..graphs.tables.notes import Column, option
 from ..graphs.tables.selection import Origin
 from ..graphs.tables.sheet import Sheet
 from ..graphs.tables.times import instants
@@ -82,10 +83,9 @@ def _add_values(log: Log, sheet: Sheet, wanted: Mapping[str, Column]) -> set[int
         if role == "time" and (dates := instants(cells, error)) is not None:
             values, log.dated = flags(dates.cast(pa.int64()).cast(pa.float64(), safe=False)) / 1e6, True
         else:
-            values, wrong = floats_of(cells)
+            values, wrong = amounts_of(cells)
             if (wrong := wrong | np.isinf(values)).any():
-                cell = show(cells[int(wrong.argmax())].as_py())
-                raise error(f"its cell {cell} is no number; write numbers as 1234.5")
+                raise error(why_no_number(cells[int(wrong.argmax())].as_py()))
             numeric.add(at)
         if role == "time" and (blank := np.isnan(values)).any():
             row = int(log.positions(blank.argmax())) + 1
@@ -105,7 +105,7 @@ def _table(sheet: Sheet, numeric: set[int]) -> Callable[[Array | None], Frame]:
         if is_text(cells := sheet.column(at)) and len(cells):
             if (whole := integers(cells)) is not None:
                 return whole
-            return pa.array(floats_of(cells)[0]) if at in numeric else cells
+            return pa.array(amounts_of(cells)[0]) if at in numeric else cells
         return cells
 
     def rows(chosen: Array | None) -> Frame:

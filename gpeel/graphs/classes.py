@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +13,11 @@ from ..interface.records import wrap
 from .base import BaseGraph, G
 from .build import build_bipartite, build_one_mode
 from .columnar import as_table
-from .edge_list import EdgeList
 from .hubs import check_max_degree, without_hubs
 from .partitioned.from_dask import from_dask
 from .record import GraphRecord
-from .sources import edge_list, is_matrix, own_kinds
-from .tabular import from_table
+from .sources import VALUES, edge_list, is_matrix, own_kinds
+from .tables.notes import warn_caller
 
 
 class Graph(BaseGraph):
@@ -33,7 +33,9 @@ class Graph(BaseGraph):
         columns: The names or positions of the two columns that hold nodes. With more, the first is linked to each
             other.
         where: The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
-        drop_missing: Whether to skip rows with a blank end, which are otherwise an error.
+        drop_missing: Whether to skip rows with a blank end, which are otherwise an error, or with a sure mark for one.
+        missing: The texts, such as "NA", that count as blank. Rows with a blank end are then skipped.
+        split: The separator of the nodes within a cell, or True to tell it. Real lists need none.
         max_degree: Nodes with more neighbours than this are left out.
         duplicates: What an edge given with different values gets: "error", "min", "max", "first" or "last"; "sum" or
             "mean" of its weights; or "drop" if its labels differ.
@@ -50,7 +52,6 @@ class Graph(BaseGraph):
 
     kind = "undirected"
 
-    @on_default_stream()
     def __init__(
         self,
         edges: Any,
@@ -64,31 +65,12 @@ class Graph(BaseGraph):
         duplicates: str = "error",
         where: str | None = None,
         drop_missing: bool = False,
+        missing: str | Sequence[str] | None = None,
+        split: str | bool | None = None,
         max_degree: int | None = None,
         client: Any = None,
     ) -> None:
-        if (partitioned := _partitioned(**locals())) is not None:
-            self._record = partitioned
-            return
-        listed = edge_list(
-            edges,
-            columns,
-            bipartite=False,
-            picked=(weights, edge_labels),
-            where=where,
-            drop_missing=drop_missing,
-        )
-        record = build_one_mode(
-            listed,
-            directed=False,
-            weights=weights,
-            edge_labels=edge_labels,
-            node_labels=node_labels,
-            nodes=nodes,
-            names=names,
-            rule=duplicates,
-        )
-        self._record = _finished(record, listed, max_degree)
+        self._record = _build(self.kind, locals())
 
 
 class DiGraph(BaseGraph):
@@ -105,7 +87,6 @@ class DiGraph(BaseGraph):
 
     kind = "directed"
 
-    @on_default_stream()
     def __init__(
         self,
         edges: Any,
@@ -119,31 +100,12 @@ class DiGraph(BaseGraph):
         duplicates: str = "error",
         where: str | None = None,
         drop_missing: bool = False,
+        missing: str | Sequence[str] | None = None,
+        split: str | bool | None = None,
         max_degree: int | None = None,
         client: Any = None,
     ) -> None:
-        if (partitioned := _partitioned(**locals())) is not None:
-            self._record = partitioned
-            return
-        listed = edge_list(
-            edges,
-            columns,
-            bipartite=False,
-            picked=(signs, edge_labels),
-            where=where,
-            drop_missing=drop_missing,
-        )
-        record = build_one_mode(
-            listed,
-            directed=True,
-            signs=signs,
-            edge_labels=edge_labels,
-            node_labels=node_labels,
-            nodes=nodes,
-            names=names,
-            rule=duplicates,
-        )
-        self._record = _finished(record, listed, max_degree)
+        self._record = _build(self.kind, locals())
 
     def to_undirected(self) -> Graph:
         """The graph without directions, signs or edge labels. It shares this one's memory."""
@@ -158,7 +120,7 @@ class BipartiteGraph(BaseGraph):
             attribute "bipartite", and igraph nodes "type": 0 for left and 1 for right.
         left, right: Nodes to include even if they have no edge.
         left_names, right_names: Mappings or Series from node to display name.
-        columns, where, drop_missing, max_degree, client: As for `Graph`. The first of `columns` holds the left nodes.
+        columns, where, drop_missing, missing, split, max_degree, client: As for `Graph`. The left nodes come first.
 
     >>> gpeel.BipartiteGraph([(1, 1), (1, 2), (2, 2)])
     <BipartiteGraph: 2 left and 2 right nodes, 3 edges>
@@ -166,7 +128,6 @@ class BipartiteGraph(BaseGraph):
 
     kind = "bipartite"
 
-    @on_default_stream()
     def __init__(
         self,
         edges: Any,
@@ -178,15 +139,12 @@ class BipartiteGraph(BaseGraph):
         columns: Any = None,
         where: str | None = None,
         drop_missing: bool = False,
+        missing: str | Sequence[str] | None = None,
+        split: str | bool | None = None,
         max_degree: int | None = None,
         client: Any = None,
     ) -> None:
-        if (partitioned := _partitioned(**locals())) is not None:
-            self._record = partitioned
-            return
-        listed = edge_list(edges, columns, bipartite=True, where=where, drop_missing=drop_missing)
-        record = build_bipartite(listed, (left, right), (left_names, right_names))
-        self._record = _finished(record, listed, max_degree)
+        self._record = _build(self.kind, locals())
 
     @property
     def num_left(self) -> int:
@@ -199,40 +157,44 @@ class BipartiteGraph(BaseGraph):
         return self._record.sizes[1]
 
 
-@on_default_stream()
-def from_rows(
-    data: Any, kind: str, origin: Any, max_degree: int | None, columns: Any, where: Any, drop_missing: bool
-) -> tuple[BaseGraph, Any]:
+def from_rows(data: Any, kind: str, options: dict[str, Any]) -> tuple[BaseGraph, Any]:
     """The graph of a log in memory, and the frame that this is, if any."""
     if isinstance(data, BaseGraph) or own_kinds(data) or is_matrix(data):
         raise InputError("a log is a table with a row for each event; give a graph to find_groups itself")
     table = as_table(data, wide=True)
-    listed = from_table(table, columns, kind == "bipartite", (), where, drop_missing, origin)
-    if kind == "bipartite":
-        record = build_bipartite(listed, (None, None), (None, None))
-    else:
-        unused = dict.fromkeys(("edge_labels", "node_labels", "nodes", "names"))
-        record = build_one_mode(
-            replace(listed, has_weights=False), directed=kind == "directed", rule="error", **unused
-        )
-    return graph_of(_finished(record, listed, max_degree)), table.frame
+    return graph_of(_build(kind, options | {"edges": table})), table.frame
 
 
-def _partitioned(self: BaseGraph, edges: Any, client: Any, **options: Any) -> GraphRecord | None:
-    if not is_dask(edges):
-        if client is not None:
-            raise InputError(
-                "client= is for a Dask frame; for edges in memory, give it to the method instead"
+@on_default_stream()
+def _build(kind: str, options: dict[str, Any]) -> GraphRecord:
+    """From a constructor's arguments."""
+    edges, given = options["edges"], options.get
+    check_max_degree(given("max_degree"))
+    if not is_dask(edges) and given("client") is not None:
+        raise InputError("client= is for a Dask frame; for edges in memory, give it to the method instead")
+    record = from_dask(edges, kind, given("client"), options) if is_dask(edges) else None
+    if record is None:
+        listed = edge_list(edges, kind == "bipartite", options)
+        if kind == "bipartite":
+            record = build_bipartite(
+                listed, *([given(f"{side}{x}") for side in ("left", "right")] for x in ("", "_names"))
             )
-        return None
-    check_max_degree(options["max_degree"])
-    record = from_dask(edges, self.kind, client, options)
-    return record and without_hubs(record, options["max_degree"])
+        else:
+            listed = replace(listed, has_weights=False) if given("origin") else listed
+            values = {name: given(name) for name in (*VALUES, "node_labels", "nodes", "names")}
+            record = build_one_mode(
+                listed, directed=kind == "directed", rule=given("duplicates", "error"), **values
+            )
+        record.source, record.dropped = listed.source, listed.dropped
+        for doubt in label_doubts(record) if listed.source else ():
+            warn_caller(f"the table: {doubt}")
+    return without_hubs(record, given("max_degree"))
 
 
-def _finished(record: GraphRecord, edges: EdgeList, max_degree: int | None) -> GraphRecord:
-    record.source, record.dropped = edges.source, edges.dropped
-    return without_hubs(record, max_degree)
+def label_doubts(record: GraphRecord) -> list[str]:
+    from .tables.damage import doubt_labels
+
+    return [doubt for side in record.sides for doubt in doubt_labels(side.labels)]
 
 
 _ARTICLES = {"undirected": "an undirected", "directed": "a directed", "bipartite": "a bipartite"}
@@ -258,7 +220,7 @@ def as_graph(data: Any, kinds: tuple[type[G], ...], job: str) -> G:
         raise InputError(f"{job} needs {needed} graph, and this one is {own[-1]}; {fix}")
     if len(allowed) == 1:
         return allowed[kinds[0].kind](data)
-    edge_list(data, None, bipartite=True)  # what is no list of edges at all has a better message
+    edge_list(data, bipartite=True)  # what is no list of edges at all has a better message
     choices = " or ".join(f"gpeel.{kind.__name__}(edges)" for kind in kinds)
     raise InputError(f"{job} cannot tell what kind of graph these edges are; pass {choices}")
 

@@ -18,6 +18,8 @@ from .tables.words import is_known
 
 
 def as_table(data: Any, wide: bool) -> Table:
+    if isinstance(data, Table):
+        return data
     if is_a(data, "polars", "LazyFrame"):
         data = data.collect()
     if is_dask(data):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -14,7 +14,10 @@ from ..interface.errors import InputError
 from .columnar import as_table
 from .columns import as_labels, check_count, describe, is_a
 from .edge_list import WEIGHT, EdgeList, Pairs, Table
+from .tables.request import OPTIONS, TableRequest
 from .tabular import from_table
+
+VALUES = ("weights", "signs", "edge_labels")
 
 
 def is_matrix(data: Any) -> bool:
@@ -37,16 +40,9 @@ def own_kinds(data: Any) -> tuple[str, ...]:
     return ("bipartite",) * two_sided + ("directed" if data.is_directed() else "undirected",)
 
 
-def edge_list(
-    data: Any,
-    columns: Any,
-    *,
-    bipartite: bool,
-    picked: Sequence[Any] = (),
-    where: Any = None,
-    drop_missing: bool = False,
-) -> EdgeList:
-    """`picked` are the options that may name further columns."""
+def edge_list(data: Any, bipartite: bool, options: Mapping[str, Any] | None = None) -> EdgeList:
+    """`options` are a constructor's."""
+    given = {name: value for name, value in (options or {}).items() if value is not None}
     convert: Callable[[Any, bool], EdgeList]
     if isinstance(data, Pairs):
         return EdgeList(
@@ -63,13 +59,15 @@ def edge_list(
     elif is_a(data, "cugraph", "Graph"):
         convert = _from_cugraph
     else:
-        wide = (
-            columns is not None or where is not None or any(isinstance(option, Integral) for option in picked)
+        picked = {name: given[name] for name in VALUES if isinstance(given.get(name), str | Integral)}
+        asked = {name: given[name] for name in (*OPTIONS, "origin") if name in given}
+        wide = asked.keys() & {"columns", "where", "origin"} or any(
+            isinstance(x, Integral) for x in picked.values()
         )
-        return from_table(as_table(data, wide), columns, bipartite, picked, where, drop_missing)
-    for name, value in (("columns", columns), ("where", where)):
-        if value is not None:
-            raise InputError(f"{name}= is for tables; leave it out for {describe(data)}")
+        request = TableRequest("the table", lenient=True, values=picked, **asked)
+        return from_table(as_table(data, bool(wide)), request, bipartite)
+    for name in given.keys() & set(OPTIONS) - {"drop_missing"}:
+        raise InputError(f"{name}= is for tables; leave it out for {describe(data)}")
     return convert(data, bipartite)
 
 

@@ -2,43 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, namespace, to_host
-from ..arrays.frames import to_pandas
+from ..arrays import namespace, to_host
+from ..arrays.frames import holds_objects, is_cudf, to_pandas
 from ..interface.errors import InputError
 from .columns import alike, as_column, as_labels, as_list, as_text, check_count, is_a, is_series, is_text
 from .edge_list import WEIGHT, EdgeList, Table
 from .encoding import encode
 from .nodes import take
-from .tables import conditions
-from .tables.notes import Notes, warn_caller
+from .tables.notes import warn_caller
+from .tables.request import TableRequest
 
 
-def from_table(
-    table: Table,
-    columns: Any,
-    bipartite: bool,
-    picked: Sequence[Any],
-    where: Any,
-    drop_missing: bool,
-    origin: Any = None,
-) -> EdgeList:
-    """`picked` are the options that may name further columns. `origin` is filled in, for a log."""
-    if len(table.names) < 2:
-        raise InputError(f"a table of edges needs two columns of nodes, and this has {len(table.names)}")
+def from_table(table: Table, request: TableRequest, bipartite: bool) -> EdgeList:
+    columns, origin = request.columns, request.origin
     if columns is not None and not (isinstance(columns, tuple | list) and len(columns) >= 2):
         raise InputError(f"columns must be two names or positions, such as (0, 1), or more, not {columns!r}")
+    table = _with_inner_fields(table, request)
+    if len(table.names) < 2:
+        raise InputError(f"a table of edges needs two columns of nodes, and this has {len(table.names)}")
     ends = tuple(table.position(key, "columns") for key in columns or ())
     if len(set(ends)) < len(ends):
         raise InputError(f"columns={columns!r} names one column twice; name one for each end of an edge")
-    if not table.judged and len(ends) <= 2 and where is None and not drop_missing and not origin:
+    if not table.judged and len(ends) <= 2 and not request.selects and not origin:
         return _edges(table, ends or (0, 1), None, bipartite)
 
     from .tables import selection, words
@@ -46,45 +40,81 @@ def from_table(
     from .tables.matrix import find_matrix
     from .tables.shapes import check_labels
 
-    notes = Notes("the table", lenient=True)
-    sheet = _sheet(table, notes, ends[0] if ends else 0)
-    taken = [table.position(key, "columns") for key in picked if _names_a_column(table, key)]
-    taken += origin.taken(sheet) if origin else []
+    table = replace(table, fetch=cache(partial(_without_objects, table.fetch)))
+    sheet = _sheet(table, request, ends[0] if ends else 0)
+    taken = [table.position(key, "columns") for key in request.values.values() if _names_a_column(table, key)]
+    taken += origin.columns(sheet) if origin else []
     pivoted = table.frame is not None and any(name is not None for name in table.frame.columns.names)
-    guessed = not ends and where is None and not (origin and origin.values)
+    guessed = not ends and request.where is None and not (origin and origin.values)
     if table.judged and guessed and (matrix := find_matrix(sheet, pivoted=pivoted)):
         edges = _from_matrix(table, sheet, matrix, bipartite)
     else:
         ends = ends or (choose_ends(sheet, taken, one_mode=not bipartite) if table.judged else (0, 1))
         selection.note_ends(sheet, ends)
+        kinds = [getattr(table.fetch(at), "dtype", np.dtype(object)) for at in ends]
+        worded = [
+            at for at, kind in zip(ends, kinds, strict=True) if getattr(kind, "kind", "O") not in "biuf"
+        ]
         if columns is None and not words.end_pair(sheet.names or []):  # so a device keeps its labels
-            check_labels(sheet, [at for at in ends if _holds_words(table, at)], chosen=False)
+            check_labels(sheet, worded, chosen=False)
         _doubt_zeros(sheet, ends)
-        rows = selection.kept_rows(
-            sheet, ends, None if where is None else conditions.parse(where), drop_missing, origin
-        )
+        stays = is_cudf(table.frame) and "list" not in map(str, kinds)
+        links = selection.links_of(sheet, ends, plain=not request.selects and (stays or not worded))
         edges = (
-            _edges(table, ends, rows, bipartite)
-            if len(ends) == 2
-            else _linked(table, sheet, ends, rows, bipartite)
+            _linked(table, sheet, ends, links, bipartite)
+            if links and ends[2:]
+            else _edges(table, ends, links, bipartite)
         )
         if origin:
-            origin.sheet, origin.kept, origin.labels = sheet, rows, list(edges.ends)
-    for doubt in notes.doubts:
-        warn_caller(f"{notes.name}: {doubt}")
-    source = notes.source("a table in memory")
-    return replace(edges, height=sheet.height, source=source, dropped=tuple(notes.dropped), chosen=notes.ends)
+            origin.sheet, origin.labels = selection.without_marks(sheet), list(edges.ends)
+            origin.kept = links and [each.rows for each in links]
+    for doubt in request.doubts:
+        warn_caller(f"{request.name}: {doubt}")
+    source = request.source("a table in memory")
+    return replace(
+        edges, height=sheet.height, source=source, dropped=tuple(request.dropped), chosen=request.ends
+    )
+
+
+def _with_inner_fields(table: Table, request: TableRequest) -> Table:
+    """With a column for each dotted name that reaches into a column of records. They come before the index."""
+    own, found = len(table.names) - table.levels, dict[str, Any]()
+    for name in (name for name in request.named() if "." in name and name not in table.names):
+        import pyarrow as pa
+
+        from .tables.lists import reached
+
+        for at in (at for at in range(own) if name.startswith(f"{table.names[at]}.")):
+            records = to_pandas(table.fetch(at))
+            with suppress(pa.ArrowException, TypeError):
+                records = records.to_arrow() if hasattr(records, "to_arrow") else records
+                records = (
+                    records if isinstance(records, pa.ChunkedArray) else pa.array(records, from_pandas=True)
+                )
+                if (cells := reached(records, name[len(str(table.names[at])) + 1 :])) is not None:
+                    found[name] = cells
+    sources = [*range(own), *found.values(), *range(own, len(table.names))]
+    return replace(
+        table,
+        names=[*table.names[:own], *found, *table.names[own:]],
+        fetch=lambda at: table.fetch(sources[at]) if isinstance(sources[at], int) else sources[at],
+    )
+
+
+def _without_objects(fetch: Callable[[int], Any], at: int) -> Any:
+    """Python's strings are converted once, however often they are looked at."""
+    values = fetch(at)
+    return as_column(values, "a column") if isinstance(values, list) or holds_objects(values) else values
 
 
 def _names_a_column(table: Table, key: Any) -> bool:
     return isinstance(key, str | Integral) and (key in table.names or key in range(len(table.names)))
 
 
-def _holds_words(table: Table, at: int) -> bool:
-    return getattr(getattr(table.fetch(at), "dtype", None), "kind", "O") not in "biuf"
+def _sheet(table: Table, notes: TableRequest, first: int) -> Any:
+    import pyarrow as pa
 
-
-def _sheet(table: Table, notes: Notes, first: int) -> Any:
+    from .tables.lists import flattened, is_list
     from .tables.sheet import HEAD_ROWS, Sheet
 
     def cells(at: int, stop: int | None) -> Any:
@@ -92,6 +122,19 @@ def _sheet(table: Table, notes: Notes, first: int) -> Any:
         if stop is not None and hasattr(values, "__getitem__") and getattr(values, "ndim", None) != 0:
             values = values.iloc[:stop] if is_series(values) else values[:stop]
         return _as_arrow(values, f"column {table.names[at]!r}")
+
+    def elements(at: int) -> Any:
+        """Tuples are labels, and no lists."""
+        values = table.fetch(at)
+        values = values.to_pandas() if is_cudf(values) and str(values.dtype) == "list" else values
+        if is_a(values, "pandas", "Series") and isinstance(
+            getattr(values.dtype, "pyarrow_dtype", None), pa.DataType
+        ):
+            return flattened(lists) if is_list(lists := pa.chunked_array(pa.array(values))) else None
+        if not holds_objects(values) or {list, set, np.ndarray}.isdisjoint(map(type, values)):
+            return None
+        flat = values.reset_index(drop=True).explode().dropna()
+        return flat.index.to_numpy(), _as_arrow(flat, f"column {table.names[at]!r}")
 
     width, values = len(table.names), table.fetch(first)
     height = len(
@@ -109,6 +152,7 @@ def _sheet(table: Table, notes: Notes, first: int) -> Any:
         cache(lambda at: cells(at, HEAD_ROWS)),
         None if unnamed else [str(name) for name in table.names],
         tuple(range(width - table.levels, width)),
+        elements,
     )
 
 
@@ -116,6 +160,7 @@ def _as_arrow(values: Any, what: str) -> Any:
     """A column on the host, to be judged or compared. Python objects stand as they print."""
     import pyarrow as pa
 
+    values = values.to_arrow() if is_a(values, "polars", "Series") and values.dtype.is_nested() else values
     values = to_pandas(to_host(values))
     if not (isinstance(values, pa.Array | pa.ChunkedArray) or is_a(values, "pandas", "Series")):
         values = as_column(values, what)
@@ -141,19 +186,23 @@ def _as_arrow(values: Any, what: str) -> Any:
     )
 
 
-def _labels(table: Table, at: int, rows: Array | None) -> Any:
-    values, title = table.fetch(at), f"column {table.names[at]!r}"
+def _labels(table: Table, at: int, links: Any) -> Any:
+    values, title, rows = table.fetch(at), f"column {table.names[at]!r}", links.rows if links else None
+    if links and at in links.cells:
+        return as_labels(links.cells[at], title, rows=rows)
     if hasattr(values, "shape") and values.shape:
         check_count(values.shape[0], "edges")
     return as_labels(values if rows is None else take(as_column(values, title), rows), title, rows=rows)
 
 
-def _edges(table: Table, ends: tuple[int, ...], kept: list[Array] | None, bipartite: bool) -> EdgeList:
-    rows = kept[0] if kept else None
+def _edges(table: Table, ends: tuple[int, ...], links: Any, bipartite: bool) -> EdgeList:
+    rows = links[0].rows if links else None
     titles = [f"column {table.names[at]!r}" for at in ends]
-    u, v = (_labels(table, at, rows) for at in ends)
+    u, v = (_labels(table, at, links and links[0]) for at in ends)
     if len(u) != len(v):
         raise InputError(f"{titles[0]} has {len(u):,} rows and {titles[1]} has {len(v):,}; make them equal")
+    if links and links[0].cells and not bipartite and is_series(u) != is_series(v):
+        u, v = as_text(u), as_text(v)  # the pieces of a text are text
     if not bipartite:
         _refuse_numbers_as_text(u, v, *titles)
         _refuse_numbers_as_text(v, u, *reversed(titles))
@@ -161,17 +210,17 @@ def _edges(table: Table, ends: tuple[int, ...], kept: list[Array] | None, bipart
     return EdgeList((u, v), table, has_weights=weighted, rows=rows)
 
 
-def _linked(table: Table, sheet: Any, ends: tuple[int, ...], kept: Any, bipartite: bool) -> EdgeList:
+def _linked(table: Table, sheet: Any, ends: tuple[int, ...], links: Any, bipartite: bool) -> EdgeList:
     """The first column linked to each of the others."""
     from .tables.selection import kept_apart
 
-    rows = np.concatenate(kept)
+    whole = links[0].of_first(links[1:], ends[0])
     others = [
-        _as_arrow(as_text(_labels(table, at, some)), "") for at, some in zip(ends[1:], kept, strict=True)
+        _as_arrow(as_text(_labels(table, at, some)), "") for at, some in zip(ends[1:], links, strict=True)
     ]
-    first = _labels(table, ends[0], rows)
+    first = _labels(table, ends[0], whole)
     second = as_column(kept_apart(sheet, ends[1:], others), "labels")
-    return EdgeList((first if bipartite else as_text(first), second), table, rows=rows)
+    return EdgeList((first if bipartite else as_text(first), second), table, rows=whole.rows)
 
 
 def _doubt_zeros(sheet: Any, ends: tuple[int, ...]) -> None:

@@ -14,9 +14,8 @@ from ..graphs import GraphRecord
 from ..graphs.columns import is_series
 from ..graphs.edge_list import Pairs
 from ..graphs.partitioned.build import Rules, build_partitioned, dropped_in_all
-from ..graphs.partitioned.from_dask import VALUES
 from ..graphs.partitioned.rows import Rows, UnpartitionableError
-from ..graphs.sources import edge_list
+from ..graphs.sources import VALUES, edge_list
 from ..host.machine import format_bytes, free_host_memory
 from ..interface.errors import InputError, MemoryLimitError
 from ..interface.wording import counted
@@ -179,7 +178,7 @@ def _rows(
 
 
 def _rows_of(edges: Edges, choose: KindChoice, values: dict[str, Any]) -> Rows:
-    pairs = edge_list(Pairs(edges.ends[0], edges.ends[1], mirrored=False), None, bipartite=False)
+    pairs = edge_list(Pairs(edges.ends[0], edges.ends[1], mirrored=False), bipartite=False)
     return Rows.of(pairs, choose.kind or "undirected", **values)
 
 

@@ -11,9 +11,9 @@ from typing import IO, Any, TypeAlias, cast
 import numpy as np
 
 from ..graphs import BipartiteGraph, DiGraph, Graph, GraphRecord, graph_of
+from ..graphs.classes import label_doubts
 from ..graphs.edge_list import Pairs
 from ..graphs.hubs import check_max_degree, without_hubs
-from ..graphs.tables import conditions
 from ..graphs.tables.cells import joined
 from ..graphs.tables.notes import warn_caller
 from ..graphs.tables.selection import Origin
@@ -53,6 +53,8 @@ def read(
     duplicates: str = "error",
     where: str | None = None,
     drop_missing: bool = False,
+    missing: str | Sequence[str] | None = None,
+    split: str | bool | None = None,
     max_degree: int | None = None,
     client: Any = None,
 ) -> AnyGraph:
@@ -73,12 +75,14 @@ def read(
         encoding: The encoding of text that has no byte-order mark.
         skip_rows: How many lines precede the table.
         comments: Whether every line that starts with # or % is a comment (True), or none is (False).
-        format: "edgelist", "konect", "mtx", "pajek", "parquet", "npz", "matrix", "adjlist", "metis", "graphml",
-            "gexf", "gml", "json", "xlsx" or "mat".
-        member: The file within an archive, the network within a Pajek project, a sheet, or a MATLAB variable.
+        format: "edgelist", "konect", "mtx", "pajek", "parquet", "npz", "matrix", "adjlist", "metis", "sif",
+            "graphml", "gexf", "gml", "json", "xlsx" or "mat".
+        member: The file within an archive, a Pajek project's network, a sheet, a MATLAB variable or a key in JSON.
         duplicates: What an edge that is given twice with different values gets, as in `Graph`.
         where: The rows to keep, such as "stars >= 4 and day < 2024-06-01". It is never run as code.
-        drop_missing: Whether to skip rows with a blank end, which are otherwise an error.
+        drop_missing: Whether to skip rows with a blank end, which are otherwise an error, or with a sure mark for one.
+        missing: The texts, such as "NA", that count as blank. Rows with a blank end are then skipped.
+        split: The separator of the nodes within a cell, or True to tell it. Real lists need none.
         max_degree: Nodes with more neighbours than this are left out.
         client: A Dask client. Its workers read the files of a table, and the graph stays partitioned over them.
 
@@ -162,6 +166,9 @@ def _read_here(
             else "use a machine with more"
         )
         raise MemoryLimitError(f"{request.name} does not fit in memory; {advice}") from None
+    request.doubts += label_doubts(record)
+    if not (record.num_nodes or request.dropped):
+        request.doubts.append("it holds no edges: check the export")
     record.source, record.dropped = request.source(FORMATS[format][0]), tuple(request.dropped)
     return record
 
@@ -175,7 +182,6 @@ def _request(
     edge_labels: Any = None,
     separator: Any = None,
     skip_rows: Any = None,
-    where: Any = None,
     **options: Any,
 ) -> Request:
     if columns is not None:
@@ -209,10 +215,9 @@ def _request(
             raise InputError(f"{switch}= is True, False or None, not {options[switch]!r}")
     return Request(
         name,
-        columns,
-        values,
+        columns=columns,
+        values=values,
         separator=separator,
-        where=None if where is None else conditions.parse(where),
         skip_rows=skip_rows if skip_rows is None else int(skip_rows),
         **options,
     )

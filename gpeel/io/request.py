@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from ..graphs.tables.conditions import Condition
-from ..graphs.tables.notes import Column, Notes, option, show, show_all
-from ..graphs.tables.selection import Origin
+from ..graphs.tables.notes import Column, option, show, show_all
+from ..graphs.tables.request import TableRequest
 
 __all__ = ["KINDS", "Column", "KindChoice", "Request", "option", "show", "show_all"]
 
@@ -15,22 +14,17 @@ _TAKEN_BY = {"weights": ("undirected",), "signs": ("directed",)}
 
 
 @dataclass
-class Request(Notes):
-    columns: tuple[Column, ...] | None = None
-    # The columns of weights, signs and edge_labels; True for the usual one.
-    values: dict[str, Column] = field(default_factory=dict)
+class Request(TableRequest):
     header: bool | None = None
     separator: str | None = None
     encoding: str | None = None
     skip_rows: int | None = None
     comments: bool | None = None
     member: str | None = None
-    where: Condition | None = None
-    drop_missing: bool = False
     one_mode: bool = True  # False if a bipartite graph is expected
     as_text: tuple[int, ...] = ()  # columns whose labels are text, as those of the table's other files are
     matrix: bool = False  # whether the user says that the table is one
-    origin: Origin | None = None  # to fill in, if the graph is for a log
+    refused: tuple[str, ...] = ()  # the options that its format has no use for
 
     def guess_header(self, header: bool, row: list[str]) -> bool:
         """Note what the first row was taken for, and pass that on."""
@@ -43,6 +37,7 @@ class Request(Notes):
 
     def refuse_options(self, form: str, *names: str) -> None:
         """Options that a format has no use for are errors, so that none is silently ignored."""
+        self.refused += (names := (*names, *("split",) * ("columns" in names)))
         for name in names:
             if getattr(self, name) is not None:
                 raise self.error(f"{option(name)} does not apply to {form}; leave it out")

@@ -21,9 +21,10 @@ def files(folder):
     Path("logins.csv").write_text("account,device,card\na,5,7\nb,7,6\n")
 
 
-def test_advice_fits_the_options(ok):
+def test_advice_fits_the_options(ok, run):
     assert "--kind undirected" not in ok("groups logins.csv --columns account,device,card")
-    assert "no edge is left after dropping 2 rows" in ok("wing logins.csv --columns 0,1 --where card>9")
+    status, out, err = run("wing logins.csv --columns 0,1 --where card>9")
+    assert status == 0 and "no edge is left after dropping 2 rows" in out and "no row meets --where" in err
 
 
 def test_it_names_groups_with_their_evidence_and_writes_both_tables(ok):

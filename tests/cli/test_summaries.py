@@ -111,9 +111,10 @@ def test_no_group_below_the_root(ok, command):
 @pytest.mark.parametrize(
     "command", ["link", "tip", "wing", "core", "truss", "nucleus", "quark", "dcore", "count"]
 )
-def test_a_graph_with_no_edges(ok, command):
+def test_a_graph_with_no_edges(run, command):
     Path("none.csv").write_text("source,target\n")
-    assert "0 edges" in ok(f"{command} none.csv -o out.csv")
+    status, out, err = run(f"{command} none.csv -o out.csv")
+    assert status == 0 and "0 edges" in out and "holds no edges" in err
     assert Path("out.csv").exists()
 
 

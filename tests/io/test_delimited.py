@@ -272,7 +272,7 @@ def test_options_that_settle_the_layout():
     assert edges(read("1 2\n3 4 5\n", columns=(1, 0))) == [(2, 1), (4, 3)]
     assert edges(read("1 2 3\n", columns="2,0")) == [(3, 1)]
     assert edges(guessed("a,b;c\na,b;d\n", "--separator comma")) == [("a,b", "c"), ("a,b", "d")]
-    assert read("source,target\n").num_edges == 0
+    assert guessed("source,target\n", "holds no edges").num_edges == 0
 
 
 def test_weights_signs_and_edge_labels():

@@ -209,7 +209,7 @@ def test_what_is_no_list_of_edges_is_named_with_advice_that_holds(text, message)
 
 def test_lists_of_neighbours_are_not_taken_for_edges_in_silence():
     guessed("".join(f"{i} {(i + 1) % 9} {(i + 2) % 9}\n" for i in range(9)), "adjacency list")
-    guessed("".join(f"n{i}\tn{(i + 1) % 9},n{(i + 2) % 9}\n" for i in range(9)), "adjacency list")
+    guessed("".join(f"n{i}\tn{(i + 1) % 9},n{(i + 2) % 9}\n" for i in range(9)), "--split ,", header=False)
     guessed("1 2 3 4\n2 3 4\n3 4\n4 5\n", "adjacency list", columns=(0, 1))
     for source in (nx.to_dict_of_lists(nx.cycle_graph(5)), nx.to_dict_of_dicts(nx.path_graph(3))):
         with pytest.raises(gpeel.InputError, match="adjacency list"):

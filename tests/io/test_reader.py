@@ -62,11 +62,11 @@ def test_parquet_keeps_types():
     assert edges(read(parquet(w=[0.5], dst=[1.0], src=[2], x=[[1]]), "undirected", weights="w")) == [
         (1, 2, 0.5)
     ]
-    assert read(parquet(a=pa.array([], pa.string()), b=pa.array([], pa.int8()))).num_edges == 0
+    assert guessed(parquet(a=pa.array([], pa.string()), b=pa.array([], pa.int8())), "no edges").num_edges == 0
     refused(parquet(a=[1, None], b=[2, 3]), "row 2: an end")
     refused(parquet(a=[1.5], b=[2]), "row 1: 1.5 is no node id")
     refused(parquet(a=pa.array([2**24], pa.float32()), b=[2]), "lost digits")
-    refused(parquet(a=[[1]], b=[2]), "cannot hold labels")
+    refused(parquet(a=[{"id": 1}], b=[2]), "cannot hold labels")
     refused(parquet(a=[1], b=[2])[:-9], "cut off")
 
 

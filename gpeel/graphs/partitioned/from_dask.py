@@ -12,12 +12,11 @@ from ...arrays.frames import to_pandas
 from ...interface.errors import InputError
 from ...tasks import check_client, on_workers
 from ..record import GraphRecord
-from ..sources import edge_list
+from ..sources import VALUES, edge_list
 from ..tables.notes import warn_caller
+from ..tables.request import OPTIONS
 from .build import Rules, build_partitioned, dropped_in_all
 from .rows import Rows, UnpartitionableError
-
-VALUES = ("weights", "signs", "edge_labels")
 
 
 def from_dask(frame: Frame, kind: str, client: Any, options: dict[str, Any]) -> GraphRecord | None:
@@ -48,7 +47,7 @@ def from_dask(frame: Frame, kind: str, client: Any, options: dict[str, Any]) -> 
 def _on_cluster(
     frame: Frame, kind: str, client: Any, values: dict[str, Any], options: dict[str, Any]
 ) -> GraphRecord | None:
-    reading = {name: options[name] for name in ("columns", "where", "drop_missing")}
+    reading = {name: options[name] for name in OPTIONS}
     with on_workers(client) as workers:
         parts = import_module("distributed").futures_of(client.persist(frame))
         parts.sort(key=lambda future: future.key[1])
@@ -79,7 +78,7 @@ def _rows(frame: Frame, at: int, kind: str, values: dict[str, Any], reading: dic
     try:
         with warnings.catch_warnings(record=True) as doubts:
             warnings.simplefilter("always", UserWarning)
-            edges = edge_list(frame, bipartite=kind == "bipartite", picked=tuple(values.values()), **reading)
+            edges = edge_list(frame, kind == "bipartite", reading | values)
         rows = Rows.of(edges, kind, **values)
     except InputError as error:
         raise InputError(f"in partition {at} of the frame, {error}") from None

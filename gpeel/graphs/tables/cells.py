@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from ...arrays import Array
 
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
-NO_VALUE = r"(?i)^(|na|n/a|nan|nat|null|none)$"  # among numbers or dates; as labels these are nodes
+NO_VALUE = r"(?i)^(|na|#?n/a|nan|nat|null|none|\\n|-)$"  # among numbers or dates; for labels see missing.py
 
 
 def flags(values: Any) -> Array:
@@ -24,6 +24,25 @@ def matches(values: Any, pattern: str) -> Array:
 
 def is_text(values: Any) -> bool:
     return values.type in (pa.string(), pa.large_string())
+
+
+def first_bytes(values: Any) -> tuple[Array, Array]:
+    """The first byte (anything, if it is empty) and the length of each string of one Arrow array."""
+    if not len(values):
+        return np.zeros(0, np.uint8), np.zeros(0, np.int32)
+    _, offsets, data = values.buffers()
+    kind = np.int64 if values.type == pa.large_string() else np.int32
+    offsets = np.frombuffer(offsets, kind, len(values) + 1, values.offset * np.dtype(kind).itemsize)
+    return np.frombuffer(data or b"\0", np.uint8).take(offsets[:-1], mode="clip"), np.diff(offsets)
+
+
+def is_ascii(values: Any) -> bool:
+    """A chunk whose whole buffer is ASCII needs no look at each cell."""
+    return all(
+        np.frombuffer(chunk.buffers()[2] or b"", np.uint8).max(initial=0) < 128
+        or pc.all(pc.string_is_ascii(chunk), min_count=0).as_py()
+        for chunk in getattr(values, "chunks", [values])
+    )
 
 
 def is_numeric(values: Any) -> bool:
@@ -43,7 +62,7 @@ def text_of(values: Any) -> Any | None:
 
 def blank(values: Any) -> Array:
     if is_text(values):
-        return flags(pc.equal(pc.binary_length(values), 0).fill_null(True))
+        return flags(pc.binary_length(values).fill_null(0)) == 0
     return flags(pc.is_null(values, nan_is_null=True))
 
 
@@ -57,6 +76,12 @@ def joined(parts: list[Any]) -> Any:
     return pa.chunked_array(
         [chunk for part in parts for chunk in getattr(part, "chunks", [part])], parts[0].type
     )
+
+
+def encoded(values: Any) -> tuple[Any, Array]:
+    """The distinct cells of a column of text with no nulls, and the place of each cell among them."""
+    both = (values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values).dictionary_encode()
+    return both.dictionary, flags(both.indices)
 
 
 def floats_of(values: Any) -> tuple[Array, Array]:

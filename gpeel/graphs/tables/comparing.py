@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 
 from ...arrays import Array
 from ...interface.errors import InputError
-from .cells import NUMBER, blank, flags, floats_of, is_numeric, matches, text_of
+from .amounts import amounts_of, why_no_number
+from .cells import NUMBER, blank, encoded, flags, is_ascii, is_numeric, matches, text_of
 from .conditions import Comparison, Condition
 from .notes import option, show
 from .sheet import Sheet
@@ -59,7 +60,7 @@ class _Compared:
         if self._all_are(_ISO_DATE) or is_temporal(cells):
             cells, values = self._dates()
         elif is_numeric(cells) or (
-            self._all_are(NUMBER) and (ordered or not (asked.quoted or self._sheet[self._at].is_words))
+            self._all_are(NUMBER) and (ordered or not (asked.quoted or self._is_words()))
         ):
             cells, values = self._numbers(ordered)
         else:
@@ -71,6 +72,9 @@ class _Compared:
     def _all_are(self, pattern: str) -> bool:
         return all(re.match(pattern, value) for value in self._asked.values)
 
+    def _is_words(self) -> bool:
+        return self._sheet[self._at].is_words and bool(amounts_of(self._sheet[self._at].labels)[1].any())
+
     def _error(self, problem: str) -> InputError:
         return self._sheet.notes.error(
             f"{option('where')} compares column {self._sheet.title(self._at)} with "
@@ -80,12 +84,10 @@ class _Compared:
     def _numbers(self, ordered: bool) -> tuple[Any, Any]:
         if not self._all_are(NUMBER):
             raise self._error("the column holds numbers; give a number such as 1234.5")
-        numbers, wrong = floats_of(self._cells)
+        numbers, wrong = amounts_of(self._cells)
         if wrong.any() and ordered:
-            cell = self._cells[int(wrong.argmax())].as_py()
-            raise self._error(
-                f"its cell {show(cell)} is no number; correct it, or write a date as 2024-01-31"
-            )
+            problem = why_no_number(self._cells[int(wrong.argmax())].as_py())
+            raise self._error(f"{problem}, or compare a date with 2024-01-31")
         values = pa.array([float(value) for value in self._asked.values])
         if self._all_are(_INTEGER) and np.abs(flags(values)).max() >= 2**53:  # ids that floats would round
             text = text_of(self._cells)
@@ -110,10 +112,10 @@ class _Compared:
             raise self._error("that is another column; compare with a value, and quote it if it is that text")
         if self._all_are(r"(?i)^(true|false)$"):
             text, values = pc.utf8_lower(text), [value.lower() for value in values]
-        elif not pc.all(pc.string_is_ascii(text)).as_py():
-            distinct = pc.unique(text)
+        elif not is_ascii(text):
+            distinct, places = encoded(text)
             plain = pa.array([_composed(cell) for cell in distinct.to_pylist()], text.type)
-            text, values = plain.take(pc.index_in(text, distinct)), list(map(_composed, values))
+            text, values = plain.take(places), list(map(_composed, values))
         return pc.if_else(pc.equal(text, ""), None, text), pa.array(values, text.type)
 
     def _dates(self) -> tuple[Any, Any]:

@@ -1,25 +1,29 @@
 """Which two columns hold the ends of the edges.
 
 Names such as `source` and `target` settle it. Otherwise the first two columns are a guess, and every pair gets points
-for the graph that it would give. The guess yields to a pair that is plainly better, and a close call is reported.
+for the graph that it would give. The guess yields to a pair that is plainly better, and runners-up are named.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from functools import cache
 from itertools import combinations
 
 from . import signs, words
-from .notes import choose_them
+from .notes import choose_them, option
 from .shapes import are_twins, doubt_shape, refuse_sideways
 from .sheet import Profile, Sheet
 from .signs import Pair, Sign
 
-_MOST_COLUMNS, _MOST_JUDGED = 40, 12
+# So many columns are judged on the sheet's first rows. In a wider table all are, on fewer rows.
+_MOST_COLUMNS, _MOST_JUDGED, _FEW_ROWS = 40, 12, 500
 # Points for the guess, for names such as `origin_city` and `dest_city`, and for the two levels of an index.
 _GUESSED, _MARKED, _INDEXED = 1, 4, 4
-# A rival with so many more points than the guess is named, or taken.
-_DOUBTFUL, _PLAIN = 0, 3
+# A rival with so many more points than the guess is taken. One that is less far behind the ends is a runner-up.
+_PLAIN, _MOST_NAMED = 3, 3
 
 
 def choose_ends(sheet: Sheet, taken: Collection[int], *, one_mode: bool) -> tuple[int, int]:
@@ -38,10 +42,16 @@ def choose_ends(sheet: Sheet, taken: Collection[int], *, one_mode: bool) -> tupl
     if guess is None:
         return 0, 1
     refuse_sideways(sheet, levels + own)
-    ends = guess[0], guess[1]
+    ends: Pair = guess[0], guess[1]
+    rivals: list[Pair] | None = None
     if not (any(not column.content for column in likely if column not in ends) and are_twins(sheet, ends)):
-        ends = _judged(sheet, ends, levels, likely, one_mode)
-    doubt_shape(sheet, ends, levels + own)
+        ends, rivals = _judged(ends, levels, likely, one_mode)
+    if rivals is not None and sheet.width > _MOST_JUDGED:
+        ends, rivals = _among_all(
+            sheet, ends, rivals, [at for at in range(sheet.width) if at not in taken], one_mode
+        )
+    if not doubt_shape(sheet, ends, levels + own):
+        _doubt(sheet, ends, rivals or [], levels, levels + likely)
     return ends[0].at, ends[1].at
 
 
@@ -77,19 +87,23 @@ def _levels(sheet: Sheet, columns: int, likely: int) -> list[Profile]:
     return [level for level in levels if level.repeats or len(levels) > 1 or (likely < 2 and level.is_words)]
 
 
-def _judged(sheet: Sheet, guess: Pair, levels: list[Profile], likely: list[Profile], one_mode: bool) -> Pair:
+def _judged(
+    guess: Pair, levels: list[Profile], likely: list[Profile], one_mode: bool
+) -> tuple[Pair, list[Pair] | None]:
+    """The ends, and the runners-up; None for those if names leave no doubt."""
     columns = levels + likely
     marked = [
         (columns[a], columns[b]) for a, b in words.marked_pairs([column.name or "" for column in columns])
     ]
     if guess in marked or guess[::-1] in marked:
-        return guess if guess in marked else (guess[1], guess[0])
+        return guess if guess in marked else (guess[1], guess[0]), None
     if len(columns) < 3:
-        return guess
+        return guess, []
     marked = [pair for pair in marked if set(pair) & set(guess) or not pair[0].spans_to(pair[1])]
     columns = list(dict.fromkeys([*columns[:_MOST_JUDGED], *(column for pair in marked for column in pair)]))
     shown = {column: list(signs.of_column(column, columns)) for column in columns}
 
+    @cache
     def points(pair: Pair) -> int:
         found = [*shown[pair[0]], *shown[pair[1]], *signs.of_pair(pair, one_mode)]
         apart = abs(columns.index(pair[1]) - columns.index(pair[0])) > 1
@@ -99,14 +113,38 @@ def _judged(sheet: Sheet, guess: Pair, levels: list[Profile], likely: list[Profi
         return sum(sign.points for sign in found) + bonus - apart - (len(levels) == 1 and levels[0] in pair)
 
     rivals = [pair for pair in combinations(columns, 2) if pair != guess and pair[::-1] not in marked]
-    rival = max([*marked, *rivals], key=points)
-    lead = points(rival) - points(guess)
-    indexed = list(rival) == levels[:2]
-    yields = lead >= _PLAIN and (indexed or _may_yield(guess, rival, rival in marked, shown, one_mode))
-    ends, left = (rival, guess) if yields else (guess, rival)
-    if doubt := _doubt(ends, left, yields, lead, shown, levels):
-        sheet.notes.doubts.append(f"{doubt}: {choose_them()}")
-    return ends
+    best, *rivals = sorted(dict.fromkeys([*marked, *rivals]), key=lambda pair: -points(pair))
+    indexed = list(best) == levels[:2]
+    yields = points(best) - points(guess) >= _PLAIN and (
+        indexed or _may_yield(guess, best, best in marked, shown, one_mode)
+    )
+    if yields and indexed:
+        return best, None
+    ends, other = (best, guess) if yields else (guess, best)
+    usual = all(end.is_named_as_nodes for end in ends)
+
+    def is_plausible(pair: Pair) -> bool:
+        flawed = any(sign.says for end in pair for sign in shown[end])
+        margin = 0 if usual and not all(end.is_named_as_nodes for end in pair) else _PLAIN - 1
+        return points(pair) >= points(ends) - margin if not flawed else points(pair) > points(ends)
+
+    return ends, [pair for pair in (other, *rivals) if is_plausible(pair) or pair == guess]
+
+
+def _among_all(
+    sheet: Sheet, ends: Pair, rivals: list[Pair], places: list[int], one_mode: bool
+) -> tuple[Pair, list[Pair] | None]:
+    """The ends again, against the best columns of a wide table. They give way only if both are plainly no ends."""
+    few = cache(lambda at: sheet.head(at)[:_FEW_ROWS])
+    small = replace(sheet, height=min(sheet.height, _FEW_ROWS), column=few, head=few)
+    ours = small[ends[0].at], small[ends[1].at]
+    worth = {at: sum(sign.points for sign in signs.of_column(small[at], [small[at], *ours])) for at in places}
+    best = sorted(places, key=lambda at: (-worth[at], not small[at].repeats, -len(small[at].labels)))
+    others = sorted([at for at in best if small[at] not in ours][: _MOST_JUDGED - 2])
+    taken, more = _judged(ours, [], [*ours, *(small[at] for at in others)], one_mode)
+    found = [(sheet[a.at], sheet[b.at]) for a, b in (taken, *(more or ()))]
+    ends = found[0] if all(end.poor for end in ends) else ends
+    return ends, [pair for pair in dict.fromkeys([*rivals[:1], *found, *rivals]) if {*pair} != {*ends}]
 
 
 def _may_yield(
@@ -130,18 +168,29 @@ def _may_yield(
 
 
 def _doubt(
-    ends: Pair, left: Pair, yielded: bool, lead: int, shown: dict[Profile, list[Sign]], levels: list[Profile]
-) -> str | None:
-    flaws = {column: sign.says for column in (*ends, *left) for sign in shown[column] if sign.says}
-    if yielded:
-        passed = [column for column in left if column not in ends]
-        column = next(filter(flaws.get, passed), passed[0])
-        why = flaws.get(column, f"looks less like nodes than {ends[0].title} and {ends[1].title}")
-        return None if list(ends) == levels[:2] else f"column {column.title} {why}, so it was passed over"
+    sheet: Sheet, ends: Pair, rivals: list[Pair], levels: list[Profile], columns: list[Profile]
+) -> None:
+    shown = cache(lambda column: list(signs.of_column(column, columns[:_MOST_JUDGED])))
+
+    def flaws(some: Iterable[Profile]) -> list[str]:
+        return [f"{column.title} {sign.says}" for column in some for sign in shown(column) if sign.says]
+
+    rivals.sort(key=lambda pair: bool(flaws(pair)))
+    explained = not columns[2:] or signs.share_names(ends) or signs.is_tree(ends)
+    doubted = [end for end in ends if end.is_long and not explained and (rivals or not end.is_named_as_nodes)]
+    why = [f"column {flaw}, yet was read as nodes; " for flaw in flaws(doubted)]
     if levels and not set(levels) & set(ends) and not signs.share_names(ends):
-        return f"the index {levels[0].title} repeats like nodes, yet was passed over"
-    close, explained = lead >= _DOUBTFUL, signs.share_names(ends) or signs.is_tree(ends)
-    flawed = next(filter(flaws.get, ends), None)
-    if flawed and flawed.is_long and not explained and (close or not flawed.is_named_as_nodes):
-        return f"column {flawed.title} {flaws[flawed]}, yet was read as nodes"
-    return f"columns {left[0].title} and {left[1].title} may be the nodes instead" if close else None
+        why.append(f"the index {levels[0].title} repeats like nodes, yet was passed over; ")
+    if not (why or rivals):
+        return
+    passed = [column for pair in rivals[:1] for column in pair if column not in ends]
+    why += [*(f"column {flaw}, so it was passed over; " for flaw in flaws(passed)), ""]
+    own, *others = (option("columns", tuple(map(_to_paste, pair))) for pair in [ends, *rivals[:_MOST_NAMED]])
+    sheet.notes.doubts.append(
+        f"{why[0]}columns {ends[0].title} and {ends[1].title} were taken as the ends: {own} confirms that"
+        + f"; the {'runners-up are' if others[1:] else 'runner-up is'} {', '.join(others)}" * bool(others)
+    )
+
+
+def _to_paste(column: Profile) -> str | int:
+    return column.name if column.name and re.fullmatch(r"[^\W\d][\w .:#@-]{0,58}", column.name) else column.at

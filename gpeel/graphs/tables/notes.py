@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import shlex
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -32,7 +33,7 @@ class Notes:
 def warn_caller(message: str) -> None:
     """A warning that points at the first line outside gpeel."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "gpeel":
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("gpeel", "contextlib"):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
 
@@ -44,8 +45,8 @@ def option(name: str, value: object = ...) -> str:
         return f"{name}= (--{flag})"
     if isinstance(value, bool):
         return f"{name}={value} (--{'' if value else 'no-'}{flag})"
-    typed = ",".join(map(str, value)) if isinstance(value, tuple) else value
-    return f"{name}={value!r} (--{flag} {typed})"
+    typed = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+    return f"{name}={value!r} (--{flag}{'=' if typed.startswith('-') else ' '}{shlex.quote(typed)})"
 
 
 def choose_them() -> str:

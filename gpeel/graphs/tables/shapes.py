@@ -15,34 +15,25 @@ from .signs import NEVER_REPEATS, Pair, is_tree
 _TORN, _KEY = r"^(\w*\(|[\[{])[\w'\"(\[ -]|[\w'\"][)\]}]+,?$", r"^['\"]\w+['\"]:"
 
 
-def doubt_shape(sheet: Sheet, ends: Pair, columns: list[Profile]) -> None:
-    first, second = ends
-    doubts = sheet.notes.doubts
+def doubt_shape(sheet: Sheet, ends: Pair, columns: list[Profile]) -> bool:
+    """Returns whether there was a doubt."""
+    (first, second), doubt = ends, None
     if _lists_neighbours(ends, columns):
-        doubts.append(
-            f"it may be an adjacency list, with a node and its neighbours in each row: if so, read a file with "
-            f"{option('format', 'adjlist')}; otherwise {choose_them()}"
-        )
+        doubt = "it may be an adjacency list, with a node and its neighbours in each row"
+        doubt += f": if so, read a file with {option('format', 'adjlist')}; otherwise"
     elif _holds_counts(ends, columns):
-        doubts.append(
-            f"it may be a matrix of counts: if so, read a file with {option('format', 'matrix')}; "
-            f"otherwise {choose_them()}"
-        )
-    elif second.share(r"^\[.*\]$") > 0.9 and second.share(",") > 0.3:
-        doubts.append(
-            f"column {second.title} holds lists, each read as one node: give each of their items a row"
+        doubt = (
+            f"it may be a matrix of counts: if so, read a file with {option('format', 'matrix')}; otherwise"
         )
     elif valued := [end for end in ends if words.plain(end.name or "") in ("weight", "weights", "sign")]:
-        doubts.append(f"column {valued[0].title} was read as nodes: {choose_them()}")
-    elif (
-        len(columns) == 2
-        and second.is_long
-        and second.is_flags
-        and not (second.is_named_as_nodes or second.has_at_most(1) or first.overlap(second))
-    ):
-        doubts.append(f"column {second.title} {second.poor}, yet was read as nodes: {choose_them()}")
-    elif len(columns) > 2 and not doubts and _numbers_rows(first) and second.repeats and not is_tree(ends):
-        doubts.append(f"column {first.title} {NEVER_REPEATS}, yet was read as nodes: {choose_them()}")
+        doubt = f"column {valued[0].title} was read as nodes:"
+    elif len(columns) == 2 and second.is_long and second.is_flags:
+        if not (second.is_named_as_nodes or second.has_at_most(1) or first.overlap(second)):
+            doubt = f"column {second.title} {second.poor}, yet was read as nodes:"
+    elif len(columns) > 2 and _numbers_rows(first) and second.repeats and not is_tree(ends):
+        doubt = f"column {first.title} {NEVER_REPEATS}, yet was read as nodes:"
+    sheet.notes.doubts += [f"{doubt} {choose_them()}"] * bool(doubt)
+    return bool(doubt)
 
 
 def _numbers_rows(column: Profile) -> bool:
@@ -67,22 +58,15 @@ def _holds_counts(ends: Pair, columns: list[Profile]) -> bool:
 def _lists_neighbours(ends: Pair, columns: list[Profile]) -> bool:
     """Whether the first column lists the nodes, and all that follows is drawn from it."""
     first, *others = columns
-    if first is not ends[0] or not first.is_judged:
+    if (
+        first is not ends[0]
+        or not first.is_judged
+        or len(others) < 2
+        or first.repeats
+        or ends[1].is_named_as_nodes
+    ):
         return False
-    if (len(others) == 1 and others[0].share("[,;| ]") < 0.3) or first.repeats:
-        return False
-    if len(others) > 1:
-        drawn = (len(c.labels) ** 2 > len(c.cells) and c.overlap(first) > 0.9 for c in others)
-        return not ends[1].is_named_as_nodes and all(drawn)
-    if others[0].overlap(first) > 0.7:
-        return False
-    listed = pc.list_flatten(
-        pc.split_pattern_regex(others[0].labels[:200], "[,;|]" if first.share(" ") else "[,;| ]")
-    )
-    listed = pc.utf8_trim(listed, " []{}()'\"")
-    return bool(
-        flags(pc.is_in(listed.filter(pc.not_equal(listed, "")), first.labels)).sum() > 0.3 * len(listed)
-    )
+    return all(len(other.labels) ** 2 > len(other.cells) and other.overlap(first) > 0.9 for other in others)
 
 
 def are_twins(sheet: Sheet, ends: Pair) -> bool:

@@ -15,7 +15,8 @@ import pyarrow.compute as pc
 
 from . import words
 from .cells import NUMBER, flags, floats_of, matches, text_of
-from .notes import Column, Notes, option, show, show_all
+from .notes import Column, option, show, show_all
+from .request import TableRequest
 
 HEAD_ROWS = 20_000
 # In fewer rows, a column of nodes is often constant, two-valued or never repeated by chance.
@@ -29,17 +30,20 @@ _TIME = r"^([0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][
 
 @dataclass
 class Sheet:
-    notes: Notes
+    notes: TableRequest
     width: int
     height: int
     column: Callable[[int], Any]  # an Arrow array, made when asked for
     head: Callable[[int], Any]  # its first HEAD_ROWS, which cost less
     names: list[str] | None = None
     index: tuple[int, ...] = ()  # the columns that a frame has, or had, as its index
+    elements: Callable[[int], Any] | None = None  # of a column of Python's lists, which `column` only prints
+    # Given a column and a text, a mask of the cells that have it bare, if the others are quoted.
+    unquoted: Callable[[int, str], Any] | None = None
     _profiles: dict[int, Profile] = field(default_factory=dict, init=False)
 
     def __getitem__(self, at: int) -> Profile:
-        return self._profiles.setdefault(at, Profile(self, at))
+        return self._profiles.get(at) or self._profiles.setdefault(at, Profile(self, at))
 
     def title(self, at: int) -> str:
         """What to call a column in a message."""
@@ -195,15 +199,17 @@ class Profile:
         expected = pa.array(np.arange(len(self.cells)) + int(start)).cast(self.cells.type)
         return bool(pc.all(pc.equal(self.cells, expected)).as_py()) and not self.repeats
 
-    def partners(self, other: Profile) -> int:
+    def partners(self, other: Profile, rows: int = HEAD_ROWS) -> int:
         """The distinct pairs in their first rows."""
-        both = pa.table([self.cells, other.cells], ["a", "b"])
+        both = pa.table([self.cells[:rows], other.cells[:rows]], ["a", "b"])
         return len(both.group_by(["a", "b"], use_threads=False).aggregate([]))
 
     def repeats_with(self, other: Profile) -> bool:
         """Whether one repeats, and always with the same partner, as a customer does with a country."""
         most = max(len(self.labels), len(other.labels))
-        return len(self.cells) == len(other.cells) > 1.25 * most and self.partners(other) == most
+        if not len(self.cells) == len(other.cells) > 1.25 * most:
+            return False
+        return self.partners(other, 2 * most + 100) <= most and self.partners(other) == most
 
     def spans_to(self, other: Profile) -> bool:
         """Whether both hold numbers, and this one's is never the larger, as with the start and end of a period."""

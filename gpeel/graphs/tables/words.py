@@ -131,3 +131,23 @@ def is_numbered_pair(names: list[str]) -> bool:
     stems = {word[:-1] for word in words}
     numbered = "".join(word[-1:] for word in words) in ("12", "ab") and len(stems) == 1
     return numbered and (is_known(stem := stems.pop()) or stem in ("v", "x", "var"))
+
+
+def are_made_up(names: list[str]) -> bool:
+    """As Spark, DuckDB, pandas and others name columns that had no names."""
+    start = re.fullmatch(r"(?i)(_c|col(?:umn)?[ _]?|field_?|unnamed: )([01])", names[0])
+    return start is not None and names == [f"{start[1]}{int(start[2]) + at}" for at in range(len(names))]
+
+
+def are_compounds(names: list[str], below: list[list[str]]) -> bool:
+    """Names such as `buyerEmail` and `card_hash`, of usual words that the cells below do not share."""
+    usual = (
+        _NOUNS | _FIRST | _SECOND | _RECORDS | {"address", "email", "device", "card", "wallet", "phone", "ip"}
+    )
+    cells = {part for row in below for cell in row[:2] for part in _parts(cell)}
+    parts = [set(_parts(name)) for name in names[:2] if not re.search(r"[ .@]|\d\d", name)]
+    return (
+        len(parts) == 2
+        and (max(map(len, parts)) > 1 or bool(marked_pairs(names)))
+        and all(own & usual and not own & cells for own in parts)
+    )

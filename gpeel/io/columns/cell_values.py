@@ -9,17 +9,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...graphs.tables.amounts import amounts_of, why_no_number
 from ...graphs.tables.cells import NUMBER as NUMBER
+from ...graphs.tables.cells import blank, encoded, first_bytes, is_ascii
 from ...graphs.tables.cells import is_text as is_text
 from ...graphs.tables.cells import matches as matches
 from ...host.threads import together
 from ..request import option, show
-from ..splitting.rows import first, first_bytes, flags
+from ..splitting.rows import first
 from .stored_labels import as_text, rounded, stored_labels
 from .table import Table
 
 FORMULA = r"'*[\s]*[=+\-@]|'*[\t\r]"  # how a cell that a spreadsheet would run starts, escaped or not
-_END = "an end of the edge"
+END = "an end of the edge"
 _INTEGER = r"^(0|-?[1-9][0-9]*)$"
 _WHOLE_FLOAT = r"^-?(0|[1-9][0-9]*)(\.0+|\.[0-9]*[eE][+-]?[0-9]+|[eE][+-][0-9]+)?$"
 _SIGN_WORDS = {"+": "1", "positive": "1", "pos": "1", "-": "-1", "negative": "-1", "neg": "-1"}
@@ -29,7 +31,7 @@ def labels(table: Table, indices: list[int]) -> list[Any]:
     """Columns that share a set of nodes: int64 if that loses nothing in any of them, else text."""
     if table.integers:
         return [table.integers[index] for index in indices]
-    columns = [filled(table, index, _END) for index in indices]
+    columns = [filled(table, index, END) for index in indices]
     if table.lines is None:
         return stored_labels(table, columns)
     if indices[0] in table.request.as_text:
@@ -45,15 +47,14 @@ def labels(table: Table, indices: list[int]) -> list[Any]:
 
 def filled(table: Table, index: int, meaning: str) -> Any:
     values = table.column(index)
-    missing = pc.is_null(values, nan_is_null=True)
-    if is_text(values):
-        missing = pc.equal(pc.binary_length(values), 0).fill_null(True)
-    if pc.any(missing).as_py():
-        row = int(flags(missing).argmax())
-        advice = f"fill in or remove the row, or choose other columns with {option('columns')}"
-        if meaning == _END:
-            advice = f"skip such rows with {option('drop_missing', True)}, {advice}"
-        if table.lines is not None and row < 3:
+    if (row := first(blank(values))) is not None:
+        advice = (
+            f"skip such rows with {option('drop_missing', True)}, " * (meaning == END)
+            + "fill it in or remove it"
+        )
+        if "columns" not in table.request.refused:
+            advice += f", or choose other columns with {option('columns')}"
+        if table.lines is not None and row < 3 and "skip_rows" not in table.request.refused:
             advice += f"; {option('skip_rows')} skips lines above the table"
         raise table.error(f"{meaning} is missing from column {table.title(index)}; {advice}", row)
     return values
@@ -129,9 +130,9 @@ def needs_shield(values: Any) -> Any:
 
 
 def _composed(table: Table, values: Any) -> Any:
-    if pc.all(pc.string_is_ascii(values), min_count=0).as_py():
+    if is_ascii(values):
         return values
-    distinct = pc.unique(values)
+    distinct, places = encoded(values)
     text = "\0".join(distinct.to_pylist())
     composed = unicodedata.normalize("NFC", text)
     plain = composed.replace("\xa0", " ")
@@ -141,11 +142,7 @@ def _composed(table: Table, values: Any) -> Any:
     ):
         if changed and fact not in table.request.facts:
             table.request.facts.append(fact)
-    return (
-        values
-        if plain == text
-        else pa.array(plain.split("\0"), values.type).take(pc.index_in(values, distinct))
-    )
+    return values if plain == text else pa.array(plain.split("\0"), values.type).take(places)
 
 
 def numbers(table: Table, index: int, meaning: str) -> Any:
@@ -160,24 +157,12 @@ def _numbers(table: Table, cells: Any, meaning: str) -> Any:
     elif (whole := integers(text := as_text(table, cells))) is not None:
         result = whole.to_numpy()
     else:
-        if table.separator != "," and pc.any(pc.match_substring(text, ",")).as_py():
-            text = _decimal_commas(table, text, meaning)
-        if (row := first(~matches(text, NUMBER))) is not None:
-            raise table.error(f"the {meaning} {show(cells[row].as_py())} is not a number such as 1234.5", row)
-        result = text.cast(pa.float64()).to_numpy()
+        result, wrong = amounts_of(text)
+        if (row := first(wrong)) is not None:
+            raise table.error(why_no_number(cells[row].as_py(), f"the {meaning}"), row)
     if (row := first(~np.isfinite(result))) is not None:
         raise table.error(f"the {meaning} {show(cells[row].as_py())} is not a finite number", row)
     return result
-
-
-def _decimal_commas(table: Table, text: Any, meaning: str) -> Any:
-    commas = matches(text, ",")
-    if matches(text, r"\.").any() or (matches(text, r"^-?[1-9][0-9]{0,2}(,[0-9]{3})+$") == commas).all():
-        row = int(commas.argmax())
-        problem = f"the comma in the {meaning} {show(text[row].as_py())} may mark decimals or thousands"
-        raise table.error(f"{problem}; write numbers as in 1234.5", row)
-    table.request.facts.append("decimal commas")
-    return pc.replace_substring(text, ",", ".")
 
 
 def edge_values(table: Table, role: str, index: int) -> Any:

@@ -54,11 +54,11 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
     if types is not None and cell_values.matches(table.column(types), _DIRECTION).all():
         said = "undirected" if cell_values.matches(table.column(types), "(?i)^un").all() else "directed"
     kind = choose(said, "bipartite" if len(ends) > 2 else None)
-    kept = selection.kept_rows(sheet, ends, request.where, request.drop_missing, origin)
-    linked = table if kept is None else table.rows(np.concatenate(kept))
-    if kept and len(ends) > 2:
+    links = selection.links_of(sheet, ends)
+    linked = table.linked(links[0].of_first(links[1:], ends[0])) if links else table
+    if links and ends[2:]:
         others = [
-            cell_values.labels(table.rows(rows), [at])[0] for at, rows in zip(ends[1:], kept, strict=True)
+            cell_values.labels(table.linked(some), [at])[0] for at, some in zip(ends[1:], links, strict=True)
         ]
         labels = [cell_values.labels(linked, [ends[0]])[0], selection.kept_apart(sheet, ends[1:], others)]
         labels[0] = labels[0] if kind == "bipartite" else labels[0].cast(pa.large_string())
@@ -69,7 +69,8 @@ def edges_of(table: Table, choose: ChooseKind, said: str | None = None) -> Edges
     if table.separator == "," and not table.names and request.header is None:
         _doubt_numbered_header(table, labels, ends, kind)
     if origin:
-        origin.sheet, origin.kept, origin.labels = sheet, kept, labels
+        origin.sheet, origin.labels = selection.without_marks(sheet), labels
+        origin.kept = links and [each.rows for each in links]
     edges = Edges(labels, values_of(linked, ends))
     if kind == "directed" and types is not None:
         return mirrored(edges, cell_values.matches(linked.column(types), "(?i)^un"))
@@ -84,7 +85,7 @@ def ends_of(sheet: Sheet, table: Table) -> tuple[int, ...]:
         ends = tuple(sheet.find(wanted, "columns") for wanted in request.columns)
     else:
         taken = {sheet.find(wanted, role) for role, wanted in request.values.items() if wanted is not True}
-        taken.update(request.origin.taken(sheet) if request.origin else ())
+        taken.update(request.origin.columns(sheet) if request.origin else ())
         if request.values and not taken and table.width == 3 and not table.names:
             taken = {2}
         ends = choose_ends(sheet, taken, one_mode=request.one_mode)

@@ -72,4 +72,5 @@ def as_text(table: Table, values: Any) -> Any:
         return values.cast(pa.large_string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         problem = f"a column of {values.type} cannot hold labels; choose others with {option('columns')}"
+        problem += ", or a field of these after a dot" * ("struct" in str(values.type))
         raise table.request.error(problem) from None

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...graphs.tables.cells import taken
+from ...graphs.tables.selection import Links
 from ...graphs.tables.sheet import HEAD_ROWS, Sheet
 from ...interface.errors import InputError
 from ..request import Request, show
@@ -32,6 +33,8 @@ class Table:
     size: int | None = None  # the number of rows, where there are no lines to count
     locate: Callable[[int], str] | None = None  # names a row that has no line of its own in this file
     pivoted: bool = False  # whether the columns were saved with a common name
+    elements: Callable[[int], Any] | None = None  # these two as in Sheet
+    unquoted: Callable[[int, str], Any] | None = None
 
     @property
     def height(self) -> int:
@@ -42,7 +45,17 @@ class Table:
     def sheet(self) -> Sheet:
         column = self.integers.__getitem__ if self.integers else cache(self.column)
         head = self.head or (lambda index: column(index)[:HEAD_ROWS])
-        return Sheet(self.request, self.width, self.height, column, head, self.names, self.index)
+        return Sheet(
+            self.request,
+            self.width,
+            self.height,
+            column,
+            head,
+            self.names,
+            self.index,
+            self.elements,
+            self.unquoted,
+        )
 
     @classmethod
     def of_integers(cls, request: Request, columns: list[Any], first_line: int) -> Table:
@@ -67,9 +80,15 @@ class Table:
             lines=lines,
             integers=self.integers and [values.take(chosen) for values in self.integers],
             head=None,
+            elements=None,
+            unquoted=None,
             size=len(chosen),
             locate=lambda row: self.place(int(chosen[row])),
         )
+
+    def linked(self, links: Links) -> Table:
+        some = self.rows(links.rows)
+        return replace(some, column=lambda at: links.cells[at] if at in links.cells else some.column(at))
 
     def place(self, row: int) -> str:
         if self.locate:

@@ -23,6 +23,7 @@ FORMATS = {
     "matrix": ("text", "edge_list", "read_matrix"),
     "adjlist": ("adjacency list", "neighbours", "read_adjacency_list"),
     "metis": ("METIS", "neighbours", "read_metis"),
+    "sif": ("SIF", "sif", "read_sif"),
     "graphml": ("GraphML", "xml_graphs", "read_xml"),
     "gexf": ("GEXF", "xml_graphs", "read_xml"),
     "gml": ("GML", "gml", "read_gml"),

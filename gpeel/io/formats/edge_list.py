@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from ...graphs.tables import selection
 from ...graphs.tables.cells import joined
+from ...interface.errors import InputError
 from .. import limits
 from ..columns import cell_values
 from ..columns.ends import edges_of, mirrored, values_of
@@ -19,6 +20,7 @@ from ..columns.table import ChooseKind, Edges, Table
 from ..request import Request, option, show
 from ..splitting.delimited import read_delimited
 from ..splitting.rows import first
+from .sif import is_sif, read_sif
 
 KONECT = re.compile(
     rb"\s*+% *(bip|sym|asym)[ \t]+[a-z]+[ \t]*(?:\n|\Z)(?:% *(\d{1,30})[ \t]+(\d{1,30})[ \t]+(\d{1,30}))?"
@@ -29,7 +31,15 @@ _KONECT_KINDS = {b"bip": "bipartite", b"sym": "undirected", b"asym": "directed"}
 
 def read_edge_list(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     said = re.search(rb"(?im)^[#%] *(directed|undirected|bipartite) (graph|network)\b", data[: 2**16])
-    return edges_of(text_table(data, request), choose, said[1].decode().lower() if said else None)
+    facts, doubts = len(request.facts), len(request.doubts)
+    try:
+        table = text_table(data, request)
+    except InputError:
+        if request.columns or not is_sif(data):
+            raise
+        request.facts[facts:], request.doubts[doubts:] = ["in Cytoscape's SIF"], []
+        return read_sif(data, request, choose)
+    return edges_of(table, choose, said[1].decode().lower() if said else None)
 
 
 def read_matrix(data: bytes, request: Request, choose: ChooseKind) -> Edges:
@@ -132,8 +142,8 @@ def read_konect(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     if len(chosen) > 2:
         raise request.error(f"a KONECT file has two ends; give {option('columns')} two, or leave it out")
     selection.note_ends(sheet, chosen)
-    if kept := selection.kept_rows(sheet, chosen, request.where, request.drop_missing):
-        table = table.rows(kept[0])
+    if links := selection.links_of(sheet, chosen, plain=True):
+        table = table.linked(links[0])
     ends = [node_numbers(table, index, limits.MAX_NODES, "KONECT") for index in chosen]
     edges = Edges([pa.array(end) for end in ends], values_of(table, (0, 1)))
     edges.nodes = (np.arange(1, left + 1), np.arange(1, right + 1))

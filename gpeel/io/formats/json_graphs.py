@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import pyarrow as pa
 
-from ...graphs.tables.words import end_pair
+from ...graphs.tables.cells import text_of
+from ...graphs.tables.sheet import HEAD_ROWS
+from ...graphs.tables.words import end_pair, marked_pairs
 from .. import limits
 from ..columns.ends import edges_of
 from ..columns.table import ChooseKind, Edges, Table
-from ..request import Request, option
+from ..request import Request, option, show, show_all
 from .networks import Network, Record, network_edges, records_table, text_column
 
 _BLANKS = re.compile(r"\s*")
+_EDGES = ("edges", "links", "adjacency")
 
 
 def read_json(data: bytes, request: Request, choose: ChooseKind) -> Edges:
@@ -35,15 +40,91 @@ def _content(data: bytes, request: Request) -> Table | Network:
         return table
     values = _documents(data.decode(), request)
     value = values[0] if len(values) == 1 else values
-    while (
-        isinstance(value, dict)
-        and isinstance(inner := value.get("elements", value.get("graph")), dict)
-        and "edges" in inner
+    if request.member:
+        value, request.member = _reach(value, request.member) or _refuse_member(request), None
+    if (
+        isinstance(value, list)
+        and _all(value, dict)
+        and any(isinstance(part.get("edges"), list) for part in value[:99])
     ):
-        value = {name: value[name] for name in value.keys() & {"directed"}} | inner
-    if isinstance(value, dict):
-        return _from_object(value, request)
-    return _from_list(value, request)
+        value = _joined_aspects(value) or value
+    # Cytoscape and the JSON Graph Format keep the graph under a key.
+    while isinstance(value, dict) and (key := next(filter(value.get, ("elements", "graph", "graphs")), None)):
+        inner = (
+            value[key][0]
+            if key == "graphs" and isinstance(value[key], list) and not value[key][1:]
+            else value[key]
+        )
+        if isinstance(inner, list) and key == "elements":
+            value = inner
+        elif isinstance(inner, dict) and not inner.keys().isdisjoint(_EDGES):
+            value = {name: value[name] for name in value.keys() & {"directed"}} | inner
+        else:
+            break
+    if isinstance(value, list) and _all(value, dict) and all("data" in record for record in value):
+        nodes = [record for record in value if "source" not in _flat(record)]
+        if 0 < len(nodes) < len(value):  # Cytoscape's elements in one list
+            value = {"nodes": nodes, "edges": [record for record in value if "source" in _flat(record)]}
+    return _from_object(value, request) if isinstance(value, dict) else _from_list(value, request)
+
+
+def _refuse_member(request: Request) -> Any:
+    raise request.error(f"nothing is under the key {show(request.member)}; correct {option('member')}")
+
+
+def _joined_aspects(aspects: list[Record]) -> Record | None:
+    """Cytoscape's CX: a list of objects, each with some of the nodes, the edges or something else."""
+    nodes, edges = (
+        [*(x for part in aspects if isinstance(part.get(key), list) for x in part[key])]
+        for key in ("nodes", "edges")
+    )
+    if not _all(nodes + edges, dict) or not all({"s", "t"} <= edge.keys() for edge in edges):
+        return None
+    names = [node.get("n") or _reach(node, "v.name") or _reach(node, "v.n") for node in nodes]
+    return {
+        "nodes": [
+            {"id": node.get("@id", node.get("id")), "name": name}
+            for node, name in zip(nodes, names, strict=True)
+        ],
+        "edges": [
+            {"source": e["s"], "target": e["t"], "type": e.get("i")} | _flat({"data": e.get("v", {})})
+            for e in edges
+        ],
+    }
+
+
+def _reach(value: Any, path: str) -> Any:
+    """What a dotted name names within a record. Through a list of records, that is a list."""
+    if isinstance(value, list):
+        found = [_reach(each, path) for each in value]
+        return [
+            item
+            for each in found
+            for item in (each if isinstance(each, list) else [each])
+            if item is not None
+        ]
+    if not isinstance(value, dict) or path in value:
+        return value[path] if isinstance(value, dict) else None
+    key = next(
+        (path[: dot.start()] for dot in re.finditer(r"\.", path) if path[: dot.start()] in value), None
+    )
+    return None if key is None else _reach(value[key], path[len(key) + 1 :])
+
+
+def _tables_in(value: Record, path: str = "") -> Iterator[tuple[str, list[Any]]]:
+    """The lists of records or rows under its keys, to some depth."""
+    for key, inner in value.items():
+        if isinstance(inner, list) and inner and isinstance(inner[0], dict | list):
+            yield path + key, inner
+        elif isinstance(inner, dict) and path.count(".") < 8 and not key.isdecimal():
+            yield from _tables_in(inner, f"{path}{key}.")
+
+
+def _holds_edges(path: str, rows: list[Any], request: Request) -> bool:
+    first = _flat(rows[0]) if isinstance(rows[0], dict) else {}
+    if wanted := [name for name in request.columns or () if isinstance(name, str) and not name.isdecimal()]:
+        return all(name in first or _reach(rows[:100], name) for name in wanted)
+    return bool(path.rpartition(".")[2] in _EDGES or end_pair(list(first)) or marked_pairs(list(first)))
 
 
 def _documents(text: str, request: Request) -> list[Any]:
@@ -81,9 +162,10 @@ def _flat_lines(data: bytes, request: Request) -> Table | None:
     return Table(
         request,
         table.num_columns,
-        lambda at: table.column(at).cast(pa.large_string()).fill_null(""),
+        cache(lambda at: text_of(table.column(at))),
         table.column_names,
         range(len(table)),
+        head=lambda at: text_of(table.column(at)[:HEAD_ROWS]),
         locate=lambda row: f"record {row + 1}",
     )
 
@@ -105,7 +187,11 @@ def _flat(record: Record) -> Record:
 
 def _from_list(rows: Any, request: Request, names: list[str] | None = None) -> Table:
     if isinstance(rows, list) and _all(rows, dict):
-        return records_table(list(map(_flat, rows)), request, "record", () if rows else ("source", "target"))
+        records = list(map(_flat, rows))
+        for name in (name for name in request.named() if "." in name and not any(name in r for r in records)):
+            if any(cells := [_reach(row, name) for row in rows]):
+                records = [record | {name: cell} for record, cell in zip(records, cells, strict=True)]
+        return records_table(records, request, "record", () if rows else ("source", "target"))
     if not isinstance(rows, list) or not _all(rows, list) or len(widths := set(map(len, rows))) > 1:
         raise request.error(
             "the JSON is no list of records or equal rows, and has no nodes and edges; "
@@ -121,23 +207,34 @@ def _from_list(rows: Any, request: Request, names: list[str] | None = None) -> T
 
 def _from_object(value: Record, request: Request) -> Table | Network:
     lists = {key: inner for key, inner in value.items() if isinstance(inner, list)}
-    key = next((key for key in ("edges", "links", "adjacency") if key in lists), None)
+    key = next((key for key in _EDGES if key in lists), None)
     if key and ("nodes" in value or "directed" in value) and not request.columns:
         return _node_link(value, key, request)
+    only = next(iter(lists.values())) if len(lists) == 1 and "nodes" not in value else []
+    if only and isinstance(only[0], dict | list) and not key:
+        return _from_list(only, request)
+    tables = {} if key else dict(_tables_in(value))
+    if len(found := [path for path, rows in tables.items() if _holds_edges(path, rows, request)]) == 1:
+        request.facts.append(f"the edges under {show(found[0])}")
+        if "nodes" in value and found[0] in value and not request.columns:
+            return _node_link(value, found[0], request)
+        return _from_list(tables[found[0]], request)
     if not key and "nodes" in value:
         raise request.error('the JSON has "nodes", and no list of "edges" or "links"; add it')
     if key or ("data" in lists and "columns" in lists):
         return _from_list(lists[key or "data"], request, list(map(str, lists.get("columns", ()))))
-    if len(lists) == 1 and (only := next(iter(lists.values()))) and isinstance(only[0], dict | list):
-        return _from_list(only, request)
     if not any(isinstance(inner, list | dict) for inner in value.values()):
         if len(value) > 2 and not end_pair(list(value)) and not request.columns:
             raise request.error(
                 f"the JSON is one flat object; if it is an edge, name its ends with {option('columns')}"
             )
         return _from_list([value], request)
-    if not all(isinstance(inner, list | dict) for inner in value.values()):
-        return _from_list(None, request)
+    if found or not all(isinstance(inner, list | dict) for inner in value.values()):
+        if tables.keys() - list(tables)[:1]:
+            raise request.error(
+                f"choose the list of edges among {show_all(list(tables))} with {option('member')}"
+            )
+        return _from_list(next(iter(tables.values()), None), request)
     groups = list(value.values())
     listed = [str(node) for inner in groups[:100] for node in list(inner)[:100]]
     even = len(set(map(len, groups))) == 1 and (
@@ -175,14 +272,12 @@ def _names_columns(keys: list[str]) -> bool:
 
 def _node_link(value: Record, key: str, request: Request) -> Network:
     given, edges = value.get("nodes", []), value[key]
-    given = (
-        [{"id": name} for name in given]
-        if isinstance(given, dict)
-        else given
-        if isinstance(given, list)
-        else []
-    )
-    nodes = [_flat(node) if isinstance(node, dict) else {"id": node} for node in given]
+    if isinstance(given, dict):
+        given = [(inner if isinstance(inner, dict) else {}) | {"id": name} for name, inner in given.items()]
+    nodes = [
+        _flat(node) if isinstance(node, dict) else {"id": node}
+        for node in (given if isinstance(given, list) else [])
+    ]
     for place, node in enumerate(nodes):
         node.setdefault("id", node.get("key", place))
     if key == "adjacency" and _all(edges, list) and all(_all(row, dict) for row in edges):
@@ -196,18 +291,18 @@ def _node_link(value: Record, key: str, request: Request) -> Network:
     if not _all(edges, dict):
         raise request.error(f'each of its "{key}" must be like {{"source": 1, "target": 2}}')
     edges = list(map(_flat, edges))
-    if edges and "source" not in edges[0] and (pair := end_pair(names := list(edges[0]))):
-        edges = [
-            {**edge, "source": edge.get(names[pair[0]]), "target": edge.get(names[pair[1]])} for edge in edges
-        ]
+    names = list(edges[0]) if edges else []
+    if "source" not in names and (pair := end_pair(names) or next(iter(marked_pairs(names)), None)):
+        edges = [e | {"source": e.get(names[pair[0]]), "target": e.get(names[pair[1]])} for e in edges]
     ends = [edge.get(end) for edge in edges for end in ("source", "target")]
-    if (
-        ends
-        and _all(ends, int)
-        and 0 <= min(ends) <= max(ends) < len(nodes)
-        and not set(map(str, ends)) <= {str(n["id"]) for n in nodes}
-    ):
-        edges = [
-            {**edge, **{end: nodes[edge[end]]["id"] for end in ("source", "target")}} for edge in edges
-        ]  # older D3
+    # Links name their ends by id, by place as in older D3, by the whole node, or by another of the nodes' keys.
+    if ends and not (unknown := set(map(str, ends))) <= {str(node["id"]) for node in nodes}:
+        if _all(ends, int) and 0 <= min(ends) <= max(ends) < len(nodes):
+            edges = [edge | {end: nodes[edge[end]]["id"] for end in ("source", "target")} for edge in edges]
+        elif "source.id" in names:
+            edges = [edge | {end: edge.get(f"{end}.id") for end in ("source", "target")} for edge in edges]
+        for name in list(nodes[0])[:20] if nodes and not _all(ends, int) else ():
+            if len(own := {str(node.get(name)) for node in nodes}) == len(nodes) and unknown <= own:
+                nodes = [node | {"id": node.get(name)} for node in nodes]
+                break
     return Network(nodes, edges, bool(value["directed"]) if "directed" in value else None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -10,8 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...graphs.columns import objects
 from ...graphs.tables import selection
 from ...graphs.tables.cells import flags, matches
+from ...graphs.tables.sheet import HEAD_ROWS
 from .. import limits
 from ..columns import cell_values
 from ..columns.ends import mirrored, values_of
@@ -50,9 +52,21 @@ def records_table(records: list[Record], request: Request, noun: str, leading: t
     names = list(dict.fromkeys([*leading, *(name for record in records for name in record)]))
     limits.check_columns(request, len(names))
     column = cache(lambda at: text_column([record.get(names[at]) for record in records]))
-    return Table(
-        request, len(names), column, names, range(len(records)), locate=lambda row: f"{noun} {row + 1}"
+
+    def head(at: int) -> Any:
+        return text_column([record.get(names[at]) for record in records[:HEAD_ROWS]])
+
+    def elements(at: int) -> Any:
+        if not pc.any(pc.starts_with(column(at), "[")).as_py():
+            return None
+        cells = [record.get(names[at]) for record in records]
+        flat = objects(cells).explode().dropna()
+        return (flat.index.to_numpy(), text_column(flat.tolist())) if list in map(type, cells) else None
+
+    table = Table(
+        request, len(names), column, names, range(len(records)), head=cache(head), elements=elements
     )
+    return replace(table, locate=lambda row: f"{noun} {row + 1}")
 
 
 def network_edges(network: Network, request: Request, choose: ChooseKind) -> Edges:
@@ -61,8 +75,8 @@ def network_edges(network: Network, request: Request, choose: ChooseKind) -> Edg
     )
     nodes = records_table(network.nodes, request, "node", ("id",))
     table = records_table(network.edges, request, "edge", ("source", "target"))
-    if kept := selection.kept_rows(table.sheet(), (0, 1), request.where, request.drop_missing):
-        table = table.rows(kept[0])
+    if links := selection.links_of(table.sheet(), (0, 1), plain=True):
+        table = table.linked(links[0])
     both_ways = np.full(table.height, network.directed is False)
     if BOTH_WAYS in (table.names or ()):
         own = _named(table, BOTH_WAYS)
@@ -70,7 +84,7 @@ def network_edges(network: Network, request: Request, choose: ChooseKind) -> Edg
     undirected = both_ways.all() if table.height else not network.directed
     said = None if network.directed is None else "undirected" if undirected else "directed"
     ids = cell_values.filled(nodes, 0, "the id")
-    ends = [cell_values.filled(table, index, "an end of the edge") for index in (0, 1)]
+    ends = [cell_values.filled(table, index, cell_values.END) for index in (0, 1)]
     right, prefixed = _right_side(nodes, ends)
     kind = choose("bipartite" if right is not None and (prefixed or not request.one_mode) else said, None)
     if kind == "bipartite" and right is not None:
@@ -112,8 +126,7 @@ def _with_unit_weights(table: Table) -> Table:
     """Writers leave out a weight of 1."""
     column, weights = table.column, _named(table, "weight")
     filled = pc.if_else(pc.equal(weights, ""), "1", weights)
-    table.column = lambda at: filled if (table.names or [])[at] == "weight" else column(at)
-    return table
+    return replace(table, column=lambda at: filled if (table.names or [])[at] == "weight" else column(at))
 
 
 def _right_side(nodes: Table, ends: list[Any]) -> tuple[Any, bool]:

@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ...graphs.tables.cells import flags
+from ...graphs.tables.lists import reached
 from ...graphs.tables.sheet import HEAD_ROWS
 from .. import limits
 from ..columns.ends import edges_of
 from ..columns.table import ChooseKind, Edges, Table
 from ..opening.unpack import damage_reported
-from ..request import Request
+from ..request import Request, show
 
 
 def read_parquet(data: bytes, request: Request, choose: ChooseKind) -> Edges:
@@ -39,13 +40,23 @@ def parquet_table(data: bytes, request: Request) -> Table:
         uuids = {leaf.path for leaf in leaves if leaf.logical_type.type == "UUID"}
         names = schema.names
         flat = [name for name in names if name in metadata.schema.names and name not in delta]
-        file = pq.ParquetFile(pa.BufferReader(data), metadata=metadata, read_dictionary=flat)
+        # In nanoseconds, the year 9999 that Spark gives an open end would wrap round to 1816.
+        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat, coerce_int96_timestamp_unit="us")
+    inner = [name for name in request.named() if name not in names and _owner(name, names)]
     limits.check_counts(request.name, edges=metadata.num_rows)
     unpacked = 0
 
     @cache
     def column(index: int, rows: int = metadata.num_rows) -> Any:
         nonlocal unpacked
+        if index >= len(names):
+            path = inner[index - len(names)]
+            owner = _owner(path, names)
+            if (cells := reached(column(names.index(owner), rows), path[len(owner) + 1 :])) is None:
+                raise request.error(
+                    f"no column is named {show(path)}; {show(owner)} is a {schema.field(owner).type}"
+                )
+            return cells
         if names.count(name := names[index]) > 1:
             raise request.error("two columns have the same name; rename one")
         with damage_reported(request, "Parquet"):
@@ -69,10 +80,14 @@ def parquet_table(data: bytes, request: Request) -> Table:
 
     levels, pivoted = _pandas_axes(metadata.metadata or {})
     index = tuple(names.index(level) for level in levels if level in names)
-    shown = ["" if name.startswith("__index_level_") else name for name in names]
+    shown = ["" if name.startswith("__index_level_") else name for name in names + inner]
     return Table(
-        request, len(names), column, shown, head=head, index=index, size=metadata.num_rows, pivoted=pivoted
+        request, len(shown), column, shown, head=head, index=index, size=metadata.num_rows, pivoted=pivoted
     )
+
+
+def _owner(path: str, names: list[str]) -> str:
+    return next((name for name in names if path.startswith(f"{name}.")), "")
 
 
 def _pandas_axes(metadata: dict[bytes, bytes]) -> tuple[list[Any], bool]:

@@ -57,7 +57,25 @@ def joined_table(files: list[Any], request: Request, format: str | None) -> tupl
         at = int(np.searchsorted(starts, row, "right")) - 1
         return f"{parts[at].place(row - int(starts[at]))} of {parts[at].request.name}"
 
+    def elements(index: int) -> Any:
+        found = [part.elements and part.elements(own[index]) for part, own in zip(parts, places, strict=True)]
+        if not any(found):
+            return None
+        pieces = [
+            each or (np.arange(p.height), p.column(own[index]))
+            for each, p, own in zip(found, parts, places, strict=True)
+        ]
+        rows = np.concatenate([some + start for (some, _), start in zip(pieces, starts, strict=False)])
+        return rows, joined([as_text(parts[0], values) for _, values in pieces])
+
+    def unquoted(index: int, mark: str) -> Any:
+        found = [
+            part.unquoted and part.unquoted(own[index], mark) for part, own in zip(parts, places, strict=True)
+        ]
+        return None if any(each is None for each in found) else np.concatenate(list[Any](found))
+
     whole = Table(request, parts[0].width, column, parts[0].names, None if typed else range(starts[-1]))
+    whole.elements, whole.unquoted = elements, unquoted
     if all(part.integers for part in parts):
         whole.integers = [
             joined([(part.integers or [])[own[at]] for part, own in zip(parts, places, strict=True)])

@@ -48,6 +48,8 @@ class _Document:
             self._open.append(record)
         elif tag in ("data", "default"):
             self._key, self._text = given.get("key", ""), []
+        elif tag == "NodeLabel":  # yEd's, within the data that draws a node
+            self._text = []
         elif tag == "attvalue":
             self._set(given.get("for", given.get("id", "")), given.get("value", ""))
         elif tag == "attributes":
@@ -75,6 +77,8 @@ class _Document:
             del self._open.pop()["\0kind"]
         elif tag == "graph":
             self._depth -= 1
+        elif tag == "NodeLabel" and self._open and (label := "".join(self._text).strip()):
+            self._open[-1]["label"] = self._open[-1].get("label") or label
         elif tag == "data":
             self._set(self._key or "", "".join(self._text).strip())
         elif tag == "default" and self._declared not in ("id", "source", "target"):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...arrays import Array
 from ...interface.wording import counted
 from ..columns.cell_values import NUMBER, matches
 from ..columns.table import Table
@@ -50,7 +52,25 @@ def read_delimited(
         table = Table(request, len(columns), columns.__getitem__, names, lines, layout.separator)
     else:
         table = _read_irregular(data, layout, request, ragged, unlabelled)
-    return _without_repeated_headers(table) if names and not "".join(names).isdecimal() else table
+    table = _without_repeated_headers(table) if names and not "".join(names).isdecimal() else table
+    return (
+        replace(table, unquoted=partial(_unquoted, data, table))
+        if data.find(b'"', layout.start) >= 0
+        else table
+    )
+
+
+def _unquoted(data: bytes, table: Table, at: int, mark: str) -> Array | None:
+    """R and several databases quote all text, and leave a missing value bare."""
+    cells, quoted = table.column(at), f'"{mark}"'.encode()
+    others = [cell for cell in cells[:20].to_pylist() if cell not in (mark, "") and '"' not in cell]
+    if not all(f'"{cell}"'.encode() in data[: 2**20] for cell in others):
+        return None
+    if quoted in data:
+        request = replace(table.request, facts=[], doubts=[])
+        again = read_delimited(data.replace(quoted, b'"quoted"'), request)
+        cells = again.column(at) if again.height == table.height else cells
+    return flags(pc.equal(cells, mark))
 
 
 def _without_rules(data: bytes, request: Request) -> bytes | None:
@@ -95,7 +115,7 @@ def _read_irregular(data: bytes, layout: Layout, request: Request, ragged: bool,
     if layout.comment and (b"#" in body or b"%" in body):
         if skipped := len(split(body, layout.separator)) - len(rows):
             request.facts.append(f"{counted(skipped, 'comment line')} among the edges skipped")
-        row = first(matches(rows.column(0), "^[#%]"))
+        row = first(matches(rows.column(0), "^[#%]") & ~matches(rows.column(0), "^#N/A$"))
         if row is not None and request.comments is None and not re.search(rb'(?m)^"[#%]', body):
             request.doubts.append(
                 f"rows such as line {rows.lines[row]}, which starts with {show(rows.row(row)[0])}, were read "

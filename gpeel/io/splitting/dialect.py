@@ -10,7 +10,6 @@ from itertools import islice
 import pyarrow.compute as pc
 
 from ...graphs.tables import words as header_words
-from ...graphs.tables.conditions import columns_in
 from ...graphs.tables.matrix import NO, YES
 from ...interface.wording import counted
 from .. import limits
@@ -211,9 +210,7 @@ def _names_in_comment(remark: bytes, separator: str, width: int) -> Row | None:
 
 
 def _holds_wanted(row: Row, request: Request) -> bool:
-    asked = (*(request.columns or ()), *request.values.values())
-    asked += tuple(columns_in(request.where) if request.where else ())
-    wanted = {name.strip().casefold() for name in asked if isinstance(name, str) and not name.isdecimal()}
+    wanted = {name.strip().casefold() for name in request.named()}
     return bool(wanted) and wanted <= {cell.lstrip("#% ").casefold() for cell in row}
 
 
@@ -277,8 +274,10 @@ def _is_typed_header(row: Row, below: list[Row]) -> bool:
 def _stands_out(row: Row, below: list[Row]) -> bool:
     """Plain words above a column of codes or dates, or of a few categories that the word is not among."""
     digit = re.compile("[0-9]").search
-    if len(row) < 3 or len(below) < 5 or any(map(digit, row)):
+    if len(below) < 5 or any(map(digit, row)):
         return False
+    if len(row) < 3:
+        return all(digit(cell) for other in below for cell in other)
     columns = [[other[at] if at < len(other) else "" for other in below] for at in range(min(len(row), 50))]
     return not any(name in cells for name, cells in zip(row, columns, strict=False)) and any(
         all(map(digit, cells)) or 4 * len(set(cells)) <= len(cells) for cells in columns
@@ -349,9 +348,12 @@ def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> 
         return sure or request.guess_header(True, row)
     if any(map(_is_number, row)):
         return False
+    if header_words.are_made_up(row) or (len(row) == 2 and header_words.are_compounds(row, below)):
+        return bool(header_words.marked_pairs(row)) or row[0] == "_c0" or request.guess_header(True, row)
     if _stands_out(row, below) or (len(row) > 2 and header_words.marked_pairs(row[:50])):
         return request.guess_header(True, row)
     if header_words.is_numbered_pair(row):
         alike = any(other[0].rstrip("0123456789") == row[0].rstrip("0123456789") for other in below)
         return request.guess_header(bool(below) and not alike, row)
-    return request.guess_header(bool(below) and any(map(header_words.is_known, row)), row) if below else False
+    known = any(map(header_words.is_known, row))
+    return bool(below or known or "_" in row[0]) and request.guess_header(bool(below) and known, row)

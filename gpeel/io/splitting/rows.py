@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from ...arrays import Array
+from ...graphs.tables.cells import blank
 from ...graphs.tables.cells import flags as flags
 from ...host.threads import together
 from ..limits import MAX_COLUMNS, has_threads, is_capped
@@ -65,16 +66,6 @@ def first(mask: Any) -> int | None:
     """Where a NumPy or Arrow mask is first true."""
     mask = np.asarray(mask)
     return int(mask.argmax()) if mask.any() else None
-
-
-def first_bytes(values: Any) -> tuple[Array, Array]:
-    """The first byte (anything, if it is empty) and the length of each string of one Arrow array."""
-    if not len(values):
-        return np.zeros(0, np.uint8), np.zeros(0, np.int32)
-    _, offsets, data = values.buffers()
-    kind = np.int64 if values.type == pa.large_string() else np.int32
-    offsets = np.frombuffer(offsets, kind, len(values) + 1, values.offset * np.dtype(kind).itemsize)
-    return np.frombuffer(data or b"\0", np.uint8).take(offsets[:-1], mode="clip"), np.diff(offsets)
 
 
 def lines_of(data: bytes | memoryview) -> Any:
@@ -225,14 +216,12 @@ def split_regular(data: bytes, start: int, separator: str, first_line: int) -> t
         0
     ].as_py():
         return None
-    empty = [np.asarray(pc.binary_length(values)) == 0 for values in columns]
-    while len(columns) > 1 and empty[-1].all():
-        del columns[-1], empty[-1]
-    if empty[0].any():
-        keep = ~np.logical_and.reduce(empty)
+    while len(columns) > 1 and blank(columns[-1]).all():
+        del columns[-1]
+    if blank(columns[0]).any():
+        keep = ~np.logical_and.reduce(list(map(blank, columns)))
         columns, lines = [values.filter(keep) for values in columns], np.flatnonzero(keep) + first_line
-        empty = [mask[keep] for mask in empty]
-    if separator == SPACES and any(mask.any() for mask in empty):
+    if separator == SPACES and any(blank(values).any() for values in columns):
         return None
     return columns, lines
 

@@ -1,0 +1,59 @@
+"""A column as numbers, however a bank or a spreadsheet wrote them. The column as a whole says what a comma means."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import Array
+from .cells import NO_VALUE, encoded, flags, floats_of, is_text, matches, text_of
+from .notes import show
+
+_CURRENCY = r"\pZ*(?P<unit>[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|BRL|MXN|PLN|[SND][EOK]K|kr\b\.?|zł)\pZ*"
+_GROUPED = r"^[+-]?(([1-9][0-9]{0,2}(G[0-9]{2,3})*G[0-9]{3}|[0-9]+)(D[0-9]*)?|D[0-9]+)([eE][+-]?[0-9]+)?$"
+
+
+def amounts_of(values: Any) -> tuple[Array, Array]:
+    """Each cell as a number or NaN, and a mask of the cells that are neither a number nor missing."""
+    plain = floats_of(values)
+    if not is_text(values) or not (plain[1].any() or pc.any(pc.match_substring(values, ",")).as_py()):
+        return plain
+    distinct, places = encoded(text_of(values))
+    units = pc.struct_field(pc.extract_regex(distinct, _CURRENCY), 0)
+    unit = next(iter(units.drop_null()[:1].to_pylist()), "")
+    text = pc.replace_substring(pc.replace_substring_regex(distinct, _CURRENCY, ""), "\N{MINUS SIGN}", "-")
+    text = pc.replace_substring_regex(pc.utf8_trim_whitespace(text), r"^\((.+)\)$|^(.+)-$", r"-\1\2")
+    blank = matches(text, NO_VALUE)
+    # Sums in two currencies cannot be compared or added.
+    foreign = flags(pc.not_equal(units, unit).fill_null(False))
+    readings = []
+    for point, group in (".", ","), (",", "."):
+        marks = rf"[{group}'\x{{2019}}\pZ]"
+        good = matches(text, _GROUPED.replace("G", marks).replace("D", f"[{point}]")) & ~foreign
+        digits = pc.replace_substring(pc.replace_substring_regex(text, marks, ""), ",", ".")
+        readings.append((flags(pc.if_else(good, digits, "nan").cast(pa.float64())), ~good & ~blank))
+    numbers, wrong = min(readings, key=lambda reading: int(reading[1].sum()))
+    if wrong.any() and not plain[1].any():
+        return plain  # both marks are decimal ones
+    if not any(bad.any() for _, bad in readings) and (marked := matches(text, "[.,]")).any():
+        # Every mark has three digits after it. Decimals would be on every number, or of several lengths.
+        commas, whole = matches(text, ","), marked.sum() > 2 and (~marked & ~blank).any()
+        if commas.any() and (commas == marked).all() and (whole or unit in ("$", "£", "¥", "USD", "GBP")):
+            numbers = readings[0][0]
+        elif whole and not commas.any():
+            numbers = readings[1][0]
+        elif commas.any() or unit:
+            wrong = marked
+    return np.where(wrong, np.nan, numbers)[places], wrong[places]
+
+
+def why_no_number(cell: object, what: str = "its cell") -> str:
+    if either := re.fullmatch(r"\D*[1-9][0-9]{0,2}([.,])[0-9]{3}\D*", str(cell)):
+        mark = "comma" if either[1] == "," else "point"
+        return f"the {mark} in {what} {show(cell)} may mark decimals or thousands; write numbers as 1234.5"
+    unit = ", all in one currency" if matches(pa.array([show(cell)]), _CURRENCY)[0] else ""
+    return f"{what} {show(cell)} is {'no' if what == 'its cell' else 'not a'} number; write numbers as 1234.5{unit}"
