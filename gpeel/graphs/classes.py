@@ -186,15 +186,19 @@ def _build(kind: str, options: dict[str, Any]) -> GraphRecord:
                 listed, directed=kind == "directed", rule=given("duplicates", "error"), **values
             )
         record.source, record.dropped = listed.source, listed.dropped
-        for doubt in label_doubts(record) if listed.source else ():
+        for doubt in label_doubts(record, listed.chosen) if listed.source else ():
             warn_caller(f"the table: {doubt}")
     return without_hubs(record, given("max_degree"))
 
 
-def label_doubts(record: GraphRecord) -> list[str]:
+def label_doubts(record: GraphRecord, ends: tuple[int, ...]) -> list[str]:
     from .tables.damage import doubt_labels
 
-    return [doubt for side in record.sides for doubt in doubt_labels(side.labels)]
+    return [
+        doubt
+        for side in record.sides
+        for doubt in doubt_labels(side.labels, bool(ends[2:]) and side is record.sides[-1])
+    ]
 
 
 _ARTICLES = {"undirected": "an undirected", "directed": "a directed", "bipartite": "a bipartite"}

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, move, namespace
+from ..arrays.frames import to_pandas
 from ..interface.errors import InputError
-from .columns import as_list, first, is_series, value_at
+from .columns import as_list, first, is_series, is_text, value_at
 
 MAX_SUM = 2**60
 _DIGITS = 15  # a decimal of this many digits survives float64 and one multiplication
@@ -21,6 +22,14 @@ _DIGITS = 15  # a decimal of this many digits survives float64 and one multiplic
 def _as_numbers(column: Any, where: Callable[[int], str]) -> Array:
     if not is_series(column):
         return column
+    if is_text(column):
+        import pyarrow as pa
+
+        from .tables.amounts import amounts_of
+
+        numbers, wrong = amounts_of(pa.array(to_pandas(column)))
+        if not wrong.any():
+            return numbers
     values = as_list(column)
     for row, value in enumerate(values):
         if not isinstance(value, Real | Decimal):

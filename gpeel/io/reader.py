@@ -166,7 +166,7 @@ def _read_here(
             else "use a machine with more"
         )
         raise MemoryLimitError(f"{request.name} does not fit in memory; {advice}") from None
-    request.doubts += label_doubts(record)
+    request.doubts += label_doubts(record, request.ends)
     if not (record.num_nodes or request.dropped):
         request.doubts.append("it holds no edges: check the export")
     record.source, record.dropped = request.source(FORMATS[format][0]), tuple(request.dropped)

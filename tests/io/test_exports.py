@@ -13,7 +13,7 @@ import pytest
 
 import gpeel
 from gpeel.cli import main
-from tests.io.reading import edges, nodes, read, refused
+from tests.io.reading import edges, guessed, nodes, read, refused
 from tests.io.test_judging import every_way
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -29,7 +29,7 @@ def text(pairs=PAIRS, header="source,target"):
     return "".join(f"{row}\n" for row in [header, *(",".join(pair) for pair in pairs)] if row)
 
 
-@pytest.mark.parametrize("mark", ["NA", "NULL", "\\N", "-", "N/A", "#N/A", "None", "?"])
+@pytest.mark.parametrize("mark", ["NA", "NULL", "\\N", "-", "N/A", "#N/A", "None", "?", "—", "(blank)"])
 def test_a_mark_unlike_any_label_is_missing(mark):
     frame = table([*PAIRS, ("al", mark), (mark, "ed"), ("bo", mark)])
     for graph, said in every_way(frame, "directed", drop_missing=True):
@@ -60,6 +60,12 @@ def test_namibia_is_a_node_among_countries_or_in_quotes():
         assert edges(read(quoted, drop_missing=True)) == sorted(trade.itertuples(index=False, name=None))
 
 
+@pytest.mark.parametrize(("labels", "mark"), [(["JFK", "LAX", "ORD"], "NA"), (["visa"], "\\N")])
+def test_a_mark_among_longer_codes_or_few_labels(labels, mark):
+    frame = table(enumerate([*labels, mark, mark]))
+    assert all(g.num_edges == len(labels) for g, _ in every_way(frame, "bipartite", drop_missing=True))
+
+
 def test_numbers_are_numbers_again_without_their_marks():
     assert edges(read("source,target\n1,2\n2,3\n3,4\n4,NA\n", drop_missing=True)) == [(1, 2), (2, 3), (3, 4)]
     frame = table([(1, 2), (2, -1), (3, 0)]).assign(usd=[5, 6, -1])
@@ -67,6 +73,7 @@ def test_numbers_are_numbers_again_without_their_marks():
         assert edges(graph) == [(1, 2)]
     for graph, _ in every_way(frame, "directed", missing=-1, where="usd < 9"):
         assert edges(graph) == [(1, 2)]
+    assert edges(read("source,target\n1,2.0\n2,-1.0\n", missing=-1)) == [(1, 2)]
     refused(text(), "takes a text", missing=len)
 
 
@@ -118,6 +125,25 @@ def test_text_that_looks_like_a_list_is_doubted_and_can_be_split(written):
         assert all(edges(graph) == TAGGED for graph, _ in every_way(frame, "bipartite", split=split, **ENDS))
 
 
+def test_marks_and_line_ends_within_lists():
+    frame = table(zip("abcde", ["['x' 'y'\n 'z']", "['NA' 'x']", "NA", "character(0)", "['y']"], strict=True))
+    for graph, _ in every_way(frame, "bipartite", split=" ", drop_missing=True):
+        assert (graph.num_edges, graph.num_right) == (5, 3) and "2 marks" in repr(graph)
+    assert all("'NA' in 2 rows" in said[0] for _, said in every_way(frame, "bipartite", split=" "))
+
+
+def test_two_fields_of_one_list_of_records_pair_up():
+    links = [{"by": u, "of": v, "tags": [u, v]} for u, v in PAIRS]
+    for cut in 3, 4:
+        frame = pd.DataFrame({"page": [1, 2], "data": [links[:cut], links[cut:]]})
+        files = frame.to_parquet(), frame.to_json(orient="records", lines=True)
+        graphs = [read(data, columns=("data.by", "data.of")) for data in files]
+        assert all(edges(g) == PAIRS for g in [*graphs, gpeel.DiGraph(frame, columns=("data.by", "data.of"))])
+        guessed(files[1], "name a field after a dot", columns=("page", "data"))
+        refused(files[1], "a row of its own", columns=("data.by", "data.tags"))
+    assert gpeel.BipartiteGraph(table([(["a", "b"], ["x", "y"])])).num_edges == 4
+
+
 def test_names_are_not_taken_for_lists_or_split():
     names = ["Ng, Al", "Li, Bo", "Ng, Cy", "Wu, Bo", "Li, Al"]
     frame = table(zip(names, ["#a #b", "#b", "#c #a #b", "#c #b", "#a #c"], strict=True))
@@ -159,6 +185,8 @@ def test_dotted_names_reach_any_depth():
             "payer,payee",
         ),
         *("column0,column1", "Unnamed: 0,Unnamed: 1", "buyerEmail,card_hash", "caller_id,callee_id"),
+        *("string_field_0,string_field_1", "f0_,f1_", "_1,_2", "_col0,_col1"),
+        *("From Address,To Address", "Sender Email,Recipient Email", "srcaddr,dstaddr"),
     ],
 )
 def test_a_header_of_two_columns(header):
@@ -174,13 +202,14 @@ def test_edges_that_look_like_such_headers_stay_edges():
 
 
 @pytest.mark.parametrize(
-    "header", ["source,target", "from_address,to_address", "buyer_ref,seller_ref", "_c0,_c1"]
+    "header",
+    ["source,target", "from_address,to_address", "buyer_ref,seller_ref", "_c0,_c1", "lender,borrower"],
 )
 def test_only_a_header_is_not_passed_in_silence(header, tmp_path, capsys):
     (tmp_path / "a.csv").write_text(f"{header}\n")
     with warnings.catch_warnings(action="default"):
         main(["core", str(tmp_path / "a.csv")])
-    assert re.search("no edges|if it is a header", capsys.readouterr().err)
+    assert re.search(r"no edges: check|if\s+it\s+is\s+a\s+header", "".join(capsys.readouterr()))
 
 
 @pytest.mark.parametrize(
@@ -197,8 +226,16 @@ def test_ids_that_were_damaged_before(ids, doubt):
         assert doubt in "".join(said)
 
 
+@pytest.mark.parametrize("ids", [["1,31402e+18", "77"], [f"0x{word * 10}" for word in ("abcd", "ABcd")]])
+def test_damage_in_a_further_column(ids):
+    frame = table([("al", "x", each) for each in ids], ("user", "ip", "card"))
+    for _, said in every_way(frame, "bipartite", columns=(0, 1, 2)):
+        assert re.search("lost digits|letter case", said[-1])
+
+
 NODES = [{"name": name, "size": 1} for name in ("al", "bo", "cy", "di", "ed")]
 LINKS = [{"source": u, "target": v} for u, v in PAIRS]
+PLACES = [{end: "abcde".index(name[0]) for end, name in link.items()} for link in LINKS]
 ELEMENTS = [{"data": {"id": node["name"]}} for node in NODES] + [{"data": link} for link in LINKS]
 
 
@@ -214,6 +251,9 @@ ELEMENTS = [{"data": {"id": node["name"]}} for node in NODES] + [{"data": link} 
         {"title": "t", "graph": [{"src": u, "dst": v} for u, v in PAIRS], "labels": NODES},
         {"status": 200, "result": {"people": NODES, "calls": [{"from_no": u, "to_no": v} for u, v in PAIRS]}},
         {"nodes": NODES, "relationships": LINKS},
+        {"nodes": NODES, "connections": PAIRS},
+        {"nodes": NODES[:4], "links": LINKS},
+        {"data": {"nodes": [{"id": node["name"]} for node in NODES], "links": PLACES}},
         ELEMENTS,
         {"elements": ELEMENTS, "style": []},
         {"graphs": [{"nodes": {node["name"]: {} for node in NODES}, "edges": LINKS}]},
@@ -238,16 +278,25 @@ def test_the_advice_for_several_lists_of_edges_works():
     refused(document, "'a.calls', 'b.mails'.*--member")
     assert edges(read(document, member="a.calls")) == PAIRS[:2]
     refused(document, "nothing is under", member="texts")
+    refused(json.dumps({"nodes": NODES, "friends": LINKS, "foes": LINKS}), "'friends', 'foes'.*--member")
+    refused(json.dumps({"graphs": [{"edges": LINKS}] * 2}), "2 graphs")
 
 
 @pytest.mark.parametrize("separator", " \t")
 def test_sif_with_several_targets_and_lone_nodes(separator):
     sif = "al pp bo cy\nbo pp cy di\ncy pd di\ndi pp ed\nfi\n".replace(" ", separator)
-    for graph in read(sif), read(sif, format="sif"):
+    for graph in guessed(sif, "--format sif"), read(sif, format="sif"):
         assert (edges(graph), nodes(graph)[-1]) == (PAIRS, "fi") and "SIF" in graph.source
-    assert edges(read(sif, edge_labels=True, where="type == pd")) == [("cy", "di", "pd")]
-    assert read(sif, "bipartite").num_left == 5
+    assert edges(read(sif, format="sif", edge_labels=True, where="type == pd")) == [("cy", "di", "pd")]
+    assert read(sif, "bipartite", format="sif").num_left == 5
     refused("al pp\n", "line 1: .*no target", format="sif")
+
+
+def test_what_is_sif_and_what_only_has_rows_of_several_lengths():
+    assert guessed("a activates b c\nb inhibits c\nc binds d\ne\n", "--format sif").num_edges == 4
+    assert edges(read("".join(f"{u}\tpp\t{v}\n" for u, v in PAIRS), header=False)) == PAIRS
+    refused("user\titem\tstars\n" + "".join(f"u{at}\ti{at % 2}\t4\n" for at in range(9)) + "Total\n", "Total")
+    refused("ana chess golf\nbob chess go polo\ncy chess polo\ndan chess go\n", "line")
 
 
 def test_the_labels_that_yed_draws():
@@ -288,6 +337,8 @@ def test_every_column_is_looked_at():
     ends = {"member": codes("u", 60), "venue": codes("v", 40)}
     for graph, (doubt,) in every_way(wide(**junk, **ends), "bipartite"):
         assert "'member' and 'venue'" in graph.source and pasted(doubt)[0] == ("member", "venue")
+    for graph, _ in every_way(wide(txn_id=lambda _, rows: range(7, rows + 7), **junk, **ends), "bipartite"):
+        assert "'member' and 'venue'" in graph.source
     for graph, (doubt,) in every_way(
         wide(shop=codes("s", 40), till=codes("t", 50), **junk, **ends), "bipartite"
     ):

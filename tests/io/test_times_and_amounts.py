@@ -40,6 +40,12 @@ SPELLINGS = {
     "place": spelled("%Y/%m/%d %H:%M:%S Australia/Sydney", "Australia/Sydney"),
     "java": spelled("%Y-%m-%dT%H:%M:%S%z[Europe/Paris]", "Europe/Paris"),
     "javascript": spelled("%a %b %d %Y %H:%M:%S GMT%z (Japan Standard Time)", "Asia/Tokyo"),
+    "ctime": spelled("%a %b %d %H:%M:%S %Y"),
+    "git": spelled("%a %b %d %H:%M:%S %Y %z", "Europe/Paris"),
+    "etherscan": spelled("%b-%d-%Y %I:%M:%S %p +UTC"),
+    "in brackets": spelled("%Y-%m-%d %H:%M:%S (%Z)", "America/Los_Angeles"),
+    "with milliseconds": spelled("%Y%m%d%H%M%S000"),
+    "two units": (SECONDS * [1, 1000, 1000, 1]).astype(int),
     "apache": spelled("%d/%b/%Y:%H:%M:%S %z"),
     "oracle": spelled("%d-%b-%y %I.%M.%S.000000 %p").str.upper(),
     "month's name": spelled("%d-%b-%Y %H:%M:%S"),
@@ -64,6 +70,8 @@ FORMATS = {
     "swiss": grouped("'", ".", "CHF {}"),
     "indian": ["₹12.5", "₹1,234.56-", "₹1,000", "₹12,34,567.8"],
     "comma": grouped("", ","),
+    "dutch": ["€ 12,50", "€ -1.234,56", "€ 1.000,-", "€ 1.234.567,80"],
+    "ether": grouped("", ".", "{} ETH"),
 }
 
 
@@ -97,7 +105,13 @@ def rows(*cells):
         ("20240228", "20240313"),
         ("28-Feb-2024", "13-Mar-2024"),
         ("2/28/24", "3/13/24"),
-        ("45350", "45364"),
+        ("45350", "45364", "0"),
+        ("45350", "2958465"),
+        ("20240228", "99991231", "00000000"),
+        ("20240228090507", "20240313090507", "0"),
+        ("2024022823", "2024030100"),
+        ("15-02-24", "13-03-24"),
+        ("2024-02-28", "infinity"),
         ("Feb 28th, 2024", "March 13th, 2024"),
         ("28.02.2024", "13.03.2024 2 PM", "NULL", "0000-00-00 00:00:00"),
     ],
@@ -110,7 +124,11 @@ def test_days(cells):
     ("cells", "where", "message"),
     [
         (("1/2/24", "3/4/24"), "x > 2024-01-01", "day or the month first"),
-        (("13-03-24", "14-03-24"), "x > 2024-01-01", "day or the month first"),
+        (("24/01/15", "24/02/03"), "x > 2024-01-01", "or the year"),
+        (("20240115", "20240116", "20241345"), "x > 2024-01-01", "'20241345' is no date"),
+        (("April 2, 2024", "March 3, 2024"), "x > 'March 1, 2024'", "write them as"),
+        (("1,251", "3,517", "2,125", "1"), "x > 5", "decimals or thousands"),
+        (("1,200", "1,500"), "x != 1200", "decimals or thousands"),
         (("13/03/2024", "03/14/2024"), "x > 2024-01-01", "'03/14/2024' is no date"),
         (("30-Feb-2024",), "x > 2024-01-01", "no date"),
         (("2024-03-13 14:05 IST",), "x > 2024-01-01", "'IST' is unknown or has several meanings"),
@@ -124,8 +142,15 @@ def test_what_cannot_be_told_is_refused(cells, where, message):
 
 
 def test_whole_amounts_show_that_a_mark_is_for_thousands():
-    for cells in ("950", "1,015", "2,400", "3,999"), ("950 €", "1.015 €", "2.400 €", "3.999 €"):
-        assert len(edges(read(rows(*cells), where="x > 1000"))) == 3
+    for cells in "950 1,015 2,401 3,999", "950€ 1.015€ 2.401€ 3.999€", "950 1.015 2.400 3.999":
+        assert len(edges(read(rows(*cells.split()), where="x > 1000"))) == 3
+    for cells in "$40 $1.015 $2.400 $3.999", "1 1.015 2.400 3.999", "950 1.015 2.401 3.999":
+        assert len(edges(read(rows(*cells.split()), where="x < 1000"))) == 4
+
+
+def test_a_frames_weights_are_read_as_a_files():
+    frame = pd.DataFrame({"source": [1, 2], "target": 9, "usd": ["$1,200.50", "$3"]})
+    assert edges(gpeel.Graph(frame, "usd")) == [(1, 9, 1200.5), (2, 9, 3)]
 
 
 def test_sparks_year_9999_is_not_1816():

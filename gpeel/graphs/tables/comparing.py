@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -13,7 +14,7 @@ import pyarrow.compute as pc
 
 from ...arrays import Array
 from ...interface.errors import InputError
-from .amounts import amounts_of, why_no_number
+from .amounts import AMBIGUOUS, amounts_of, why_no_number
 from .cells import NUMBER, blank, encoded, flags, is_ascii, is_numeric, matches, text_of
 from .conditions import Comparison, Condition
 from .notes import option, show
@@ -75,6 +76,12 @@ class _Compared:
     def _is_words(self) -> bool:
         return self._sheet[self._at].is_words and bool(amounts_of(self._sheet[self._at].labels)[1].any())
 
+    def _is_in_text_order(self) -> bool:
+        profile = self._sheet[self._at]
+        with suppress(InputError):
+            return profile.is_words and instants(profile.labels[:20], self._error) is None
+        return True
+
     def _error(self, problem: str) -> InputError:
         return self._sheet.notes.error(
             f"{option('where')} compares column {self._sheet.title(self._at)} with "
@@ -85,9 +92,10 @@ class _Compared:
         if not self._all_are(NUMBER):
             raise self._error("the column holds numbers; give a number such as 1234.5")
         numbers, wrong = amounts_of(self._cells)
-        if wrong.any() and ordered:
-            problem = why_no_number(self._cells[int(wrong.argmax())].as_py())
-            raise self._error(f"{problem}, or compare a date with 2024-01-31")
+        if wrong.any():
+            cell = self._cells[int(wrong.argmax())].as_py()
+            if ordered or AMBIGUOUS.fullmatch(str(cell)):
+                raise self._error(f"{why_no_number(cell)}, or compare a date with 2024-01-31")
         values = pa.array([float(value) for value in self._asked.values])
         if self._all_are(_INTEGER) and np.abs(flags(values)).max() >= 2**53:  # ids that floats would round
             text = text_of(self._cells)
@@ -101,7 +109,7 @@ class _Compared:
         if (text := text_of(self._cells)) is None:
             raise self._error("the column holds lists or records; compare another")
         profile = self._sheet[self._at]
-        if ordered and not profile.is_words and len(profile.labels) and not profile.share("^[0-9]{2}:"):
+        if ordered and len(profile.labels) and not (self._is_in_text_order() or profile.share("^[0-9]{2}:")):
             raise self._error("the column holds numbers or dates; write them as 1234.5 or 2024-01-31")
         values = list(self._asked.values)
         if (

@@ -50,7 +50,7 @@ def choose_ends(sheet: Sheet, taken: Collection[int], *, one_mode: bool) -> tupl
         ends, rivals = _among_all(
             sheet, ends, rivals, [at for at in range(sheet.width) if at not in taken], one_mode
         )
-    if not doubt_shape(sheet, ends, levels + own):
+    if not doubt_shape(sheet, ends, levels + own) or (rivals and sheet.width > _MOST_JUDGED):
         _doubt(sheet, ends, rivals or [], levels, levels + likely)
     return ends[0].at, ends[1].at
 
@@ -134,7 +134,7 @@ def _judged(
 def _among_all(
     sheet: Sheet, ends: Pair, rivals: list[Pair], places: list[int], one_mode: bool
 ) -> tuple[Pair, list[Pair] | None]:
-    """The ends again, against the best columns of a wide table. They give way only if both are plainly no ends."""
+    """The ends again, against the best columns of a wide table. They give way only if they plainly are no ends."""
     few = cache(lambda at: sheet.head(at)[:_FEW_ROWS])
     small = replace(sheet, height=min(sheet.height, _FEW_ROWS), column=few, head=few)
     ours = small[ends[0].at], small[ends[1].at]
@@ -143,7 +143,7 @@ def _among_all(
     others = sorted([at for at in best if small[at] not in ours][: _MOST_JUDGED - 2])
     taken, more = _judged(ours, [], [*ours, *(small[at] for at in others)], one_mode)
     found = [(sheet[a.at], sheet[b.at]) for a, b in (taken, *(more or ()))]
-    ends = found[0] if all(end.poor for end in ends) else ends
+    ends = found[0] if all(end.poor for end in ends) or any(end.is_fractions for end in ends) else ends
     return ends, [pair for pair in dict.fromkeys([*rivals[:1], *found, *rivals]) if {*pair} != {*ends}]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,14 +10,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Array, offsets_from
-from .cells import flags, is_text, joined, matches, text_of
+from ...interface.wording import counted
+from .cells import flags, floats_of, is_text, joined, matches, text_of
+from .missing import marked_cells
 from .notes import option, show
-from .sheet import Sheet
+from .sheet import HEAD_ROWS, Sheet
 
 Elements: TypeAlias = tuple[Array, Any]  # the row that each came from, rising, and their values
 
 # As Python, JSON, PostgreSQL and R print a list.
-_PRINTED = r"^(?:\[(.*)\]|\{([^:]*)\}|c\((.*)\))$"
+_PRINTED = r"(?s)^(?:\[(.*)\]|\{([^:]*)\}|c\((.*)\)|character\(0\))$"
 _TAGS = r"^([#@]\S+|https?://\S+)$"
 
 
@@ -59,11 +62,10 @@ def elements_of(sheet: Sheet, ends: tuple[int, ...]) -> dict[int, Elements]:
         elif is_text(sheet.head(at)) and asked is not False:
             nodes = [sheet[end].labels for end in ends]
             looks[at] = _separator(sheet[at].labels[:1000], nodes, asked if isinstance(asked, str) else None)
-    sizes = {
-        size for rows, _ in found.values() for size in np.unique(np.bincount(rows, minlength=sheet.height))
-    }
-    if asked is False or (len(found) > 1 and len(sizes) == 1 and sizes != {1} and not asked):
-        return {}  # lists of one length at both ends are tuples, such as coordinates
+    if asked is not False and len(found) == len(ends) == 2 and (paired := _of_one_list(sheet, found)):
+        return paired
+    if asked is False or (len(found) > 1 and not asked and _are_tuples(sheet, found)):
+        return {}
     if isinstance(asked, str) and not (asked in " ," and any(looks.values())):  # names hold those two as well
         looks = dict.fromkeys(looks, asked)
     for at, separator in looks.items():
@@ -71,22 +73,60 @@ def elements_of(sheet: Sheet, ends: tuple[int, ...]) -> dict[int, Elements]:
             found[at] = _pieces(sheet.column(at), separator)
         elif separator:
             cell = max(sheet[at].labels[:20].to_pylist(), key=lambda cell: cell.count(separator))
+            fix = f"{option('split', separator)} gives an edge for each element"
             sheet.notes.doubts.append(
                 f"column {sheet.title(at)} holds lists such as {show(cell)}, each read as one node: "
-                f"{option('split', separator)} gives an edge for each element"
+                + ("save its records as JSON or Parquet, and name a field" if cell[:2] == "[{" else fix)
             )
     if asked and not found and sheet.height:
         raise sheet.notes.error(
             f"neither end looks like lists; name the separator, as in {option('split', ';')}"
         )
-    return {at: _filled(rows, values, sheet.notes.missing or ()) for at, (rows, values) in found.items()}
+    masks = {at: _filled(sheet, at, values) for at, (_, values) in found.items()}
+    return {at: (rows[masks[at]], values.filter(masks[at])) for at, (rows, values) in found.items()}
 
 
-def _filled(rows: Array, values: Any, marks: tuple[str, ...]) -> Elements:
+def _of_one_list(sheet: Sheet, found: dict[int, Elements]) -> dict[int, Elements] | None:
+    """Two fields of one list of records pair up, which their sharing one array of rows says."""
+    names, ((rows, _), (others, _)) = sheet.names or [], found.values()
+    for at, name in enumerate(names):
+        owns = all(names[end].startswith(f"{name}.") for end in found)
+        if owns and (is_list(sheet.head(at)) or (sheet.elements and sheet.elements(at))):
+            if not np.array_equal(rows, others):
+                raise sheet.notes.error(
+                    f"the records in {show(name)} do not each have one value of {sheet.titles(tuple(found))}; "
+                    "give each record a row of its own, as pandas' explode does"
+                )
+            keep = np.logical_and(*(_filled(sheet, end, values) for end, (_, values) in found.items()))
+            rows = rows[keep]
+            return {end: (rows, values.filter(keep)) for end, (_, values) in found.items()}
+    return None
+
+
+def _are_tuples(sheet: Sheet, found: dict[int, Elements]) -> bool:
+    """Lists of one length at both ends, which hold coordinates or come again as a whole."""
+    sizes = np.unique([np.bincount(rows, minlength=sheet.height) for rows, _ in found.values()])
+    numbers = not any(floats_of(values[:1000])[1].any() for _, values in found.values())
+    first, second, *_ = map(sheet.__getitem__, found)
+    return len(sizes) == 1 and sizes[0] > 1 and (numbers or first.overlap(second) > 0)
+
+
+def _filled(sheet: Sheet, at: int, values: Any) -> Array:
+    """A mask of the elements that are neither blank nor a mark."""
     if (text := text_of(values)) is None:
-        return rows, values
-    keep = ~flags(pc.is_in(text, pa.array(["", *marks], text.type)))
-    return rows[keep], values.filter(keep)
+        return np.ones(len(values), dtype=bool)
+    if matches(text[:1], r"^\{'").any():
+        sheet.notes.doubts.append(
+            f"column {sheet.title(at)} holds lists of records: name a field after a dot"
+        )
+    keep = ~flags(pc.is_in(text, pa.array(["", *(sheet.notes.missing or ())], text.type)))
+    own = replace(
+        sheet, height=len(text), column=lambda _: text, head=lambda _: text[:HEAD_ROWS], unquoted=None
+    )
+    if sheet.notes.missing is None and (marked := marked_cells(own, at)) is not None:
+        sheet.notes.dropped.append(f"{counted(int(marked.sum()), 'mark')} for a missing element")
+        keep &= ~marked
+    return keep
 
 
 def _pieces(cells: Any, separator: str) -> Elements:
@@ -96,7 +136,7 @@ def _pieces(cells: Any, separator: str) -> Elements:
         return rows, pc.utf8_trim_whitespace(pieces)
     # A separator within quotes is part of its element. NUL is in no text.
     cells = pc.replace_substring_regex(cells, _PRINTED, r"\1\2\3")
-    element = rf"""\s*(?:'([^']*)'|"([^"]*)"|(.*?))\s*(?:\Q{separator}\E|$)"""
+    element = rf"""(?s)\s*(?:'([^']*)'|"([^"]*)"|(.*?))\s*(?:\Q{separator}\E|$)"""
     cut = pc.replace_substring_regex(cells, element, "\\1\\2\\3\0")
     rows, pieces = flattened(
         pc.split_pattern(pc.if_else(printed, cut, pc.replace_substring(cells, separator, "\0")), "\0")

@@ -14,14 +14,12 @@ from .notes import option, show
 from .sheet import Sheet
 
 # Each mark, and what the labels look like among which it could be one too.
-_MARKS = {"NA": "^[A-Z]{2,3}$", "NULL": "^[A-Z]{3,}$", "N/A": "^[A-Z]/[A-Z]$", "n/a": "^[a-z]/[a-z]$"}
-_MARKS |= dict.fromkeys(("null", "nan"), "^[a-z]+$") | dict.fromkeys(
-    ("None", "NaN", "Null"), r"^\p{Lu}\p{Ll}"
-)
-_MARKS |= dict.fromkeys(("-", "--", "?"), r"^[^\pL\pN]+$") | dict.fromkeys(
-    ("\\N", "#N/A", "<NA>", "(null)"), "^$"
-)
-_STARTS = np.isin(np.arange(256), [ord(mark[0]) for mark in _MARKS])
+_MARKS = {"NA": "^[A-Z]{2}$", "NULL": "^[A-Z]{3,}$", "N/A": "^[A-Z]/[A-Z]$", "n/a": "^[a-z]/[a-z]$"}
+_MARKS |= dict.fromkeys(("null", "nan", "none", "undefined"), "^[a-z]+$")
+_MARKS |= dict.fromkeys(("None", "NaN", "Null"), r"^\p{Lu}\p{Ll}")
+_MARKS |= dict.fromkeys(("-", "--", "\N{EM DASH}", "?"), r"^[^\pL\pN]+$")
+_MARKS |= dict.fromkeys(("\\N", "#N/A", "#NULL!", "<NA>", "<null>", "[NULL]", "(null)", "(blank)"), "^$")
+_SHAPES = np.isin(np.arange(256 * 16), [16 * mark.encode()[0] + len(mark.encode()) for mark in _MARKS])
 _LEAST_OTHERS = 3  # labels to judge by
 
 
@@ -33,16 +31,15 @@ def marked_cells(sheet: Sheet, at: int) -> Array | None:
     for mark, count in _marks_in(cells):
         others = sheet[at].labels if len(sheet[at].labels) > 10 else sheet[at].all_labels
         others = others.filter(pc.invert(pc.is_in(others, pa.array(list(_MARKS), others.type))))
-        if len(others) < _LEAST_OTHERS:
-            continue
-        alike, found = matches(others, _MARKS[mark]).mean(), flags(pc.equal(cells, mark).fill_null(False))
+        alike = matches(others, _MARKS[mark]).sum() / max(len(others), 1)
+        found = flags(pc.equal(cells, mark).fill_null(False))
         bare = sheet.unquoted(at, mark) if sheet.unquoted else None
         if bare is not None and (bare.any() or mark == "NA"):
             sure, found, count = True, bare, int(bare.sum())
         elif mark == "NA" and alike > 0.5 and (len(others) < 20 or count < len(cells) / 5):
             continue  # among codes, and no hub
         else:
-            sure = not alike
+            sure = not alike and (len(others) >= _LEAST_OTHERS or _MARKS[mark] == "^$")
         if sure and sheet.notes.drop_missing:
             masks.append(found)
         elif count > 1:
@@ -60,7 +57,7 @@ def _marks_in(cells: Any) -> list[tuple[str, int]]:
     suspects = []
     for chunk in getattr(cells, "chunks", [cells]):
         starts, lengths = first_bytes(chunk)
-        if (mask := _STARTS.take(starts) & (lengths <= max(map(len, _MARKS)))).any():
+        if (mask := _SHAPES.take(starts * np.int32(16) + np.minimum(lengths, 15))).any():
             suspects.append(chunk.filter(mask))
     some = pa.chunked_array(suspects, cells.type)
     counts = pc.value_counts(some.filter(pc.is_in(some, pa.array(list(_MARKS), cells.type))))

@@ -33,7 +33,8 @@ class TableRequest(Notes):
                 raise InputError(
                     f"{option('missing')} takes a text such as 'NA', or several, not {marks!r:.80}"
                 )
-            self.missing = tuple(str(mark) for mark in marks if mark != "")
+            texts = [str(mark) for mark in marks if mark != ""]
+            self.missing = (*texts, *(f"{text}.0" for text in texts if text.lstrip("-").isdecimal()))
             self.drop_missing = self.drop_missing or bool(self.missing)
         if not isinstance(self.split, str | bool | None) or self.split == "":
             raise InputError(

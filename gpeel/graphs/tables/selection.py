@@ -68,11 +68,14 @@ class Links(NamedTuple):
         cells = {at: joined([each.cells[at] for each in (self, *others)])} if at in self.cells else {}
         return Links(rows, cells if others else self.cells)
 
-    def exploded(self, at: int, elements: Elements, height: int) -> Links:
-        sizes = np.bincount(elements[0], minlength=height)
+    def exploded(self, at: int, lists: dict[int, Elements], height: int) -> Links:
+        if at in self.cells:  # with the column that it pairs up with
+            return self
+        sizes = np.bincount(lists[at][0], minlength=height)
         again = np.repeat(np.arange(len(self.rows)), sizes[self.rows])
+        places = spans(offsets_from(sizes)[self.rows], sizes[self.rows])
         cells = {other: taken(values, again) for other, values in self.cells.items()}
-        cells[at] = taken(elements[1], spans(offsets_from(sizes)[self.rows], sizes[self.rows]))
+        cells |= {end: taken(values, places) for end, (rows, values) in lists.items() if rows is lists[at][0]}
         return Links(self.rows[again], cells)
 
 
@@ -114,10 +117,10 @@ def links_of(sheet: Sheet, ends: tuple[int, ...], *, plain: bool = False) -> lis
         leave_out(lost := masks & (lacks[0] | lacks[1:]), noun, f"with {why}")
         masks &= ~lost
     found = [Links(np.flatnonzero(mask), {}) for mask in masks]
-    for at, elements in lists.items():
+    for at in lists:
         request.facts.append(f"an edge for each element in column {sheet.title(at)}")
         for place in range(len(found)) if at == ends[0] else [ends.index(at) - 1]:
-            found[place] = found[place].exploded(at, elements, sheet.height)
+            found[place] = found[place].exploded(at, lists, sheet.height)
     return found
 
 

@@ -24,17 +24,21 @@ Complaint: TypeAlias = Callable[[str], InputError]
 INSTANT = pa.timestamp("us", "UTC")
 # Unix times from 1973 to 5138, which no two units can confuse. Excel's days from 1970 to 2100.
 _UNIX, _EXCEL = (1e8, 1e11), (25_569, 73_051)
-# Clocks without colons, as in ISO 8601's basic form, `2 PM` and Oracle's.
+_EXCEL_END = 2_958_465  # the year 9999, for a period that is still open
+_COMPACT = {"%Y%m%d": 8, "%Y%m%d%H": 10, "%Y%m%d%H%M": 12, "%Y%m%d%H%M%S": 14, "%Y%m%d%H%M%S%f": 17}
+# Clocks without colons, as in ISO 8601's basic form, `2 PM` and Oracle's; Git's year and PostgreSQL's open end.
 _CLOCKS = (
     (
         r"^([0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2})[T _]([0-9]{2})([0-9]{2})?([0-9]{2})?([^:0-9]|$)",
         r"\1 \2:\3:\4\5",
     ),
     (r"(?i) ([0-9]{1,2})(?:\.([0-9]{2})\.([0-9.]+))? ?([ap]m)", r" \1:\2:\3\4"),
+    (r"(:[0-9]{2})( [0-9]{4})( [+-][0-9]{4})$", r"\1\3\2"),
+    ("^infinity$", "9999-12-31"),
 )
 _PARTS = (
     r"(?i)^(?P<day>.*?)(?:(?:[ :_,]+|T)(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])?"
-    r"(?::(?P<second>[0-6][0-9](?:[.,][0-9]+)?)?)?\pZ?(?:(?P<half>[ap])\.?m\b\.?)?(?P<zone>.*?)(?P<year> [0-9]{4})?)?$"
+    r"(?::(?P<second>[0-6][0-9](?:[.,][0-9]+)?)?)?(?:\pZ?(?P<half>[ap])\.?m\b\.?)?(?P<zone>.*?)(?P<year> [0-9]{4})?)?$"
 )
 _NOT_OF_THE_DAY = re.compile(
     r"(?i)\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|z)\b|\b(at|of|utc)\b"
@@ -42,9 +46,10 @@ _NOT_OF_THE_DAY = re.compile(
 _FORMS = ("%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y")
 _ORDERS = (("%m %d %Y", "%m %d %y"), ("%d %m %Y", "%d %m %y"), ("%y %m %d",))
 # In hours. Those of North America are as in mail, and names with several meanings, such as IST, are left out.
-_NAMES = {0: "Z UT UTC GMT WET", 1: "WEST BST CET", 2: "CEST EET", 3: "EEST MSK", 8: "HKT SGT", 9: "JST KST"}
-_ZONES = {name: hours for hours, names in _NAMES.items() for name in names.split()}
-_ZONES |= {"": 0, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
+_NAMES = {0: "Z UT UTC GMT WET", 1: "WEST BST CET MEZ", 2: "CEST EET MESZ SAST", 3: "EEST MSK"}
+_NAMES |= {8: "HKT SGT AWST", 9: "JST KST"}
+_ZONES: dict[str, float] = {name: hours for hours, names in _NAMES.items() for name in names.split()}
+_ZONES |= {"": 0, "ACST": 9.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
 _ZONES |= {
     f"{place}{season}T": -5 - at + (season == "D") for at, place in enumerate("ECMP") for season in "SD"
 }
@@ -65,23 +70,42 @@ def instants(cells: Any, error: Complaint) -> Any | None:
     numbers, missing = read[0], np.isnan(read[0])
     if missing.all():
         return pa.nulls(len(cells), INSTANT)
-    least, most = np.nanmin(numbers), np.nanmax(numbers)
-    for form, unit in ("%Y%m%d", 1), ("%Y%m%d%H%M", 10**4), ("%Y%m%d%H%M%S", 10**6):
-        if least >= 1900_01_01 * unit and most < 2200_01_01 * unit:
-            digits = pa.array(numbers, mask=missing).cast(pa.int64(), safe=False).cast(pa.string())
-            if (dates := pc.strptime(digits, form, "us", error_is_null=True)).null_count == missing.sum():
-                return dates.cast(INSTANT)
-    if _EXCEL[0] <= least <= most < _EXCEL[1]:
-        return pa.array(
-            np.rint((np.nan_to_num(numbers) - _EXCEL[0]) * 86_400).astype(np.int64) * 10**6, INSTANT, missing
-        )
-    typical = np.median(numbers[~missing][:: len(numbers) // 20_000 + 1])
+    for form, digits in _COMPACT.items():
+        if (dates := _compact(numbers, form, digits, error)) is not None:
+            return dates
+    days = numbers[~missing & (numbers != 0) & (numbers != _EXCEL_END)]
+    if len(days) and _EXCEL[0] <= days.min() <= days.max() < _EXCEL[1]:
+        seconds = np.rint((np.nan_to_num(numbers) - _EXCEL[0]) * 86_400)
+        return pa.array(seconds.astype(np.int64) * 10**6, INSTANT, missing | (numbers == 0))
+    typical, numbers = _typical(numbers), np.nan_to_num(numbers)
     for per_second in 1, 1e3, 1e6, 1e9:
-        if _UNIX[0] <= typical / per_second < _UNIX[1] and max(most, -least) / per_second < 10 * _UNIX[1]:
-            return pa.array(
-                np.rint(np.nan_to_num(numbers) * (1e6 / per_second)).astype(np.int64), INSTANT, missing
-            )
+        if _UNIX[0] <= typical / per_second < _UNIX[1]:
+            # Where two sources were joined, each time is close to the typical one in some unit.
+            thousands = np.log10(np.abs(np.where(numbers == 0, typical, numbers)) / typical) / 3
+            mixed = (np.abs(thousands - np.rint(thousands)) < 0.1).all()
+            numbers = numbers * (1e6 / per_second / 1000 ** (np.rint(thousands) if mixed else 0))
+            fits = np.abs(numbers).max() < 1e7 * _UNIX[1]
+            return pa.array(np.rint(numbers).astype(np.int64), INSTANT, missing) if fits else None
     return None
+
+
+def _typical(numbers: Array) -> float:
+    some = numbers[np.nan_to_num(numbers) != 0]
+    return float(np.quantile(some[:: len(some) // 20_000 + 1], 0.5, method="lower")) if len(some) else 0
+
+
+def _compact(numbers: Array, form: str, digits: int, error: Complaint) -> Any | None:
+    """Dates such as 20240313. Only those of ten digits could as well be Unix times."""
+    if not 1900 <= _typical(numbers) / 10 ** (digits - 4) < 2200:
+        return None
+    whole, parts = np.divmod(np.nan_to_num(numbers).astype(np.int64), 10 ** max(digits - 14, 0))
+    dates = pc.strptime(pa.array(whole).cast(pa.string()), form.removesuffix("%f"), "us", error_is_null=True)
+    wrong = blank(dates) & (whole != 0) | (whole != 0) & (whole < 10 ** (min(digits, 14) - 1))
+    if wrong.any() and (digits == 10 or wrong.mean() > 0.5):
+        return None
+    if wrong.any():
+        raise error(f"its cell {show(int(numbers[wrong.argmax()]))} is no date; write dates as 2024-01-31")
+    return pc.add(dates.cast(INSTANT), pa.array(parts * 1000, pa.duration("us")))
 
 
 def _written(cells: Any, error: Complaint) -> Any:
@@ -119,10 +143,8 @@ def _day(text: str, forms: tuple[str, ...]) -> datetime | None:
         r"\d+|[^\W\d]+", _NOT_OF_THE_DAY.sub(" ", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", text))
     )
     for form in forms:
-        # A short year comes first only before hyphens, or hardly any date could be told.
         with suppress(ValueError):
-            if not form.startswith("%y") or "-" in text:
-                return datetime.strptime(" ".join(w if w.isdecimal() else w[:3] for w in words), form)
+            return datetime.strptime(" ".join(w if w.isdecimal() else w[:3] for w in words), form)
     return None
 
 
@@ -137,14 +159,19 @@ def _days(texts: list[str], error: Complaint) -> Array:
         if all(len(found) <= at for found in readings):
             raise error(f"its cell {show(text)} is no date; write dates as 2024-01-31")
     whole = [found for found in readings if len(found) == len(texts)]
+    # Nearly any date could have a short year first. That is a doubt only if it brings the days closer together.
+    spans = [max(days) - min(days) for days in whole if days]
+    if whole[1:] and whole[-1] is readings[-1] and spans and spans[-1] >= min(spans[:-1]):
+        del whole[-1]
     for text, *days in zip(texts, *whole, strict=True):
         if len(set(days)) > 1:
-            raise error(f"{show(text)} may have the day or the month first; write dates as 2024-01-31")
+            first = "the day or the month first" + ", or the year" * (whole[-1] is readings[-1])
+            raise error(f"{show(text)} may have {first}; write dates as 2024-01-31")
     return np.array(whole[0], dtype="M8[us]")
 
 
 def _zone(text: str, error: Complaint) -> tzinfo:
-    name = re.sub(r"\(.*\)", "", text).strip(" []")
+    name = (re.sub(r"\(.*\)", "", text).strip(" []") or text.strip(" ()[]")).replace("+UTC", "UTC")
     with suppress(ValueError, LookupError, OSError):
         if offset := re.match(r"(?:GMT|UTC)?([+-])(\d\d?):?(\d\d)?(?![\d:])", name):
             return timezone(

@@ -74,6 +74,7 @@ _NOUNS = frozenset(
     trg type url user vertex word
     """.split()  # noqa: SIM905
 )
+_MADE_UP = r"(?i)(?:_c?|_?col(?:umn)?[ _]?|(?:\w+_)?field_?|unnamed: )([0-9]{1,4})|f([0-9]{1,4})_"
 
 
 def plain(name: str) -> str:
@@ -103,7 +104,8 @@ def names_an_id(name: str) -> bool:
 
 
 def _parts(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).casefold())
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^src|^dst)(?=addr|ip)", " ", name[:200])
+    return re.findall(r"[^\W_]+", spaced.casefold())
 
 
 def marked_pairs(names: list[str]) -> list[tuple[int, int]]:
@@ -135,8 +137,9 @@ def is_numbered_pair(names: list[str]) -> bool:
 
 def are_made_up(names: list[str]) -> bool:
     """As Spark, DuckDB, pandas and others name columns that had no names."""
-    start = re.fullmatch(r"(?i)(_c|col(?:umn)?[ _]?|field_?|unnamed: )([01])", names[0])
-    return start is not None and names == [f"{start[1]}{int(start[2]) + at}" for at in range(len(names))]
+    found = [re.fullmatch(_MADE_UP, name) for name in names]
+    numbers = [int(each[1] or each[2]) for each in found if each]
+    return numbers in ([*range(len(names))], [*range(1, len(names) + 1)])
 
 
 def are_compounds(names: list[str], below: list[list[str]]) -> bool:
@@ -145,7 +148,9 @@ def are_compounds(names: list[str], below: list[list[str]]) -> bool:
         _NOUNS | _FIRST | _SECOND | _RECORDS | {"address", "email", "device", "card", "wallet", "phone", "ip"}
     )
     cells = {part for row in below for cell in row[:2] for part in _parts(cell)}
-    parts = [set(_parts(name)) for name in names[:2] if not re.search(r"[ .@]|\d\d", name)]
+    parts = [set(_parts(name)) for name in names[:2] if not re.search(r"[.@]|\d\d", name)]
+    if any(" " in name for name in names[:2]) and not marked_pairs(names):
+        return False
     return (
         len(parts) == 2
         and (max(map(len, parts)) > 1 or bool(marked_pairs(names)))

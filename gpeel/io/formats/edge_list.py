@@ -20,7 +20,7 @@ from ..columns.table import ChooseKind, Edges, Table
 from ..request import Request, option, show
 from ..splitting.delimited import read_delimited
 from ..splitting.rows import first
-from .sif import is_sif, read_sif
+from .sif import KINDS, is_sif, read_sif
 
 KONECT = re.compile(
     rb"\s*+% *(bip|sym|asym)[ \t]+[a-z]+[ \t]*(?:\n|\Z)(?:% *(\d{1,30})[ \t]+(\d{1,30})[ \t]+(\d{1,30}))?"
@@ -37,8 +37,17 @@ def read_edge_list(data: bytes, request: Request, choose: ChooseKind) -> Edges:
     except InputError:
         if request.columns or not is_sif(data):
             raise
-        request.facts[facts:], request.doubts[doubts:] = ["in Cytoscape's SIF"], []
+        request.facts[facts:] = ["in Cytoscape's SIF"]
+        request.doubts[doubts:] = [
+            f"it was taken for SIF, whose second field is no node: {option('format', 'sif')} confirms that"
+        ]
         return read_sif(data, request, choose)
+    if (
+        table.width == 3
+        and not (request.columns or table.names or table.integers)
+        and table.sheet()[1].share(KINDS) == 1
+    ):
+        request.columns = 0, 2
     return edges_of(table, choose, said[1].decode().lower() if said else None)
 
 

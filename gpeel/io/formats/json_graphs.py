@@ -17,7 +17,7 @@ from .. import limits
 from ..columns.ends import edges_of
 from ..columns.table import ChooseKind, Edges, Table
 from ..request import Request, option, show, show_all
-from .networks import Network, Record, network_edges, records_table, text_column
+from .networks import Network, Record, network_edges, only_graph, records_table, text_column
 
 _BLANKS = re.compile(r"\s*")
 _EDGES = ("edges", "links", "adjacency")
@@ -50,11 +50,10 @@ def _content(data: bytes, request: Request) -> Table | Network:
         value = _joined_aspects(value) or value
     # Cytoscape and the JSON Graph Format keep the graph under a key.
     while isinstance(value, dict) and (key := next(filter(value.get, ("elements", "graph", "graphs")), None)):
-        inner = (
-            value[key][0]
-            if key == "graphs" and isinstance(value[key], list) and not value[key][1:]
-            else value[key]
-        )
+        inner = value[key]
+        if key == "graphs" and isinstance(inner, list) and isinstance(inner[0], dict) and "edges" in inner[0]:
+            only_graph(len(inner), request)
+            inner = inner[0]
         if isinstance(inner, list) and key == "elements":
             value = inner
         elif isinstance(inner, dict) and not inner.keys().isdisjoint(_EDGES):
@@ -189,7 +188,8 @@ def _from_list(rows: Any, request: Request, names: list[str] | None = None) -> T
     if isinstance(rows, list) and _all(rows, dict):
         records = list(map(_flat, rows))
         for name in (name for name in request.named() if "." in name and not any(name in r for r in records)):
-            if any(cells := [_reach(row, name) for row in rows]):
+            cells = [_reach(row, name) for row in rows]
+            if any(cell not in (None, []) for cell in cells):
                 records = [record | {name: cell} for record, cell in zip(records, cells, strict=True)]
         return records_table(records, request, "record", () if rows else ("source", "target"))
     if not isinstance(rows, list) or not _all(rows, list) or len(widths := set(map(len, rows))) > 1:
@@ -214,12 +214,18 @@ def _from_object(value: Record, request: Request) -> Table | Network:
     if only and isinstance(only[0], dict | list) and not key:
         return _from_list(only, request)
     tables = {} if key else dict(_tables_in(value))
-    if len(found := [path for path, rows in tables.items() if _holds_edges(path, rows, request)]) == 1:
+    found = [path for path, rows in tables.items() if _holds_edges(path, rows, request)]
+    if "nodes" in value:
+        tables.pop("nodes", None)
+        found = found or [path for path, rows in tables.items() if isinstance(rows[0], list)]
+    if len(found) == 1:
         request.facts.append(f"the edges under {show(found[0])}")
-        if "nodes" in value and found[0] in value and not request.columns:
-            return _node_link(value, found[0], request)
+        above, _, last = found[0].rpartition(".")
+        graph = _reach(value, above) if above else value
+        if isinstance(graph, dict) and {"nodes", last} <= graph.keys() and not request.columns:
+            return _node_link(graph, last, request)
         return _from_list(tables[found[0]], request)
-    if not key and "nodes" in value:
+    if not key and "nodes" in value and not found:
         raise request.error('the JSON has "nodes", and no list of "edges" or "links"; add it')
     if key or ("data" in lists and "columns" in lists):
         return _from_list(lists[key or "data"], request, list(map(str, lists.get("columns", ()))))
@@ -296,13 +302,14 @@ def _node_link(value: Record, key: str, request: Request) -> Network:
         edges = [e | {"source": e.get(names[pair[0]]), "target": e.get(names[pair[1]])} for e in edges]
     ends = [edge.get(end) for edge in edges for end in ("source", "target")]
     # Links name their ends by id, by place as in older D3, by the whole node, or by another of the nodes' keys.
-    if ends and not (unknown := set(map(str, ends))) <= {str(node["id"]) for node in nodes}:
+    if ends and not (unknown := set(map(str, ends))) <= (ids := {str(node["id"]) for node in nodes}):
         if _all(ends, int) and 0 <= min(ends) <= max(ends) < len(nodes):
             edges = [edge | {end: nodes[edge[end]]["id"] for end in ("source", "target")} for edge in edges]
         elif "source.id" in names:
             edges = [edge | {end: edge.get(f"{end}.id") for end in ("source", "target")} for edge in edges]
         for name in list(nodes[0])[:20] if nodes and not _all(ends, int) else ():
-            if len(own := {str(node.get(name)) for node in nodes}) == len(nodes) and unknown <= own:
+            own = {str(node.get(name)) for node in nodes}
+            if len(own) == len(nodes) and 2 * len(unknown - own) < len(unknown - ids):
                 nodes = [node | {"id": node.get(name)} for node in nodes]
                 break
     return Network(nodes, edges, bool(value["directed"]) if "directed" in value else None)

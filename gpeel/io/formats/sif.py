@@ -6,13 +6,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ...arrays import spans
-from ...graphs.tables.cells import NUMBER, joined, matches
+from ...graphs.tables.cells import NUMBER, flags, joined, matches
 from ...graphs.tables.selection import links_of
+from ...graphs.tables.words import end_pair
 from ..columns import cell_values
 from ..columns.ends import values_of
 from ..columns.table import ChooseKind, Edges, Table
 from ..request import Request
 from ..splitting.rows import SPACES, Rows, first, split
+
+KINDS = "^(pp|pd|pr|rc|cr|gl|pm|mp)$"  # of interaction, in Cytoscape's manual
 
 
 def _rows(data: bytes) -> Rows:
@@ -21,18 +24,14 @@ def _rows(data: bytes) -> Rows:
 
 
 def is_sif(data: bytes) -> bool:
-    """Rows of several lengths but not two, whose second fields are a few words that are no nodes."""
+    """Rows of several lengths but not two, in which words that are no nodes stand between nodes that come again."""
     rows = _rows(data)
     edges = rows[rows.widths > 2]
-    kinds = pc.unique(edges.column(1))
-    few = 0 < 2 * len(kinds) <= min(len(edges), 100) and not matches(kinds, f"{NUMBER}|^$|[,;|]").any()
-    nodes = joined([rows.column(0), edges.column(2)])
-    return (
-        few
-        and 2 not in rows.widths
-        and np.ptp(rows.widths) > 0
-        and not pc.any(pc.is_in(kinds, nodes)).as_py()
-    )
+    kinds, sources, targets = pc.unique(edges.column(1)), rows.column(0), edges.column(2)
+    if not 0 < len(kinds) <= 100 or 2 in rows.widths or not np.ptp(rows.widths) or end_pair(rows.row(0)):
+        return False
+    among = flags(pc.is_in(kinds, joined([sources, targets]))) | matches(kinds, f"{NUMBER}|^$|[,;|]")
+    return not among.any() and bool(flags(pc.is_in(targets, sources)).any() or matches(kinds, KINDS).all())
 
 
 def read_sif(data: bytes, request: Request, choose: ChooseKind) -> Edges:

@@ -356,4 +356,5 @@ def _is_header(row: Row, below: list[Row], request: Request, *, named: bool) -> 
         alike = any(other[0].rstrip("0123456789") == row[0].rstrip("0123456789") for other in below)
         return request.guess_header(bool(below) and not alike, row)
     known = any(map(header_words.is_known, row))
-    return bool(below or known or "_" in row[0]) and request.guess_header(bool(below) and known, row)
+    worded = all(re.fullmatch("[A-Za-z_ ]{5,}", cell) for cell in row)
+    return bool(below or known or worded) and request.guess_header(bool(below) and known, row)
