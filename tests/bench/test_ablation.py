@@ -101,7 +101,8 @@ def test_intersection_uses_avx2_where_there_is_any():
 
 
 @pytest.mark.slow
-def test_a_build_without_avx2_gives_the_same_numbers(tmp_path):
+def test_a_build_without_avx2_gives_the_same_numbers(tmp_path, monkeypatch):
+    monkeypatch.setenv("CXXFLAGS", "-O0")
     (path,) = [path for path in PATHS if path.flags]
     with ablation.without(path, ablation.build(path.flags, tmp_path)):
         assert not CpuBackend()._host.uses_avx2()

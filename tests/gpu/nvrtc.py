@@ -99,6 +99,12 @@ def sample():
     ]
 
 
+def compile_sample():
+    """Ahead of the tests, which then find each log in the cache."""
+    for name, architecture in sample():
+        figures(source.kernels()[name], architecture)
+
+
 def table():
     """A row for each architecture, over all the kernels."""
     rows = [["architecture", "registers", "shared", "least occupancy", "kernels that spill", "most spilled"]]

@@ -34,7 +34,7 @@ def untaken(records):
 
 
 def test_the_jobs_take_every_team_and_table_of_every_kernel(runs):
-    missing = untaken(map(runs.job, JOBS))
+    missing = untaken(map(runs.job, reversed(JOBS)))
     assert not missing, f"add a job to tests/gpu/jobs.py that gets to {', '.join(missing)}"
     assert {"Peel_Arcs", "Join"} <= set(untaken([runs.job("core")]))
     assert "Overlap_Hyperedges2" in untaken([runs.job("dcore")])
@@ -73,7 +73,7 @@ def test_a_group_of_jobs_is_clean_under_the_sanitizers(runs, group):
 
 
 def test_the_sanitizers_see_every_team_and_table_of_every_kernel(runs):
-    assert untaken(map(runs.sanitized, GROUPS)) == []
+    assert untaken(map(runs.sanitized, reversed(GROUPS))) == []
 
 
 def test_an_item_woken_as_it_falls_to_zero_still_settles(emulation, monkeypatch):

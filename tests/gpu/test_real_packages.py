@@ -58,7 +58,7 @@ def test_what_the_source_names(problems):
 
 
 def test_what_the_stand_ins_were_asked(problems, runs):
-    records = [*map(runs.job, JOBS), *map(runs.of, SESSIONS.values())]
+    records = [*map(runs.job, reversed(JOBS)), *map(runs.of, reversed(SESSIONS.values()))]
     uses = {(name, count, tuple(keywords)) for record in records for name, count, keywords in record["uses"]}
     assert {"cupy.ndarray.astype", "cudf.Series.factorize", "cugraph.Graph.nodes"} <= {use[0] for use in uses}
     assert problems(uses) == []

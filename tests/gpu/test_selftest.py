@@ -44,7 +44,8 @@ def test_a_case_passes(runs, title):
 
 
 def test_the_cases_take_every_team_and_table_of_every_kernel(runs):
-    records = [reach(runs, title) for title in CASES]
+    # From the end, so as not to wait behind a process that is running the cases from the start.
+    records = [reach(runs, title) for title in reversed(CASES)]
     assert untaken(records) == []
     for team in checks.TEAMS:
         assert {name for record in records for name in record["teams"][str(team)]} == set(source.kernels()), (
