@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import gpeel
-from gpeel.methods.linking import level_lists, nesting, short_links, split, twins
+from gpeel.arrays import spans
+from gpeel.methods.linking import level_lists, nesting, short_links, split, subsets, twins
 from tests import cases, oracles
 from tests.checks import check_hierarchy, check_linking, check_sweep, least_limit, records, same_frames
 
@@ -159,11 +160,19 @@ def test_subsets_in_batches(backend, small_batches, monkeypatch, met):
     assert met >= {2, 3, 4}
 
 
-def test_subsets_that_do_not_fit_are_left_to_the_search(monkeypatch, met):
+def test_subsets_are_used_at_the_least_limit_too(monkeypatch, met):
     take_subsets(monkeypatch, 12)
     problem = catalogue(0)
     check_linking(problem, [0.1], memory_limit=least_limit(problem.solve))
-    assert not met
+    assert met >= {2, 3}
+
+
+def test_a_meeting_of_many_rows_is_cut_into_batches(small_batches):
+    middles = np.sort(np.random.default_rng(0).random((400, 64)).argsort(axis=1)[:, :2], axis=1)
+    rows = subsets.Rows(middles.ravel(), 2 * np.arange(400), np.full(400, 2), np.zeros(400, int), 400)
+    cuts = list(subsets._by_middle(rows, np.arange(400), 0 * rows.sizes, rows.sizes))
+    places = np.concatenate([spans(rows.begin + start, counts) for start, counts in cuts])
+    assert sorted(places) == list(range(800)) and max(counts.sum() for _, counts in cuts) < 100
 
 
 @pytest.mark.parametrize("long", [0, 2])

@@ -85,7 +85,7 @@ class Links:
         lists = LevelLists(run, levels, adjacency.neighbours, rows[nodes], rows[1:][nodes] - rows[nodes])
 
         chosen = choose_hubs(lists)
-        lists.short = short_rows(lists, chosen, run, keep_bicliques)
+        lists.short = short_rows(lists, chosen, keep_bicliques)
         if lists.short.any():
             chosen = choose_hubs(lists)
         hubs, items, classes, firsts = find_twins(lists, chosen.number)

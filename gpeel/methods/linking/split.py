@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ...arrays import Array, namespace, offsets_from
-from ...engine import Run
 from .level_lists import LevelLists
 from .twins import Hubs
 
@@ -15,17 +14,15 @@ SUBSET_COST = 8
 SMALL_CATALOGUE = 2048
 # Twins suit a graph if they leave this many times fewer wedges.
 TWINS_GAIN = 256
-# The meetings on one middle are held whole, for hosts and guests.
-BYTES_PER_EDGE = 160
 
 
-def short_rows(lists: LevelLists, hubs: Hubs, run: Run, with_peaks: bool) -> Array:
+def short_rows(lists: LevelLists, hubs: Hubs, with_peaks: bool) -> Array:
     """A mask of the items to treat as short, given the `hubs` that the search would take if none were."""
-    sizes = run.xp.diff(lists.offsets)
+    sizes = namespace(lists.offsets).diff(lists.offsets)
     affordable = hubs.cost // (SUBSET_COST * max(lists.size, 1))
     short = sizes <= max(LONGEST, affordable.bit_length() - 1)
     pays = _search_cost(lists, hubs, with_peaks) > SUBSET_COST * int((1 << sizes[short]).sum())
-    return short & (pays and run.fits(BYTES_PER_EDGE * int(sizes[short].sum()), lists.size))
+    return short & pays
 
 
 def _search_cost(lists: LevelLists, hubs: Hubs, with_peaks: bool) -> int:

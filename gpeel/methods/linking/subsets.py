@@ -11,9 +11,11 @@ from ...arrays import (
     NONE,
     Array,
     chunks,
+    histogram,
     largest,
     least_by,
     namespace,
+    offsets_from,
     row_sums,
     run_starts,
     sort_with_order,
@@ -22,6 +24,8 @@ from ...arrays import (
 
 # Subsets are grown about this many at a time, which stays in the cache.
 BATCH = 1 << 17
+# One meeting, such as that of all rows on no middle, may have more. Each cut of it is a pass over all the middles.
+MOST_CUTS = 16
 
 
 class Rows(NamedTuple):
@@ -84,11 +88,25 @@ def meetings(rows: Rows, whole: int, wanted: Array | None = None) -> Iterator[Me
                 needs = wanted.take(members) - (found.size + 1)
                 needs = xp.where((needs >= 0) & (needs < left), needs, NONE)
                 spared = xp.minimum(least_by(ids, needs, part.stop - part.start).take(ids), left)
-            counts = left - spared
-            left = spans(spared, counts)
-            middles = rows.middles.take(xp.repeat(rows.begin.take(members), counts) + left)
-            # The rarest middles go first. They have the most left, so the largest subsets are found early.
-            keys = xp.repeat(ids * bound + (bound - 1), counts) - middles
-            yield from grow(meet(found.size + 1, keys, xp.repeat(members, counts), left))
+            for start, counts in _by_middle(rows, members, spared, left):
+                places = spans(start, counts)
+                middles = rows.middles.take(xp.repeat(rows.begin.take(members), counts) + places)
+                # The rarest middles go first. They have the most left, so the largest subsets are found early.
+                keys = xp.repeat(ids * bound + (bound - 1), counts) - middles
+                yield from grow(meet(found.size + 1, keys, xp.repeat(members, counts), places))
 
     return grow(meet(0, rows.keys, xp.arange(len(rows.keys)), rows.sizes))
+
+
+def _by_middle(rows: Rows, members: Array, start: Array, stop: Array) -> Iterator[tuple[Array, Array]]:
+    """Those places of each row as starts and counts, cut into ranges of middles if they are too many for a batch."""
+    total, size = int((stop - start).sum()), max(2 * BATCH, len(rows.middles) // MOST_CUTS)
+    if total > size:
+        xp, begin = namespace(members), rows.begin.take(members)
+        counts = histogram(rows.middles, largest(rows.middles) + 1)
+        for part in reversed(list(chunks(counts, size * len(rows.middles) // total))[1:]):
+            below = offsets_from(rows.middles < part.start)
+            cut = xp.maximum(below.take(begin + stop) - below.take(begin), start)
+            yield cut, stop - cut
+            stop = cut
+    yield start, stop - start
