@@ -144,7 +144,7 @@ def test_what_cannot_be_told_is_refused(cells, where, message):
 def test_whole_amounts_show_that_a_mark_is_for_thousands():
     for cells in "950 1,015 2,401 3,999", "950€ 1.015€ 2.401€ 3.999€", "950 1.015 2.400 3.999":
         assert len(edges(read(rows(*cells.split()), where="x > 1000"))) == 3
-    for cells in "$40 $1.015 $2.400 $3.999", "1 1.015 2.400 3.999", "950 1.015 2.401 3.999":
+    for cells in "$40 $1.015 $2.400 $3.999", "15 1.015 2.400 3.999", "950 1.015 2.401 3.999":
         assert len(edges(read(rows(*cells.split()), where="x < 1000"))) == 4
 
 

@@ -25,7 +25,8 @@ def amounts_of(values: Any) -> tuple[Array, Array]:
     plain = floats_of(values)
     if not is_text(values):
         return plain
-    dotted = matches(values[:100], r"^(-?[0-9]{1,3}(\.[0-9]{3})?)?$").all() and np.nansum(plain[0] % 1)
+    head = values[:100]
+    dotted = matches(head, r"^(-?[0-9]{1,3}(\.[0-9]{3})?)?$").all() and matches(head, r"\.").any()
     if not (dotted or plain[1].any() or pc.any(pc.match_substring(values, ",")).as_py()):
         return plain
     distinct, places = encoded(text_of(values))
@@ -52,7 +53,8 @@ def amounts_of(values: Any) -> tuple[Array, Array]:
         commas, sizes = matches(text, ","), np.fmin(*(np.abs(each) for each, _ in readings))
         whole, zeros = sizes[~marked & (sizes >= 10)], matches(text, "[.,]..0").any()
         larger = len(whole) and whole.max() > 10 * np.median(sizes[marked])
-        grouped = marked.sum() > 2 and len(whole) and (zeros or (larger and (commas.any() or unit)))
+        signs = (zeros or larger) if commas.any() or unit else (zeros and larger)
+        grouped = marked.sum() > 2 and len(whole) and signs
         if unit in _WITH_POINT or (grouped and (commas == marked).all()):
             numbers = readings[0][0]
         elif grouped and not commas.any():
