@@ -101,6 +101,7 @@ def test_intersection_uses_avx2_where_there_is_any():
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_build_without_avx2_gives_the_same_numbers(tmp_path, monkeypatch):
     monkeypatch.setenv("CXXFLAGS", "-O0")
     (path,) = [path for path in PATHS if path.flags]

@@ -102,7 +102,9 @@ with contextlib.ExitStack() as stack:
 
 
 @pytest.mark.parametrize(("ours", "direct"), [(True, None), (False, None), (False, False)])
-@pytest.mark.parametrize(("method", "nth"), [("share", 1), ("submit", 16)])
+@pytest.mark.parametrize(
+    ("method", "nth"), [pytest.param("share", 1, marks=pytest.mark.exhaustive), ("submit", 16)]
+)
 def test_a_death_that_is_survived_prints_no_traceback(ours, direct, method, nth):
     script = DEATH.format(ours=ours, direct=direct, method=method, nth=nth)
     root = Path(__file__).parents[2]

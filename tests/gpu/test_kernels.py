@@ -67,11 +67,13 @@ def test_a_skewed_graph_equals_cpu_at_the_production_settings(emulation, name, m
         assert_same(*(work(graph, backend=backend, method=method) for backend in ("cuda", "cpu")))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("group", GROUPS)
 def test_a_group_of_jobs_is_clean_under_the_sanitizers(runs, group):
     assert runs.sanitized(group)["launched"]
 
 
+@pytest.mark.exhaustive
 def test_the_sanitizers_see_every_team_and_table_of_every_kernel(runs):
     assert untaken(map(runs.sanitized, reversed(GROUPS))) == []
 
