@@ -176,9 +176,8 @@ def _build(kind: str, options: dict[str, Any]) -> GraphRecord:
     if record is None:
         listed = edge_list(edges, kind == "bipartite", options)
         if kind == "bipartite":
-            record = build_bipartite(
-                listed, *([given(f"{side}{x}") for side in ("left", "right")] for x in ("", "_names"))
-            )
+            nodes, names = (given("left"), given("right")), (given("left_names"), given("right_names"))
+            record = build_bipartite(listed, nodes, names)
         else:
             listed = replace(listed, has_weights=False) if given("origin") else listed
             values = {name: given(name) for name in (*VALUES, "node_labels", "nodes", "names")}

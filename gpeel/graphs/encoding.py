@@ -129,9 +129,11 @@ def _encode_text(columns: Sequence[Any]) -> tuple[Any, list[Array]]:
 
     parts = together(hashed, columns, sum(map(len, columns)), np)
     found = [part.dictionary for part in parts]
-    union = pa.concat_arrays(found).dictionary_encode() if found[1:] else None
-    order = pc.sort_indices(labels := found[0] if union is None else union.dictionary)
-    ids = _split(inverse(order.to_numpy())[... if union is None else union.indices.to_numpy()], found)
+    union = pa.concat_arrays(found).dictionary_encode() if len(found) > 1 else None
+    labels = found[0] if union is None else union.dictionary
+    order = pc.sort_indices(labels)
+    ranks = inverse(order.to_numpy())
+    ids = _split(ranks if union is None else ranks[union.indices.to_numpy()], found)
     labels = as_column(labels.take(order), "labels")
     return labels, [gathered(table, part.indices.to_numpy()) for table, part in zip(ids, parts, strict=True)]
 

@@ -70,14 +70,16 @@ def instants(cells: Any, error: Complaint) -> Any | None:
     numbers, missing = read[0], np.isnan(read[0])
     if missing.all():
         return pa.nulls(len(cells), INSTANT)
+    typical = _typical(numbers)
     for form, digits in _COMPACT.items():
-        if (dates := _compact(numbers, form, digits, error)) is not None:
+        starts_with_a_year = 1900 <= typical / 10 ** (digits - 4) < 2200
+        if starts_with_a_year and (dates := _compact(numbers, form, digits, error)) is not None:
             return dates
     days = numbers[~missing & (numbers != 0) & (numbers != _EXCEL_END)]
     if len(days) and _EXCEL[0] <= days.min() <= days.max() < _EXCEL[1]:
         seconds = np.rint((np.nan_to_num(numbers) - _EXCEL[0]) * 86_400)
         return pa.array(seconds.astype(np.int64) * 10**6, INSTANT, missing | (numbers == 0))
-    typical, numbers = _typical(numbers), np.nan_to_num(numbers)
+    numbers = np.nan_to_num(numbers)
     for per_second in 1, 1e3, 1e6, 1e9:
         if _UNIX[0] <= typical / per_second < _UNIX[1]:
             # Where two sources were joined, each time is close to the typical one in some unit.
@@ -96,11 +98,9 @@ def _typical(numbers: Array) -> float:
 
 def _compact(numbers: Array, form: str, digits: int, error: Complaint) -> Any | None:
     """Dates such as 20240313. Only those of ten digits could as well be Unix times."""
-    if not 1900 <= _typical(numbers) / 10 ** (digits - 4) < 2200:
-        return None
     whole, parts = np.divmod(np.nan_to_num(numbers).astype(np.int64), 10 ** max(digits - 14, 0))
     dates = pc.strptime(pa.array(whole).cast(pa.string()), form.removesuffix("%f"), "us", error_is_null=True)
-    wrong = blank(dates) & (whole != 0) | (whole != 0) & (whole < 10 ** (min(digits, 14) - 1))
+    wrong = (whole != 0) & (blank(dates) | (whole < 10 ** (min(digits, 14) - 1)))
     if wrong.any() and (digits == 10 or wrong.mean() > 0.5):
         return None
     if wrong.any():

@@ -15,7 +15,7 @@ from ..columns.table import ChooseKind, Edges, Table
 from ..request import Request
 from ..splitting.rows import SPACES, Rows, first, split
 
-KINDS = "^(pp|pd|pr|rc|cr|gl|pm|mp)$"  # of interaction, in Cytoscape's manual
+KINDS = "^(pp|pd|pr|rc|cr|gl|pm|mp)$"  # the usual kinds of interaction
 
 
 def _rows(data: bytes) -> Rows:
